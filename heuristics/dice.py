@@ -1,0 +1,37 @@
+"""Random numbers with their state in an array, so that a search is repeatable on any thread.
+
+The generator is Marsaglia's xorshift64 (Journal of Statistical Software 8(14), 2003).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .jit import Array, inlined, kernel
+
+
+def new_dice(*seed: int) -> Array:
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).view(np.int64) | 1
+
+
+@inlined
+def uniform(dice: Array) -> float:
+    """From 0 up to, but never, 1."""
+    state = dice[0]
+    state ^= state << 13
+    state ^= (state >> 7) & (2**57 - 1)
+    state ^= state << 17
+    dice[0] = state
+    return ((state >> 11) & (2**53 - 1)) / 2**53
+
+
+@inlined
+def below(dice: Array, count: int) -> int:
+    return int(uniform(dice) * count)
+
+
+@kernel
+def shuffle(dice: Array, items: Array, count: int) -> None:
+    for last in range(count - 1, 0, -1):
+        other = below(dice, last + 1)
+        items[last], items[other] = items[other], items[last]

@@ -1,0 +1,158 @@
+"""Paper 1's Algorithm 2: take the ships in the order in which they come free, and give each a voyage."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mirp.instance import Instance
+from mirp.method import Outcome, Run
+
+from ..dice import new_dice
+from ..jit import Array, until_stopped
+from ..sequences.hybrid import Found, Searcher
+from ..sequences.recipes import Recipe
+from ..trade import trade_of
+from ..voyages.plans import plan_of, trips_of
+from ..voyages.prices import hard_loss_price
+from ..voyages.schedule import new_schedule
+from ..voyages.stowage import new_survey
+from .fitness import Dispatch, assign, begin, new_memo, single_fitnesses
+
+PAPER_ITERATIONS = 100
+PAPER_MAX_PORTS = 3
+# With no event to wait for, an idle ship is offered a voyage this many times over the horizon.
+IDLE_CHECKS = 40
+
+
+class Simulation:
+    def __init__(self, instance: Instance, net: bool, max_ports: int | None = None) -> None:
+        self.instance, self.net = instance, net
+        self.trade = trade = trade_of(instance)
+        wanted = max_ports or instance.rules.max_calls_per_voyage or PAPER_MAX_PORTS
+        self.depth = min(wanted, trade.max_calls, len(trade.ports))
+        self.plan = new_schedule(trade, spare_voyages=1, stops=self.depth)
+        self.plan.stocks["price"][trade.silos["hard"]] = 20 * hard_loss_price(trade)
+        begin(trade, self.plan)
+        self.survey, self.memo = new_survey(self.plan), new_memo()
+        self.reserved_until = np.zeros(len(trade.ports))
+        self.last_voyage = list(range(len(trade.ships)))
+        self.voyages, self.turn = len(trade.ships), 0
+        # A ship with cargo aboard has no choice but to sail, so it picks its ports first.
+        self.free_ships = [(not ship.laden, float(ship.start_time), n) for n, ship in enumerate(trade.ships)]
+        heapq.heapify(self.free_ships)
+
+    def dispatches(self) -> Iterator[Dispatch]:
+        """Each moment at which a ship is free and has ports to go to. It waits unless `send` is called."""
+        while self.free_ships and self.voyages < len(self.plan.voyages) - 1:
+            empty, now, ship = heapq.heappop(self.free_ships)
+            previous, self.turn = self.last_voyage[ship], self.turn + 1
+            admitted, loading = self.trade.terms["admitted"][ship], self.trade.ports["loading"]
+            ports = np.flatnonzero(admitted & ~loading & ((self.reserved_until <= now) | (not empty)))
+            if len(ports) and now <= self.trade.horizon:
+                sources = self._loading_ports(ship) if empty else np.zeros(1, np.int64)
+                yield Dispatch(
+                    self.trade,
+                    self.plan,
+                    self.survey,
+                    self.net,
+                    previous,
+                    now,
+                    ports,
+                    sources,
+                    self.memo,
+                    self.turn,
+                )
+            if empty and self.last_voyage[ship] == previous and (later := self._next_event(now)) is not None:
+                heapq.heappush(self.free_ships, (True, later, ship))
+
+    def _position(self, ship: int) -> Any:
+        voyage = self.last_voyage[ship]
+        return self.plan.stops[voyage, self.plan.voyages[voyage].last]
+
+    def _loading_ports(self, ship: int) -> Array:
+        """For each product the nearest unlimited source, and the few nearest producers."""
+        trade = self.trade
+        distance = trade.distance[self._position(ship).port]
+        ports = np.flatnonzero(trade.ports["loading"] & trade.terms["admitted"][ship] & np.isfinite(distance))
+        ports = ports[np.argsort(distance[ports], kind="stable")]
+        goods = trade.goods[ports]
+        produces = (goods["silo"] >= 0).any(axis=1)
+        supplies = goods["handled"] & (goods["silo"] < 0)
+        nearest = (supplies & (supplies.cumsum(axis=0) == 1)).any(axis=1)
+        return ports[nearest | (produces & (produces.cumsum() <= 4))]
+
+    def _next_event(self, now: float) -> float | None:
+        """The next arrival that frees a port, or else a routine check."""
+        check = now + self.trade.horizon / IDLE_CHECKS
+        later = float(self.reserved_until[self.reserved_until > now].min(initial=check))
+        return later if now < later <= self.trade.horizon else None
+
+    def worth_sailing(self, dispatch: Dispatch, fitness: float) -> bool:
+        must = (
+            not self.net
+            or self.trade.ships[self._ship(dispatch)].laden
+            and dispatch.previous < len(self.last_voyage)
+        )
+        return fitness < (np.inf if must else 0)
+
+    def _ship(self, dispatch: Dispatch) -> int:
+        return int(self.plan.voyages[dispatch.previous].ship)
+
+    def send(self, dispatch: Dispatch, sequence: Array) -> None:
+        ship, voyage = self._ship(dispatch), self.voyages
+        assign(dispatch, np.ascontiguousarray(sequence[: self.depth]), voyage)
+        self.voyages, self.last_voyage[ship] = voyage + 1, voyage
+        stops = self.plan.stops[voyage, 1 : self.plan.voyages[voyage].last + 1]
+        np.maximum.at(self.reserved_until, stops["port"], stops["start"])
+        end, sources = self._position(ship), self._loading_ports(ship)
+        if len(sources):
+            back = end.end + self.trade.distance[end.port, sources[0]] / self.trade.ships[ship].ballast_speed
+            heapq.heappush(self.free_ships, (True, float(back), ship))
+
+    def log_entry(self, dispatch: Dispatch, found: Found) -> dict[str, Any]:
+        voyage = self.voyages - 1
+        stops = self.plan.stops["port"][voyage, 1 : self.plan.voyages[voyage].last + 1]
+        return {
+            "ship": self.instance.ships[self._ship(dispatch)].name,
+            "time": dispatch.now,
+            "ports": [self.instance.ports[port].name for port in stops],
+            "fitness": found.fitness,
+            "convergence": [list(point) for point in found.convergence],
+        }
+
+    @property
+    def cost(self) -> float | None:
+        """The cost so far, if no hard limit is broken and no cargo is left aboard."""
+        stranded = any(ship.laden and self.last_voyage[n] == n for n, ship in enumerate(self.trade.ships))
+        return None if stranded or self.plan.totals[0].short else float(self.plan.totals[0].cost)
+
+
+def simulate(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
+    simulation = Simulation(instance, run.parameters.fitness == "net", run.parameters.max_ports)
+    log, notes = [], []
+
+    def work(halt: Array) -> None:
+        searcher = Searcher(
+            recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_dice(run.seed), halt
+        )
+        for dispatch in simulation.dispatches():
+            worst_first = np.argsort(-single_fitnesses(dispatch), kind="stable")
+            found = searcher.search(dispatch, worst_first, simulation.depth)
+            if simulation.worth_sailing(dispatch, found.fitness):
+                simulation.send(dispatch, found.sequence)
+                log.append(simulation.log_entry(dispatch, found))
+            # The paper's fitness can make the plan dearer, so only its end result is a point of the history.
+            run.report(f"dispatching at time {dispatch.now:.0f}", simulation.cost if simulation.net else None)
+            if halt[0]:
+                notes.append(
+                    f"Stopped at time {dispatch.now:g} of the horizon; no voyage is planned after that."
+                )
+                break
+
+    until_stopped(run, work)
+    plan = plan_of(instance, trips_of(simulation.plan, len(instance.ships)))
+    return Outcome(plan, simulation.cost, notes=tuple(notes), details={"dispatches": log})

@@ -1,0 +1,1 @@
+"""The schedule and the voyage builder that every inventory heuristic works with."""

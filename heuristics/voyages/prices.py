@@ -1,0 +1,34 @@
+"""A price for loss at a hard limit, so that searches can weigh it against real costs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..trade import Trade
+
+
+def typical_voyage_cost(trade: Trade) -> float:
+    """An average ship's round trip to an average port, with a cargo."""
+    ships, loading = trade.ships, trade.ports["loading"]
+    reach = trade.distance[loading][:, ~loading].min(axis=0, initial=np.inf)
+    if not len(ships) or not np.isfinite(reach).any():
+        return 1.0
+    round_trip = 2 * reach[np.isfinite(reach)].mean()
+    hire = ships["charter"] * (round_trip / ships["speed"] + 2 * ships["pace"] * ships["capacity"])
+    extras = 2 * trade.terms["call_cost"].mean() + trade.terms["freight"].max() * typical_drop(trade)
+    return float((round_trip * ships["rate"] + hire).mean() + extras + trade.holds["wash_cost"].mean()) or 1.0
+
+
+def typical_drop(trade: Trade) -> float:
+    silos = trade.silos[trade.silos["span"] > 0]
+    if not len(silos) or not len(trade.ships):
+        return 1.0
+    return float(np.median(np.minimum(silos["span"], np.median(trade.ships["capacity"]))))
+
+
+def hard_loss_price(trade: Trade) -> float:
+    """What carrying one unit costs, at the least, or the dearest priced loss. Methods use multiples of it."""
+    fixed = trade.ships["fixed"].mean() if len(trade.ships) else 0.0
+    return max(
+        (typical_voyage_cost(trade) + 0.2 * fixed) / typical_drop(trade), trade.silos["price"].max(initial=0)
+    )

@@ -1,0 +1,1 @@
+"""Bundled instances, their best known plans, and `best-known.csv`."""

@@ -1,0 +1,64 @@
+"""Exact and heuristic methods for the Maritime Inventory Routing Problem.
+
+The names in `__all__` are the public interface, and docs/python.md describes them.
+"""
+
+import importlib
+import pkgutil
+from typing import Any
+
+# Python started in a checkout finds this folder first, and must still find mirp.models and the others.
+__path__ = pkgutil.extend_path(__path__, __name__)
+
+from .bundled import best_known
+from .errors import InputError, UnsupportedError
+from .files import read, read_plan, write
+from .instance import Cargo, Compartment, Instance, Port, Rules, Ship, Silo, Units
+from .method import Method, Outcome, Parameters, Progress, Run
+from .plan import Call, Plan, Route, Transfer
+from .registry import method_names
+from .result import Result, Status
+from .solving import solve
+from .verifier import verify
+from .verifier.verdict import Verdict, Violation
+
+__version__ = "0.1.0"
+__all__ = [
+    "Call",
+    "Cargo",
+    "Compartment",
+    "InputError",
+    "Instance",
+    "Method",
+    "Outcome",
+    "Parameters",
+    "Plan",
+    "Port",
+    "Progress",
+    "Result",
+    "Route",
+    "Rules",
+    "Run",
+    "Ship",
+    "Silo",
+    "Status",
+    "Transfer",
+    "Units",
+    "UnsupportedError",
+    "Verdict",
+    "Violation",
+    "best_known",
+    "method_names",
+    "read",
+    "read_plan",
+    "solve",
+    "verify",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # `mirp.models` works after a plain `import mirp`, without Pyomo being imported for everyone.
+    if name == "models":
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,49 @@
+"""The `mirp` command. Exit codes: 0 success, 1 no valid plan, 2 bad input."""
+
+from __future__ import annotations
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import InputError
+from . import listing, planning
+from .terminal import say, say_json, warn
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command()(planning.solve)
+app.command()(planning.verify)
+app.command("list")(listing.list_all)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"mirp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Maritime inventory routing: which ship carries which product to which port, and when."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A port's name may not exist in the terminal's code page.
+    try:
+        app(arguments, prog_name="mirp")
+    except InputError as error:
+        warn(f"Error: {error}")
+        if "--json" in arguments:
+            say_json({"error": str(error)})
+        sys.exit(2)

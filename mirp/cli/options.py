@@ -1,0 +1,61 @@
+"""Arguments that several commands share."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError, Problem
+from ..files import read
+from ..instance import Instance
+
+InstanceName = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a bundled instance.")
+]
+PlanName = Annotated[
+    str, typer.Argument(metavar="PLAN", help="A file, or a bundled instance's name for its best known plan.")
+]
+RuleOverrides = Annotated[
+    list[str] | None,
+    typer.Option("--rule", metavar="KEY=VALUE", help="Override one of the instance's rules."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set a method parameter; see `mirp list`."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")]
+Iterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many iterations.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
+
+_WORDS = {"true": True, "false": False, "null": None, "none": None}
+
+
+def key_values(pairs: list[str] | None, flag: str) -> dict[str, Any]:
+    values = {}
+    for pair in pairs or ():
+        key, equals, text = (part.strip() for part in pair.partition("="))
+        if not equals or not key:
+            raise InputError(f"{flag} {pair}: write it as KEY=VALUE")
+        values[key] = _typed(text)
+    return values
+
+
+def _typed(text: str) -> Any:
+    for number in (int, float):
+        try:
+            return number(text)
+        except ValueError:
+            continue
+    return _WORDS.get(text.lower(), text)
+
+
+def load_instance(source: str, rules: list[str] | None = None) -> Instance:
+    instance, overrides = read(source), key_values(rules, "--rule")
+    try:
+        return instance.with_rules(**overrides) if overrides else instance
+    except InputError as error:
+        raise InputError(
+            [Problem(p.message, place=f"--rule {p.location[-1]}") for p in error.problems]
+        ) from None

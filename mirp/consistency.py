@@ -1,0 +1,123 @@
+"""Checks between the parts of an instance: names that must exist, and fields that exclude each other."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from .errors import Location, Problem, unknown
+
+if TYPE_CHECKING:
+    from .instance import Instance, Port, Ship
+
+# Each unknown name costs a search for the nearest one, so a hopeless file is not read to its end.
+MOST_PROBLEMS = 100
+
+
+def find_problems(instance: Instance) -> list[Problem]:
+    return list(islice(_Checker(instance).problems(), MOST_PROBLEMS))
+
+
+class _Checker:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.names: dict[str, Collection[str]] = {
+            "product": dict.fromkeys(instance.products),
+            "port": dict.fromkeys(port.name for port in instance.ports),
+            "ship": dict.fromkeys(ship.name for ship in instance.ships),
+        }
+        self.clashes = dict.fromkeys(instance.incompatible)
+
+    def problems(self) -> Iterator[Problem]:
+        instance = self.instance
+        yield from _repeats(instance.products, "products")
+        yield from _repeats((port.name for port in instance.ports), "ports")
+        yield from _repeats((ship.name for ship in instance.ships), "ships")
+        for number, pair in enumerate(instance.incompatible):
+            yield from self._known("product", pair, ("incompatible", number))
+            if pair[0] == pair[1]:
+                yield Problem("name two different products", ("incompatible", number))
+        if not instance.is_delivery and not instance.rules.split_deliveries:
+            message = "is for delivery problems, and this instance has a horizon; remove it"
+            yield Problem(message, ("rules", "split_deliveries"))
+        for number, port in enumerate(instance.ports):
+            yield from self._port(port, ("ports", number))
+        for number, ship in enumerate(instance.ships):
+            yield from self._ship(ship, ("ships", number))
+        yield from self._distances()
+
+    def _known(self, kind: str, names: object, at: Location) -> Iterator[Problem]:
+        """`names` is one name, a list of them or a map from them. Anything else holds no name."""
+        known = self.names[kind]
+        for name in [names] if isinstance(names, str) else names if isinstance(names, Iterable) else ():
+            if name not in known:
+                yield Problem(unknown(kind, name, known), (*at, name) if isinstance(names, Mapping) else at)
+
+    def _port(self, port: Port, at: Location) -> Iterator[Problem]:
+        for field in ("supplies", "demand", "handling_rate"):
+            yield from self._known("product", getattr(port, field), (*at, field))
+        for field in ("call_cost", "freight_cost"):
+            yield from self._known("ship", getattr(port, field), (*at, field))
+        for number, silo in enumerate(port.silos):
+            yield from self._known("product", silo.product, (*at, "silos", number, "product"))
+        discharges = port.demand is not None or any(silo.consumption for silo in port.silos)
+        if port.is_loading and discharges:
+            yield Problem("cannot both load and discharge; split it into two ports at distance 0", at)
+        elif not port.is_loading and not discharges:
+            yield Problem("neither loads nor discharges; give it supplies, silos or demand", at)
+        elif len(set(port.products)) < len(port.products):
+            yield Problem("lists a product twice; give each product one silo or one entry in supplies", at)
+        if self.instance.is_delivery and port.silos:
+            yield Problem("silos need a horizon; add one to the instance, or use demand", (*at, "silos"))
+        if not self.instance.is_delivery and port.demand is not None:
+            yield Problem("is for delivery problems; use silos, or remove the horizon", (*at, "demand"))
+        for one, other in (("x", "y"), ("lat", "lon")):
+            if (getattr(port, one) is None) != (getattr(port, other) is None):
+                yield Problem(f"give both {one} and {other}, or neither", at)
+
+    def _ship(self, ship: Ship, at: Location) -> Iterator[Problem]:
+        yield from self._known("port", ship.start_port, (*at, "start_port"))
+        yield from self._known("port", ship.barred_ports, (*at, "barred_ports"))
+        for number, compartment in enumerate(ship.compartments):
+            here = (*at, "compartments", number)
+            yield from self._known("product", compartment.products, (*here, "products"))
+            yield from self._known("product", compartment.last_product, (*here, "last_product"))
+            if (cargo := compartment.cargo) is None:
+                continue
+            yield from self._known("product", cargo.product, (*here, "cargo", "product"))
+            if cargo.quantity > compartment.capacity:
+                message = f"must be at most the capacity ({compartment.capacity:g}), not {cargo.quantity:g}"
+                yield Problem(message, (*here, "cargo", "quantity"))
+            if compartment.products is not None and cargo.product not in compartment.products:
+                message = f"{cargo.product!r} is not among the compartment's products; add it there"
+                yield Problem(message, (*here, "cargo", "product"))
+            if compartment.last_product not in (None, cargo.product):
+                yield Problem("differs from the cargo aboard; remove it", (*here, "last_product"))
+        aboard = dict.fromkeys(c.cargo.product for c in ship.compartments if c.cargo and c.aboard > 0)
+        for a, b in ((a, b) for a in aboard for b in aboard if a != b and (a, b) in self.clashes):
+            yield Problem(f"starts with {a!r} and {b!r} aboard, which are incompatible; remove one", at)
+
+    def _distances(self) -> Iterator[Problem]:
+        matrix, ports = self.instance.distances, self.instance.ports
+        if matrix is None:
+            if unplaced := [port.name for port in ports if port.x is None]:
+                message = f"is required unless every port has x and y, and {unplaced[0]!r} has none"
+                yield Problem(message, ("distances",))
+            return
+        if len(matrix) != len(ports):
+            yield Problem(
+                f"needs a row for each of the {len(ports)} ports, not {len(matrix)}", ("distances",)
+            )
+        for number, row in enumerate(matrix):
+            if len(row) != len(ports):
+                message = f"needs an entry for each of the {len(ports)} ports, not {len(row)}"
+                yield Problem(message, ("distances", number))
+
+
+def _repeats(names: Iterable[str], field: str) -> Iterator[Problem]:
+    seen = set()
+    for number, name in enumerate(names):
+        if name in seen:
+            yield Problem(f"the name {name!r} is used twice; rename one", (field, number))
+        seen.add(name)

@@ -1,0 +1,97 @@
+"""The plan: decisions only. Everything else about it is the verifier's to work out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any, Literal
+
+from pydantic import ConfigDict, model_validator
+
+from .consistency import MOST_PROBLEMS
+from .errors import InputError, Location, Problem, nearest_name, unknown
+from .instance import Count, Instance
+from .schema import Amount, Model, Name, Signed, describe
+
+
+class _Decision(Model):
+    """Other programs may annotate a plan, so unknown fields are ignored unless they look like typos."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_typos(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and (extra := [key for key in data if key not in cls.model_fields]):
+            absent = [name for name in ("routes", "calls", "transfers") if name in cls.model_fields]
+            absent = [name for name in absent if name not in data]
+            for key in extra:
+                if nearest_name(key, absent):
+                    raise ValueError(unknown("field", key, absent))
+        return data
+
+
+class Transfer(_Decision):
+    """Cargo moved into a compartment at a loading port, or out of it at a discharge port."""
+
+    compartment: Count
+    product: Name
+    quantity: Amount
+
+
+class Call(_Decision):
+    """A stay at a port. In a delivery problem it has no times."""
+
+    port: Name
+    start: Signed | None = None
+    end: Signed | None = None
+    transfers: tuple[Transfer, ...] = ()
+
+
+class Route(_Decision):
+    """One ship's calls in order, without the final sailing home."""
+
+    ship: Name
+    calls: tuple[Call, ...] = ()
+
+
+class Plan(_Decision):
+    format: Literal["mirp-plan/1"] = "mirp-plan/1"
+    instance: str | None = None
+    routes: tuple[Route, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+def require_fit(instance: Instance, plan: Plan) -> None:
+    """Raise InputError unless the plan speaks of this instance's ships, ports and products."""
+    if problems := list(islice(_misfits(instance, plan), MOST_PROBLEMS)):
+        raise InputError([Problem(message, at, describe(at, plan)) for at, message in problems])
+
+
+def _misfits(instance: Instance, plan: Plan) -> Iterator[tuple[Location, str]]:
+    ships = {ship.name: ship for ship in instance.ships}
+    ports = dict.fromkeys(port.name for port in instance.ports)
+    products = dict.fromkeys(instance.products)
+    seen = set()
+    for r, route in enumerate(plan.routes):
+        if route.ship not in ships:
+            yield ("routes", r, "ship"), unknown("ship", route.ship, ships)
+            continue
+        if route.ship in seen:
+            yield ("routes", r), "the ship has a route already; join the two"
+        seen.add(route.ship)
+        compartments = len(ships[route.ship].compartments)
+        for c, call in enumerate(route.calls):
+            at = ("routes", r, "calls", c)
+            if call.port not in ports:
+                yield (*at, "port"), unknown("port", call.port, ports)
+            if not instance.is_delivery and (call.start is None or call.end is None):
+                yield at, "needs a start and an end, because the instance has a horizon"
+            for t, transfer in enumerate(call.transfers):
+                if transfer.product not in products:
+                    yield (*at, "transfers", t, "product"), unknown("product", transfer.product, products)
+                if transfer.compartment > compartments:
+                    message = f"{route.ship} has compartments 1 to {compartments}, not {transfer.compartment}"
+                    yield (*at, "transfers", t, "compartment"), message

@@ -1,0 +1,167 @@
+"""`solve`: instance to method to verifier to result."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from .errors import InputError, Problem, unknown
+from .instance import Instance
+from .method import Method, Outcome, Parameters, Progress, Run
+from .plan import Plan, Route
+from .registry import PlainMethod, load_method
+from .result import Result, Status
+from .schema import Model
+from .verifier import verify
+from .verifier.verdict import Verdict
+
+DEFAULT_METHOD = "mhpso"
+
+
+class _Limits(Model):
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    iterations: Annotated[int, Field(ge=1, le=10**15)] | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    threads: Annotated[int, Field(ge=1, le=256)] | None = None
+
+
+def solve(
+    instance: Instance,
+    method: str | Method | PlainMethod = DEFAULT_METHOD,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Plan | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Solve an instance, and pass the plan through the verifier.
+
+    `time_limit` is in seconds and leaves out compilation. `threads` defaults to all cores. `parameters`
+    are the method's own, as `mirp list` shows them. Ctrl-C ends the search with the best plan so far.
+    """
+    if not isinstance(instance, Instance):
+        raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
+    name, chosen = load_method(method)
+    limits = _Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads)
+    if initial is not None and not chosen.takes_initial:
+        raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
+    run = Run(
+        parameters=check_parameters(name, chosen, parameters or {}),
+        time_limit=limits.time_limit or (None if limits.iterations else chosen.default_time_limit),
+        iterations=limits.iterations,
+        seed=limits.seed,
+        threads=limits.threads or available_cores(),
+        initial=initial,
+        listener=progress,
+    )
+    if chosen.prepare:
+        chosen.prepare(instance, run)
+    run.started = time.perf_counter()
+    with _ctrl_c_sets(run.interrupt):
+        return _judge(instance, name, run, chosen.solve(instance, run))
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_parameters(name: str, method: Method, given: Mapping[str, Any]) -> Parameters:
+    known = method.parameters.model_fields
+    if strangers := [key for key in given if key not in known]:
+        raise InputError([Problem(unknown(f"{name} parameter", key, known)) for key in strangers])
+    return method.parameters.from_dict(given)
+
+
+@contextmanager
+def _ctrl_c_sets(interrupt: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C asks the method to stop. The second is an ordinary KeyboardInterrupt."""
+    previous = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(previous):
+        yield
+        return
+
+    def ask_to_stop(*_: object) -> None:
+        interrupt.set()
+        signal.signal(signal.SIGINT, previous)
+
+    signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
+    plan, bound, notes = outcome.plan, outcome.bound, outcome.notes
+    verdict = None if plan is None else verify(instance, plan)
+    status = Status.INFEASIBLE if outcome.proven and plan is None else Status.NO_PLAN
+    if plan is not None and verdict is not None and verdict.valid:
+        plan, verdict = _without_idle_calls(instance, plan, verdict)
+        # A proof is about the method's figure, so it carries over only if the verifier's is the same.
+        slack = 1e-5 * verdict.cost + 1e-3
+        agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack
+        status = Status.OPTIMAL if outcome.proven and agreed else Status.FEASIBLE
+        if bound is not None and bound > verdict.cost + slack:
+            notes += (
+                f"The bound of {bound:,.2f} that {name} gave is above this plan's cost and was dropped.",
+            )
+            status, bound = Status.FEASIBLE, None
+        bound = None if bound is None else min(bound, verdict.cost)
+        run.report("verified", verdict.cost)
+    valid = verdict is not None and verdict.valid
+    return Result(
+        instance=instance,
+        status=status,
+        method=name,
+        seed=run.seed,
+        seconds=run.elapsed,
+        plan=plan if valid else None,
+        attempt=None if valid else plan,
+        verdict=verdict,
+        bound=bound,
+        visit_limits=outcome.visit_limits,
+        method_cost=outcome.cost,
+        history=tuple(run.history),
+        parameters=run.parameters.model_dump(mode="json"),
+        details=outcome.details,
+        notes=notes,
+        interrupted=run.interrupt.is_set(),
+    )
+
+
+def _without_idle_calls(instance: Instance, plan: Plan, verdict: Verdict) -> tuple[Plan, Verdict]:
+    """Drop each discharge call that moves nothing, unless that breaks a rule or raises the cost."""
+    if not verdict.warnings:
+        return plan, verdict
+    routes = list(plan.routes)
+    for r in range(len(routes)):
+        for c in reversed(range(len(routes[r].calls))):
+            calls = routes[r].calls
+            if c < len(calls) and (shorter := _skipping(instance, routes[r], c)) is not None:
+                trial = plan.replace(routes=[*routes[:r], shorter, *routes[r + 1 :]])
+                if (judged := verify(instance, trial)).cost <= verdict.cost * (1 + 1e-12):
+                    routes[r], plan, verdict = shorter, trial, judged
+    return plan, verdict
+
+
+def _skipping(instance: Instance, route: Route, index: int) -> Route | None:
+    """The route without an idle discharge call, and without its loading call if that serves no other."""
+    calls = route.calls
+    loading = [instance.port(call.port).is_loading for call in calls[max(0, index - 1) : index + 2]]
+    if instance.port(calls[index].port).is_loading or any(t.quantity for t in calls[index].transfers):
+        return None
+    alone = index > 0 and loading[0] and (index + 1 == len(calls) or loading[-1])
+    before, after = calls[: index - alone], calls[index + 1 :]
+    if before and after and instance.distance(before[-1].port, after[0].port) is None:
+        return None
+    return route.replace(calls=before + after)

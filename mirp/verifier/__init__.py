@@ -1,0 +1,53 @@
+"""The independent verifier. It shares no logic with any method, and every reported cost is its own."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from ..instance import Instance
+from ..plan import Plan, require_fit
+from .ports import SiloLog, Visit, check_berth, check_demand, in_order
+from .ships import ShipLog
+from .verdict import Findings, Verdict
+from .windows import Openings
+
+
+def verify(instance: Instance, plan: Plan) -> Verdict:
+    """Hold a plan against every rule, and price it.
+
+    Raises InputError if the plan names a ship, port, product or compartment that the instance lacks.
+    """
+    if not isinstance(plan, Plan):
+        raise TypeError(
+            f"verify needs a Plan, not {type(plan).__name__}; mirp.read_plan reads one from a file"
+        )
+    require_fit(instance, plan)
+    findings, openings = Findings(), Openings()
+    routes = {route.ship: route.calls for route in plan.routes}
+    voyages = [
+        voyage
+        for ship in instance.ships
+        for voyage in ShipLog(instance, ship, openings, findings).follow(routes.get(ship.name, ()))
+    ]
+    stocks = []
+    for name, visits in _visits_by_port(instance, plan).items():
+        port = instance.port(name)
+        if instance.horizon is None:
+            check_demand(port, visits, instance.rules.split_deliveries, findings)
+            continue
+        visits = in_order(port, visits)
+        check_berth(port, visits, findings)
+        stocks += [SiloLog(port, silo, instance.horizon, findings).follow(visits) for silo in port.silos]
+    violations = sorted(findings.violations, key=lambda violation: violation.time or 0.0)
+    return Verdict(findings.costs, tuple(violations), tuple(findings.warnings), tuple(voyages), tuple(stocks))
+
+
+def _visits_by_port(instance: Instance, plan: Plan) -> dict[str, list[Visit]]:
+    visits: dict[str, list[Visit]] = {port.name: [] for port in instance.ports}
+    for route in plan.routes:
+        for call in route.calls:
+            quantities: dict[str, float] = defaultdict(float)
+            for transfer in call.transfers:
+                quantities[transfer.product] += transfer.quantity
+            visits[call.port].append(Visit(route.ship, call.start or 0.0, call.end or 0.0, quantities))
+    return visits

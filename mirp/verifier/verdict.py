@@ -1,0 +1,141 @@
+"""What the verifier finds: costs, broken rules, and the timelines of ships and silos."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..plan import Transfer
+
+COST_PARTS = (
+    "travel",
+    "calls",
+    "freight",
+    "fixed",
+    "washing",
+    "demurrage",
+    "charter",
+    "stockout",
+    "overflow",
+)
+HARD_LIMIT_RULE = 13
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """`value > limit`, by more than the rules forgive."""
+    return value - limit > 1e-6 * max(abs(value), abs(limit)) + 1e-4
+
+
+def figure(value: float) -> str:
+    """A number for a message: two decimals at most, unless that would show nothing."""
+    return f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value + 0.0:,.2f}".rstrip("0").rstrip(".")
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule, numbered as in docs/rules.md. `amount` is how far it is broken, where that has a size."""
+
+    rule: int
+    message: str
+    ship: str | None = None
+    port: str | None = None
+    product: str | None = None
+    time: float | None = None
+    amount: float | None = None
+
+    def __str__(self) -> str:
+        place = " at ".join(name for name in (self.ship, self.port) if name)
+        when = "" if self.time is None else f", time {figure(self.time)}"
+        return f"rule {self.rule}, {place}{when}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A leg sailed. Times are None in a delivery problem."""
+
+    origin: str
+    destination: str
+    distance: float
+    departure: float | None
+    arrival: float | None
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A call as it turns out, with the passage that leads to it. Times are None in a delivery problem."""
+
+    port: str
+    loading: bool
+    passage: Passage
+    transfers: tuple[Transfer, ...]
+    washed: tuple[int, ...]
+    wash_time: float
+    ready: float | None
+    start: float | None
+    end: float | None
+    handling_time: float
+    idle_time: float
+
+
+@dataclass(frozen=True)
+class Voyage:
+    """A loading call and its discharge calls. `homeward` is set on a ship's last voyage, if it returns."""
+
+    ship: str
+    number: int
+    stops: tuple[Stop, ...]
+    homeward: Passage | None = None
+
+
+@dataclass(frozen=True)
+class StockTimeline:
+    """One silo from 0 to the horizon. `points` are (time, stock), joined by straight lines."""
+
+    port: str
+    product: str
+    points: tuple[tuple[float, float], ...]
+    outages: tuple[tuple[float, float], ...]
+    """Spans spent empty (consumption) or full (production)."""
+    final_shortfall: float
+    lost: float
+    """Quantity lost in the outages, plus the final shortfall."""
+    cost: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The verifier's account of a plan. For an invalid plan `costs` prices it as written."""
+
+    costs: dict[str, float]
+    violations: tuple[Violation, ...]
+    warnings: tuple[str, ...]
+    voyages: tuple[Voyage, ...] = field(repr=False)
+    stocks: tuple[StockTimeline, ...] = field(repr=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        """The total; infinite for an invalid plan, so that it can never pass for a good one."""
+        return math.fsum(self.costs.values()) if self.valid else math.inf
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "cost": self.cost if self.valid else None,
+            "costs": dict(self.costs) if self.valid else None,
+            "violations": [asdict(violation) for violation in self.violations],
+            "warnings": list(self.warnings),
+        }
+
+
+@dataclass
+class Findings:
+    """What has been found so far."""
+
+    costs: dict[str, float] = field(default_factory=lambda: dict.fromkeys(COST_PARTS, 0.0))
+    violations: list[Violation] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,15 @@
+"""Short names for the types in constraint rules.
+
+Throughout, v is a ship, (i, m) the m-th call at port i, c a compartment and k a product, and an arc
+leads from (i, m) to (j, n). Numbers in square brackets are equations of Rizkiani, Yu and Siswanto.
+"""
+
+from typing import Any, TypeAlias
+
+import pyomo.environ as pyo
+
+Model: TypeAlias = pyo.ConcreteModel
+Sum: TypeAlias = Any
+"""A linear expression, or a plain number."""
+Relation: TypeAlias = Any
+"""An equation or inequality between sums."""

@@ -1,0 +1,47 @@
+"""The objective, in the verifier's parts."""
+
+from __future__ import annotations
+
+import pyomo.environ as pyo
+
+from mirp.verifier.verdict import COST_PARTS
+
+from .network import Network
+from .notation import Model, Sum
+
+
+def total_cost(model: Model, net: Network) -> None:
+    """minimise  travel + calls + freight + fixed + washing + demurrage + charter + stockout + overflow  [1]"""
+    instance = net.instance
+    parts: dict[str, list[Sum]] = {part: [] for part in COST_PARTS}
+    for v, i, m in net.stops:
+        ship, port, visits = instance.ship(v), instance.port(i), model.visits[v, i, m]
+        legs = [(model.sails[arc], net.arcs[arc]) for arc in net.out_of[v, i, m]]
+        if (v, i, m) in net.last_legs:
+            legs.append((model.ends[v, i, m], net.last_legs[v, i, m]))
+        hired = (
+            model.handling[v, i, m] + model.lingers[v, i, m] + sum(way.time * taken for taken, way in legs)
+        )
+        if (v, i, m) in net.first_legs:
+            legs.append((model.begins[v, i, m], net.first_legs[v, i, m]))
+            hired += ship.starts_laden * net.first_legs[v, i, m].time * model.begins[v, i, m]
+        idle = model.lingers[v, i, m]
+        if port.is_loading:
+            holds = enumerate(ship.compartments, 1)
+            parts["washing"] += [ship.wash_cost_of(hold) * model.washed[v, i, m, c] for c, hold in holds]
+        else:
+            parts["freight"] += [
+                port.freight_cost_for(v) * model.moved[v, i, m, c, k] for c, k in net.holds(v, i)
+            ]
+            hired += port.setup_time * visits + model.waits[v, i, m]
+            idle = idle + model.waits[v, i, m]
+        parts["travel"] += [way.cost * taken for taken, way in legs]
+        parts["calls"].append(port.call_cost_for(v) * visits)
+        parts["demurrage"].append(ship.demurrage_cost * idle)
+        parts["charter"].append(ship.charter_cost * hired)
+    parts["fixed"] = [ship.fixed_cost * model.ship_used[ship.name] for ship in instance.ships]
+    for i, m, k in model.CHECKPOINTS:
+        part = "overflow" if net.is_loading(i) else "stockout"
+        parts[part].append((net.buffers[i, k].price or 0) * model.lost[i, m, k])
+    model.costs = pyo.Expression(COST_PARTS, rule=lambda _, part: sum(parts[part]))
+    model.cost = pyo.Objective(expr=sum(model.costs[part] for part in COST_PARTS), sense=pyo.minimize)
