@@ -1,6 +1,6 @@
 """How kernels are compiled, cached and run.
 
-`entry` marks a kernel that Python calls; `kernel` and `inlined` mark those that only other kernels call.
+`entry` marks a kernel that Python calls; `kernel`, `inlined` and `vectorised` mark those that only other kernels call.
 """
 
 from __future__ import annotations
@@ -19,8 +19,11 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from mirp.method import Run
+
+from .linking import KernelCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -35,17 +38,14 @@ _INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "
 
 def table(shape: int | tuple[int, ...], **columns: type) -> Array:
     """A zeroed array of records, whose fields read as attributes with or without the JIT."""
+    assert not any(hasattr(np.record, name) for name in columns), "NumPy's own attribute would hide the field"
     return np.zeros(shape, np.dtype((np.record, list(columns.items())), align=True))
 
 
 def entry(function: F) -> F:
     folder = _cache_folder()
-    # numba reads this setting as it decorates, so other users of numba are left alone.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
+    with _setting("CACHE_DIR", str(folder or "")):
         return _compiled(function, cache=bool(folder), nogil=True, no_cfunc_wrapper=True, error_model="numpy")
-    finally:
-        numba.config.CACHE_DIR = usual
 
 
 def kernel(function: F) -> F:
@@ -56,14 +56,36 @@ def inlined(function: F) -> F:
     return _compiled(function, forceinline=True, **_INNER)
 
 
-def _compiled(function: F, **options: Any) -> F:
-    dispatcher = numba.njit(**options)(function)
-    if typed_call := getattr(dispatcher, "get_call_template", None):
-        # Otherwise each constant argument, such as 0 or True, compiles a copy of its own.
-        dispatcher.get_call_template = lambda args, kws: typed_call(
-            tuple(map(numba.types.unliteral, args)), kws
-        )
+def vectorised(function: F) -> F:
+    return _compiled(function, vectorise=True, **_INNER)
+
+
+def _compiled(function: F, vectorise: bool = False, **options: Any) -> F:
+    dispatcher = numba.njit(pipeline_class=KernelCompiler, **options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    type_call, compile_for = dispatcher.get_call_template, dispatcher.compile
+
+    def compile_with_settings(signature: Any) -> Any:
+        # Most loops here run over two or three items. Vectorising them doubles the compile time, for nothing.
+        with global_compiler_lock, _setting("LOOP_VECTORIZE", vectorise):
+            return compile_for(signature)
+
+    # Otherwise each constant argument, such as 0 or True, compiles a copy of its own.
+    dispatcher.get_call_template = lambda args, kws: type_call(tuple(map(numba.types.unliteral, args)), kws)
+    dispatcher.compile = compile_with_settings
     return cast(F, dispatcher)
+
+
+@contextmanager
+def _setting(name: str, value: object) -> Iterator[None]:
+    """Change one of numba's settings for our kernels only."""
+    usual = getattr(numba.config, name)
+    setattr(numba.config, name, value)
+    try:
+        yield
+    finally:
+        setattr(numba.config, name, usual)
 
 
 @cache

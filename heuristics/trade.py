@@ -23,6 +23,7 @@ class Trade(NamedTuple):
     max_calls: int
     full_loads: bool
     washing: bool
+    clashing: bool
     ports: Array
     ships: Array
     silos: Array
@@ -48,6 +49,7 @@ def trade_of(instance: Instance) -> Trade:
         instance.rules.max_calls_per_voyage or 2**31,
         instance.rules.full_loads,
         bool(holds["wash_cost"].any() or holds["wash_time"].any()),
+        bool(clashes.any()),
         *(ports, ships, silos, holds, _terms(instance, ports, distance), goods),
         *(distance, carries, clashes, windows),
     )

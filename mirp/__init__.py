@@ -13,6 +13,7 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 from .bundled import best_known
 from .errors import InputError, UnsupportedError
 from .files import read, read_plan, write
+from .generator import generate
 from .instance import Cargo, Compartment, Instance, Port, Rules, Ship, Silo, Units
 from .method import Method, Outcome, Parameters, Progress, Run
 from .plan import Call, Plan, Route, Transfer
@@ -48,6 +49,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "best_known",
+    "generate",
     "method_names",
     "read",
     "read_plan",

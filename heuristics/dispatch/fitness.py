@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Array, entry, inlined, kernel, table
+from ..reference import by_reference
 from ..sequences.fitness import fitness_of
 from ..trade import NONE, Trade
 from ..voyages.routing import bridge_gaps, drop_idle_stops, insert_stop, open_draft
@@ -173,6 +174,7 @@ def voyage_fitness(dispatch: Dispatch, sequence: Array, length: int) -> float:
 @entry
 def single_fitnesses(dispatch: Dispatch) -> Array:
     """The fitness of serving each free port alone."""
+    dispatch = by_reference(dispatch)
     scores, alone = np.empty(len(dispatch.free_ports)), np.empty(1, np.int64)
     for item in range(len(scores)):
         alone[0] = item
@@ -183,6 +185,7 @@ def single_fitnesses(dispatch: Dispatch) -> Array:
 @entry
 def assign(dispatch: Dispatch, sequence: Array, voyage: int) -> None:
     """Add the voyage that gave a sequence its fitness to the plan, as number `voyage`."""
+    dispatch = by_reference(dispatch)
     least, calls, port = np.inf, 0, NONE
     for tried in range(1 if dispatch.net else len(sequence), len(sequence) + 1):
         score, loading_port = _best_voyage(dispatch, sequence, tried)
@@ -195,4 +198,6 @@ def assign(dispatch: Dispatch, sequence: Array, voyage: int) -> None:
 
 @entry
 def begin(trade: Trade, plan: Schedule) -> None:
+    trade = by_reference(trade)
+    plan = by_reference(plan)
     clear(trade, plan)

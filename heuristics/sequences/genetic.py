@@ -8,6 +8,7 @@ import numpy as np
 
 from ..dice import below, uniform
 from ..jit import Array, entry, inlined, kernel
+from ..reference import by_reference
 from .fitness import Search, best_member, copy_items, fitness, keep_as_best
 
 
@@ -41,6 +42,7 @@ def _order_crossover(
 @entry
 def evolve(problem: Any, search: Search, crossover: float, mutation: float, trace: Array) -> int:
     """One generation for each entry of `trace`, which gets the best fitness. Returns the generations made."""
+    problem = by_reference(problem)
     members, scores, dice = search.members, search.scores, search.dice
     count, size = members.shape
     depth = min(search.depth, size)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..dice import shuffle
 from ..jit import Array, entry
+from ..reference import by_reference
 from .fitness import Search, fitness
 from .genetic import evolve
 from .neh import insert_all
@@ -33,6 +34,7 @@ class Found:
 @entry
 def _scatter(problem: Any, search: Search, first: int) -> None:
     """Random members, from `first` on."""
+    problem = by_reference(problem)
     count, size = search.members.shape
     for member in range(first, count):
         sequence = search.members[member]

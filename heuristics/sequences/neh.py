@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..jit import Array, entry, inlined
+from ..reference import by_reference
 from .fitness import Search, better, copy_items, fitness
 
 
@@ -23,6 +24,7 @@ def insert_all(problem: Any, search: Search, items: Array, branches: Array, scor
 
     Returns the number of branches. With room for one, this is plain NEH.
     """
+    problem = by_reference(problem)
     children, tried = np.empty_like(branches), np.empty(len(items))
     count = 1
     for size in range(1, len(items) + 1):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..dice import uniform
 from ..jit import Array, entry, kernel
+from ..reference import by_reference
 from .fitness import Search, best_member, better, fitness
 
 # Keys start between -1 and 1. The papers' weights let speeds grow without end unless they are capped.
@@ -52,6 +53,7 @@ def fly(problem: Any, search: Search, swarm: Swarm, trace: Array, patience: int)
 
     Stops early after `patience` moves without a better gBest, unless that is 0.
     """
+    problem = by_reference(problem)
     particles, size = swarm.keys.shape
     depth, scores, dice = min(search.depth, size), search.scores, search.dice
     leader, moves, stalled = best_member(scores, particles), 0, 0

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..dice import below
 from ..jit import Array, entry
+from ..reference import by_reference
 from .fitness import Search, best_member, better, copy_items, fitness, keep_as_best
 
 
@@ -17,6 +18,7 @@ def tabu_search(problem: Any, search: Search, tenure: int, trace: Array) -> int:
 
     Each move weighs as many swaps as the search has members, so it costs what a generation does.
     """
+    problem = by_reference(problem)
     samples, size = search.members.shape
     depth, current, start = min(search.depth, size), search.trial, best_member(search.scores, samples)
     copy_items(search.members[start], current, size)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..jit import Array, entry, inlined
+from ..reference import by_reference
 from .fitness import Search, better, copy_items, fitness
 
 REVERSE_FIRST, REVERSE_SECOND, EXCHANGE = 1, 2, 4
@@ -28,6 +29,7 @@ def reconnect(sequence: Array, i: int, j: int, k: int, way: int, target: Array, 
 @entry
 def three_opt(problem: Any, search: Search, member: int) -> None:
     """Improve one member until no reconnection helps."""
+    problem = by_reference(problem)
     sequence, trial = search.members[member], search.trial
     size, depth = len(sequence), min(search.depth, len(sequence))
     improved = True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..jit import Array
 from ..trade import Trade
 
 
@@ -32,3 +33,13 @@ def hard_loss_price(trade: Trade) -> float:
     return max(
         (typical_voyage_cost(trade) + 0.2 * fixed) / typical_drop(trade), trade.silos["price"].max(initial=0)
     )
+
+
+def carrying_costs(trade: Trade) -> Array:
+    """About what it costs to bring one unit to each silo: more for a silo far from any loading port."""
+    loading = trade.ports["loading"]
+    reach = trade.distance[loading].min(axis=0, initial=np.inf)[trade.silos["port"]]
+    known = np.isfinite(reach) & (reach > 0)
+    relative = np.where(known, reach, 0) / reach[known].mean() + ~known if known.any() else np.ones(len(reach))
+    fixed = trade.ships["fixed"].mean() if len(trade.ships) else 0.0
+    return (typical_voyage_cost(trade) + 0.2 * fixed) / typical_drop(trade) * (0.3 + 0.7 * relative)

@@ -15,7 +15,7 @@ def open_draft(trade: Trade, plan: Schedule, draft: int, previous: int, loading_
     voyage, before = plan.voyages[draft], plan.voyages[previous]
     ship = trade.ships[before.ship]
     voyage.ship, voyage.previous, voyage.next, voyage.last = before.ship, previous, before.next, 0
-    voyage.laden = ship.laden and before.previous == NONE
+    voyage.laden, voyage.flexible = ship.laden and before.previous == NONE, False
     plan.stops[draft, 0].port = ship.start_port if voyage.laden else loading_port
     for product in range(plan.cargo.shape[2]):
         plan.cargo[draft, 0, product] = 0.0

@@ -2,6 +2,9 @@
 
 Stock is kept in units of time. A silo is "covered until" the moment at which it would run empty (or, if
 it produces, full) with no further call, and a quantity q extends that by q / rate.
+
+The cargo of a *flexible* voyage is an offer: each silo takes what fits, and the rest is never loaded.
+Its neighbours in time can then change without it. `firm_up` turns offers into quantities.
 """
 
 from __future__ import annotations
@@ -36,7 +39,7 @@ class Schedule(NamedTuple):
     totals: Array  # one row
 
 
-def new_schedule(trade: Trade, spare_voyages: int, at_least: int = 0, stops: int = 0) -> Schedule:
+def new_schedule(trade: Trade, spare_voyages: int, at_least: int = 0, stops: int = 0, layers: int = 1) -> Schedule:
     """An empty schedule with room for several times the calls that the silos need."""
     silos, ships = trade.silos, trade.ships
     load = float(np.median(ships["capacity"])) if len(ships) else 1.0
@@ -45,23 +48,24 @@ def new_schedule(trade: Trade, spare_voyages: int, at_least: int = 0, stops: int
     needed = np.bincount(
         silos["port"], (silos["rate"] * trade.horizon + silos["final"]) / drops, len(trade.ports)
     )
-    capacity = len(ships) + spare_voyages + at_least + min(math.ceil(2 * needed.sum()) + 50, MOST_VOYAGES)
+    capacity = len(ships) + at_least + min(math.ceil(2 * needed.sum()) + 50, MOST_VOYAGES)
     if len(silos):
         stops = max(stops, min(trade.max_calls, int(np.clip(2 * load / np.median(drops), 6, LONGEST_VOYAGE))))
-    books = table(len(trade.ports), first=int, size=int, count=int)
+    books = table(len(trade.ports), first=int, lines=int, count=int)
     sizes = np.where(trade.ports["loading"], capacity, np.minimum(4 * needed + 20 + at_least, capacity))
-    books["size"] = np.where((needed > 0) | trade.ports["single_berth"], sizes, 0)
-    books["first"] = np.cumsum(books["size"]) - books["size"]
+    books["lines"] = np.where((needed > 0) | trade.ports["single_berth"], sizes, 0)
+    books["first"] = np.cumsum(books["lines"]) - books["lines"]
     stocks = table(len(silos), first=int, lost=float, price=float, short=bool)
-    spells = books["size"][silos["port"]] + 1
+    spells = books["lines"][silos["port"]] + 1
     stocks["first"], stocks["price"] = np.cumsum(spells) - spells, silos["price"]
+    capacity = layers * capacity + spare_voyages
     return Schedule(
-        table(capacity, ship=int, previous=int, next=int, last=int, cost=float, onward=float, laden=bool),
+        table(capacity, ship=int, previous=int, next=int, last=int, cost=float, onward=float, idle=float, laden=bool, flexible=bool),
         table((capacity, max(stops, 1) + 1), port=int, start=float, end=float),
         np.zeros((capacity, max(stops, 1) + 1, len(trade.clashes))),
         table((capacity, trade.holds.shape[1]), product=int, residue=int),
         books,
-        table(int(books["size"].sum()), voyage=int, stop=int, start=float, end=float),
+        table(int(books["lines"].sum()), voyage=int, stop=int, start=float, end=float, flexible=bool),
         stocks,
         table(int(spells.sum()), covered=float, wanted=float, most=float, dry=float),
         table(1, cost=float, penalty=float, short=int),
@@ -133,6 +137,8 @@ def take_stock(trade: Trade, plan: Schedule, port: int) -> None:
             plan.spells[stock.first + n].covered = covered
             idle += max(0.0, call.start - covered)
             covered = max(covered, call.start) + plan.cargo[call.voyage, call.stop, silo.product] * pace
+            if call.flexible:
+                covered = min(covered, (call.end if place.single_berth else call.start) + silo.span * pace)
         wanted, most = trade.horizon + silo.final * pace, np.inf
         idle += max(0.0, wanted - covered)
         dry = covered if covered < wanted - EPSILON else np.inf
@@ -141,20 +147,21 @@ def take_stock(trade: Trade, plan: Schedule, port: int) -> None:
         for n in range(book.count - 1, -1, -1):
             call, spell = plan.ledger[book.first + n], plan.spells[stock.first + n]
             cover = plan.cargo[call.voyage, call.stop, silo.product] * pace
+            brim = (call.end if place.single_berth else call.start) + silo.span * pace
+            if call.flexible:
+                wanted, most = min(wanted, brim), np.inf if brim <= most else most - cover
+            elif cover > 0:
+                most = min(most, brim) - cover
             wanted = max(call.start, wanted - cover)
-            if cover > 0:
-                most = min(most, (call.end if place.single_berth else call.start) + silo.span * pace) - cover
             if spell.covered < call.start - EPSILON:
                 dry = spell.covered
             spell.wanted, spell.most, spell.dry = wanted, most, dry
         lost = idle * silo.rate
-        if silo.hard:
-            short = lost > 5e-4
-            totals.short += int(short) - int(stock.short)
-            totals.penalty += (lost - stock.lost) * stock.price
-            stock.short = short
-        else:
-            totals.cost += (lost - stock.lost) * stock.price
+        short = silo.hard and lost > 5e-4
+        totals.short += int(short) - int(stock.short)
+        totals.cost += (lost - stock.lost) * silo.price
+        totals.penalty += (lost - stock.lost) * (stock.price - silo.price)
+        stock.short = short
         stock.lost = lost
 
 
@@ -164,7 +171,7 @@ def book_calls(trade: Trade, plan: Schedule, voyage: int) -> None:
     for stop in range(int(plan.voyages[voyage].laden), plan.voyages[voyage].last + 1):
         call = plan.stops[voyage, stop]
         book = plan.books[call.port]
-        if book.size == 0:
+        if book.lines == 0:
             continue
         row = book.first + book.count
         while row > book.first and (plan.ledger[row - 1].start, plan.ledger[row - 1].end) > (
@@ -175,6 +182,7 @@ def book_calls(trade: Trade, plan: Schedule, voyage: int) -> None:
             row -= 1
         line = plan.ledger[row]
         line.voyage, line.stop, line.start, line.end = voyage, stop, call.start, call.end
+        line.flexible = plan.voyages[voyage].flexible
         book.count += 1
         take_stock(trade, plan, call.port)
 
@@ -192,6 +200,22 @@ def cancel_calls(trade: Trade, plan: Schedule, voyage: int) -> None:
                 row += 1
         book.count = row - book.first
         take_stock(trade, plan, port)
+
+
+@kernel
+def firm_up(trade: Trade, plan: Schedule) -> None:
+    """Cut each offer down to what its silo takes. The ledgers must be booked afresh after this."""
+    for number in range(len(trade.silos)):
+        silo, first = trade.silos[number], plan.stocks[number].first
+        book = plan.books[silo.port]
+        for n in range(book.count):
+            call = plan.ledger[book.first + n]
+            if call.flexible:
+                taken = (plan.spells[first + n + 1].covered - max(plan.spells[first + n].covered, call.start)) * silo.rate
+                spilt = max(0.0, plan.cargo[call.voyage, call.stop, silo.product] - max(taken, 0.0))
+                plan.cargo[call.voyage, call.stop, silo.product] -= spilt
+                plan.cargo[call.voyage, 0, silo.product] -= spilt
+                plan.voyages[call.voyage].flexible = False
 
 
 # Ships

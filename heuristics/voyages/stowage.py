@@ -20,8 +20,8 @@ NEGLIGIBLE = 1e-6
 class Survey(NamedTuple):
     """What the ports of a draft could take. A method may change `wanted` and `bias` before stowing.
 
-    asks[stop, product]: `room` fits on arrival; `limit` fits if the ship lingers; `need` prevents loss;
-    `wanted` is to be delivered; `due` is when loss begins; `price` is the worth of each unit.
+    asks[stop, product]: `fit` fits on arrival; `limit` leaves room for later calls, and fits if the ship
+    lingers; `room` is the lesser of the two; `need` prevents loss; `wanted` is to be delivered; `due` is when loss begins; `price` is the worth of each unit.
     """
 
     asks: Array
@@ -30,7 +30,7 @@ class Survey(NamedTuple):
 
 def new_survey(plan: Schedule) -> Survey:
     _, stops, products = plan.cargo.shape
-    asks = table((stops, products), need=float, room=float, limit=float, wanted=float, due=float, price=float)
+    asks = table((stops, products), need=float, fit=float, room=float, limit=float, wanted=float, due=float, price=float)
     lots = table(products, wanted=float, room=float, limit=float, price=float, bias=float, left=float)
     lots["bias"] = 1.0
     return Survey(asks, lots)
@@ -46,7 +46,7 @@ def take_survey(trade: Trade, plan: Schedule, survey: Survey, draft: int, drain:
         for product in range(plan.cargo.shape[2]):
             ask = survey.asks[stop, product]
             unlimited = stop == 0 and (voyage.laden or trade.goods[call.port, product].handled)
-            ask.room = ask.limit = np.inf if unlimited else 0.0
+            ask.fit = ask.room = ask.limit = np.inf if unlimited else 0.0
             ask.need, ask.wanted, ask.price, ask.due = 0.0, 0.0, 0.0, np.inf
         # The ledgers do not show a voyage's own calls, so a second call at a port takes nothing.
         if voyage.laden if stop == 0 else stop_at(plan, draft, call.port) != stop:
@@ -61,7 +61,8 @@ def take_survey(trade: Trade, plan: Schedule, survey: Survey, draft: int, drain:
             ask.limit = max(
                 0.0, min((state.most - covered) * silo.rate, np.inf if place.single_berth else silo.span)
             )
-            ask.room = max(0.0, min(ask.limit, silo.span - level + pumping * silo.rate))
+            ask.fit = silo.span - level + pumping * silo.rate
+            ask.room = max(0.0, min(ask.limit, ask.fit))
             ask.need = max(0.0, (state.wanted - covered) * silo.rate)
             ask.wanted, ask.due = min(ask.need, ask.room), state.dry
             # The emptier the silo, the fewer the later chances to save it.
@@ -119,11 +120,8 @@ def choose_products(trade: Trade, plan: Schedule, survey: Survey, draft: int, by
         best, most = NONE, -np.inf
         for product in range(len(survey.lots)):
             lot = survey.lots[product]
-            open_to = (
-                lot.limit >= lot.left + hold.capacity
-                if trade.full_loads
-                else lot.wanted > lot.left + NEGLIGIBLE
-            )
+            useful = lot.room if voyage.flexible and not trade.washing else lot.wanted
+            open_to = lot.limit >= lot.left + hold.capacity if trade.full_loads else useful > lot.left + NEGLIGIBLE
             if not open_to or not may_stow(trade, plan, draft, number, product):
                 continue
             if by_rank:
@@ -132,8 +130,8 @@ def choose_products(trade: Trade, plan: Schedule, survey: Survey, draft: int, by
                 worth = (
                     lot.bias * (lot.price + NEGLIGIBLE) * min(max(lot.wanted - lot.left, 0.0), hold.capacity)
                 )
-                if trade.full_loads:
-                    worth -= (lot.price + NEGLIGIBLE) * 0.2 * max(0.0, lot.left + hold.capacity - lot.room)
+                if trade.full_loads or voyage.flexible:
+                    worth -= (lot.price * trade.full_loads + NEGLIGIBLE) * 0.2 * max(0.0, lot.left + hold.capacity - lot.room)
                 if residue != NONE and residue != product:
                     worth -= hold.wash_cost
             if worth > most:
@@ -182,6 +180,25 @@ def share_cargo(trade: Trade, plan: Schedule, survey: Survey, draft: int, rule: 
         if left > NEGLIGIBLE:
             return False
     return loaded > 0
+
+
+@kernel
+def offer_spare_space(trade: Trade, plan: Schedule, survey: Survey, draft: int, share: float) -> None:
+    """Offer the space that a flexible voyage has left to its stops, up to `share` of the room that each has left."""
+    voyage, cargo, asks = plan.voyages[draft], plan.cargo, survey.asks
+    voyage.idle = trade.ships[voyage.ship].capacity
+    for product in range(cargo.shape[2]):
+        voyage.idle -= cargo[draft, 0, product]
+        free, room = space_for(trade, plan, draft, product) - cargo[draft, 0, product], 0.0
+        for stop in range(1, voyage.last + 1):
+            room += max(0.0, asks[stop, product].room - cargo[draft, stop, product])
+        if voyage.flexible and free > NEGLIGIBLE and room > NEGLIGIBLE:
+            for stop in range(1, voyage.last + 1):
+                ask = asks[stop, product]
+                extra = max(0.0, ask.room - cargo[draft, stop, product]) * min(share, free / room)
+                extra = min(extra, ask.limit - cargo[draft, stop, product])
+                cargo[draft, stop, product] += extra
+                cargo[draft, 0, product] += extra
 
 
 @inlined

@@ -59,7 +59,7 @@ def _berth(trade: Trade, plan: Schedule, draft: int, stop: int, ready: float) ->
     call = plan.stops[draft, stop]
     place, book = trade.ports[call.port], plan.books[call.port]
     handling, time = handling_time(trade, plan, draft, stop), ready
-    while time <= trade.horizon + EPSILON and (book.size == 0 or book.count + 1 < book.size):
+    while time <= trade.horizon + EPSILON and (book.lines == 0 or book.count + 1 < book.lines):
         time = next_opening(trade, call.port, time)
         if time > trade.horizon + EPSILON:
             break
@@ -73,10 +73,12 @@ def _berth(trade: Trade, plan: Schedule, draft: int, stop: int, ready: float) ->
             quantity = plan.cargo[draft, stop, silo.product]
             if quantity > 0:
                 covered = max(state.covered, time) + quantity / silo.rate
+                if plan.voyages[draft].flexible:
+                    covered = min(covered, time + handling * place.single_berth + silo.span / silo.rate)
                 fits_at = max(fits_at, covered - silo.span / silo.rate)
                 first_loss = min(first_loss, state.covered)
                 blocked |= covered > state.most + EPSILON
-                if not place.single_berth and quantity > silo.span + EPSILON:
+                if not place.single_berth and covered > max(state.covered, time) + silo.span / silo.rate + EPSILON:
                     return False
         if not blocked:
             # Cargo counts from the start, so a ship at a single berth lingers rather than waits. But
@@ -158,6 +160,7 @@ def loss_prevented(trade: Trade, plan: Schedule, draft: int) -> float:
         for number in range(place.first_silo, place.end_silo):
             silo, stock = trade.silos[number], plan.stocks[number]
             state = plan.spells[stock.first + spell]
-            need = max(0.0, state.wanted - max(state.covered, call.start)) * silo.rate
+            brim = (call.end if place.single_berth else call.start) + silo.span / silo.rate
+            need = max(0.0, min(state.wanted, brim) - max(state.covered, call.start)) * silo.rate
             value += stock.price * min(need, plan.cargo[draft, stop, silo.product])
     return value

@@ -1,0 +1,1 @@
+"""`lns`: a search over the whole plan."""

@@ -1,0 +1,77 @@
+"""Read a user's plan as voyages of the present instance, leaving out what no longer exists."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from mirp.errors import InputError
+from mirp.facts import admits
+from mirp.instance import Instance, Ship
+from mirp.plan import Call, Plan
+from mirp.verifier import verify
+
+from ..trade import NONE
+from ..voyages.plans import Trip
+
+FAULTS_SHOWN = 8
+
+
+@dataclass
+class Start:
+    trips: list[Trip] = field(default_factory=list)
+    cost: float | None = None
+    """The plan's cost if it is valid as it stands."""
+    unsound_ships: set[int] = field(default_factory=set)
+    """Ships whose cargo must be chosen afresh."""
+    notes: tuple[str, ...] = ()
+
+
+def read_start(instance: Instance, plan: Plan | None) -> Start:
+    if plan is None:
+        return Start()
+    numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
+    try:
+        verdict = verify(instance, plan)
+    except InputError as error:
+        start, faults = Start(unsound_ships=set(numbers.values())), [str(problem) for problem in error.problems]
+    else:
+        unsound = {numbers[v.ship] for v in verdict.violations if v.ship and v.rule <= 5}
+        start = Start(cost=verdict.cost if verdict.valid else None, unsound_ships=unsound)
+        faults = [str(violation) for violation in verdict.violations]
+    if faults:
+        more = [f"  and {len(faults) - FAULTS_SHOWN} more"] if len(faults) > FAULTS_SHOWN else []
+        heading = "The starting plan is not valid for this instance, so the search began by repairing it:"
+        start.notes = (heading, *(f"  - {fault}" for fault in faults[:FAULTS_SHOWN]), *more)
+    for name, calls in {route.ship: route.calls for route in plan.routes}.items():
+        if name in numbers:
+            start.trips += _trips(instance, numbers[name], calls)
+    return start
+
+
+def _trips(instance: Instance, number: int, calls: tuple[Call, ...]) -> list[Trip]:
+    ship, limit = instance.ships[number], instance.rules.max_calls_per_voyage or len(calls)
+    ports = {port.name: p for p, port in enumerate(instance.ports)}
+    products = {product: k for k, product in enumerate(instance.products)}
+    trips = [_laden_trip(ship, number, ports, products)] if ship.starts_laden else []
+    for call in (call for call in calls if call.port in ports and admits(instance.port(call.port), ship)):
+        loading = instance.port(call.port).is_loading
+        if loading:
+            trips.append(Trip(number, False, [NONE] * len(ship.compartments), [], [], []))
+        if not trips or len(trips[-1].ports) > limit:
+            continue
+        trip, cargo = trips[-1], [0.0] * len(products)
+        for transfer in call.transfers:
+            if transfer.product in products and transfer.compartment <= len(ship.compartments):
+                cargo[products[transfer.product]] += transfer.quantity
+                if loading:
+                    trip.stowage[transfer.compartment - 1] = products[transfer.product]
+        trip.ports.append(ports[call.port])
+        trip.cargo.append(cargo)
+        trip.times.append((call.start or 0.0, call.end or 0.0))
+    return [trip for trip in trips if len(trip.ports) > 1]
+
+
+def _laden_trip(ship: Ship, number: int, ports: dict[str, int], products: dict[str, int]) -> Trip:
+    stowage = [products[hold.residue] if hold.residue and hold.aboard else NONE for hold in ship.compartments]
+    cargo = [sum(hold.aboard for hold in ship.compartments if hold.residue == product) for product in products]
+    return Trip(number, True, stowage, [ports[ship.start_port]], [cargo], [(ship.start_time, ship.start_time)])
