@@ -10,21 +10,23 @@ from mirp.method import Outcome, Run
 _warm: set[tuple[object, bool]] = set()
 
 
-def warm_up(solve: Callable[[Instance, Run], Outcome], instance: Instance, run: Run) -> None:
+def warm_up(solve: Callable[[Instance, Run], Outcome], instance: Instance, run: Run, thorough: bool) -> None:
     if (solve, instance.is_delivery) in _warm:
         return
     from .jit import announcing_compilation
 
     with announcing_compilation(run):
-        solve(_toy(instance.is_delivery), Run(type(run.parameters)(), iterations=2, interrupt=run.interrupt))
+        # lns takes another road on a long plan than on a short one.
+        for horizon in (None,) if instance.is_delivery else (12, 700) if thorough else (12,):
+            solve(_toy(horizon), Run(type(run.parameters)(), iterations=100 if thorough else 2))
     _warm.add((solve, instance.is_delivery))
 
 
-def _toy(delivery: bool) -> Instance:
+def _toy(horizon: float | None) -> Instance:
     silo = Silo(product="A", initial=5, capacity=10, consumption=1, stockout_cost=100)
-    needs = {"demand": {"A": 5}} if delivery else {"silos": [silo]}
+    needs = {"demand": {"A": 5}} if horizon is None else {"silos": [silo]}
     return Instance(
-        horizon=None if delivery else 12,
+        horizon=horizon,
         products=["A"],
         ports=[Port(name="L", x=0, y=0, supplies=["A"])]
         + [Port(name=f"D{n}", x=n, y=1, **needs) for n in (1, 2)],

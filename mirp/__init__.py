@@ -11,6 +11,7 @@ from typing import Any
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 from .bundled import best_known
+from .checking import check
 from .errors import InputError, UnsupportedError
 from .files import read, read_plan, write
 from .generator import generate
@@ -49,6 +50,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "best_known",
+    "check",
     "generate",
     "method_names",
     "read",

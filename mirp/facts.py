@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from .errors import UnsupportedError
 from .instance import Compartment, Instance, Port, Ship, Silo
 
@@ -78,6 +80,17 @@ def sailing_terms(instance: Instance, ship: Ship, ballast: bool) -> tuple[float,
     return ship.ballast_speed or ship.speed, ballast_price
 
 
+def distance_matrix(instance: Instance) -> np.ndarray:
+    """Infinite where there is no leg."""
+    if instance.distances is None:
+        x, y = np.array([(port.x, port.y) for port in instance.ports], float).T
+        return np.hypot(x[:, None] - x, y[:, None] - y)
+    distance = np.array(instance.distances, float)
+    distance[np.isnan(distance)] = np.inf
+    np.fill_diagonal(distance, 0)
+    return distance
+
+
 def leg(instance: Instance, ship: Ship, origin: str, destination: Port) -> Leg | None:
     distance = instance.distance(origin, destination.name)
     if distance is None:
@@ -94,6 +107,16 @@ def last_leg(instance: Instance, ship: Ship, origin: str) -> Leg | None:
         leg(instance, ship, origin, port) for port in instance.ports if port.is_loading and admits(port, ship)
     )
     return min(filter(None, legs), key=lambda found: found.time, default=None)
+
+
+def next_opening(port: Port, time: float) -> float:
+    """The first moment from `time` on at which service may start; infinite if there is none."""
+    if port.windows is None or time == math.inf:
+        return time
+    period = port.window_period
+    shifts = [(time // period + turn) * period for turn in (-1, 0, 1)] if period else [0.0]
+    spans = ((opens + shift, closes + shift) for opens, closes in windows_of(port) for shift in shifts)
+    return min((max(opens, time) for opens, closes in spans if closes >= time - 1e-7), default=math.inf)
 
 
 def windows_of(port: Port) -> list[tuple[float, float]]:

@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .instance import Instance
@@ -56,6 +56,10 @@ class Run:
         """True once time is up or the user has pressed Ctrl-C."""
         return self.interrupt.is_set() or self.remaining <= 0
 
+    def quietly(self) -> Run:
+        """The same clock and limits for a side problem, whose costs are not a plan's."""
+        return replace(self, listener=None, history=[])
+
     def report(self, stage: str, cost: float | None = None) -> None:
         """Say what is going on. A `cost` of a valid plan enters the history if it is the best so far."""
         best = self.history[-1][1] if self.history else math.inf
@@ -78,6 +82,9 @@ class Outcome:
     bound: float | None = None
     visit_limits: Mapping[str, int] | None = None
     """The caps within which the proof and the bound hold; None if they hold outright."""
+    bound_kind: str | None = None
+    attempt: Plan | None = None
+    """The best invalid plan, where `plan` is None because there is no valid one."""
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
 from .errors import InputError, unknown
 from .instance import Instance
@@ -17,6 +18,11 @@ PlainMethod = Callable[[Instance], Plan | None]
 @cache
 def _entries() -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in entry_points(group="mirp.methods")}
+
+
+def load_service(name: str) -> Callable[..., Any]:
+    """What the core needs of the exact models besides `milp`: `bound` and `export`. These are not for plug-ins."""
+    return entry_points(group="mirp.services")[name].load()
 
 
 def method_names() -> list[str]:

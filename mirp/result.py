@@ -35,6 +35,8 @@ class Result:
     verdict: Verdict | None = None
     """The verifier's account of `plan`, or else of `attempt`."""
     bound: float | None = None
+    bound_kind: str | None = None
+    """The model or relaxation that gave the bound."""
     visit_limits: Mapping[str, int] | None = None
     """The caps on calls per port within which the status and the bound hold; None if they hold outright."""
     method_cost: float | None = None
@@ -74,6 +76,7 @@ class Result:
             "cost": self.cost,
             "costs": self.costs,
             "bound": self.bound,
+            "bound_kind": self.bound_kind,
             "gap": self.gap,
             "visit_limits": None if self.visit_limits is None else dict(self.visit_limits),
             "method": self.method,
@@ -113,7 +116,7 @@ class Result:
         if self.bound is not None and self.status is not Status.OPTIMAL:
             gap = "" if self.gap is None else f", gap {self.gap:.2%}"
             scope = "within the visit limits" if self.visit_limits else "for any plan"
-            lines.append(f"Lower bound {scope}: {self.bound:,.2f}{money}{gap}")
+            lines.append(f"Lower bound {scope} ({self.bound_kind or self.method}): {self.bound:,.2f}{money}{gap}")
         if self.visit_limits:
             caps = ", ".join(f"{port}:{calls}" for port, calls in self.visit_limits.items())
             more = "may cost less" if self.plan else "may exist"

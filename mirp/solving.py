@@ -12,17 +12,20 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from .checking import find_causes
 from .errors import InputError, Problem, unknown
 from .instance import Instance
 from .method import Method, Outcome, Parameters, Progress, Run
-from .plan import Plan, Route
+from .plan import Plan
+from .reach import Reach
 from .registry import PlainMethod, load_method
+from .relaxing import with_soft_limits
 from .result import Result, Status
 from .schema import Model
+from .tidying import without_idle_calls
 from .verifier import verify
-from .verifier.verdict import Verdict
 
-DEFAULT_METHOD = "mhpso"
+DEFAULT_METHOD = "auto"
 
 
 class _Limits(Model):
@@ -42,12 +45,14 @@ def solve(
     threads: int | None = None,
     initial: Plan | None = None,
     parameters: Mapping[str, Any] | None = None,
+    relax: bool = False,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve an instance, and pass the plan through the verifier.
 
     `time_limit` is in seconds and leaves out compilation. `threads` defaults to all cores. `parameters`
     are the method's own, as `mirp list` shows them. Ctrl-C ends the search with the best plan so far.
+    With `relax`, the hard limits are priced instead, and `attempt` has the least shortfall found.
     """
     if not isinstance(instance, Instance):
         raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
@@ -64,11 +69,24 @@ def solve(
         initial=initial,
         listener=progress,
     )
+    causes = find_causes(instance, Reach(instance))
+    if causes and not relax:
+        return _judge(instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes))))
+    target = with_soft_limits(instance) if relax else instance
     if chosen.prepare:
-        chosen.prepare(instance, run)
+        chosen.prepare(target, run)
     run.started = time.perf_counter()
     with _ctrl_c_sets(run.interrupt):
-        return _judge(instance, name, run, chosen.solve(instance, run))
+        outcome = chosen.solve(target, run.quietly() if relax else run)
+        if relax:
+            # The method's cost and bound are those of the relaxed prices, so only its plan is kept.
+            notes = (*_listed(causes), "The hard limits were relaxed, and the shortfall made as small as could be found.")
+            outcome = Outcome(None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes)
+        return _judge(instance, name, run, outcome)
+
+
+def _listed(causes: tuple[str, ...]) -> list[str]:
+    return [f"  - {cause}" for cause in causes]
 
 
 def available_cores() -> int:
@@ -102,11 +120,13 @@ def _ctrl_c_sets(interrupt: threading.Event) -> Iterator[None]:
 
 
 def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
-    plan, bound, notes = outcome.plan, outcome.bound, outcome.notes
+    plan, bound, notes = outcome.plan or outcome.attempt, outcome.bound, outcome.notes
     verdict = None if plan is None else verify(instance, plan)
-    status = Status.INFEASIBLE if outcome.proven and plan is None else Status.NO_PLAN
+    status = Status.INFEASIBLE if outcome.proven and outcome.plan is None else Status.NO_PLAN
     if plan is not None and verdict is not None and verdict.valid:
-        plan, verdict = _without_idle_calls(instance, plan, verdict)
+        if verdict.warnings:
+            plan = without_idle_calls(instance, plan)
+            verdict = verify(instance, plan)
         # A proof is about the method's figure, so it carries over only if the verifier's is the same.
         slack = 1e-5 * verdict.cost + 1e-3
         agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack
@@ -117,6 +137,8 @@ def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
             )
             status, bound = Status.FEASIBLE, None
         bound = None if bound is None else min(bound, verdict.cost)
+        # A method may have reported estimates on the way. The history ends at the verified cost.
+        run.history = [point for point in run.history if point[1] > verdict.cost - slack]
         run.report("verified", verdict.cost)
     valid = verdict is not None and verdict.valid
     return Result(
@@ -129,6 +151,7 @@ def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
         attempt=None if valid else plan,
         verdict=verdict,
         bound=bound,
+        bound_kind=None if bound is None else outcome.bound_kind,
         visit_limits=outcome.visit_limits,
         method_cost=outcome.cost,
         history=tuple(run.history),
@@ -137,31 +160,3 @@ def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
         notes=notes,
         interrupted=run.interrupt.is_set(),
     )
-
-
-def _without_idle_calls(instance: Instance, plan: Plan, verdict: Verdict) -> tuple[Plan, Verdict]:
-    """Drop each discharge call that moves nothing, unless that breaks a rule or raises the cost."""
-    if not verdict.warnings:
-        return plan, verdict
-    routes = list(plan.routes)
-    for r in range(len(routes)):
-        for c in reversed(range(len(routes[r].calls))):
-            calls = routes[r].calls
-            if c < len(calls) and (shorter := _skipping(instance, routes[r], c)) is not None:
-                trial = plan.replace(routes=[*routes[:r], shorter, *routes[r + 1 :]])
-                if (judged := verify(instance, trial)).cost <= verdict.cost * (1 + 1e-12):
-                    routes[r], plan, verdict = shorter, trial, judged
-    return plan, verdict
-
-
-def _skipping(instance: Instance, route: Route, index: int) -> Route | None:
-    """The route without an idle discharge call, and without its loading call if that serves no other."""
-    calls = route.calls
-    loading = [instance.port(call.port).is_loading for call in calls[max(0, index - 1) : index + 2]]
-    if instance.port(calls[index].port).is_loading or any(t.quantity for t in calls[index].transfers):
-        return None
-    alone = index > 0 and loading[0] and (index + 1 == len(calls) or loading[-1])
-    before, after = calls[: index - alone], calls[index + 1 :]
-    if before and after and instance.distance(before[-1].port, after[0].port) is None:
-        return None
-    return route.replace(calls=before + after)

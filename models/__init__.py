@@ -1,0 +1,36 @@
+"""The exact models, as ordinary Pyomo models: build one, add constraints, solve it and read the plan back."""
+
+from __future__ import annotations
+
+from mirp.instance import Instance
+from mirp.method import Run
+from mirp.plan import Plan
+
+from . import delivery, readback
+from .export import write_model as write
+from .formulation import build_in_steps, strengthenings
+from .notation import Model
+from .other_solvers import solve_with
+from .solver import Solution, solve_with_highs
+from .visit_limits import Visits, visit_limits
+
+__all__ = ["Solution", "build", "read_plan", "solve", "write"]
+
+
+def build(instance: Instance, *, visits: Visits = None, formulation: str = "strong") -> Model:
+    """docs/formulation.md lists the variables. `visits` caps the calls at each port, as for the method `milp`."""
+    if instance.is_delivery:
+        return delivery.build_delivery(instance)
+    *_, model = build_in_steps(instance, visit_limits(instance, visits), strengthenings(formulation))
+    return model
+
+
+def solve(model: Model, *, time_limit: float | None = None, solver: str = "highs", relaxed: bool = False) -> Solution:
+    """Solve a model, and load the best solution into its variables. With `relaxed`, HiGHS ignores integrality."""
+    run = Run(time_limit=time_limit)
+    return solve_with_highs(model, run, relaxed=relaxed) if solver == "highs" or relaxed else solve_with(solver, model, run)
+
+
+def read_plan(model: Model) -> Plan:
+    """The plan that a solved model describes. Pass it to `mirp.verify` for its cost."""
+    return delivery.read_deliveries(model) if hasattr(model, "kinds") else readback.read_plan(model)

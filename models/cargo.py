@@ -8,17 +8,25 @@ from .network import Network
 from .notation import Model, Relation, Sum
 
 
+def stowage_variables(model: Model, net: Network) -> None:
+    """stows[v,i,m,c,k] ∈ {0, 1}: a loading call puts product k in compartment c"""
+    loadings = [stop for stop in net.stops if net.is_loading(stop[1])]
+    compartments = [(v, i, m, c) for v, i, m in loadings for c in net.compartments(v)]
+    model.LOADING_COMPARTMENTS = pyo.Set(initialize=compartments, dimen=4)
+    model.LOADS = pyo.Set(initialize=[(v, i, m, c, k) for v, i, m in loadings for c, k in net.holds(v, i)], dimen=5)
+    model.DEALS = pyo.Set(initialize=[(v, i, m, k) for v, i, m in net.stops for k in net.products(v, i)], dimen=4)
+    model.stows = pyo.Var(model.LOADS, domain=pyo.Binary)
+
+
 def cargo_variables(model: Model, net: Network) -> None:
-    """moved[v,i,m,c,k] ≥ 0 is loaded or discharged;  stows[v,i,m,c,k] ∈ {0, 1} at loading calls"""
+    """moved[v,i,m,c,k] ≥ 0 is loaded or discharged;  quantity[v,i,m,k] = Σ_c moved[v,i,m,c,k]"""
     transfers = [(v, i, m, c, k) for v, i, m in net.stops for c, k in net.holds(v, i)]
     model.TRANSFERS = pyo.Set(initialize=transfers, dimen=5)
-    model.LOADS = pyo.Set(initialize=[t for t in transfers if net.is_loading(t[1])], dimen=5)
-    compartments = [
-        (*stop, c) for stop in net.stops if net.is_loading(stop[1]) for c in net.compartments(stop[0])
-    ]
-    model.LOADING_COMPARTMENTS = pyo.Set(initialize=compartments, dimen=4)
     model.moved = pyo.Var(model.TRANSFERS, bounds=lambda _, v, i, m, c, k: (0, net.capacity(v, c)))
-    model.stows = pyo.Var(model.LOADS, domain=pyo.Binary)
+
+    @model.Expression(model.DEALS)
+    def quantity(model: Model, v: str, i: str, m: int, k: str) -> Sum:
+        return sum(model.moved[v, i, m, c, k] for c, product in net.holds(v, i) if product == k)
 
 
 def stowed(model: Model, net: Network, v: str, i: str, m: int, c: int, but: str | None = None) -> Sum:

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 
 import pyomo.environ as pyo
 
-from mirp.errors import UnsupportedError
-from mirp.facts import require_horizon
+from mirp.errors import InputError, UnsupportedError, unknown
+from mirp.facts import admits
 from mirp.instance import Instance
 
-from . import cargo, objective, routing, stock, timing
+from . import cargo, flows, inequalities, objective, routing, stock, tightening, timing
 from .network import Network
 from .notation import Model
-from .visit_limits import Visits, visit_limits
 
 Family = Callable[[Model, Network], None]
-LARGEST_MODEL = 150_000
+LARGEST_MODEL = 300_000
 
-PLAIN: tuple[Family, ...] = (
+ROUTING: tuple[Family, ...] = (
     routing.routing_variables,
     routing.one_route_per_ship,
     routing.flow_conservation,
@@ -26,31 +25,71 @@ PLAIN: tuple[Family, ...] = (
     routing.calls_in_order,
     routing.calls_per_voyage,
     routing.no_instant_cycles,
-    cargo.cargo_variables,
-    cargo.one_product_per_compartment,
-    cargo.compartment_capacity,
-    cargo.incompatible_products,
-    cargo.cargo_balance,
-    cargo.washing,
-    timing.time_variables,
-    timing.call_duration,
-    timing.sailing_time,
-    timing.berth_order,
-    timing.time_windows,
-    stock.stock_variables,
-    stock.stock_balance,
-    stock.cargo_fits,
-    stock.final_stock,
-    objective.total_cost,
 )
+STOWAGE: tuple[Family, ...] = (
+    cargo.stowage_variables,
+    cargo.one_product_per_compartment,
+    cargo.incompatible_products,
+    cargo.washing,
+)
+CARGO: tuple[Family, ...] = (cargo.cargo_variables, cargo.compartment_capacity, cargo.cargo_balance)
+STOCK: tuple[Family, ...] = (stock.stock_variables, stock.stock_balance, stock.cargo_fits, stock.final_stock)
+INEQUALITIES: dict[str, Family] = {
+    "least_calls": inequalities.least_calls,
+    "covers": inequalities.drop_covers,
+    "first_call": inequalities.loss_before_first_call,
+    "voyage_lengths": inequalities.voyage_lengths,
+    "ship_links": inequalities.ship_links,
+}
+STRENGTHENINGS = ("windows", "cargo_flows", "time_flows", "own_calls", *INEQUALITIES)
 
 
-def build(instance: Instance, visits: Visits = None) -> Model:
-    """The instance as an ordinary Pyomo model."""
-    require_horizon(instance, "the node-visit model")
-    limits = visit_limits(instance, visits)
+def strengthenings(formulation: str, without: Collection[str] = ()) -> set[str]:
+    """The plain formulation is the strong one with none of them."""
+    if formulation not in ("strong", "plain"):
+        raise InputError(unknown("formulation", formulation, ("strong", "plain")))
+    if strangers := [name for name in without if name not in STRENGTHENINGS]:
+        raise InputError(f"without: {unknown('strengthening', strangers[0], STRENGTHENINGS)}")
+    return set(STRENGTHENINGS) - set(without) if formulation == "strong" else set()
+
+
+def refuse_if_too_large(instance: Instance, limits: dict[str, int]) -> None:
+    size = 0
+    for ship in instance.ships:
+        ports = [port for port in instance.ports if admits(port, ship)]
+        loading, discharge = (sum(limits[p.name] for p in ports if p.is_loading == kind) for kind in (True, False))
+        arcs = 2 * loading * discharge + discharge**2 * (instance.rules.max_calls_per_voyage != 1)
+        size += (arcs + 10 * (loading + discharge)) * (3 + 2 * len(ship.compartments) * len(instance.products))
+    size += sum(limits[port.name] * (5 + len(port.windows or ())) for port in instance.ports)
+    if size > LARGEST_MODEL:
+        raise UnsupportedError(
+            f"the node-visit model of {instance.name} would have about {size:,} constraints, and the limit is "
+            f"{LARGEST_MODEL:,}; use lns, or lower the caps with visits"
+        )
+
+
+def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) -> Iterator[Model]:
+    """Yields the model after each family, so that a caller can give up part way."""
+    refuse_if_too_large(instance, limits)
+    # Nothing at such a port depends on the order in which different ships call.
+    unhindered = [port.name for port in instance.ports if port.is_concurrent and not (port.silos or port.windows)]
     model = pyo.ConcreteModel(name="mirp")
-    model.network = net = Network(instance, limits)
-    for family in PLAIN:
+    model.network = net = Network(instance, limits, unhindered if {"own_calls", "time_flows"} <= using else ())
+    if "windows" in using:
+        tightening.narrow_windows(net)
+        tightening.remove_impossible_arcs(net)
+    for family in (
+        *ROUTING,
+        *STOWAGE,
+        *([flows.cargo_flows] if "cargo_flows" in using else CARGO),
+        timing.time_variables,
+        timing.call_duration,
+        *([flows.time_flows, flows.own_loading_calls] if "time_flows" in using else [timing.sailing_time]),
+        timing.berth_order,
+        timing.time_windows,
+        *STOCK,
+        *(family for name, family in INEQUALITIES.items() if name in using),
+        objective.total_cost,
+    ):
         family(model, net)
-    return model
+        yield model

@@ -2,26 +2,98 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+from typing import Literal
+
 from mirp.instance import Instance
 from mirp.method import Method, Outcome, Parameters, Run
+from mirp.plan import Plan
+from mirp.starting import judge_start
 
-from .formulation import build
+from . import delivery
+from .export import write_model
+from .formulation import build_in_steps, refuse_if_too_large, strengthenings
+from .notation import Model
+from .other_solvers import installed_solver, solve_with
 from .readback import read_plan
-from .solver import solve_with_highs
+from .solver import Solution, solve_with_highs
+from .visit_limits import visit_limits
+from .warm_start import set_values
+
+MOST_CUT_ROUNDS = 12
 
 
 class MilpParameters(Parameters):
     visits: int | str | dict[str, int] | None = None
     """Most calls at each port: N for all, or L1:4,D1:2. Default: derived from the data."""
+    formulation: Literal["strong", "plain"] = "strong"
+    """The plain one is the textbook model; both have the same optima."""
+    without: str | None = None
+    """Strengthenings to leave out, such as covers,windows."""
+    solver: str = "highs"
+    """Another solver that Pyomo knows, such as cbc or scip."""
+
+    @property
+    def using(self) -> set[str]:
+        return strengthenings(self.formulation, [name.strip() for name in (self.without or "").split(",") if name])
+
+
+def _prepare(instance: Instance, run: Run) -> None:
+    if run.parameters.solver != "highs":
+        installed_solver(run.parameters.solver)
+    if instance.is_delivery:
+        delivery.refuse_if_unsupported(instance)
+    else:
+        refuse_if_too_large(instance, visit_limits(instance, run.parameters.visits))
+
+
+def _solve(model: Model, run: Run, warm_start: bool = False) -> Solution:
+    if run.parameters.solver == "highs":
+        return solve_with_highs(model, run, warm_start)
+    return solve_with(run.parameters.solver, model, run)
 
 
 def solve_milp(instance: Instance, run: Run) -> Outcome:
-    model = build(instance, run.parameters.visits)
-    found = solve_with_highs(model, run)
-    plan = None if found.cost is None else read_plan(model)
-    return Outcome(
-        plan, found.cost, found.proven, found.bound, model.network.limits, details={"nodes": found.nodes}
-    )
+    start_cost, faults = judge_start(instance, run.initial)
+    start = run.initial if start_cost is not None else None
+    notes = ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults) if faults else ()
+    run.report("building the model", start_cost)
+    limits = None if instance.is_delivery else visit_limits(instance, run.parameters.visits, start)
+    found, plan, warm = _solve_delivery(instance, run) if limits is None else _solve_node_visit(instance, run, limits, start)
+    cost, proven = found.cost, found.proven
+    if start_cost is not None and (cost is None or start_cost < cost * (1 - 1e-6)):
+        plan, cost, proven = start, start_cost, False
+    details = {"nodes": found.nodes, "warm_start": warm}
+    kind = "delivery model" if limits is None else "node-visit model"
+    return Outcome(plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details)
 
 
-MILP = Method("Exact node-visit model in Pyomo, solved by HiGHS", solve_milp, MilpParameters)
+def _solve_node_visit(instance: Instance, run: Run, limits: dict[str, int], start: Plan | None) -> tuple[Solution, Plan | None, bool]:
+    for model in build_in_steps(instance, limits, run.parameters.using):  # noqa: B007 (the last one is used)
+        if run.should_stop:
+            return Solution(), None, False
+    warm = start is not None and run.parameters.solver == "highs" and set_values(model, start, run)
+    found = _solve(model, run, warm)
+    return found, None if found.cost is None else read_plan(model), warm
+
+
+def _solve_delivery(instance: Instance, run: Run) -> tuple[Solution, Plan | None, bool]:
+    model = delivery.build_delivery(instance)
+    for _ in range(MOST_CUT_ROUNDS if model.kinds else 0):
+        run.report("adding capacity cuts")
+        relaxed = None if run.should_stop else solve_with_highs(model, run.quietly(), relaxed=True)
+        if relaxed is None or relaxed.cost is None or not delivery.add_capacity_cuts(model):
+            break
+    found = Solution() if run.should_stop else _solve(model, run)
+    return found, None if found.cost is None else delivery.read_deliveries(model), False
+
+
+def export(instance: Instance, parameters: MilpParameters, path: Path) -> None:
+    if instance.is_delivery:
+        write_model(delivery.build_delivery(instance), path)
+    else:
+        *_, model = build_in_steps(instance, visit_limits(instance, parameters.visits), parameters.using)
+        write_model(model, path)
+
+
+MILP = Method("Exact model in Pyomo, solved by HiGHS", solve_milp, MilpParameters, _prepare, takes_initial=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import networkx as nx
@@ -27,13 +27,16 @@ class Span:
 class Network:
     """The index sets of the model, with the sailing time and cost of each arc."""
 
-    def __init__(self, instance: Instance, limits: Mapping[str, int]) -> None:
+    def __init__(self, instance: Instance, limits: Mapping[str, int], private: Collection[str] = ()) -> None:
+        """At a `private` port each ship counts its own calls, and there are no shared nodes."""
+        self.private = frozenset(private)
         self.instance, self.limits = instance, dict(limits)
         self.horizon = instance.horizon or 0.0
-        self.nodes = [(port.name, m) for port in instance.ports for m in range(1, limits[port.name] + 1)]
+        self.nodes = [(i, m) for i, cap in limits.items() if i not in private for m in range(1, cap + 1)]
         self.buffers = {(p.name, silo.product): Buffer.of(silo) for p in instance.ports for silo in p.silos}
         self.longest_stay = {port.name: self._longest_stay(port) for port in instance.ports}
-        self.starts = dict.fromkeys(self.nodes, Span(0.0, self.horizon))
+        self.starts: dict[Node, Span] = defaultdict(lambda: Span(0.0, self.horizon))
+        self.soonest: dict[Stop, float] = defaultdict(float)
         self.stops: list[Stop] = []
         self.arcs: dict[Arc, Leg] = {}
         self.first_legs: dict[Stop, Leg] = {}
@@ -115,6 +118,17 @@ class Network:
 
     def latest_end(self, node: Node) -> float:
         return self.starts[node].latest + self.longest_stay[node[0]]
+
+    def products(self, ship: str, port: str | None = None) -> list[str]:
+        return list(dict.fromkeys(product for _, product in self.holds(ship, port)))
+
+    def may_linger(self, port: str) -> bool:
+        """Lingering helps only where a silo makes room meanwhile."""
+        return bool(self.instance.port(port).silos) and not self.instance.port(port).is_concurrent
+
+    def passage(self, arc: Arc) -> float:
+        """Sailing and setup."""
+        return self.arcs[arc].time + self.instance.port(arc[3]).setup_time
 
     def capacity(self, ship: str, compartment: int) -> float:
         return self.instance.ship(ship).compartments[compartment - 1].capacity

@@ -31,7 +31,7 @@ def total_cost(model: Model, net: Network) -> None:
             parts["washing"] += [ship.wash_cost_of(hold) * model.washed[v, i, m, c] for c, hold in holds]
         else:
             parts["freight"] += [
-                port.freight_cost_for(v) * model.moved[v, i, m, c, k] for c, k in net.holds(v, i)
+                port.freight_cost_for(v) * model.quantity[v, i, m, k] for k in net.products(v, i)
             ]
             hired += port.setup_time * visits + model.waits[v, i, m]
             idle = idle + model.waits[v, i, m]

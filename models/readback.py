@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import pyomo.environ as pyo
+
 from mirp.errors import InputError
-from mirp.plan import Call, Plan, Route, Transfer
+from mirp.plan import Plan
+from mirp.trips import EMPTY, Trip, plan_of, start_of_route
 
 from .network import Network, Stop
 from .notation import Model
-
-NEGLIGIBLE = 1e-7
 
 
 def read_plan(model: Model) -> Plan:
@@ -16,25 +17,30 @@ def read_plan(model: Model) -> Plan:
     net: Network = model.network
     if any(variable.value is None for variable in model.visits.values()):
         raise InputError("the model holds no solution; solve it first")
-    routes = []
+    instance, trips = net.instance, []
+    ships = [ship.name for ship in instance.ships]
     for stop in (stop for stop in net.first_legs if model.begins[stop].value > 0.5):
-        calls = [_call(model, net, stop)]
-        while onward := [arc for arc in net.out_of[stop] if model.sails[arc].value > 0.5]:
+        ship = ships.index(stop[0])
+        trips += [start_of_route(instance, ship)] if instance.ships[ship].starts_laden else []
+        while True:
+            if net.is_loading(stop[1]):
+                trips.append(Trip(ship, False, _stowage(model, net, stop), [], []))
+            _add_call(model, net, stop, trips[-1])
+            if not (onward := [arc for arc in net.out_of[stop] if model.sails[arc].value > 0.5]):
+                break
             stop = (stop[0], *onward[0][3:])
-            calls.append(_call(model, net, stop))
-        routes.append(Route(ship=stop[0], calls=calls))
-    return Plan(instance=net.instance.name, routes=routes)
+    return plan_of(instance, trips)
 
 
-def _call(model: Model, net: Network, stop: Stop) -> Call:
-    v, i, m = stop
-    washable = {c for c, _ in net.residues(v)}
-    transfers = []
-    for c, k in net.holds(v, i):
-        quantity = max(0.0, model.moved[v, i, m, c, k].value or 0.0)
-        # Listing a product with no quantity still washes the compartment, which the model may rely on.
-        listed = net.is_loading(i) and c in washable and model.stows[v, i, m, c, k].value > 0.5
-        if quantity > NEGLIGIBLE or listed:
-            transfers.append(Transfer(compartment=c, product=k, quantity=round(quantity, 9)))
-    start, end = (max(0.0, round(time[i, m].value, 9)) for time in (model.start, model.end))
-    return Call(port=i, start=start, end=end, transfers=transfers)
+def _stowage(model: Model, net: Network, stop: Stop) -> list[int]:
+    stowed = {c: k for c, k in net.holds(*stop[:2]) if model.stows[*stop, c, k].value > 0.5}
+    return [net.instance.products.index(stowed[c]) if c in stowed else EMPTY for c in net.compartments(stop[0])]
+
+
+def _add_call(model: Model, net: Network, stop: Stop, trip: Trip) -> None:
+    start = pyo.value(model.call_start[stop])
+    stay = pyo.value(model.handling[stop]) + (model.lingers[stop].value or 0.0)
+    deals = [(*stop, product) for product in net.instance.products]
+    trip.ports.append(list(net.limits).index(stop[1]))
+    trip.cargo.append([pyo.value(model.quantity[deal]) if deal in model.DEALS else 0.0 for deal in deals])
+    trip.times.append((start, start + stay))

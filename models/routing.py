@@ -7,7 +7,7 @@ from collections import defaultdict
 import pyomo.environ as pyo
 
 from .network import Arc, Network
-from .notation import Model, Relation
+from .notation import Model, Relation, Sum
 
 
 def routing_variables(model: Model, net: Network) -> None:
@@ -20,6 +20,10 @@ def routing_variables(model: Model, net: Network) -> None:
     model.ends = pyo.Var(model.STOPS, domain=pyo.Binary, bounds=lambda _, *s: (0, int(s in net.last_legs)))
     model.visits = pyo.Var(model.STOPS, domain=pyo.Binary)
     model.used = pyo.Var(model.NODES, domain=pyo.Binary)
+
+    @model.Expression([ship.name for ship in net.instance.ships], list(net.limits))
+    def calls(model: Model, v: str, i: str) -> Sum:
+        return sum(model.visits[v, i, m] for m in range(1, net.limits[i] + 1) if (v, i, m) in model.STOPS)
 
 
 def one_route_per_ship(model: Model, net: Network) -> None:
@@ -80,29 +84,26 @@ def calls_per_voyage(model: Model, net: Network) -> None:
     """
     if (limit := net.instance.rules.max_calls_per_voyage) is not None:
         arcs = [arc for arc in net.arcs if not net.is_loading(arc[1]) and not net.is_loading(arc[3])]
-        model.rank, model.calls_per_voyage = _ranking(model, arcs, min(limit, len(net.nodes)))
+        model.rank, model.calls_per_voyage = _ranking(model, net, arcs, min(limit, sum(net.limits.values())))
 
 
 def no_instant_cycles(model: Model, net: Network) -> None:
     """Time rules out detached cycles, except over legs that take no time. Those get an order of their own.
 
-    turn[j,n] ≥ turn[i,m] + 1 - |N| (1 - Σ_v sails[v,i,m,j,n])
+    turn[j,n] ≥ turn[i,m] + 1 - |N| (1 - sails[v,i,m,j,n])
     """
-    instant = 1e-5 * max(1.0, net.horizon)
-    arcs = [arc for arc, way in net.arcs.items() if way.time + net.instance.port(arc[3]).setup_time < instant]
-    model.turn, model.no_instant_cycles = _ranking(model, arcs, len(net.nodes))
+    arcs = [arc for arc in net.arcs if net.passage(arc) < 1e-5 * max(1.0, net.horizon)]
+    model.turn, model.no_instant_cycles = _ranking(model, net, arcs, sum(net.limits.values()))
 
 
-def _ranking(model: Model, arcs: list[Arc], most: int) -> tuple[pyo.Var, pyo.Constraint]:
-    """Numbers from 1 to `most` that rise along each of `arcs` that is sailed."""
-    links = defaultdict(list)
-    for arc in arcs:
-        links[arc[1:]].append(arc)
-    rank = pyo.Var(
-        list(dict.fromkeys(node for link in links for node in (link[:2], link[2:]))), bounds=(1, most)
-    )
+def _ranking(model: Model, net: Network, arcs: list[Arc], most: int) -> tuple[pyo.Var, pyo.Constraint]:
+    """Numbers from 1 to `most` that rise along each of `arcs` that is sailed. Ships share them at shared nodes."""
+    links: dict[tuple[str | int, ...], list[Arc]] = defaultdict(list)
+    for v, i, m, j, n in arcs:
+        links[v if i in net.private else "", i, m, v if j in net.private else "", j, n].append((v, i, m, j, n))
+    rank = pyo.Var(list(dict.fromkeys(node for link in links for node in (link[:3], link[3:]))), bounds=(1, most))
 
-    def rises(model: Model, i: str, m: int, j: str, n: int) -> Relation:
-        return rank[j, n] >= rank[i, m] + 1 - most * (1 - sum(model.sails[arc] for arc in links[i, m, j, n]))
+    def rises(model: Model, *link: str | int) -> Relation:
+        return rank[link[3:]] >= rank[link[:3]] + 1 - most * (1 - sum(model.sails[arc] for arc in links[link]))
 
     return rank, pyo.Constraint(list(links), rule=rises)

@@ -22,6 +22,16 @@ from mirp.method import Run
 from .notation import Model
 
 RELATIVE_GAP = 1e-6
+# Where a good plan is known or easily found, sub-MIPs, strong branching and restarts only delay the proof.
+SMALL_MODEL = 700
+PROOF_OPTIONS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
 _Status = highspy.HighsModelStatus
 
 
@@ -53,6 +63,11 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     highs.setOptionValue("random_seed", run.seed % 2**31)
     highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
     highs.setOptionValue("time_limit", run.remaining)
+    if warm_start or len(integers) <= SMALL_MODEL:
+        for option, value in PROOF_OPTIONS.items():
+            highs.setOptionValue(option, value)
+    import os, json
+    for k, x in json.loads(os.environ.get("HO", "{}")).items(): highs.setOptionValue(k, x)
     if run.iterations:
         highs.setOptionValue("mip_max_nodes", min(run.iterations, 2**31 - 1))
     if warm_start:

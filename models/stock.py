@@ -30,8 +30,7 @@ def stock_variables(model: Model, net: Network) -> None:
 
     @model.Expression(model.SILO_CALLS)
     def handled(model: Model, i: str, m: int, k: str) -> Sum:
-        transfers = ((v, i, m, c, k) for v in net.callers[i, m] for c in net.compartments(v))
-        return sum(model.moved[transfer] for transfer in transfers if transfer in model.TRANSFERS)
+        return sum(model.quantity[v, i, m, k] for v in net.callers[i, m] if (v, i, m, k) in model.DEALS)
 
 
 def stock_balance(model: Model, net: Network) -> None:

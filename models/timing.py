@@ -17,12 +17,12 @@ def time_variables(model: Model, net: Network) -> None:
     model.start = pyo.Var(model.NODES, bounds=lambda _, *n: (net.starts[n].earliest, net.starts[n].latest))
     model.end = pyo.Var(model.NODES, bounds=lambda _, *n: (net.starts[n].earliest, net.latest_end(n)))
     model.waits = pyo.Var(model.STOPS, bounds=(0, net.horizon))
-    model.lingers = pyo.Var(model.STOPS, bounds=lambda _, v, i, m: (0, net.longest_stay[i]))
+    model.lingers = pyo.Var(model.STOPS, bounds=lambda _, v, i, m: (0, net.longest_stay[i] * net.may_linger(i)))
 
     @model.Expression(model.STOPS)
     def handling(model: Model, v: str, i: str, m: int) -> Sum:
         port, ship = net.instance.port(i), net.instance.ship(v)
-        return sum(handling_pace(port, ship, k) * model.moved[v, i, m, c, k] for c, k in net.holds(v, i))
+        return sum(handling_pace(port, ship, k) * model.quantity[v, i, m, k] for k in net.products(v, i))
 
     @model.Expression(model.STOPS)
     def wash_time(model: Model, v: str, i: str, m: int) -> Sum:
@@ -54,6 +54,7 @@ def sailing_time(model: Model, net: Network) -> None:
     start[j,n] ≥ ready,  and at a discharge call  waits[v,j,n] ≥ start[j,n] - ready
     """
     model.sailing_time = pyo.ConstraintList()
+    model.call_start = pyo.Expression(model.STOPS, rule=lambda _, v, i, m: model.start[i, m])
     for v, j, n in net.stops:
         ship, start, span = net.instance.ship(v), model.start[j, n], net.starts[j, n]
         longest_wash = sum(map(ship.wash_time_of, ship.compartments)) if net.is_loading(j) else 0

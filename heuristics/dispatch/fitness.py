@@ -10,6 +10,7 @@ from ..jit import Array, entry, inlined, kernel, table
 from ..reference import by_reference
 from ..sequences.fitness import fitness_of
 from ..trade import NONE, Trade
+from ..voyages.builder import ALL_THAT_FITS, AT_ONCE, NEED_THAT_FITS, finish, first_look
 from ..voyages.routing import bridge_gaps, drop_idle_stops, insert_stop, open_draft
 from ..voyages.schedule import Schedule, append_voyage, calls_before, clear, copy_voyage
 from ..voyages.stowage import IN_ORDER, Survey, choose_products, free_spare_holds, share_cargo, take_survey
@@ -56,45 +57,22 @@ def _want_by_recorded_stock(dispatch: Dispatch) -> None:
             dispatch.survey.asks[stop, silo.product].wanted = max(silo.span - stock, 1e-3 * silo.span)
 
 
-@inlined
-def _cargo_moment(plan: Schedule, draft: int) -> float:
-    """A figure that changes whenever cargo is added or moves between stops."""
-    moment = 0.0
-    for stop in range(1, plan.voyages[draft].last + 1):
-        for product in range(plan.cargo.shape[2]):
-            moment += stop * plan.cargo[draft, stop, product]
-    return moment
-
-
 @kernel
 def _build(dispatch: Dispatch, sequence: Array, calls: int, loading_port: int) -> bool:
     trade, plan, survey, draft = dispatch.trade, dispatch.plan, dispatch.survey, _draft(dispatch)
+    amounts = NEED_THAT_FITS if dispatch.net else ALL_THAT_FITS
     open_draft(trade, plan, draft, dispatch.previous, loading_port)
     for position in range(calls):
         insert_stop(plan, draft, position + 1, dispatch.free_ports[sequence[position]])
-    bridge_gaps(trade, plan, draft)
-    # Quantities set the times, and times set the room. Each round settles one more stop.
-    progress = -1.0
-    for settled in range(calls + 1):
-        if not sketch_times(trade, plan, draft, dispatch.now):
-            return False
-        take_survey(trade, plan, survey, draft, 0.0)
-        if settled == 0:
-            if not dispatch.net:
-                _want_by_recorded_stock(dispatch)
-            if not choose_products(trade, plan, survey, draft, not dispatch.net):
-                return False
-        for stop in range(1, plan.voyages[draft].last + 1):
-            for product in range(0 if dispatch.net else plan.cargo.shape[2]):
-                survey.asks[stop, product].wanted = survey.asks[stop, product].room
-        if not share_cargo(trade, plan, survey, draft, IN_ORDER):
-            return False
-        before, progress = progress, _cargo_moment(plan, draft)
-        if progress == before:
-            break
-    drop_idle_stops(trade, plan, draft)
-    free_spare_holds(trade, plan, draft)
-    return sail(trade, plan, draft, dispatch.now)
+    if not first_look(trade, plan, survey, draft, dispatch.now, amounts):
+        return False
+    if not dispatch.net:
+        _want_by_recorded_stock(dispatch)
+    if not choose_products(trade, plan, survey, draft, not dispatch.net):
+        return False
+    if not dispatch.net:
+        first_look(trade, plan, survey, draft, dispatch.now, amounts)
+    return finish(trade, plan, survey, draft, dispatch.now, amounts, IN_ORDER, AT_ONCE)
 
 
 @kernel

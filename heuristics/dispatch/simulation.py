@@ -16,7 +16,8 @@ from ..jit import Array, until_stopped
 from ..sequences.hybrid import Found, Searcher
 from ..sequences.recipes import Recipe
 from ..trade import trade_of
-from ..voyages.plans import plan_of, trips_of
+from mirp.trips import plan_of
+from ..voyages.rows import trips_of
 from ..voyages.prices import hard_loss_price
 from ..voyages.schedule import new_schedule
 from ..voyages.stowage import new_survey

@@ -7,6 +7,7 @@ import numpy as np
 from ..dice import uniform
 from ..jit import inlined, kernel
 from ..trade import NONE, last_opening
+from ..voyages.builder import free_lead, latest_departure
 from ..voyages.routing import bridge_gaps, drop_idle_stops
 from ..voyages.schedule import approach
 from ..voyages.stowage import EVENLY, IN_ORDER, URGENT_FIRST, choose_products, free_spare_holds, offer_spare_space, share_cargo, take_survey
@@ -17,41 +18,6 @@ from .tuning import P
 # Part of the room made while pumping is left uncounted, since the last round moves the times a little.
 DRAIN = 0.8
 SAME_PRODUCTS = -2
-
-
-@kernel
-def _latest_departure(state: State, draft: int, lead: float, mind_next: bool) -> float:
-    """Work back from each silo's next loss, less `lead`, and from the ship's next voyage."""
-    trade, plan, asks = state.trade, state.plan, state.survey.asks
-    voyage, latest_end = plan.voyages[draft], np.inf
-    if mind_next and voyage.next != NONE:
-        passage = approach(trade, plan, draft, voyage.next)[1] - plan.stops[draft, voyage.last].end
-        latest_end = plan.stops[voyage.next, 0].start - passage
-    start = trade.horizon
-    for stop in range(voyage.last, -1, -1):
-        due = trade.horizon
-        for product in range(plan.cargo.shape[2]):
-            if plan.cargo[draft, stop, product] > 0:
-                due = min(due, asks[stop, product].due)
-        start = max(0.0, min(latest_end - handling_time(trade, plan, draft, stop), due - lead, trade.horizon))
-        start = last_opening(trade, plan.stops[draft, stop].port, start)
-        if stop > 0:
-            latest_end = start - passage_time(trade, plan, draft, stop)
-    return start
-
-
-@inlined
-def _free_lead(state: State, draft: int) -> float:
-    """How much sooner the ship could come with all its cargo still fitting."""
-    trade, plan, lead = state.trade, state.plan, state.trade.horizon
-    for stop in range(int(plan.voyages[draft].laden), plan.voyages[draft].last + 1):
-        place = trade.ports[plan.stops[draft, stop].port]
-        for number in range(place.first_silo, place.end_silo):
-            silo = trade.silos[number]
-            quantity = plan.cargo[draft, stop, silo.product]
-            if quantity > 0:
-                lead = min(lead, (state.survey.asks[stop, silo.product].fit - quantity) / silo.rate)
-    return max(lead, 0.0)
 
 
 @inlined
@@ -92,12 +58,12 @@ def fit_draft(state: State, draft: int, departure: float, favourite: int) -> boo
             return False
         if attempt == rounds - 1:
             if uniform(dice) < P(state,4):
-                lead = min(1.0, P(state,5) * uniform(dice)) * _free_lead(state, draft)
+                lead = min(1.0, P(state,5) * uniform(dice)) * free_lead(trade, plan, survey, draft)
             if uniform(dice) < P(state,30):
                 lead += (uniform(dice) - 0.5) * P(state,31) * (plan.stops[draft, plan.voyages[draft].last].end - plan.stops[draft, 0].start) * uniform(dice)
             if trade.washing:
                 free_spare_holds(trade, plan, draft)
         offer_spare_space(trade, plan, survey, draft, 0.0 if _pays_by_quantity(state, draft) else P(state,32))
-        departure = _latest_departure(state, draft, lead, mind_next)
+        departure = latest_departure(trade, plan, survey, draft, lead, mind_next)
     drop_idle_stops(trade, plan, draft)
     return sail(trade, plan, draft, departure)

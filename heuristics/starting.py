@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 from mirp.errors import InputError
 from mirp.facts import admits
-from mirp.instance import Instance, Ship
+from mirp.instance import Instance
 from mirp.plan import Call, Plan
 from mirp.verifier import verify
 
-from ..trade import NONE
-from ..voyages.plans import Trip
+from mirp.trips import EMPTY, Trip, start_of_route
 
 FAULTS_SHOWN = 8
 
@@ -52,11 +51,11 @@ def _trips(instance: Instance, number: int, calls: tuple[Call, ...]) -> list[Tri
     ship, limit = instance.ships[number], instance.rules.max_calls_per_voyage or len(calls)
     ports = {port.name: p for p, port in enumerate(instance.ports)}
     products = {product: k for k, product in enumerate(instance.products)}
-    trips = [_laden_trip(ship, number, ports, products)] if ship.starts_laden else []
+    trips = [start_of_route(instance, number)] if ship.starts_laden else []
     for call in (call for call in calls if call.port in ports and admits(instance.port(call.port), ship)):
         loading = instance.port(call.port).is_loading
         if loading:
-            trips.append(Trip(number, False, [NONE] * len(ship.compartments), [], [], []))
+            trips.append(Trip(number, False, [EMPTY] * len(ship.compartments), [], [], []))
         if not trips or len(trips[-1].ports) > limit:
             continue
         trip, cargo = trips[-1], [0.0] * len(products)
@@ -67,11 +66,5 @@ def _trips(instance: Instance, number: int, calls: tuple[Call, ...]) -> list[Tri
                     trip.stowage[transfer.compartment - 1] = products[transfer.product]
         trip.ports.append(ports[call.port])
         trip.cargo.append(cargo)
-        trip.times.append((call.start or 0.0, call.end or 0.0))
+        trip.times += [] if instance.is_delivery else [(call.start or 0.0, call.end or 0.0)]
     return [trip for trip in trips if len(trip.ports) > 1]
-
-
-def _laden_trip(ship: Ship, number: int, ports: dict[str, int], products: dict[str, int]) -> Trip:
-    stowage = [products[hold.residue] if hold.residue and hold.aboard else NONE for hold in ship.compartments]
-    cargo = [sum(hold.aboard for hold in ship.compartments if hold.residue == product) for product in products]
-    return Trip(number, True, stowage, [ports[ship.start_port]], [cargo], [(ship.start_time, ship.start_time)])

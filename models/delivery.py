@@ -1,0 +1,196 @@
+"""The exact model of the delivery problem: how many voyages of each kind are sailed.
+
+With splits, a kind is a ship, a set of ports and a stowage, and its voyages share their cargo evenly.
+Without, it is a ship and a set of whole demands, and the model is a set partitioning.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import chain, combinations, product
+
+import numpy as np
+import pyomo.environ as pyo
+
+from mirp.errors import UnsupportedError
+from mirp.facts import admits, last_leg, leg
+from mirp.instance import Instance, Port
+from mirp.plan import Plan
+from mirp.stowages import Stowage, stowages
+from mirp.trips import Trip, plan_of
+
+from .notation import Model, require
+from .tours import Tour, cheapest_tours
+
+MOST_PORTS, MOST_VARIABLES = 13, 45_000
+Demand = tuple[int, int]
+"""(port, product)"""
+
+
+@dataclass(frozen=True)
+class Kind:
+    ship: int
+    tour: Tour
+    stowage: Stowage
+    demands: tuple[Demand, ...]
+    """Those that it may serve or, without splits, does serve."""
+
+
+def refuse_if_unsupported(instance: Instance) -> None:
+    sources, sinks = [port for port in instance.ports if port.is_loading], _demands(instance)
+    holds = [(ship, hold) for ship in instance.ships for hold in ship.compartments]
+    reasons = {
+        "several loading ports": len(sources) > 1,
+        "cargo aboard at the start": any(ship.starts_laden for ship in instance.ships),
+        "washing costs": len(instance.products) > 1 and any(ship.wash_cost_of(hold) for ship, hold in holds),
+        f"more than {MOST_PORTS} ports with demand": len({port for port, _ in sinks}) > MOST_PORTS,
+    }
+    if reason := next((reason for reason, applies in reasons.items() if applies), None):
+        raise UnsupportedError(f"milp cannot take a delivery problem with {reason}; use lns")
+
+
+def _demands(instance: Instance) -> dict[Demand, float]:
+    return {
+        (p, instance.products.index(k)): quantity
+        for p, port in enumerate(instance.ports)
+        for k, quantity in (port.demand or {}).items()
+        if quantity > 0
+    }
+
+
+def _kinds(instance: Instance, source: Port, demands: dict[Demand, float]) -> list[Kind]:
+    kinds, size = [], 0
+    too_large = UnsupportedError(f"{instance.name} has too many kinds of voyage for the exact delivery model; use lns")
+    for v, ship in enumerate(instance.ships):
+        if not admits(source, ship) or leg(instance, ship, ship.start_port, source) is None:
+            continue
+        choices, complete = stowages(instance, ship, list(source.supplies), most=2000)
+        if not complete:
+            raise too_large
+        for tour in cheapest_tours(instance, ship, source, sorted({port for port, _ in demands})):
+            here = [demand for demand in demands if demand[0] in tour.served]
+            for kind in _split(v, tour, choices, here) if instance.rules.split_deliveries else _whole(instance, v, tour, choices, here, demands):
+                kinds.append(kind)
+                size += 1 + len(kind.demands) * instance.rules.split_deliveries
+                if size > MOST_VARIABLES:
+                    raise too_large
+    return kinds
+
+
+def _split(ship: int, tour: Tour, choices: list[Stowage], here: list[Demand]) -> list[Kind]:
+    kinds = [Kind(ship, tour, s, tuple(demand for demand in here if s.space[demand[1]])) for s in choices]
+    return [kind for kind in kinds if len({port for port, _ in kind.demands}) == len(tour.served)]
+
+
+def _whole(instance: Instance, ship: int, tour: Tour, choices: list[Stowage], here: list[Demand], demands: dict[Demand, float]):
+    by_port = [[demand for demand in here if demand[0] == port] for port in tour.served]
+    if sum(min(map(demands.__getitem__, own)) for own in by_port) > instance.ships[ship].capacity + 1e-7:
+        return
+    parts = [[part for size in range(1, len(own) + 1) for part in combinations(own, size)] for own in by_port]
+    if math.prod(map(len, parts)) > MOST_VARIABLES:
+        raise UnsupportedError(f"{instance.name} has too many demands at each port for the exact delivery model; use lns")
+    for served in (tuple(chain(*choice)) for choice in product(*parts)):
+        loads = np.bincount([k for _, k in served], [demands[demand] for demand in served], len(instance.products))
+        spare = (np.array(s.space) - loads for s in choices)
+        fitting = (s for s, left in zip(choices, spare, strict=True) if left.min() > -1e-7 and not (instance.rules.full_loads and left.max() > 1e-7))
+        if stowage := next(fitting, None):
+            yield Kind(ship, tour, stowage, served)
+
+
+def build_delivery(instance: Instance) -> Model:
+    """minimise Σ cost · voyages  such that every demand is met exactly, and each kind's cargo fits its stowage"""
+    refuse_if_unsupported(instance)
+    model, demands = pyo.ConcreteModel(name="mirp"), _demands(instance)
+    source = next((port for port in instance.ports if port.is_loading), None)
+    model.instance, model.demands = instance, demands
+    model.kinds = kinds = _kinds(instance, source, demands) if source else []
+    model.voyages = pyo.Var(range(len(kinds)), domain=pyo.NonNegativeIntegers)
+    model.ship_used = pyo.Var(range(len(instance.ships)), domain=pyo.Binary)
+    deliveries = [(n, *demand) for n, kind in enumerate(kinds) for demand in kind.demands]
+    if instance.rules.split_deliveries:
+        model.delivered = pyo.Var(deliveries, domain=pyo.NonNegativeReals)
+        _cargo_fits(model, instance)
+    else:
+        model.delivered = pyo.Expression(deliveries, rule=lambda _, n, p, k: demands[p, k] * model.voyages[n])
+    model.demand_is_met, model.capacity_cuts = pyo.ConstraintList(), pyo.ConstraintList()
+    brought = defaultdict(list)
+    for n, p, k in deliveries:
+        brought[p, k].append(model.delivered[n, p, k])
+    for demand, quantity in demands.items():
+        require(model.demand_is_met, sum(brought[demand]) == quantity)
+    freight = sum(instance.ports[p].freight_cost_for(instance.ships[kinds[n].ship].name) * model.delivered[n, p, k] for n, p, k in deliveries)
+    travel = sum(kind.tour.cost * model.voyages[n] for n, kind in enumerate(kinds))
+    model.cost = pyo.Objective(expr=travel + freight + _ships_used(model, instance, source))
+    return model
+
+
+def _cargo_fits(model: Model, instance: Instance) -> None:
+    """Σ_p delivered[n,p,k] ≤ space[n,k] · voyages[n];   delivered[n,p,k] ≤ demand[p,k] · voyages[n]"""
+    model.cargo_fits = pyo.ConstraintList()
+    for n, kind in enumerate(model.kinds):
+        for k, space in ((k, space) for k, space in enumerate(kind.stowage.space) if space):
+            own = [p for p, other in kind.demands if other == k]
+            load, room = sum(model.delivered[n, p, k] for p in own), space * model.voyages[n]
+            require(model.cargo_fits, load == room if instance.rules.full_loads else load <= room)
+            for p in (p for p in own if model.demands[p, k] < space):
+                model.cargo_fits.add(model.delivered[n, p, k] <= model.demands[p, k] * model.voyages[n])
+
+
+def _ships_used(model: Model, instance: Instance, source: Port | None) -> object:
+    """A used ship has exactly one last voyage, where that differs from the others. Returns its fixed and first costs."""
+    model.ships_used, cost = pyo.ConstraintList(), 0
+    for v, ship in enumerate(instance.ships):
+        own = [n for n, kind in enumerate(model.kinds) if kind.ship == v]
+        first = leg(instance, ship, ship.start_port, source) if source and own else None
+        if first is None or (instance.rules.return_to_load and not first.cost + ship.fixed_cost):
+            continue
+        # A voyage that carries less than its smallest compartment need not recur within a set of demands.
+        most = sum(model.demands.values()) / min(hold.capacity for hold in ship.compartments) + 2 * len(model.demands) * len(instance.products)
+        model.ships_used.add(sum(model.voyages[n] for n in own) <= math.ceil(most) * model.ship_used[v])
+        if not instance.rules.return_to_load:
+            require(model.ships_used, sum(model.voyages[n] for n in own if model.kinds[n].tour.is_last) == model.ship_used[v])
+        cost += (first.cost + ship.fixed_cost) * model.ship_used[v]
+    return cost
+
+
+def add_capacity_cuts(model: Model, most: int = 60) -> int:
+    """Add the rounded capacity cuts that the present solution breaks most, and return how many.
+
+    For any demands D and divisor d:  Σ_n ⌈most that kind n can bring to D / d⌉ · voyages[n] ≥ ⌈Σ D / d⌉
+    """
+    kinds, demands, instance = model.kinds, list(model.demands), model.instance
+    quantities, products = np.array(list(model.demands.values())), np.array([k for _, k in demands])
+    ports = np.unique([p for p, _ in demands], return_inverse=True)[1]
+    reach = np.array([[demand in kind.demands for demand in demands] for kind in kinds]) * quantities
+    spaces, values = np.array([kind.stowage.space for kind in kinds]), np.array([v.value or 0 for v in model.voyages.values()])
+    subsets = (np.arange(1, 2 ** (ports.max() + 1))[:, None] >> ports & 1).astype(bool)
+    groups = np.unique(np.vstack([subsets, *(subsets & (products == k) for k in set(products))]), axis=0)
+    divisors = {*spaces[spaces > 0], *(ship.capacity for ship in instance.ships), quantities.sum()}
+
+    def brings(rows: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        return sum(np.minimum(chosen @ (reach[rows] * (products == k)).T, spaces[rows, k]) for k in set(products))
+
+    sailed, cuts = np.flatnonzero(values > 1e-7), []
+    brought = brings(sailed, groups)
+    for divisor in sorted(divisors):
+        due = np.ceil(groups @ quantities / divisor - 1e-7)
+        gaps = due - np.ceil(brought / divisor - 1e-9) @ values[sailed]
+        cuts += [(-gaps[g] / due[g], g, divisor, due[g]) for g in np.flatnonzero(gaps > 1e-3)]
+    for _, group, divisor, due in sorted(cuts)[:most]:
+        weights = np.minimum(np.ceil(brings(np.arange(len(kinds)), groups[group]) / divisor - 1e-9), due)
+        require(model.capacity_cuts, sum(weights[n] * model.voyages[int(n)] for n in np.flatnonzero(weights)) >= due)
+    return min(len(cuts), most)
+
+
+def read_deliveries(model: Model) -> Plan:
+    instance, trips = model.instance, []
+    for n, kind in sorted(enumerate(model.kinds), key=lambda item: item[1].tour.is_last):
+        if count := round(model.voyages[n].value or 0):
+            cargo = np.zeros((len(kind.tour.ports), len(instance.products)))
+            for p, k in kind.demands:
+                cargo[kind.tour.ports.index(p), k] = max(0.0, pyo.value(model.delivered[n, p, k])) / count
+            cargo[0] = cargo.sum(axis=0)
+            trips += [Trip(kind.ship, False, list(kind.stowage.products), list(kind.tour.ports), cargo.tolist())] * count
+    return plan_of(instance, trips)

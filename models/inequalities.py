@@ -1,0 +1,108 @@
+"""The strong formulation's valid inequalities. No plan breaks them, but fractional solutions do."""
+
+from __future__ import annotations
+
+import math
+
+import pyomo.environ as pyo
+
+from .network import Network
+from .notation import Model, Sum, require
+from .tightening import largest_drop, least_calls_at, shortest_stay
+
+
+def least_calls(model: Model, net: Network) -> None:
+    """The calls that the hard limits need are made.
+
+    used[i,m] = 1  for m ≤ ⌈need / largest drop⌉
+    """
+    least = {port.name: least_calls_at(net, port) for port in net.instance.ports}
+    for i, m in net.nodes:
+        model.used[i, m].setlb(int(m <= least[i]))
+
+
+def _serving(model: Model, net: Network) -> dict[tuple[str, str, int, str], Sum]:
+    """Σ_k serves[v,i,m,k] ≤ compartments · visits[v,i,m], and two incompatible products share one visit."""
+
+    def clashes(v: str, i: str) -> list[tuple[str, str]]:
+        return [pair for pair in net.instance.incompatible if set(pair) <= set(net.products(v, i))]
+
+    choosing = [
+        (v, i, m)
+        for v, i, m in net.stops
+        if net.instance.port(i).silos and (len(net.products(v, i)) > len(net.compartments(v)) or clashes(v, i))
+    ]
+    model.serves = pyo.Var([(v, i, m, k) for v, i, m in choosing for k in net.products(v, i)], domain=pyo.Binary)
+    for v, i, m in choosing:
+        served = {k: model.serves[v, i, m, k] for k in net.products(v, i)}
+        model.drop_covers.add(sum(served.values()) <= len(net.compartments(v)) * model.visits[v, i, m])
+        for group in (*clashes(v, i), *zip(served)):
+            model.drop_covers.add(sum(served[k] for k in group) <= model.visits[v, i, m])
+    return {deal: model.serves[deal] if deal in model.serves else model.visits[deal[:3]] for deal in model.DEALS}
+
+
+def drop_covers(model: Model, net: Network) -> None:
+    """What is not lost must be brought, and one call brings no more than the need left when it can first start.
+
+    Σ_m lost[i,m,k] + Σ_(v,m) min(largest drop, need after soonest[v,i,m]) · serves[v,i,m,k] ≥ need[i,k]
+
+    serves[v,i,m,k] ∈ {0, 1} is the call's own visits[v,i,m] unless the ship cannot carry all the port's products.
+    """
+    model.drop_covers = pyo.ConstraintList()
+    serves = _serving(model, net)
+    for (i, k), silo in net.buffers.items():
+        need, port = silo.need(net.horizon), net.instance.port(i)
+        lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
+        brought = []
+        for v, m in ((v, m) for m in range(1, net.limits[i] + 1) for v in net.callers[i, m]):
+            if (v, i, m, k) in model.DEALS:
+                left = min(need, silo.rate * (net.horizon - min(net.soonest[v, i, m], net.horizon)) + silo.final)
+                brought.append((v, m, min(largest_drop(net, port, k, v), left)))
+                model.drop_covers.add(model.quantity[v, i, m, k] <= largest_drop(net, port, k, v) * serves[v, i, m, k])
+        if need > 0:
+            require(model.drop_covers, lost + sum(most * serves[v, i, m, k] for v, m, most in brought) >= need)
+
+
+def loss_before_first_call(model: Model, net: Network) -> None:
+    """A silo loses everything from running dry until the first ship can be there, or else until the horizon.
+
+    Σ_m lost[i,m,k] ≥ Σ_arcs (rate · soonest arrival - initial)⁺ · sails[arc into (i,1)] + need · (1 - used[i,1])
+    """
+    model.loss_before_first_call = pyo.ConstraintList()
+    for (i, k), silo in net.buffers.items():
+        if silo.price is None or not net.limits[i] or not silo.need(net.horizon):
+            continue
+        lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
+        least = silo.need(net.horizon) * (1 - model.used[i, 1])
+        for v in net.callers[i, 1]:
+            ways = [(model.begins[v, i, 1], net.soonest[v, i, 1])]
+            for arc in net.into[v, i, 1]:
+                ways.append((model.sails[arc], net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)))
+            least += sum(max(0.0, silo.rate * min(time, net.horizon) - silo.initial) * taken for taken, time in ways)
+        model.loss_before_first_call.add(lost >= least)
+
+
+def voyage_lengths(model: Model, net: Network) -> None:
+    """Each voyage has at most K - 1 legs between discharge calls, and with K = 2 no call has one on both sides.
+
+    Σ sails[v, discharge to discharge] ≤ (K - 1) · voyages[v]
+    """
+    limit, model.voyage_lengths = net.instance.rules.max_calls_per_voyage, pyo.ConstraintList()
+    onward = {arc for arc in net.arcs if not net.is_loading(arc[1]) and not net.is_loading(arc[3])}
+    for ship in net.instance.ships if limit else ():
+        if legs := [model.sails[arc] for arc in net.arcs if arc in onward and arc[0] == ship.name]:
+            voyages = sum(model.calls[ship.name, i] for i in net.limits if net.is_loading(i)) + int(ship.starts_laden)
+            model.voyage_lengths.add(sum(legs) <= (limit - 1) * voyages)
+    for stop in net.stops if limit == 2 else ():
+        if legs := [model.sails[arc] for arc in net.into[stop] + net.out_of[stop] if arc in onward]:
+            model.voyage_lengths.add(sum(legs) <= model.visits[stop])
+
+
+def ship_links(model: Model, net: Network) -> None:
+    """A ship that makes any call is used, and pays its fixed cost in full.
+
+    visits[v,i,m] ≤ ship_used[v]
+    """
+    model.ship_links = pyo.ConstraintList()
+    for v, i, m in net.stops:
+        model.ship_links.add(model.visits[v, i, m] <= model.ship_used[v])

@@ -1,0 +1,107 @@
+"""What the stock limits and sailing times say about the network, before any model is built."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+
+from mirp.facts import Buffer, admits, capacity_for, handling_pace, next_opening
+from mirp.instance import Port
+
+from .network import Network, Span, Stop
+
+SLACK = 1e-6
+
+
+def largest_drop(net: Network, port: Port, product: str, ship: str | None = None) -> float:
+    """The most that one call can move. At a single berth a ship may linger, so the silo's size is no limit."""
+    ships = [s for s in net.instance.ships if admits(port, s)] if ship is None else [net.instance.ship(ship)]
+    most = max((capacity_for(s, product) for s in ships), default=0.0)
+    silo = net.buffers.get((port.name, product))
+    return min(most, silo.span) if silo and port.is_concurrent else most
+
+
+def _hard_silos(net: Network, port: Port) -> Iterator[tuple[Buffer, float]]:
+    for silo in port.silos:
+        if silo.loss_cost is None:
+            yield net.buffers[port.name, silo.product], largest_drop(net, port, silo.product)
+
+
+def least_calls_at(net: Network, port: Port) -> int:
+    """A hard silo needs at least need / largest drop calls, and a port at least its total / largest ship."""
+    largest_ship = max((ship.capacity for ship in net.instance.ships if admits(port, ship)), default=0.0)
+    shares = [(silo.need(net.horizon), drop) for silo, drop in _hard_silos(net, port)]
+    shares.append((sum(need for need, _ in shares), largest_ship))
+    return max(math.ceil(need / drop - SLACK) if drop else 0 for need, drop in shares)
+
+
+def narrow_windows(net: Network) -> None:
+    """Call m must start before the first m - 1 calls' cargo runs out, and no ship starts a call before it can be there."""
+    for port in net.instance.ports:
+        for m in range(1, net.limits[port.name] + 1):
+            deadlines = [(silo.initial + (m - 1) * drop) / silo.rate for silo, drop in _hard_silos(net, port)]
+            net.starts[port.name, m] = Span(0.0, min([net.horizon, *deadlines]))
+    # A later call at a port is no sooner than an earlier one, which may in turn delay others.
+    for _ in range(3):
+        _find_soonest(net)
+        for i, m in net.nodes:
+            soonest = min((net.soonest[v, i, m] for v in net.callers[i, m]), default=math.inf)
+            earliest = max(soonest, net.starts[i, m - 1].earliest if m > 1 else 0.0)
+            net.starts[i, m] = Span(min(earliest, net.starts[i, m].latest), net.starts[i, m].latest)
+
+
+def shortest_stay(net: Network, stop: Stop) -> float:
+    ship, port = net.instance.ship(stop[0]), net.instance.port(stop[1])
+    if not (port.is_loading and net.instance.rules.full_loads):
+        return 0.0
+    return ship.capacity * min(handling_pace(port, ship, product) for product in port.products)
+
+
+def _find_soonest(net: Network) -> None:
+    """Dijkstra's algorithm. A ship's m-th own call at a private port comes after its call m - 1 and a voyage."""
+    queue = []
+    for stop, way in net.first_legs.items():
+        ready = net.instance.ship(stop[0]).start_time + way.time + net.instance.port(stop[1]).setup_time
+        queue.append((ready, stop, False))
+    heapq.heapify(queue)
+    found: dict[Stop, float] = {}
+    while queue:
+        ready, stop, in_turn = heapq.heappop(queue)
+        v, i, m = stop
+        if stop in found or (i in net.private and m > 1 and not in_turn):
+            continue
+        start = next_opening(net.instance.port(i), max(ready, net.starts[i, m].earliest))
+        if start > net.starts[i, m].latest + SLACK:
+            continue
+        found[stop] = start
+        leaves = start + shortest_stay(net, stop)
+        for arc in net.out_of[stop]:
+            heapq.heappush(queue, (leaves + net.passage(arc), (v, *arc[3:]), False))
+        if i in net.private and m < net.limits[i]:
+            heapq.heappush(queue, (leaves + _shortest_round(net, stop), (v, i, m + 1), True))
+    for stop in net.stops:
+        net.soonest[stop] = found.get(stop, math.inf)
+
+
+def _shortest_round(net: Network, stop: Stop) -> float:
+    """No more than the time from leaving a port until being ready there again."""
+    v, i, m = stop
+    out = min(map(net.passage, net.out_of[stop]), default=math.inf)
+    return out + min(map(net.passage, net.into[v, i, m + 1]), default=math.inf)
+
+
+def remove_impossible_arcs(net: Network) -> None:
+    """Drop the calls that a ship cannot reach in time, and the arcs that would arrive too late."""
+    net.stops = [stop for stop in net.stops if net.soonest[stop] < math.inf]
+    kept = set(net.stops)
+    net.arcs = {
+        arc: way
+        for arc, way in net.arcs.items()
+        if arc[:3] in kept
+        and (arc[0], *arc[3:]) in kept
+        and net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc) <= net.starts[arc[3:]].latest + SLACK
+    }
+    net.first_legs = {stop: way for stop, way in net.first_legs.items() if stop in kept}
+    net.last_legs = {stop: way for stop, way in net.last_legs.items() if stop in kept}
+    net.index()
