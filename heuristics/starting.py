@@ -8,11 +8,9 @@ from mirp.errors import InputError
 from mirp.facts import admits
 from mirp.instance import Instance
 from mirp.plan import Call, Plan
-from mirp.verifier import verify
-
+from mirp.starting import judge_start
 from mirp.trips import EMPTY, Trip, start_of_route
-
-FAULTS_SHOWN = 8
+from mirp.verifier import verify
 
 
 @dataclass
@@ -29,18 +27,19 @@ def read_start(instance: Instance, plan: Plan | None) -> Start:
     if plan is None:
         return Start()
     numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
-    try:
-        verdict = verify(instance, plan)
-    except InputError as error:
-        start, faults = Start(unsound_ships=set(numbers.values())), [str(problem) for problem in error.problems]
-    else:
-        unsound = {numbers[v.ship] for v in verdict.violations if v.ship and v.rule <= 5}
-        start = Start(cost=verdict.cost if verdict.valid else None, unsound_ships=unsound)
-        faults = [str(violation) for violation in verdict.violations]
+    cost, faults = judge_start(instance, plan)
+    start = Start(cost=cost)
     if faults:
-        more = [f"  and {len(faults) - FAULTS_SHOWN} more"] if len(faults) > FAULTS_SHOWN else []
-        heading = "The starting plan is not valid for this instance, so the search began by repairing it:"
-        start.notes = (heading, *(f"  - {fault}" for fault in faults[:FAULTS_SHOWN]), *more)
+        start.notes = (
+            "The starting plan is not valid for this instance, so the search began by repairing it:",
+            *faults,
+        )
+        try:
+            start.unsound_ships = {
+                numbers[v.ship] for v in verify(instance, plan).violations if v.ship and v.rule <= 5
+            }
+        except InputError:
+            start.unsound_ships = set(numbers.values())
     for name, calls in {route.ship: route.calls for route in plan.routes}.items():
         if name in numbers:
             start.trips += _trips(instance, numbers[name], calls)

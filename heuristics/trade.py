@@ -40,7 +40,7 @@ def trade_of(instance: Instance) -> Trade:
     products = {name: k for k, name in enumerate(instance.products)}
     ports, silos, goods, windows = _ports(instance, products)
     ships, holds, carries = _ships(instance, products)
-    distance = _distances(instance)
+    distance = facts.distance_matrix(instance)
     clashes = np.zeros((len(products), len(products)), np.bool_)
     for one, other in instance.incompatible:
         clashes[products[one], products[other]] = clashes[products[other], products[one]] = True
@@ -53,16 +53,6 @@ def trade_of(instance: Instance) -> Trade:
         *(ports, ships, silos, holds, _terms(instance, ports, distance), goods),
         *(distance, carries, clashes, windows),
     )
-
-
-def _distances(instance: Instance) -> Array:
-    if instance.distances is None:
-        x, y = np.array([(port.x, port.y) for port in instance.ports], float).T
-        return np.hypot(x[:, None] - x, y[:, None] - y)
-    distance = np.array(instance.distances, float)
-    distance[np.isnan(distance)] = np.inf
-    np.fill_diagonal(distance, 0)
-    return distance
 
 
 def _ports(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, Array, Array]:
@@ -175,6 +165,14 @@ def _terms(instance: Instance, ports: Array, distance: Array) -> Array:
                 axis=1, initial=np.inf
             )
     return terms
+
+
+@inlined
+def can_carry(trade: Trade, ship: int, product: int) -> bool:
+    for hold in range(trade.ships[ship].holds):
+        if trade.carries[ship, hold, product]:
+            return True
+    return False
 
 
 @inlined

@@ -56,7 +56,9 @@ def check(instance: Instance) -> Findings:
 
 def find_causes(instance: Instance, reach: Reach) -> tuple[str, ...]:
     causes = [*_stranded_cargo(instance, reach)]
-    causes += _unreachable_demand(instance, reach) if instance.is_delivery else _late_arrivals(instance, reach)
+    causes += (
+        _unreachable_demand(instance, reach) if instance.is_delivery else _late_arrivals(instance, reach)
+    )
     return tuple(causes or (() if instance.is_delivery else _shortages(instance, reach)))
 
 
@@ -82,7 +84,9 @@ def _covers(instance: Instance, reach: Reach) -> Iterator[Cover]:
         for silo in port.silos:
             buffer, soonest = Buffer.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
             arrival, need = soonest if soonest < math.inf else None, buffer.need(instance.horizon or 0)
-            yield Cover(port.name, silo.product, buffer.initial / buffer.rate, arrival, need, buffer.price is None)
+            yield Cover(
+                port.name, silo.product, buffer.initial / buffer.rate, arrival, need, buffer.price is None
+            )
 
 
 def moment(instance: Instance, time: float) -> str:
@@ -111,7 +115,9 @@ def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
         for silo in (silo for silo in port.silos if silo.loss_cost is None):
             k, buffer = instance.products.index(silo.product), Buffer.of(silo)
             soonest = reach.soonest[p, k] * (1 - 1e-5)
-            lost = buffer.need(horizon) if soonest > horizon + 1e-3 else buffer.rate * soonest - buffer.initial
+            lost = (
+                buffer.need(horizon) if soonest > horizon + 1e-3 else buffer.rate * soonest - buffer.initial
+            )
             if lost > _forgiven(silo):
                 arrival = f"the earliest ship arrives at {moment(instance, reach.soonest[p, k])}"
                 reason = arrival if soonest < math.inf else _why_never(instance, reach, p, k)
@@ -138,15 +144,21 @@ def _unreachable_demand(instance: Instance, reach: Reach) -> Iterator[str]:
 
 def _can_deliver(reach: Reach, p: int, k: int) -> bool:
     linked = reach.handled[reach.sources, k] & np.isfinite(reach.from_source[:, p])
-    can_load = (reach.admitted[:, reach.sources] & linked & np.isfinite(reach.from_start[:, reach.sources])).any(axis=1)
-    return bool((reach.admitted[:, p] & (reach.capacity[:, k] > 0) & (can_load | (reach.aboard[:, k] > 0))).any())
+    can_load = (
+        reach.admitted[:, reach.sources] & linked & np.isfinite(reach.from_start[:, reach.sources])
+    ).any(axis=1)
+    return bool(
+        (reach.admitted[:, p] & (reach.capacity[:, k] > 0) & (can_load | (reach.aboard[:, k] > 0))).any()
+    )
 
 
 def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
     for v, k in zip(*np.nonzero(reach.aboard > 1e-3), strict=True):
         ship, horizon = instance.ships[v], math.inf if instance.horizon is None else instance.horizon
         takers = reach.admitted[v] & reach.handled[:, k] & ~reach.loading & np.isfinite(reach.from_start[v])
-        arrival = ship.start_time + reach.from_start[v, takers].min(initial=math.inf) / max(ship.speed, ship.ballast_speed or 0)
+        arrival = ship.start_time + reach.from_start[v, takers].min(initial=math.inf) / max(
+            ship.speed, ship.ballast_speed or 0
+        )
         if not takers.any() or arrival > horizon * (1 + 1e-5) + 1e-3:
             by = " by the horizon" if takers.any() else ""
             yield f"{ship.name} starts with {instance.products[k]} aboard, and can reach no port that takes it{by}"
@@ -159,12 +171,19 @@ def _shortages(instance: Instance, reach: Reach) -> Iterator[str]:
         silos = [(port, silo) for port in instance.ports for silo in port.silos if silo.product == product]
         demand, surplus = needs[~reach.loading, k].sum(), needs[reach.loading, k].sum()
         made = sum(s.initial - s.minimum + s.rate * horizon + _forgiven(s) for _, s in silos if s.production)
-        if not any(product in port.supplies for port in instance.ports) and demand > made + reach.aboard[:, k].sum():
+        if (
+            not any(product in port.supplies for port in instance.ports)
+            and demand > made + reach.aboard[:, k].sum()
+        ):
             supply = figure(made + reach.aboard[:, k].sum())
             yield f"the silos need {figure(demand)} of {product}, and only {supply} is produced or aboard"
         # A ship's last call may go on past the horizon, so each ship can take one more cargo away.
-        room = sum(s.capacity - s.initial + s.rate * horizon + _forgiven(s) for _, s in silos if s.consumption)
-        room += reach.capacity[:, k].sum() * any(s.consumption and not port.is_concurrent for port, s in silos)
+        room = sum(
+            s.capacity - s.initial + s.rate * horizon + _forgiven(s) for _, s in silos if s.consumption
+        )
+        room += reach.capacity[:, k].sum() * any(
+            s.consumption and not port.is_concurrent for port, s in silos
+        )
         if surplus > room:
             yield f"{figure(surplus)} of {product} must be lifted, and the discharge ports can take only {figure(room)}"
     most = sum(ship.capacity * reach.most_voyages(v) for v, ship in enumerate(instance.ships)) * (1 + 1e-5)
@@ -187,7 +206,9 @@ def _fleet_capacity(instance: Instance, reach: Reach, needs: np.ndarray) -> floa
     return float(total) if total < math.inf else None
 
 
-def _warnings(instance: Instance, reach: Reach, covers: list[Cover], demand: float, capacity: float | None) -> Iterator[str]:
+def _warnings(
+    instance: Instance, reach: Reach, covers: list[Cover], demand: float, capacity: float | None
+) -> Iterator[str]:
     horizon, ships = instance.horizon, instance.ships
     if instance.distances is None and any(port.lat is not None for port in instance.ports):
         yield "distances are straight lines between x and y, although ports have lat and lon"
@@ -195,7 +216,11 @@ def _warnings(instance: Instance, reach: Reach, covers: list[Cover], demand: flo
         return
     for p, port in enumerate(instance.ports):
         for silo in port.silos:
-            paces = [handling_pace(port, ship, silo.product) for v, ship in enumerate(ships) if reach.admitted[v, p]]
+            paces = [
+                handling_pace(port, ship, silo.product)
+                for v, ship in enumerate(ships)
+                if reach.admitted[v, p]
+            ]
             if max(paces, default=0) * silo.rate > 1:
                 yield (
                     f"at {port.name}, {silo.product} is handled at {figure(1 / max(paces))}, below the silo's own "

@@ -71,7 +71,9 @@ def solve(
     )
     causes = find_causes(instance, Reach(instance))
     if causes and not relax:
-        return _judge(instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes))))
+        return _judge(
+            instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes)))
+        )
     target = with_soft_limits(instance) if relax else instance
     if chosen.prepare:
         chosen.prepare(target, run)
@@ -80,8 +82,13 @@ def solve(
         outcome = chosen.solve(target, run.quietly() if relax else run)
         if relax:
             # The method's cost and bound are those of the relaxed prices, so only its plan is kept.
-            notes = (*_listed(causes), "The hard limits were relaxed, and the shortfall made as small as could be found.")
-            outcome = Outcome(None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes)
+            notes = (
+                *_listed(causes),
+                "The hard limits were relaxed, and the shortfall made as small as could be found.",
+            )
+            outcome = Outcome(
+                None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes
+            )
         return _judge(instance, name, run, outcome)
 
 

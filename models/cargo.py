@@ -13,8 +13,12 @@ def stowage_variables(model: Model, net: Network) -> None:
     loadings = [stop for stop in net.stops if net.is_loading(stop[1])]
     compartments = [(v, i, m, c) for v, i, m in loadings for c in net.compartments(v)]
     model.LOADING_COMPARTMENTS = pyo.Set(initialize=compartments, dimen=4)
-    model.LOADS = pyo.Set(initialize=[(v, i, m, c, k) for v, i, m in loadings for c, k in net.holds(v, i)], dimen=5)
-    model.DEALS = pyo.Set(initialize=[(v, i, m, k) for v, i, m in net.stops for k in net.products(v, i)], dimen=4)
+    model.LOADS = pyo.Set(
+        initialize=[(v, i, m, c, k) for v, i, m in loadings for c, k in net.holds(v, i)], dimen=5
+    )
+    model.DEALS = pyo.Set(
+        initialize=[(v, i, m, k) for v, i, m in net.stops for k in net.products(v, i)], dimen=4
+    )
     model.stows = pyo.Var(model.LOADS, domain=pyo.Binary)
 
 

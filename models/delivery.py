@@ -15,7 +15,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mirp.errors import UnsupportedError
-from mirp.facts import admits, last_leg, leg
+from mirp.facts import admits, leg
 from mirp.instance import Instance, Port
 from mirp.plan import Plan
 from mirp.stowages import Stowage, stowages
@@ -62,7 +62,9 @@ def _demands(instance: Instance) -> dict[Demand, float]:
 
 def _kinds(instance: Instance, source: Port, demands: dict[Demand, float]) -> list[Kind]:
     kinds, size = [], 0
-    too_large = UnsupportedError(f"{instance.name} has too many kinds of voyage for the exact delivery model; use lns")
+    too_large = UnsupportedError(
+        f"{instance.name} has too many kinds of voyage for the exact delivery model; use lns"
+    )
     for v, ship in enumerate(instance.ships):
         if not admits(source, ship) or leg(instance, ship, ship.start_port, source) is None:
             continue
@@ -71,7 +73,11 @@ def _kinds(instance: Instance, source: Port, demands: dict[Demand, float]) -> li
             raise too_large
         for tour in cheapest_tours(instance, ship, source, sorted({port for port, _ in demands})):
             here = [demand for demand in demands if demand[0] in tour.served]
-            for kind in _split(v, tour, choices, here) if instance.rules.split_deliveries else _whole(instance, v, tour, choices, here, demands):
+            for kind in (
+                _split(v, tour, choices, here)
+                if instance.rules.split_deliveries
+                else _whole(instance, v, tour, choices, here, demands)
+            ):
                 kinds.append(kind)
                 size += 1 + len(kind.demands) * instance.rules.split_deliveries
                 if size > MOST_VARIABLES:
@@ -84,17 +90,32 @@ def _split(ship: int, tour: Tour, choices: list[Stowage], here: list[Demand]) ->
     return [kind for kind in kinds if len({port for port, _ in kind.demands}) == len(tour.served)]
 
 
-def _whole(instance: Instance, ship: int, tour: Tour, choices: list[Stowage], here: list[Demand], demands: dict[Demand, float]):
+def _whole(
+    instance: Instance,
+    ship: int,
+    tour: Tour,
+    choices: list[Stowage],
+    here: list[Demand],
+    demands: dict[Demand, float],
+):
     by_port = [[demand for demand in here if demand[0] == port] for port in tour.served]
     if sum(min(map(demands.__getitem__, own)) for own in by_port) > instance.ships[ship].capacity + 1e-7:
         return
     parts = [[part for size in range(1, len(own) + 1) for part in combinations(own, size)] for own in by_port]
     if math.prod(map(len, parts)) > MOST_VARIABLES:
-        raise UnsupportedError(f"{instance.name} has too many demands at each port for the exact delivery model; use lns")
+        raise UnsupportedError(
+            f"{instance.name} has too many demands at each port for the exact delivery model; use lns"
+        )
     for served in (tuple(chain(*choice)) for choice in product(*parts)):
-        loads = np.bincount([k for _, k in served], [demands[demand] for demand in served], len(instance.products))
+        loads = np.bincount(
+            [k for _, k in served], [demands[demand] for demand in served], len(instance.products)
+        )
         spare = (np.array(s.space) - loads for s in choices)
-        fitting = (s for s, left in zip(choices, spare, strict=True) if left.min() > -1e-7 and not (instance.rules.full_loads and left.max() > 1e-7))
+        fitting = (
+            s
+            for s, left in zip(choices, spare, strict=True)
+            if left.min() > -1e-7 and not (instance.rules.full_loads and left.max() > 1e-7)
+        )
         if stowage := next(fitting, None):
             yield Kind(ship, tour, stowage, served)
 
@@ -120,7 +141,10 @@ def build_delivery(instance: Instance) -> Model:
         brought[p, k].append(model.delivered[n, p, k])
     for demand, quantity in demands.items():
         require(model.demand_is_met, sum(brought[demand]) == quantity)
-    freight = sum(instance.ports[p].freight_cost_for(instance.ships[kinds[n].ship].name) * model.delivered[n, p, k] for n, p, k in deliveries)
+    freight = sum(
+        instance.ports[p].freight_cost_for(instance.ships[kinds[n].ship].name) * model.delivered[n, p, k]
+        for n, p, k in deliveries
+    )
     travel = sum(kind.tour.cost * model.voyages[n] for n, kind in enumerate(kinds))
     model.cost = pyo.Objective(expr=travel + freight + _ships_used(model, instance, source))
     return model
@@ -147,10 +171,15 @@ def _ships_used(model: Model, instance: Instance, source: Port | None) -> object
         if first is None or (instance.rules.return_to_load and not first.cost + ship.fixed_cost):
             continue
         # A voyage that carries less than its smallest compartment need not recur within a set of demands.
-        most = sum(model.demands.values()) / min(hold.capacity for hold in ship.compartments) + 2 * len(model.demands) * len(instance.products)
+        most = sum(model.demands.values()) / min(hold.capacity for hold in ship.compartments) + 2 * len(
+            model.demands
+        ) * len(instance.products)
         model.ships_used.add(sum(model.voyages[n] for n in own) <= math.ceil(most) * model.ship_used[v])
         if not instance.rules.return_to_load:
-            require(model.ships_used, sum(model.voyages[n] for n in own if model.kinds[n].tour.is_last) == model.ship_used[v])
+            require(
+                model.ships_used,
+                sum(model.voyages[n] for n in own if model.kinds[n].tour.is_last) == model.ship_used[v],
+            )
         cost += (first.cost + ship.fixed_cost) * model.ship_used[v]
     return cost
 
@@ -164,13 +193,18 @@ def add_capacity_cuts(model: Model, most: int = 60) -> int:
     quantities, products = np.array(list(model.demands.values())), np.array([k for _, k in demands])
     ports = np.unique([p for p, _ in demands], return_inverse=True)[1]
     reach = np.array([[demand in kind.demands for demand in demands] for kind in kinds]) * quantities
-    spaces, values = np.array([kind.stowage.space for kind in kinds]), np.array([v.value or 0 for v in model.voyages.values()])
+    spaces, values = (
+        np.array([kind.stowage.space for kind in kinds]),
+        np.array([v.value or 0 for v in model.voyages.values()]),
+    )
     subsets = (np.arange(1, 2 ** (ports.max() + 1))[:, None] >> ports & 1).astype(bool)
     groups = np.unique(np.vstack([subsets, *(subsets & (products == k) for k in set(products))]), axis=0)
     divisors = {*spaces[spaces > 0], *(ship.capacity for ship in instance.ships), quantities.sum()}
 
     def brings(rows: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-        return sum(np.minimum(chosen @ (reach[rows] * (products == k)).T, spaces[rows, k]) for k in set(products))
+        return sum(
+            np.minimum(chosen @ (reach[rows] * (products == k)).T, spaces[rows, k]) for k in set(products)
+        )
 
     sailed, cuts = np.flatnonzero(values > 1e-7), []
     brought = brings(sailed, groups)
@@ -180,7 +214,10 @@ def add_capacity_cuts(model: Model, most: int = 60) -> int:
         cuts += [(-gaps[g] / due[g], g, divisor, due[g]) for g in np.flatnonzero(gaps > 1e-3)]
     for _, group, divisor, due in sorted(cuts)[:most]:
         weights = np.minimum(np.ceil(brings(np.arange(len(kinds)), groups[group]) / divisor - 1e-9), due)
-        require(model.capacity_cuts, sum(weights[n] * model.voyages[int(n)] for n in np.flatnonzero(weights)) >= due)
+        require(
+            model.capacity_cuts,
+            sum(weights[n] * model.voyages[int(n)] for n in np.flatnonzero(weights)) >= due,
+        )
     return min(len(cuts), most)
 
 
@@ -192,5 +229,7 @@ def read_deliveries(model: Model) -> Plan:
             for p, k in kind.demands:
                 cargo[kind.tour.ports.index(p), k] = max(0.0, pyo.value(model.delivered[n, p, k])) / count
             cargo[0] = cargo.sum(axis=0)
-            trips += [Trip(kind.ship, False, list(kind.stowage.products), list(kind.tour.ports), cargo.tolist())] * count
+            trips += [
+                Trip(kind.ship, False, list(kind.stowage.products), list(kind.tour.ports), cargo.tolist())
+            ] * count
     return plan_of(instance, trips)

@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 from mirp.facts import capacity_for
 
 from .network import Network
-from .notation import Model, Relation, Sum
-from .tightening import largest_drop, shortest_stay
+from .notation import Model, Relation
+from .tightening import shortest_stay
 
 
 def cargo_flows(model: Model, net: Network) -> None:
@@ -20,7 +20,9 @@ def cargo_flows(model: Model, net: Network) -> None:
     """
     laden = [arc for arc in net.arcs if not net.is_loading(arc[3])]
     model.quantity = pyo.Var(model.DEALS, domain=pyo.NonNegativeReals)
-    model.carried = pyo.Var([(*arc, k) for arc in laden for k in net.products(arc[0])], domain=pyo.NonNegativeReals)
+    model.carried = pyo.Var(
+        [(*arc, k) for arc in laden for k in net.products(arc[0])], domain=pyo.NonNegativeReals
+    )
     model.cargo_flows = pyo.ConstraintList()
     for arc in laden:
         ship, products = net.instance.ship(arc[0]), net.products(arc[0])
@@ -34,8 +36,13 @@ def cargo_flows(model: Model, net: Network) -> None:
             quantity = model.quantity[v, i, m, k] if (v, i, m, k) in model.DEALS else 0
             leaving = sum(model.carried[*arc, k] for arc in net.out_of[v, i, m] if not net.is_loading(arc[3]))
             if net.is_loading(i):
-                space = sum(net.capacity(v, c) * model.stows[v, i, m, c, k] for c, p in net.holds(v, i) if p == k)
-                rules = [leaving == quantity, quantity == space if net.instance.rules.full_loads else quantity <= space]
+                space = sum(
+                    net.capacity(v, c) * model.stows[v, i, m, c, k] for c, p in net.holds(v, i) if p == k
+                )
+                rules = [
+                    leaving == quantity,
+                    quantity == space if net.instance.rules.full_loads else quantity <= space,
+                ]
             else:
                 arriving = sum(model.carried[*arc, k] for arc in net.into[v, i, m])
                 aboard = sum(net.cargo(v, c, k) for c in net.compartments(v)) * model.begins[v, i, m]
@@ -61,7 +68,9 @@ def time_flows(model: Model, net: Network) -> None:
         soonest, latest = min(net.soonest[stop], net.horizon), net.starts[j, n].latest
         ready = sum(model.leaves[arc] + net.passage(arc) * model.sails[arc] for arc in net.into[stop])
         if stop in net.first_legs:
-            first = net.instance.ship(v).start_time + net.first_legs[stop].time + net.instance.port(j).setup_time
+            first = (
+                net.instance.ship(v).start_time + net.first_legs[stop].time + net.instance.port(j).setup_time
+            )
             ready += first * model.begins[stop]
         end = model.call_start[stop] + model.handling[stop] + model.lingers[stop]
         model.time_flows.add(model.call_start[stop] == ready + model.wash_time[stop] + model.waits[stop])
@@ -92,4 +101,6 @@ def own_loading_calls(model: Model, net: Network) -> None:
         model.own_loading_calls.add(model.call_start[v, i, m] >= model.call_start[v, i, m - 1] - unless)
         model.begins[v, i, m].setub(0)
     for i in sorted({i for _, i, _ in net.stops if i in net.private}):
-        model.own_loading_calls.add(sum(model.calls[ship.name, i] for ship in net.instance.ships) <= net.limits[i])
+        model.own_loading_calls.add(
+            sum(model.calls[ship.name, i] for ship in net.instance.ships) <= net.limits[i]
+        )

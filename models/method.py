@@ -35,7 +35,9 @@ class MilpParameters(Parameters):
 
     @property
     def using(self) -> set[str]:
-        return strengthenings(self.formulation, [name.strip() for name in (self.without or "").split(",") if name])
+        return strengthenings(
+            self.formulation, [name.strip() for name in (self.without or "").split(",") if name]
+        )
 
 
 def _prepare(instance: Instance, run: Run) -> None:
@@ -56,19 +58,29 @@ def _solve(model: Model, run: Run, warm_start: bool = False) -> Solution:
 def solve_milp(instance: Instance, run: Run) -> Outcome:
     start_cost, faults = judge_start(instance, run.initial)
     start = run.initial if start_cost is not None else None
-    notes = ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults) if faults else ()
+    notes = (
+        ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults)
+        if faults
+        else ()
+    )
     run.report("building the model", start_cost)
     limits = None if instance.is_delivery else visit_limits(instance, run.parameters.visits, start)
-    found, plan, warm = _solve_delivery(instance, run) if limits is None else _solve_node_visit(instance, run, limits, start)
+    found, plan, warm = (
+        _solve_delivery(instance, run) if limits is None else _solve_node_visit(instance, run, limits, start)
+    )
     cost, proven = found.cost, found.proven
     if start_cost is not None and (cost is None or start_cost < cost * (1 - 1e-6)):
         plan, cost, proven = start, start_cost, False
     details = {"nodes": found.nodes, "warm_start": warm}
     kind = "delivery model" if limits is None else "node-visit model"
-    return Outcome(plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details)
+    return Outcome(
+        plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details
+    )
 
 
-def _solve_node_visit(instance: Instance, run: Run, limits: dict[str, int], start: Plan | None) -> tuple[Solution, Plan | None, bool]:
+def _solve_node_visit(
+    instance: Instance, run: Run, limits: dict[str, int], start: Plan | None
+) -> tuple[Solution, Plan | None, bool]:
     for model in build_in_steps(instance, limits, run.parameters.using):  # noqa: B007 (the last one is used)
         if run.should_stop:
             return Solution(), None, False
@@ -96,4 +108,6 @@ def export(instance: Instance, parameters: MilpParameters, path: Path) -> None:
         write_model(model, path)
 
 
-MILP = Method("Exact model in Pyomo, solved by HiGHS", solve_milp, MilpParameters, _prepare, takes_initial=True)
+MILP = Method(
+    "Exact model in Pyomo, solved by HiGHS", solve_milp, MilpParameters, _prepare, takes_initial=True
+)

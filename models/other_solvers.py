@@ -15,7 +15,13 @@ from mirp.method import Run
 from .notation import Model
 from .solver import Solution
 
-_TIME_OPTIONS = {"cbc": "sec", "glpk": "tmlim", "scip": "limits/time", "gurobi": "TimeLimit", "cplex": "timelimit"}
+_TIME_OPTIONS = {
+    "cbc": "sec",
+    "glpk": "tmlim",
+    "scip": "limits/time",
+    "gurobi": "TimeLimit",
+    "cplex": "timelimit",
+}
 _End = pyo.TerminationCondition
 
 
@@ -24,7 +30,9 @@ def installed_solver(name: str) -> Any:
     logging.disable(logging.WARNING)
     try:
         for candidate in (name, f"{name}_direct"):
-            if candidate in pyo.SolverFactory and (solver := pyo.SolverFactory(candidate)).available(exception_flag=False):
+            if candidate in pyo.SolverFactory and (solver := pyo.SolverFactory(candidate)).available(
+                exception_flag=False
+            ):
                 return solver
     finally:
         logging.disable(logging.NOTSET)
@@ -56,4 +64,6 @@ def solve_with(name: str, model: Model, run: Run) -> Solution:
             variable.set_value(variable.lb or 0, skip_validation=True)
     cost = float(pyo.value(model.cost))
     # Other solvers have their own idea of a closed gap.
-    return Solution(cost, bound, end == _End.optimal and (bound is None or cost - bound <= 1e-5 * cost + 1e-6))
+    return Solution(
+        cost, bound, end == _End.optimal and (bound is None or cost - bound <= 1e-5 * cost + 1e-6)
+    )

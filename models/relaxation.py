@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from mirp.facts import Buffer, handling_pace, sailing_terms
-from mirp.instance import Instance, Ship
+from mirp.instance import Instance, Port, Ship
 from mirp.reach import Reach
 
 
@@ -33,16 +33,24 @@ class Need:
 def needs_of(instance: Instance, reach: Reach) -> list[Need]:
     needs, horizon = [], instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
-        needs += [Need(p, instance.products.index(k), quantity) for k, quantity in (port.demand or {}).items()]
+        needs += [
+            Need(p, instance.products.index(k), quantity) for k, quantity in (port.demand or {}).items()
+        ]
         for silo in port.silos:
             k, buffer = instance.products.index(silo.product), Buffer.of(silo)
             soonest, need = reach.soonest[p, k], buffer.need(horizon)
-            lost = need if soonest > horizon + 1e-3 else max(0.0, buffer.rate * min(soonest, horizon) - buffer.initial)
+            lost = (
+                need
+                if soonest > horizon + 1e-3
+                else max(0.0, buffer.rate * min(soonest, horizon) - buffer.initial)
+            )
             needs.append(Need(p, k, need, 0.0 if buffer.price is None else lost, buffer.price))
     return needs
 
 
-def _unit_terms(instance: Instance, reach: Reach, v: int, ship: Ship) -> tuple[np.ndarray, np.ndarray, float, float]:
+def _unit_terms(
+    instance: Instance, reach: Reach, v: int, ship: Ship
+) -> tuple[np.ndarray, np.ndarray, float, float]:
     """For each port, the least cost and ship's time of one unit. Then the time that the ship has, and the cost spared it."""
     ports, sources = instance.ports, reach.admitted[v, reach.sources]
     out, back = (way[sources].min(axis=0, initial=math.inf) for way in (reach.from_source, reach.to_source))
@@ -52,19 +60,43 @@ def _unit_terms(instance: Instance, reach: Reach, v: int, ship: Ship) -> tuple[n
     (speed, rate), (ballast_speed, ballast_rate) = (sailing_terms(instance, ship, b) for b in (False, True))
     back_time, back_cost = back / max(speed, ballast_speed), back * min(rate, ballast_rate)
     loaders = [ports[p] for p in reach.sources[sources]]
-    paces = np.array([min((handling_pace(port, ship, k) for k in port.products), default=0) for port in ports])
+    paces = np.array(
+        [min((handling_pace(port, ship, k) for k in port.products), default=0) for port in ports]
+    )
     setups = np.array([port.setup_time for port in ports])
-    charges = np.array([port.call_cost_for(ship.name) for port in ports])
+    charges = np.array([_call_cost_per_unit(port, ship) for port in ports])
     pumping = paces + min(paces[reach.sources[sources]], default=0)
     hired = (out / speed + setups + back_time) / ship.capacity + pumping
     charter = 0.0 if instance.is_delivery else ship.charter_cost
-    cost = (out * rate + back_cost + min((port.call_cost_for(ship.name) for port in loaders), default=0)) / ship.capacity
-    cost += charges / ship.capacity + charter * hired + np.array([port.freight_cost_for(ship.name) for port in ports])
+    cost = (
+        out * rate + back_cost + min((port.call_cost_for(ship.name) for port in loaders), default=0)
+    ) / ship.capacity
+    cost += charges + charter * hired + np.array([port.freight_cost_for(ship.name) for port in ports])
     # Only the start of the last call must lie within the horizon.
-    time_left = (instance.horizon or 0) - ship.start_time + back_time.max() + ship.capacity * _slowest(instance, ship)
+    time_left = (
+        (instance.horizon or 0) - ship.start_time + back_time.max() + ship.capacity * _slowest(instance, ship)
+    )
     spared = 0.0 if instance.rules.return_to_load else (back_cost + charter * back_time).max()
     time = hired + min((port.setup_time for port in loaders), default=0) / ship.capacity
     return np.where(usable, cost, math.inf), time, max(0.0, time_left), spared
+
+
+def _call_cost_per_unit(port: Port, ship: Ship) -> float:
+    """A call moves what the silos hold and draw meanwhile or, at the price of lingering, the whole ship."""
+    charge, span = port.call_cost_for(ship.name), sum(silo.capacity - silo.minimum for silo in port.silos)
+    if not span or port.is_concurrent:
+        return charge / min(span or math.inf, ship.capacity)
+    rate, pace = (
+        sum(silo.rate for silo in port.silos),
+        max(handling_pace(port, ship, k) for k in port.products),
+    )
+    lingering = (ship.capacity - span) / rate - ship.capacity * pace
+    if lingering <= 0:
+        return charge / ship.capacity
+    return min(
+        charge * (1 - rate * pace) / span,
+        (charge + (ship.demurrage_cost + ship.charter_cost) * lingering) / ship.capacity,
+    )
 
 
 def _slowest(instance: Instance, ship: Ship) -> float:
@@ -87,11 +119,18 @@ def round_trip_bound(instance: Instance, reach: Reach, seconds: float) -> float 
     for v, ship in enumerate(instance.ships):
         cost, time, program.time_left[v], spare = _unit_terms(instance, reach, v, ship)
         served = np.flatnonzero(np.isfinite(cost[ports]) & (reach.capacity[v, products] > 0))
-        program.add(served, cost[ports[served]], ship=v, time=time[ports[served]] * (not instance.is_delivery))
+        program.add(
+            served, cost[ports[served]], ship=v, time=time[ports[served]] * (not instance.is_delivery)
+        )
         spared += spare
     for k in np.flatnonzero(reach.aboard.any(axis=0)):
-        served, holders = np.flatnonzero(products == k), [instance.ships[v] for v in np.flatnonzero(reach.aboard[:, k])]
-        freight = [min(instance.ports[p].freight_cost_for(ship.name) for ship in holders) for p in ports[served]]
+        served, holders = (
+            np.flatnonzero(products == k),
+            [instance.ships[v] for v in np.flatnonzero(reach.aboard[:, k])],
+        )
+        freight = [
+            min(instance.ports[p].freight_cost_for(ship.name) for ship in holders) for p in ports[served]
+        ]
         program.add(served, np.array(freight), cargo=k)
     wanted = np.array([need.quantity - need.lost for need in needs])
     cost = program.solve(wanted, reach.aboard.sum(axis=0), seconds)
@@ -106,12 +145,22 @@ class _Program:
         self.blocks: list[sparse.csc_array] = []
         self.costs: list[np.ndarray] = []
 
-    def add(self, needs: np.ndarray, costs: np.ndarray, ship: int | None = None, time: np.ndarray | None = None, cargo: int | None = None) -> None:
+    def add(
+        self,
+        needs: np.ndarray,
+        costs: np.ndarray,
+        ship: int | None = None,
+        time: np.ndarray | None = None,
+        cargo: int | None = None,
+    ) -> None:
         columns, rows, values = np.arange(len(needs)), [needs], [-np.ones(len(needs))]
         if ship is not None and time is not None:
             rows, values = [needs, np.full(len(needs), self.needs + ship)], [*values, time]
         elif cargo is not None:
-            rows, values = [needs, np.full(len(needs), self.needs + len(self.time_left) + cargo)], [*values, -values[0]]
+            rows, values = (
+                [needs, np.full(len(needs), self.needs + len(self.time_left) + cargo)],
+                [*values, -values[0]],
+            )
         entries = np.concatenate(values), (np.concatenate(rows), np.tile(columns, len(rows)))
         self.blocks.append(sparse.csc_array(entries, shape=(self.height, len(needs))))
         self.costs.append(costs)

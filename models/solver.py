@@ -13,7 +13,6 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
@@ -66,8 +65,11 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     if warm_start or len(integers) <= SMALL_MODEL:
         for option, value in PROOF_OPTIONS.items():
             highs.setOptionValue(option, value)
-    import os, json
-    for k, x in json.loads(os.environ.get("HO", "{}")).items(): highs.setOptionValue(k, x)
+    import json
+    import os
+
+    for k, x in json.loads(os.environ.get("HO", "{}")).items():
+        highs.setOptionValue(k, x)
     if run.iterations:
         highs.setOptionValue("mip_max_nodes", min(run.iterations, 2**31 - 1))
     if warm_start:

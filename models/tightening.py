@@ -100,7 +100,8 @@ def remove_impossible_arcs(net: Network) -> None:
         for arc, way in net.arcs.items()
         if arc[:3] in kept
         and (arc[0], *arc[3:]) in kept
-        and net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc) <= net.starts[arc[3:]].latest + SLACK
+        and net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)
+        <= net.starts[arc[3:]].latest + SLACK
     }
     net.first_legs = {stop: way for stop, way in net.first_legs.items() if stop in kept}
     net.last_legs = {stop: way for stop, way in net.last_legs.items() if stop in kept}

@@ -17,7 +17,9 @@ def time_variables(model: Model, net: Network) -> None:
     model.start = pyo.Var(model.NODES, bounds=lambda _, *n: (net.starts[n].earliest, net.starts[n].latest))
     model.end = pyo.Var(model.NODES, bounds=lambda _, *n: (net.starts[n].earliest, net.latest_end(n)))
     model.waits = pyo.Var(model.STOPS, bounds=(0, net.horizon))
-    model.lingers = pyo.Var(model.STOPS, bounds=lambda _, v, i, m: (0, net.longest_stay[i] * net.may_linger(i)))
+    model.lingers = pyo.Var(
+        model.STOPS, bounds=lambda _, v, i, m: (0, net.longest_stay[i] * net.may_linger(i))
+    )
 
     @model.Expression(model.STOPS)
     def handling(model: Model, v: str, i: str, m: int) -> Sum:

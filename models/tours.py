@@ -28,7 +28,9 @@ def cheapest_tours(instance: Instance, ship: Ship, source: Port, wanted: list[in
     wanted = [p for p in wanted if admits(instance.ports[p], ship)]
     ways = {p: _ways_from(instance, ship, p) for p in (origin, *wanted)}
     # For each set served: the best way for each last port and, if that is limited, number of calls.
-    layer: dict[frozenset[int], dict[tuple[int, int], Way]] = {frozenset(): {(origin, 0): (source.call_cost_for(ship.name), (origin,))}}
+    layer: dict[frozenset[int], dict[tuple[int, int], Way]] = {
+        frozenset(): {(origin, 0): (source.call_cost_for(ship.name), (origin,))}
+    }
     while layer:
         following: dict[frozenset[int], dict[tuple[int, int], Way]] = {}
         for served, ends in layer.items():
@@ -48,7 +50,10 @@ def cheapest_tours(instance: Instance, ship: Ship, source: Port, wanted: list[in
                 for extra, onward in ways[last].get(origin, ())
                 if limit is None or len(calls) + len(onward) - 2 <= limit
             ]
-            for options, is_last in ((closed, False), ([] if instance.rules.return_to_load else list(ends.values()), True)):
+            for options, is_last in (
+                (closed, False),
+                ([] if instance.rules.return_to_load else list(ends.values()), True),
+            ):
                 if options:
                     yield Tour(tuple(sorted(served)), min(options)[1], min(options)[0], is_last)
 

@@ -58,10 +58,18 @@ class _Traffic:
         instance = self.instance
         ports = [port for port in instance.ports if admits(port, ship)]
         onward = instance.rules.max_calls_per_voyage != 1
-        legs = {(START, p.name): leg(instance, ship, ship.start_port, p) for p in ports if p.is_loading != ship.starts_laden}
+        legs = {
+            (START, p.name): leg(instance, ship, ship.start_port, p)
+            for p in ports
+            if p.is_loading != ship.starts_laden
+        }
         legs |= {(p.name, END): last_leg(instance, ship, p.name) for p in ports if not p.is_loading}
         for a in ports:
-            following = (b for b in ports if a.is_loading != b.is_loading or (onward and a is not b and not a.is_loading))
+            following = (
+                b
+                for b in ports
+                if a.is_loading != b.is_loading or (onward and a is not b and not a.is_loading)
+            )
             legs |= {(a.name, b.name): leg(instance, ship, a.name, b) for b in following}
         return {pair: way for pair, way in legs.items() if way}
 
@@ -85,7 +93,9 @@ class _Traffic:
         if instance.horizon is not None:
             self._add_time(ship, legs, sails, calls, handling, used)
 
-    def _add_cargo(self, ship: Ship, sails: dict[tuple[str, str], Sum], calls: dict[str, Sum], sources: set[str]) -> dict[str, Sum]:
+    def _add_cargo(
+        self, ship: Ship, sails: dict[tuple[str, str], Sum], calls: dict[str, Sum], sources: set[str]
+    ) -> dict[str, Sum]:
         """Returns the handling time at each port."""
         instance, model = self.instance, self.model
         products = [k for k in instance.products if capacity_for(ship, k)]
@@ -107,7 +117,13 @@ class _Traffic:
         return handling
 
     def _add_time(
-        self, ship: Ship, legs: dict[tuple[str, str], Leg], sails: dict[tuple[str, str], Sum], calls: dict[str, Sum], handling: dict[str, Sum], used: Sum
+        self,
+        ship: Ship,
+        legs: dict[tuple[str, str], Leg],
+        sails: dict[tuple[str, str], Sum],
+        calls: dict[str, Sum],
+        handling: dict[str, Sum],
+        used: Sum,
     ) -> None:
         instance, model = self.instance, self.model
         ports = [instance.port(name) for name in calls]
@@ -138,4 +154,7 @@ class _Traffic:
                 span, stays = silo.capacity - silo.minimum, sum(self.stays[port.name])
                 require(model.rules, moved <= span * sum(self.calls[port.name]) + silo.rate * stays)
                 if silo.production:
-                    require(model.rules, moved <= silo.initial - silo.minimum + silo.rate * (instance.horizon or 0))
+                    require(
+                        model.rules,
+                        moved <= silo.initial - silo.minimum + silo.rate * (instance.horizon or 0),
+                    )

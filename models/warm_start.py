@@ -49,7 +49,9 @@ def _stops(net: Network, plan: Plan) -> list[list[tuple[Stop, Call]]]:
         for turn, call in enumerate(route.calls):
             time = (call.start or 0) + (0 if net.instance.port(call.port).is_concurrent else call.end or 0)
             queues[call.port, route.ship if call.port in net.private else ""].append((time, route.ship, turn))
-    numbers = {(ship, turn): m for queue in queues.values() for m, (_, ship, turn) in enumerate(sorted(queue), 1)}
+    numbers = {
+        (ship, turn): m for queue in queues.values() for m, (_, ship, turn) in enumerate(sorted(queue), 1)
+    }
     return [
         [((route.ship, call.port, numbers[route.ship, turn]), call) for turn, call in enumerate(route.calls)]
         for route in plan.routes

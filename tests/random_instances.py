@@ -22,7 +22,12 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
     def silo(product, producing):
         capacity, minimum = dice.choice((300, 600, 1000)), sometimes(0.3, 20, 0)
         share = dice.uniform(0.1, 0.6) if producing else dice.uniform(0.3, 1)
-        fields = {"product": product, "capacity": capacity, "minimum": minimum, "initial": round(capacity * share)}
+        fields = {
+            "product": product,
+            "capacity": capacity,
+            "minimum": minimum,
+            "initial": round(capacity * share),
+        }
         price = sometimes(0.7, dice.choice((20, 80)))
         if producing:
             return fields | {"production": dice.randint(2, 9), "overflow_cost": price}
@@ -84,7 +89,9 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
         }
 
     names = sources + sinks
-    distances = [[0 if a == b else sometimes(0.92, dice.choice((0, *range(40, 160, 8)))) for b in names] for a in names]
+    distances = [
+        [0 if a == b else sometimes(0.92, dice.choice((0, *range(40, 160, 8)))) for b in names] for a in names
+    ]
     return mirp.Instance(
         name=f"random-{seed}",
         horizon=None if delivery else dice.choice((70, 100)),

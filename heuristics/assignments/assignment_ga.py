@@ -11,7 +11,7 @@ from mirp.method import Outcome, Run
 
 from ..dice import new_dice
 from ..jit import Array, until_stopped
-from .decoding import SHORTAGE_WEIGHT, Decoder, decoded_outcome, new_decoder
+from .decoding import Decoder, decoded_outcome, new_decoder
 from .quantity_genes import breed, construct, decode
 
 PAPER_GENERATIONS = 3000
@@ -32,7 +32,10 @@ def count_assignments(decoder: Decoder) -> int:
 def evolve_assignments(instance: Instance, run: Run) -> Outcome:
     decoder, given, dice = new_decoder(instance, stops=1), run.parameters, new_dice(run.seed)
     trade = decoder.trade
-    sinks, by_size = np.flatnonzero(~trade.ports["loading"]), np.argsort(-trade.ships["capacity"], kind="stable")
+    sinks, by_size = (
+        np.flatnonzero(~trade.ports["loading"]),
+        np.argsort(-trade.ships["capacity"], kind="stable"),
+    )
     shape = count_assignments(decoder), len(trade.ships) * (1 + trade.carries[0].size)
     size = min(given.population, max(6, MOST_GENES // math.prod(shape)))
     population, scores = np.zeros((size, *shape)), np.full(size, np.inf)
@@ -57,4 +60,6 @@ def evolve_assignments(instance: Instance, run: Run) -> Outcome:
 
     generations = until_stopped(run, work)
     decode(decoder, population[scores.argmin()])
-    return decoded_outcome(instance, decoder, {"assignments": shape[0], "generations": generations, "population": size})
+    return decoded_outcome(
+        instance, decoder, {"assignments": shape[0], "generations": generations, "population": size}
+    )

@@ -26,9 +26,13 @@ def search_visit_orders(main: str, instance: Instance, run: Run) -> Outcome:
         run.report(stage, cost if cost < np.inf else None)
 
     def work(halt: Array) -> Outcome:
-        searcher = Searcher(Recipe(main), run.parameters, run.iterations or ITERATIONS[main], new_dice(run.seed), halt, report)
+        searcher = Searcher(
+            Recipe(main), run.parameters, run.iterations or ITERATIONS[main], new_dice(run.seed), halt, report
+        )
         found = searcher.search(visits, np.arange(size), size)
         decode(visits, found.sequence)
-        return decoded_outcome(instance, visits.decoder, {"convergence": [list(point) for point in found.convergence]})
+        return decoded_outcome(
+            instance, visits.decoder, {"convergence": [list(point) for point in found.convergence]}
+        )
 
     return until_stopped(run, work)

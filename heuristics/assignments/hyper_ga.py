@@ -31,7 +31,9 @@ class _Evolution:
         best = results["cost"].argmin()
         if results["cost"][best] < self.cheapest[0] - 1e-9:
             self.cheapest = (results["cost"][best], chromosomes[best].copy())
-        self.run.report(f"{chromosomes.shape[1]} assignments", self.cheapest[0] if self.cheapest[0] < np.inf else None)
+        self.run.report(
+            f"{chromosomes.shape[1]} assignments", self.cheapest[0] if self.cheapest[0] < np.inf else None
+        )
         return results
 
     def random_genes(self, *shape: int) -> Array:
@@ -46,12 +48,21 @@ class _Evolution:
         for generation in range((self.run.iterations or PAPER_GENERATIONS) + 1):
             order = np.argsort(results["fitness"], kind="stable")
             self.population, results = self.population[order], results[order]
-            if stalled >= self.given.patience or self.halt[0] or self.behind_schedule(generation) or kept == size:
+            if (
+                stalled >= self.given.patience
+                or self.halt[0]
+                or self.behind_schedule(generation)
+                or kept == size
+            ):
                 break
             mothers, fathers = self.population[self.dice.integers(size, size=(2, 2, size - kept)).min(axis=1)]
             cuts = self.dice.integers(length * len(FAMILIES) + 1, size=(size - kept, 1, 1))
-            children = np.where(np.arange(length * len(FAMILIES)).reshape(length, -1) < cuts, mothers, fathers)
-            children = np.where(self.dice.random(children.shape) < chance, self.random_genes(size - kept, length), children)
+            children = np.where(
+                np.arange(length * len(FAMILIES)).reshape(length, -1) < cuts, mothers, fathers
+            )
+            children = np.where(
+                self.dice.random(children.shape) < chance, self.random_genes(size - kept, length), children
+            )
             self.population[kept:], results[kept:] = children, self.score(children, completion)
             stalled = 0 if results["fitness"].min() < results["fitness"][0] - 1e-9 else stalled + 1
         order = np.argsort(results["fitness"], kind="stable")
@@ -68,7 +79,9 @@ class _Evolution:
         """Returns the number of steps."""
         steps, idle, best, step = 0, 0, np.inf, self.given.assignments
         while idle < 3 and not self.halt[0]:
-            self.population = np.concatenate([self.population, self.random_genes(len(self.population), step)], axis=1)
+            self.population = np.concatenate(
+                [self.population, self.random_genes(len(self.population), step)], axis=1
+            )
             result, steps = self.evolve(GROWING, step), steps + 1
             idle, best = 0 if result.fitness < best - 1e-9 else idle + 1, min(best, result.fitness)
             if result.covered:
@@ -84,7 +97,10 @@ def evolve_rules(instance: Instance, run: Run) -> Outcome:
             evolution.population, cheapest = evolution.population[:, :0], evolution.cheapest[0]
             grown = evolution.grow()
             if evolution.cheapest[0] < cheapest or cheapest == np.inf and not (halt[0] and steps):
-                best, steps = evolution.cheapest[1] if evolution.cheapest[0] < np.inf else evolution.population[0], grown
+                best, steps = (
+                    evolution.cheapest[1] if evolution.cheapest[0] < np.inf else evolution.population[0],
+                    grown,
+                )
             if halt[0]:
                 break
         evolution.score(best[None], SHORTAGE_WEIGHT)

@@ -64,18 +64,28 @@ def _assign(decoder: Decoder, genes: Array, ship: int) -> None:
     holds, leading = trade.ships[ship].holds, NONE
     for hold in range(holds):
         leading = _product_of(decoder, genes, ship, hold, port)[0] if leading == NONE else leading
-    draft = begin_voyage(decoder, ship, NONE if leading == NONE else nearest_source(decoder, ship, port, leading, False))
+    draft = begin_voyage(
+        decoder, ship, NONE if leading == NONE else nearest_source(decoder, ship, port, leading, False)
+    )
     if draft == NONE:
         return
     insert_stop(plan, draft, 1, port)
-    stop = stop_at(plan, draft, port) if first_look(trade, plan, decoder.survey, draft, 0.0, ALL_THE_NEED) else NONE
+    stop = (
+        stop_at(plan, draft, port)
+        if first_look(trade, plan, decoder.survey, draft, 0.0, ALL_THE_NEED)
+        else NONE
+    )
     if stop == NONE:
         return
     for hold in range(0 if is_laden(decoder, ship) else holds):
         product, quantity = _product_of(decoder, genes, ship, hold, port)
         if product != NONE and may_stow(trade, plan, draft, hold, product):
             most = min(asks[stop, product].wanted, asks[0, product].limit) - plan.cargo[draft, 0, product]
-            quantity = trade.holds[ship, hold].capacity if trade.full_loads and asks[0, product].limit > 0 else min(quantity, most)
+            quantity = (
+                trade.holds[ship, hold].capacity
+                if trade.full_loads and asks[0, product].limit > 0
+                else min(quantity, most)
+            )
             if quantity > 1e-6:
                 plan.stowage[draft, hold].product = product
                 plan.cargo[draft, 0, product] += quantity
@@ -127,7 +137,9 @@ def _load_by_demand(decoder: Decoder, genes: Array, ship: int, dice: Array) -> N
         for product in range(len(lots)):
             largest = product if lots[product].left > lots[largest].left else largest
         capacity, demand = trade.holds[ship, hold].capacity, _demand_at(decoder, port, largest)
-        genes[_first_quantity(decoder, ship, hold) + largest] = min(capacity, demand) if uniform(dice) < 0.5 else capacity
+        genes[_first_quantity(decoder, ship, hold) + largest] = (
+            min(capacity, demand) if uniform(dice) < 0.5 else capacity
+        )
         lots[largest].left -= capacity
 
 
@@ -176,7 +188,15 @@ def _mutate(decoder: Decoder, genes: Array, sinks: Array, dice: Array) -> None:
 
 @entry
 def breed(
-    decoder: Decoder, parents: Array, wheel: Array, children: Array, scores: Array, sinks: Array, rates: Array, dice: Array, halt: Array
+    decoder: Decoder,
+    parents: Array,
+    wheel: Array,
+    children: Array,
+    scores: Array,
+    sinks: Array,
+    rates: Array,
+    dice: Array,
+    halt: Array,
 ) -> None:
     """Fill `children` and their `scores` by roulette, crossover and mutation. `rates` ends with the completion weight."""
     decoder = by_reference(decoder)

@@ -10,7 +10,16 @@ import numpy as np
 from ..jit import Array, entry, kernel
 from ..reference import by_reference
 from ..trade import NONE
-from ..voyages.builder import ALL_THAT_FITS, ALL_THE_NEED, AT_ONCE, JUST_IN_TIME, NEED_THAT_FITS, ONCE_IT_FITS, finish, first_look
+from ..voyages.builder import (
+    ALL_THAT_FITS,
+    ALL_THE_NEED,
+    AT_ONCE,
+    JUST_IN_TIME,
+    NEED_THAT_FITS,
+    ONCE_IT_FITS,
+    finish,
+    first_look,
+)
 from ..voyages.routing import cheapest_stop, has_room, insert_stop
 from ..voyages.stowage import EVENLY, IN_ORDER, LAST_FIRST, URGENT_FIRST, choose_products, may_stow
 from .decoding import (
@@ -50,12 +59,35 @@ LOADING_RULES = (
     "the least urgent product, once it fits",
     "the whole need, at once",
 )
-UNLOADING_RULES = ("all that the first port takes", "evenly", "the most urgent port first", "the last port first")
+UNLOADING_RULES = (
+    "all that the first port takes",
+    "evenly",
+    "the most urgent port first",
+    "the last port first",
+)
 FAMILIES = {"S": SHIP_RULES, "R": ROUTE_RULES, "L": LOADING_RULES, "U": UNLOADING_RULES}
 
 _PORT_RULES = len(PORT_RULES)
-_AMOUNTS = (ALL_THAT_FITS, *[NEED_THAT_FITS] * 2, ALL_THE_NEED, *[NEED_THAT_FITS] * 2, ALL_THAT_FITS, NEED_THAT_FITS, ALL_THE_NEED)
-_TIMING = (AT_ONCE, AT_ONCE, JUST_IN_TIME, ONCE_IT_FITS, ONCE_IT_FITS, AT_ONCE, JUST_IN_TIME, ONCE_IT_FITS, AT_ONCE)
+_AMOUNTS = (
+    ALL_THAT_FITS,
+    *[NEED_THAT_FITS] * 2,
+    ALL_THE_NEED,
+    *[NEED_THAT_FITS] * 2,
+    ALL_THAT_FITS,
+    NEED_THAT_FITS,
+    ALL_THE_NEED,
+)
+_TIMING = (
+    AT_ONCE,
+    AT_ONCE,
+    JUST_IN_TIME,
+    ONCE_IT_FITS,
+    ONCE_IT_FITS,
+    AT_ONCE,
+    JUST_IN_TIME,
+    ONCE_IT_FITS,
+    AT_ONCE,
+)
 _FAVOUR = (0, 0, 0, 0, 1, 1, 0, -1, 0)
 _SHARING = (IN_ORDER, EVENLY, URGENT_FIRST, LAST_FIRST)
 
@@ -80,7 +112,12 @@ def _urgent_silo(decoder: Decoder, ship: int, loading: bool, skip: tuple[int, in
     trade, best, least = decoder.trade, NONE, np.inf
     for silo in range(len(trade.silos)):
         port = trade.silos[silo].port
-        if trade.ports[port].loading == loading and trade.terms[ship, port].admitted and port != skip[0] and port != skip[1]:
+        if (
+            trade.ports[port].loading == loading
+            and trade.terms[ship, port].admitted
+            and port != skip[0]
+            and port != skip[1]
+        ):
             demand = open_demand(decoder, silo)
             key = -demand if by_demand else covered_until(decoder, silo) + 2 * trade.horizon * (demand < 1e-6)
             if key < least:
@@ -106,7 +143,9 @@ def _choose_route(decoder: Decoder, ship: int, rule: int) -> tuple[int, int]:
     silo, passed, second = _urgent_silo(decoder, ship, False, (NONE, NONE), ports == 5), NONE, NONE
     if silo == NONE:
         return NONE, NONE
-    following = _urgent_silo(decoder, ship, False, (trade.silos[silo].port, NONE), False) if ports in (4, 6) else NONE
+    following = (
+        _urgent_silo(decoder, ship, False, (trade.silos[silo].port, NONE), False) if ports in (4, 6) else NONE
+    )
     if following != NONE:
         silo, passed = following, trade.silos[silo].port
     port, product = trade.silos[silo].port, trade.silos[silo].product
@@ -116,12 +155,21 @@ def _choose_route(decoder: Decoder, ship: int, rule: int) -> tuple[int, int]:
     elif ports == 3:
         second = _nearest_in_need(decoder, ship, port)
     producer = _urgent_silo(decoder, ship, True, (NONE, NONE), False) if sources == 1 else NONE
-    source = nearest_source(decoder, ship, port, product, sources == 2) if producer == NONE else trade.silos[producer].port
+    source = (
+        nearest_source(decoder, ship, port, product, sources == 2)
+        if producer == NONE
+        else trade.silos[producer].port
+    )
     draft = begin_voyage(decoder, ship, source)
     if draft != NONE:
         insert_stop(plan, draft, 1, port)
         if second != NONE and has_room(trade, plan, draft):
-            insert_stop(plan, draft, cheapest_stop(trade, plan, draft, second)[0] if ports == 3 else 1 if ports == 2 else 2, second)
+            insert_stop(
+                plan,
+                draft,
+                cheapest_stop(trade, plan, draft, second)[0] if ports == 3 else 1 if ports == 2 else 2,
+                second,
+            )
     return draft, product
 
 
@@ -133,7 +181,11 @@ def _stow_in_order(decoder: Decoder, draft: int) -> bool:
         product, taken = hold % len(trade.clashes), False
         for stop in range(1, plan.voyages[draft].last + 1):
             taken |= trade.goods[plan.stops[draft, stop].port, product].handled
-        if not taken or decoder.survey.asks[0, product].limit == 0 or not may_stow(trade, plan, draft, hold, product):
+        if (
+            not taken
+            or decoder.survey.asks[0, product].limit == 0
+            or not may_stow(trade, plan, draft, hold, product)
+        ):
             return False
         plan.stowage[draft, hold].product = product
     return True
@@ -146,7 +198,9 @@ def _assign(decoder: Decoder, genes: Array) -> bool:
     draft, urgent = (NONE, NONE) if ship == NONE else _choose_route(decoder, ship, genes[1])
     # A ship that will wait for room loads by what is needed, not by what fits now.
     waits = _TIMING[loading] != AT_ONCE
-    if draft == NONE or not first_look(trade, plan, survey, draft, 0.0, ALL_THE_NEED if waits else _AMOUNTS[loading]):
+    if draft == NONE or not first_look(
+        trade, plan, survey, draft, 0.0, ALL_THE_NEED if waits else _AMOUNTS[loading]
+    ):
         return False
     for product in range(len(survey.lots)):
         survey.lots[product].bias = 100.0 ** _FAVOUR[loading] if product == urgent else 1.0
@@ -168,7 +222,9 @@ def _is_covered(decoder: Decoder) -> bool:
 
 
 @entry
-def decode(decoder: Decoder, chromosomes: Array, completion: float, results: Array, sailed: Array, halt: Array) -> None:
+def decode(
+    decoder: Decoder, chromosomes: Array, completion: float, results: Array, sailed: Array, halt: Array
+) -> None:
     """Score each chromosome in `results`. The last one's plan is left in the decoder, and `sailed` marks its genes."""
     decoder = by_reference(decoder)
     for number in range(len(chromosomes)):
@@ -178,7 +234,9 @@ def decode(decoder: Decoder, chromosomes: Array, completion: float, results: Arr
             continue
         restart(decoder)
         for assignment in range(chromosomes.shape[1]):
-            sailed[assignment] = not _is_covered(decoder) and _assign(decoder, chromosomes[number, assignment])
+            sailed[assignment] = not _is_covered(decoder) and _assign(
+                decoder, chromosomes[number, assignment]
+            )
         result.cost, result.covered = valid_cost(decoder), _is_covered(decoder)
         result.fitness = penalised_cost(decoder, completion)
         # Demand that falls due before any ship is free again is as good as a shortage.
@@ -186,5 +244,10 @@ def decode(decoder: Decoder, chromosomes: Array, completion: float, results: Arr
         for ship in range(len(decoder.last)):
             free = min(free, position_of(decoder, ship)[1])
         for silo in range(len(decoder.carrying)):
-            late = min(open_demand(decoder, silo), decoder.trade.silos[silo].rate * max(0.0, free - covered_until(decoder, silo)))
-            result.fitness += late * max(0.0, decoder.plan.stocks[silo].price - completion * decoder.carrying[silo])
+            late = min(
+                open_demand(decoder, silo),
+                decoder.trade.silos[silo].rate * max(0.0, free - covered_until(decoder, silo)),
+            )
+            result.fitness += late * max(
+                0.0, decoder.plan.stocks[silo].price - completion * decoder.carrying[silo]
+            )

@@ -60,7 +60,9 @@ def _voyage(visits: Visits, sequence: Array, first: int, end: int) -> None:
     for position in range(first + 1, end):
         silo = visits.items[sequence[position]].silo
         port, product = trade.silos[silo].port, trade.silos[silo].product
-        if not trade.terms[item.ship, port].admitted or (open_demand(decoder, silo) < 1e-4 and not is_laden(decoder, item.ship)):
+        if not trade.terms[item.ship, port].admitted or (
+            open_demand(decoder, silo) < 1e-4 and not is_laden(decoder, item.ship)
+        ):
             continue
         if draft == NONE:
             draft = begin_voyage(decoder, item.ship, nearest_source(decoder, item.ship, port, product, False))
@@ -68,14 +70,18 @@ def _voyage(visits: Visits, sequence: Array, first: int, end: int) -> None:
             insert_stop(plan, draft, plan.voyages[draft].last + 1, port)
         if survey.lots[product].bias == 0:
             survey.lots[product].bias, rank = rank, 0.3 * rank
-    if draft == NONE or not first_look(trade, plan, survey, draft, 0.0, NEED_THAT_FITS if item.prompt else ALL_THE_NEED):
+    if draft == NONE or not first_look(
+        trade, plan, survey, draft, 0.0, NEED_THAT_FITS if item.prompt else ALL_THE_NEED
+    ):
         return
     # Only the products listed are loaded, unless the ship must be full.
     for product in range(0 if trade.full_loads or plan.voyages[draft].laden else len(survey.lots)):
         if survey.lots[product].bias == 0:
             survey.asks[0, product].room = 0.0
     timing = AT_ONCE if item.prompt else ONCE_IT_FITS
-    if choose_products(trade, plan, survey, draft, False) and finish(trade, plan, survey, draft, 0.0, NEED_THAT_FITS, URGENT_FIRST, timing):
+    if choose_products(trade, plan, survey, draft, False) and finish(
+        trade, plan, survey, draft, 0.0, NEED_THAT_FITS, URGENT_FIRST, timing
+    ):
         keep_voyage(decoder, draft)
 
 

@@ -47,7 +47,9 @@ class Rounds(NamedTuple):
     tally: Array  # one row
 
 
-def new_rounds(instance: Instance, trade: Trade, penalty: float, seed: tuple[int, ...], at_least: int) -> Rounds:
+def new_rounds(
+    instance: Instance, trade: Trade, penalty: float, seed: tuple[int, ...], at_least: int
+) -> Rounds:
     demand, ships = trade.goods["demand"], trade.ships
     openings, spaces, products = _openings(instance, trade)
     needy = np.flatnonzero((demand > 0).any(axis=1))
@@ -55,14 +57,20 @@ def new_rounds(instance: Instance, trade: Trade, penalty: float, seed: tuple[int
     by_calls = np.count_nonzero(demand) / min(trade.max_calls, 4)
     rows = int(2.2 * demand.sum() / smallest + by_calls) + 2 * len(ships) + demand.shape[1] + at_least + 4
     if rows * demand.size > MOST_CELLS:
-        raise UnsupportedError(f"{instance.name} could need {rows:,} voyages, which is too many for lns; check the units")
+        raise UnsupportedError(
+            f"{instance.name} could need {rows:,} voyages, which is too many for lns; check the units"
+        )
     rate = min(ships["rate"].min(initial=1), ships["ballast_rate"].min(initial=1))
     distance = np.where(np.isfinite(trade.distance), trade.distance, penalty / max(rate, 1e-9))
     neighbours = needy[np.argsort(np.minimum(distance, distance.T)[:, needy], axis=1, kind="stable")[:, :200]]
     sources = np.flatnonzero(trade.ports["loading"])
     plain = instance.rules.return_to_load and len(sources) == 1 and (ships["start_port"] == sources[0]).all()
-    plain = plain and not (trade.washing or ships["laden"].any() or ships["fixed"].any() or np.isinf(trade.distance).any())
-    voyages = table(3 * rows, opening=int, last=int, turn=float, cost=float, load=float, stowage=int, touched=bool)
+    plain = plain and not (
+        trade.washing or ships["laden"].any() or ships["fixed"].any() or np.isinf(trade.distance).any()
+    )
+    voyages = table(
+        3 * rows, opening=int, last=int, turn=float, cost=float, load=float, stowage=int, touched=bool
+    )
     rounds = Rounds(
         *(trade, instance.rules.split_deliveries, not plain, penalty, rows, new_dice(*seed), distance),
         *(np.ascontiguousarray(neighbours), openings, spaces, products, voyages),
@@ -88,7 +96,9 @@ def _openings(instance: Instance, trade: Trade) -> tuple[Array, Array, Array]:
     for v, ship in enumerate(instance.ships):
         holds = trade.holds[v]
         if ship.starts_laden:
-            rows.append((v, trade.ships[v].start_port, len(spaces), len(spaces) + 1, holds["cargo"].sum(), True))
+            rows.append(
+                (v, trade.ships[v].start_port, len(spaces), len(spaces) + 1, holds["cargo"].sum(), True)
+            )
             spaces.append(np.bincount(holds["residue"].clip(0), holds["cargo"], len(instance.products)))
             products.append(np.where(holds["cargo"] > 0, holds["residue"], NONE))
         for p, port in enumerate(instance.ports):
@@ -100,7 +110,11 @@ def _openings(instance: Instance, trade: Trade) -> tuple[Array, Array, Array]:
     openings = table(len(rows), ship=int, source=int, first=int, end=int, capacity=float, laden=bool)
     openings[:] = rows or np.zeros(0, openings.dtype)
     shape = len(spaces), trade.holds.shape[1]
-    return openings, np.array(spaces).reshape(-1, len(instance.products)), np.array(products, np.int64).reshape(shape)
+    return (
+        openings,
+        np.array(spaces).reshape(-1, len(instance.products)),
+        np.array(products, np.int64).reshape(shape),
+    )
 
 
 @kernel
@@ -129,7 +143,11 @@ def fits(rounds: Rounds, voyage: int, stowage: int) -> bool:
 
 @inlined
 def leg_cost(rounds: Rounds, origin: int, port: int, rate: float) -> float:
-    return rounds.penalty if rounds.trade.distance[origin, port] == np.inf else rounds.distance[origin, port] * rate
+    return (
+        rounds.penalty
+        if rounds.trade.distance[origin, port] == np.inf
+        else rounds.distance[origin, port] * rate
+    )
 
 
 @kernel
@@ -163,7 +181,9 @@ def stow_round(rounds: Rounds, voyage: int) -> float:
             for hold in range(count):
                 if is_loaded(rounds, voyage, stowage, hold):
                     residue = rounds.residues[hold]
-                    cost += holds[hold].wash_cost * (residue != NONE and residue != rounds.products[stowage, hold])
+                    cost += holds[hold].wash_cost * (
+                        residue != NONE and residue != rounds.products[stowage, hold]
+                    )
             if cost < least:
                 trip.stowage, least = stowage, cost
     for hold in range(count):
@@ -190,10 +210,15 @@ def _links_of(rounds: Rounds, ship: int) -> float:
     for hold in range(vessel.holds):
         rounds.residues[hold] = trade.holds[ship, hold].residue
     while True:
-        after, following = (-np.inf, NONE) if previous == NONE else (rounds.voyages[previous].turn, previous), NONE
+        after, following = (
+            (-np.inf, NONE) if previous == NONE else (rounds.voyages[previous].turn, previous),
+            NONE,
+        )
         for voyage in range(rounds.tally[0].end):
             trip = rounds.voyages[voyage]
-            later = trip.last > 0 and rounds.openings[trip.opening].ship == ship and (trip.turn, voyage) > after
+            later = (
+                trip.last > 0 and rounds.openings[trip.opening].ship == ship and (trip.turn, voyage) > after
+            )
             if later and (following == NONE or trip.turn < rounds.voyages[following].turn):
                 following = voyage
         if following == NONE:

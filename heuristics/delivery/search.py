@@ -22,7 +22,12 @@ MOVES_PER_PORT = 6000
 
 
 def search_deliveries(
-    instance: Instance, trade: Trade, start: Start, seed: tuple[int, ...], budget: Budget, report: Callable[[str, float | None], None]
+    instance: Instance,
+    trade: Trade,
+    start: Start,
+    seed: tuple[int, ...],
+    budget: Budget,
+    report: Callable[[str, float | None], None],
 ) -> Candidate:
     rounds = new_rounds(instance, trade, prohibitive_cost(trade), seed, len(start.trips))
     if not len(rounds.openings):
@@ -40,7 +45,9 @@ def search_deliveries(
         # Now that the pace is known, divide what is left into equal rounds that are long enough to settle.
         left, pace = 1 - budget.spent, (budget.moves_made - made) / max(budget.spent - spent, 1e-9)
         share = left / max(1, int(left * pace / (MOVES_PER_PORT * ports * min(1, ports / 60))))
-    return Candidate(float(tally.best // rounds.penalty), float(tally.best % rounds.penalty), _best_trips(instance, rounds))
+    return Candidate(
+        float(tally.best // rounds.penalty), float(tally.best % rounds.penalty), _best_trips(instance, rounds)
+    )
 
 
 def _load(rounds: Rounds, start: Start) -> None:
@@ -59,9 +66,21 @@ def _load(rounds: Rounds, start: Start) -> None:
             continue
         voyage = list(rounds.voyages["opening"]).index(opening) if trip.laden else tally.end
         tally.end += not trip.laden
-        rounds.voyages[voyage] = (opening, len(ports), -np.inf if trip.laden else turn / len(start.trips), 0, drops.sum(), 0, True)
+        rounds.voyages[voyage] = (
+            opening,
+            len(ports),
+            -np.inf if trip.laden else turn / len(start.trips),
+            0,
+            drops.sum(),
+            0,
+            True,
+        )
         rounds.stops[voyage, : len(ports) + 2] = [*trip.ports, trip.ports[0]]
-        rounds.drops[voyage, ports], rounds.calls[voyage, ports], rounds.loads[voyage] = drops, True, drops.sum(axis=0)
+        rounds.drops[voyage, ports], rounds.calls[voyage, ports], rounds.loads[voyage] = (
+            drops,
+            True,
+            drops.sum(axis=0),
+        )
         demand[ports] = np.where(left > 1e-4, left, 0.0)
     rounds.voyages["touched"][: tally.laden] = True
     waiting = np.flatnonzero((demand > 0).any(axis=1))
@@ -75,11 +94,17 @@ def _best_trips(instance: Instance, rounds: Rounds) -> list[Trip]:
         voyage = rounds.voyages[row]
         ship, ports = int(rounds.openings[voyage.opening].ship), rounds.stops[row, : voyage.last + 1].tolist()
         left, stowage = rounds.loads[row].copy(), []
-        for hold, product in zip(instance.ships[ship].compartments, rounds.products[voyage.stowage], strict=False):
+        for hold, product in zip(
+            instance.ships[ship].compartments, rounds.products[voyage.stowage], strict=False
+        ):
             stowage.append(int(product) if product != EMPTY and left[product] > TINY else EMPTY)
             left[product] -= hold.capacity * (product != EMPTY)
         laden = rounds.openings[voyage.opening].laden
-        trip = start_of_route(instance, ship) if laden else Trip(ship, False, stowage, ports[:1], [rounds.loads[row].tolist()])
+        trip = (
+            start_of_route(instance, ship)
+            if laden
+            else Trip(ship, False, stowage, ports[:1], [rounds.loads[row].tolist()])
+        )
         trip.ports += ports[1:]
         trip.cargo += rounds.drops[row, ports[1:]].tolist()
         trips.append(trip)

@@ -30,12 +30,16 @@ def prohibitive_cost(trade: Trade) -> float:
     voyage = voyage.max(initial=0) + 2 * terms["call_cost"].max(initial=0)
     smallest = trade.holds["capacity"][trade.holds["capacity"] > 0].min(initial=np.inf)
     voyages = np.count_nonzero(demand) + demand.sum() / smallest + len(ships)
-    return float(3 * voyages * voyage + ships["fixed"].sum() + terms["freight"].max(initial=0) * demand.sum() + 1)
+    return float(
+        3 * voyages * voyage + ships["fixed"].sum() + terms["freight"].max(initial=0) * demand.sum() + 1
+    )
 
 
 def loading_of(instance: Instance) -> Loading:
     if instance.rules.full_loads:
-        raise UnsupportedError("paper 2's loading strategies cannot honour the rule full_loads; use lns or milp")
+        raise UnsupportedError(
+            "paper 2's loading strategies cannot honour the rule full_loads; use lns or milp"
+        )
     trade = trade_of(instance)
     # With one product and one compartment, the three strategies are the same.
     strategies = [S1] if len(instance.products) == trade.holds.shape[1] == 1 else [S2, S1, S3]
@@ -50,14 +54,18 @@ def search_sequences(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
         run.report(stage, found.fitness if found.fitness < loading.penalty else None)
 
     def work(halt: Array) -> Outcome:
-        searcher = Searcher(recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_dice(run.seed), halt, report)
+        searcher = Searcher(
+            recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_dice(run.seed), halt, report
+        )
         found = searcher.search(loading, np.argsort(-reach, kind="stable"), len(reach))
         return outcome_of(instance, loading, found.sequence, found.convergence)
 
     return until_stopped(run, work) if len(reach) else outcome_of(instance, loading, loading.ports, [])
 
 
-def outcome_of(instance: Instance, loading: Loading, sequence: Array, convergence: list[tuple[str, int, float]]) -> Outcome:
+def outcome_of(
+    instance: Instance, loading: Loading, sequence: Array, convergence: list[tuple[str, int, float]]
+) -> Outcome:
     """The plan of a sequence under its best strategy. As in the paper's example, S2 wins a tie."""
     strategy = int(min(loading.strategies, key=partial(cost_by, loading, sequence)))
     cost = cost_by(loading, sequence, strategy)
@@ -84,7 +92,11 @@ def _trips(instance: Instance, log: list[tuple[int, int, int, int, float]]) -> l
         # Attempts that delivered nothing leave their stowage rows in front.
         own = stowage[-len(instance.ships[ship].compartments) :]
         empty = [0.0] * len(instance.products)
-        trip = start_of_route(instance, ship) if source == NONE else Trip(ship, False, own, [source], [list(empty)])
+        trip = (
+            start_of_route(instance, ship)
+            if source == NONE
+            else Trip(ship, False, own, [source], [list(empty)])
+        )
         for _, _, port, product, quantity in rows:
             if len(trip.ports) == 1 or trip.ports[-1] != port:
                 trip.ports.append(port)

@@ -106,7 +106,10 @@ def _cheapest_stop(rounds: Rounds, voyage: int, port: int) -> tuple[int, float]:
     ship = rounds.trade.ships[rounds.openings[trip.opening].ship]
     before, home = stops[trip.last], stops[trip.last + 1]
     best = trip.last + 1
-    least = distance[before, port] * ship.rate + (distance[port, home] - distance[before, home]) * ship.ballast_rate
+    least = (
+        distance[before, port] * ship.rate
+        + (distance[port, home] - distance[before, home]) * ship.ballast_rate
+    )
     if rounds.linked and uniform(rounds.dice) < 0.2:
         least = distance[before, port] * ship.rate  # It may be the ship's last voyage, with no return.
     for stop in range(1, trip.last + 1):
@@ -154,7 +157,9 @@ def _serve(rounds: Rounds, port: int, thrift: float, noise: float) -> bool:
     for voyage in range(rounds.tally[0].end):
         trip = rounds.voyages[voyage]
         opening = rounds.openings[trip.opening]
-        if (trip.last == 0 and voyage >= rounds.tally[0].laden) or opening.capacity - trip.load < (wanted - TINY if whole_only else TINY):
+        if (trip.last == 0 and voyage >= rounds.tally[0].laden) or opening.capacity - trip.load < (
+            wanted - TINY if whole_only else TINY
+        ):
             continue
         terms, calls = trade.terms[opening.ship, port], rounds.calls[voyage, port]
         if terms.admitted and (calls or trip.last < rounds.stops.shape[1] - 2):
@@ -162,7 +167,13 @@ def _serve(rounds: Rounds, port: int, thrift: float, noise: float) -> bool:
             if stowage != NONE:
                 stop, cost = (0, 0.0) if calls else _cheapest_stop(rounds, voyage, port)
                 cost += terms.freight * taken + (0.0 if calls else terms.call_cost)
-                cost *= 1e-3 if opening.laden or trade.full_loads else 1.0 + noise * uniform(dice) if noise else 1.0
+                cost *= (
+                    1e-3
+                    if opening.laden or trade.full_loads
+                    else 1.0 + noise * uniform(dice)
+                    if noise
+                    else 1.0
+                )
                 if cost < least:
                     cost = cost if taken >= wanted - TINY else (cost + TINY) * (wanted / taken) ** thrift
                     if cost < least:
@@ -171,13 +182,22 @@ def _serve(rounds: Rounds, port: int, thrift: float, noise: float) -> bool:
         opening = rounds.openings[number]
         ship, terms = trade.ships[opening.ship], trade.terms[opening.ship, port]
         if terms.admitted and not opening.laden:
-            cost = rounds.distance[opening.source, port] * ship.rate + rounds.distance[port, opening.source] * ship.ballast_rate
+            cost = (
+                rounds.distance[opening.source, port] * ship.rate
+                + rounds.distance[port, opening.source] * ship.ballast_rate
+            )
             cost += terms.call_cost + trade.terms[opening.ship, opening.source].call_cost
             if len(rounds.openings) > 1 or rounds.linked:
-                cost = (min(cost, rounds.penalty) + ship.fixed * (uniform(dice) < 0.5)) * (0.4 + 1.2 * uniform(dice))
+                cost = (min(cost, rounds.penalty) + ship.fixed * (uniform(dice) < 0.5)) * (
+                    0.4 + 1.2 * uniform(dice)
+                )
             if cost < least:
                 taken, stowage = _most_taken(rounds, NONE, number, port)
-                cost = np.inf if stowage == NONE else (cost + terms.freight * taken) * (wanted / taken) ** min(thrift, 1.0)
+                cost = (
+                    np.inf
+                    if stowage == NONE
+                    else (cost + terms.freight * taken) * (wanted / taken) ** min(thrift, 1.0)
+                )
                 if cost < least:
                     best, least = (NONE, number, 1, stowage), cost
     voyage, opening_number, stop, stowage = best
@@ -203,7 +223,15 @@ def _recreate(rounds: Rounds) -> None:
     for n in range(tally.waiting):
         port = waiting[n].port
         reach = rounds.distance[rounds.openings[0].source, port]
-        key = uniform(dice) if order < 4 else -_open_at(rounds, port) if order < 8 else -reach if order < 10 else reach
+        key = (
+            uniform(dice)
+            if order < 4
+            else -_open_at(rounds, port)
+            if order < 8
+            else -reach
+            if order < 10
+            else reach
+        )
         while n > 0 and waiting[n - 1].key > key:
             waiting[n] = waiting[n - 1]
             n -= 1
@@ -226,7 +254,10 @@ def _bridge_gaps(rounds: Rounds, voyage: int) -> None:
         via, least = NONE, np.inf
         gap = trade.distance[stops[stop - 1], stops[stop]] == np.inf and trip.last < rounds.stops.shape[1] - 2
         for port in range(len(trade.ports) if gap else 0):
-            free = trade.terms[rounds.openings[trip.opening].ship, port].admitted and not rounds.calls[voyage, port]
+            free = (
+                trade.terms[rounds.openings[trip.opening].ship, port].admitted
+                and not rounds.calls[voyage, port]
+            )
             length = trade.distance[stops[stop - 1], port] + trade.distance[port, stops[stop]]
             if free and not trade.ports[port].loading and length < least:
                 via, least = port, length
@@ -240,7 +271,10 @@ def _reassign(rounds: Rounds) -> None:
     tally = rounds.tally[0]
     if tally.end == tally.laden:
         return
-    voyage, number = tally.laden + below(rounds.dice, tally.end - tally.laden), below(rounds.dice, len(rounds.openings))
+    voyage, number = (
+        tally.laden + below(rounds.dice, tally.end - tally.laden),
+        below(rounds.dice, len(rounds.openings)),
+    )
     trip, opening, possible = rounds.voyages[voyage], rounds.openings[number], False
     trip.turn, trip.touched = uniform(rounds.dice), True
     for stowage in range(opening.first, opening.end):

@@ -11,10 +11,10 @@ from ..reference import by_reference
 from ..sequences.fitness import fitness_of
 from ..trade import NONE, Trade
 from ..voyages.builder import ALL_THAT_FITS, AT_ONCE, NEED_THAT_FITS, finish, first_look
-from ..voyages.routing import bridge_gaps, drop_idle_stops, insert_stop, open_draft
+from ..voyages.routing import insert_stop, open_draft
 from ..voyages.schedule import Schedule, append_voyage, calls_before, clear, copy_voyage
-from ..voyages.stowage import IN_ORDER, Survey, choose_products, free_spare_holds, share_cargo, take_survey
-from ..voyages.timing import added_cost, loss_prevented, sail, sketch_times
+from ..voyages.stowage import IN_ORDER, Survey, choose_products
+from ..voyages.timing import added_cost, loss_prevented
 
 MEMO_SIZE = 65521  # a prime
 

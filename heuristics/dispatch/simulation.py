@@ -10,15 +10,15 @@ import numpy as np
 
 from mirp.instance import Instance
 from mirp.method import Outcome, Run
+from mirp.trips import plan_of
 
 from ..dice import new_dice
 from ..jit import Array, until_stopped
 from ..sequences.hybrid import Found, Searcher
 from ..sequences.recipes import Recipe
 from ..trade import trade_of
-from mirp.trips import plan_of
-from ..voyages.rows import trips_of
 from ..voyages.prices import hard_loss_price
+from ..voyages.rows import trips_of
 from ..voyages.schedule import new_schedule
 from ..voyages.stowage import new_survey
 from .fitness import Dispatch, assign, begin, new_memo, single_fitnesses

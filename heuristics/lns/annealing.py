@@ -28,7 +28,10 @@ from .state import (
     watch_port,
 )
 from .tweaks import tweak
-from .tuning import P
+
+# The share of moves that ruin and recreate. The rest are tweaks, at a tenth of the cost.
+RUIN, RUIN_WHERE_SHORT = 0.07, 0.4
+MOST_FAILURES = 3
 
 
 @kernel
@@ -103,8 +106,13 @@ def adopt(state: State, keep_cargo: bool) -> bool:
         trip.previous = last_voyage(plan, trip.ship)
         if trip.previous == trip.ship:
             return False
-    trip.flexible, trip.idle = keep_cargo and may_be_flexible(state, draft), 0.1 * state.trade.ships[trip.ship].capacity
-    sound = (keep_cargo and sail(state.trade, plan, draft, departure)) or fit_draft(state, draft, departure, NONE)
+    trip.flexible, trip.idle = (
+        keep_cargo and may_be_flexible(state, draft),
+        0.1 * state.trade.ships[trip.ship].capacity,
+    )
+    sound = (keep_cargo and sail(state.trade, plan, draft, departure)) or fit_draft(
+        state, draft, departure, NONE
+    )
     voyage = enter(state, draft) if sound else NONE
     _settle(state, voyage != NONE and mend_chain(state, voyage))
     state.tally[0].best = state.tally[0].best_shortfall = np.inf
@@ -158,7 +166,7 @@ def _recreate(state: State, threshold: float) -> bool:
         failures += not served
         if not sound:
             return False
-        if failures > P(state,23):
+        if failures > MOST_FAILURES:
             break
     return objective(state) < threshold
 
@@ -192,7 +200,7 @@ def anneal(state: State, moves: int, temperature: float, halt: Array) -> None:
             break
         silo, time = _next_spot(state)
         threshold = objective(state) - temperature * np.log(1.0 - uniform(state.dice))
-        if uniform(state.dice) < (P(state,57) if state.plan.stocks[silo].short else P(state,33)):
+        if uniform(state.dice) < (RUIN_WHERE_SHORT if state.plan.stocks[silo].short else RUIN):
             keep = ruin(state, silo, time) and _recreate(state, threshold)
         else:
             keep = tweak(state, silo, time, threshold) and objective(state) < threshold

@@ -101,7 +101,9 @@ def _write_cargo(trade: Trade, plan: Schedule, program: Program, voyage: int) ->
     outline.fixed += 0.0 if trip.laden else trade.terms[trip.ship, source].call_cost
     for stop in range(1, trip.last + 1):
         port = plan.stops[voyage, stop].port
-        outline.fixed += trade.terms[trip.ship, port].call_cost + (ship.charter + 1e-300) * passage_time(trade, plan, voyage, stop)
+        outline.fixed += trade.terms[trip.ship, port].call_cost + (ship.charter + 1e-300) * passage_time(
+            trade, plan, voyage, stop
+        )
         outline.fixed += ship.rate * trade.distance[plan.stops[voyage, stop - 1].port, port]
     for product in range(plan.cargo.shape[2]):
         space = space_for(trade, plan, voyage, product)
@@ -111,10 +113,14 @@ def _write_cargo(trade: Trade, plan: Schedule, program: Program, voyage: int) ->
             port, quantities[voyage, stop, product] = plan.stops[voyage, stop].port, NONE
             if space > 0 and trade.goods[port, product].handled:
                 hire = ship.charter * (loading + max(ship.pace, trade.goods[port, product].pace))
-                quantities[voyage, stop, product] = _decide(program, trade.terms[trip.ship, port].freight + hire, space)
+                quantities[voyage, stop, product] = _decide(
+                    program, trade.terms[trip.ship, port].freight + hire, space
+                )
         if space > 0:
             most = plan.cargo[voyage, 0, product] if trip.laden else space
-            quantities[voyage, 0, product] = _define(program, 0.0, most if trip.laden or trade.full_loads else -np.inf, most)
+            quantities[voyage, 0, product] = _define(
+                program, 0.0, most if trip.laden or trade.full_loads else -np.inf, most
+            )
             for stop in range(1, trip.last + 1):
                 _add(program, quantities[voyage, stop, product], 1.0)
 
@@ -123,10 +129,18 @@ def _write_cargo(trade: Trade, plan: Schedule, program: Program, voyage: int) ->
 def _write_times(trade: Trade, plan: Schedule, program: Program, voyage: int, stop: int) -> None:
     """start = previous end + passage + waiting;  end = start + handling + lingering;  one call after another"""
     trip, port = plan.voyages[voyage], plan.stops[voyage, stop].port
-    ship, place, cursor, times = trade.ships[trip.ship], trade.ports[port], program.ships[trip.ship], program.times[voyage, stop]
+    ship, place, cursor, times = (
+        trade.ships[trip.ship],
+        trade.ports[port],
+        program.ships[trip.ship],
+        program.times[voyage, stop],
+    )
     idle_cost = ship.demurrage + ship.charter
     if stop == 0:
-        passage = approach(trade, plan, trip.previous, voyage)[1] - plan.stops[trip.previous, plan.voyages[trip.previous].last].end
+        passage = (
+            approach(trade, plan, trip.previous, voyage)[1]
+            - plan.stops[trip.previous, plan.voyages[trip.previous].last].end
+        )
     else:
         passage = passage_time(trade, plan, voyage, stop)
     cursor.soonest = next_opening(trade, port, cursor.soonest + passage)
@@ -156,11 +170,16 @@ def _write_times(trade: Trade, plan: Schedule, program: Program, voyage: int, st
             _define(program, 0.0, 0.0, np.inf)
             _add(program, times.start, 1.0)
             _add(program, berth.variable, -1.0)
-        berth.variable, berth.key = times.end if place.single_berth else times.start, _mix(berth.key, trip.ship)
+        berth.variable, berth.key = (
+            times.end if place.single_berth else times.start,
+            _mix(berth.key, trip.ship),
+        )
 
 
 @kernel
-def _write_loss(trade: Trade, program: Program, silo: int, start: int, soonest: float, hard_price: float) -> int:
+def _write_loss(
+    trade: Trade, program: Program, silo: int, start: int, soonest: float, hard_price: float
+) -> int:
     """covered + time lost >= start, where a `start` of NONE stands for the time `soonest`. Returns that sum."""
     store, cover = trade.silos[silo], program.covers[silo]
     price = (hard_price if store.hard else store.price) * store.rate
@@ -177,7 +196,9 @@ def _write_loss(trade: Trade, program: Program, silo: int, start: int, soonest: 
 
 
 @kernel
-def _write_stock(trade: Trade, plan: Schedule, program: Program, voyage: int, stop: int, hard_price: float) -> None:
+def _write_stock(
+    trade: Trade, plan: Schedule, program: Program, voyage: int, stop: int, hard_price: float
+) -> None:
     """Each silo is covered when the call starts, and the cargo fits by its end."""
     place, times = trade.ports[plan.stops[voyage, stop].port], program.times[voyage, stop]
     cursor = program.ships[plan.voyages[voyage].ship]
@@ -200,7 +221,12 @@ def _write_stock(trade: Trade, plan: Schedule, program: Program, voyage: int, st
 def _write_ship(trade: Trade, plan: Schedule, program: Program, ship: int) -> None:
     cursor, outline = program.ships[ship], program.outline[0]
     previous, voyage = ship, plan.voyages[ship].next
-    cursor.voyage, cursor.end, cursor.soonest, cursor.key = voyage, NONE, trade.ships[ship].start_time, _mix(7, ship)
+    cursor.voyage, cursor.end, cursor.soonest, cursor.key = (
+        voyage,
+        NONE,
+        trade.ships[ship].start_time,
+        _mix(7, ship),
+    )
     cursor.stop = int(trade.ships[ship].laden)
     while voyage != NONE:
         outline.fixed += approach(trade, plan, previous, voyage)[0]
@@ -245,7 +271,14 @@ def write_program(trade: Trade, plan: Schedule, program: Program, hard_price: fl
         if cursor.stop > plan.voyages[cursor.voyage].last:
             cursor.voyage, cursor.stop = plan.voyages[cursor.voyage].next, 0
     for silo in range(len(trade.silos)):
-        _write_loss(trade, program, silo, NONE, trade.horizon + trade.silos[silo].final / trade.silos[silo].rate, hard_price)
+        _write_loss(
+            trade,
+            program,
+            silo,
+            NONE,
+            trade.horizon + trade.silos[silo].final / trade.silos[silo].rate,
+            hard_price,
+        )
     for port in range(len(trade.ports)):
         outline.key = _mix(outline.key, program.berths[port].key)
     return outline.fixed + outline.floor < limit
@@ -260,7 +293,9 @@ def read_solution(trade: Trade, plan: Schedule, program: Program) -> tuple[float
         if variable.defined:
             variable.value = variable.constant
             for term in range(variable.first, variable.end):
-                variable.value += program.terms[term].coefficient * variables[program.terms[term].variable].value
+                variable.value += (
+                    program.terms[term].coefficient * variables[program.terms[term].variable].value
+                )
         else:
             variable.value = variable.value if variable.value > 1e-8 else 0.0
             cost += variable.cost * variable.value * (not variable.hard)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ..dice import below, uniform
 from ..jit import Array, inlined, kernel
 from ..trade import NONE, Trade
@@ -72,7 +70,11 @@ def _draw_product(trade: Trade, plan: Schedule, dice: Array, voyage: int, hold: 
         taken = False
         for stop in range(1, plan.voyages[voyage].last + 1):
             taken |= trade.goods[plan.stops[voyage, stop].port, product].handled
-        if taken and trade.goods[plan.stops[voyage, 0].port, product].handled and may_stow(trade, plan, voyage, hold, product):
+        if (
+            taken
+            and trade.goods[plan.stops[voyage, 0].port, product].handled
+            and may_stow(trade, plan, voyage, hold, product)
+        ):
             if keep and product == stowed.product:
                 return
             seen += 1
@@ -105,7 +107,10 @@ def _change_calls(trade: Trade, plan: Schedule, dice: Array, voyage: int, other:
     elif kind < 0.5:
         stops[voyage, stop].port = _any_port(trade, dice, trip.ship, False)
     elif kind < 0.75:
-        stops[voyage, stop].port, stops[other, other_stop].port = stops[other, other_stop].port, stops[voyage, stop].port
+        stops[voyage, stop].port, stops[other, other_stop].port = (
+            stops[other, other_stop].port,
+            stops[voyage, stop].port,
+        )
     else:
         port = stops[voyage, stop].port
         remove_stop(plan, voyage, stop)

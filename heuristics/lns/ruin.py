@@ -2,37 +2,43 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ..dice import below, uniform
 from ..jit import kernel
 from ..trade import NONE
-from ..voyages.routing import insert_stop, open_draft, remove_stop, stop_at
+from ..voyages.routing import insert_stop, open_draft, remove_stop, reverse_stops, stop_at
 from ..voyages.schedule import calls_before, copy_voyage
+from .candidates import add_neighbours
 from .drafting import fit_draft
-from .recreate import DRAFT, add_neighbours, reverse_stops
+from .recreate import DRAFT
 from .state import State, enter, mend_chain, spare, watch_port, withdraw
-from .tuning import P
+
+MOST_CALLS_CUT = 4
 
 
 @kernel
 def ruin(state: State, silo: int, time: float) -> bool:
     """Returns False if the plan is left unsound."""
     trade, plan, dice = state.trade, state.plan, state.dice
-    centre, cover = trade.silos[silo].port, min(trade.silos[silo].span / trade.silos[silo].rate, trade.horizon)
-    width = cover * (P(state,18) + P(state,14) * uniform(dice) ** 2)
+    centre, cover = (
+        trade.silos[silo].port,
+        min(trade.silos[silo].span / trade.silos[silo].rate, trade.horizon),
+    )
+    width = cover * (0.3 + 2 * uniform(dice) ** 2)
     since = time - width * uniform(dice)
     watch_port(state, centre, min(since, time - 1e-6))
-    whole_voyages = uniform(dice) if uniform(dice) < P(state,15) else 1.0 * trade.full_loads
-    quota = 1 + below(dice, int(P(state,16) * 2))
-    if uniform(dice) < P(state,12):
+    whole_voyages = uniform(dice) if uniform(dice) < 0.7 else 1.0 * trade.full_loads
+    quota = 1 + below(dice, MOST_CALLS_CUT)
+    if uniform(dice) < 0.1:
         return _ruin_ships(state, centre, time)
     rank, port = -1, centre
     while quota > 0:
         watch_port(state, port, since)
         for _ in range(quota):
             line = calls_before(plan, port, since)
-            if line == plan.books[port].count or plan.ledger[plan.books[port].first + line].start > since + width:
+            if (
+                line == plan.books[port].count
+                or plan.ledger[plan.books[port].first + line].start > since + width
+            ):
                 break
             voyage = plan.ledger[plan.books[port].first + line].voyage
             whole = trade.ports[port].loading or uniform(dice) < whole_voyages
@@ -76,7 +82,7 @@ def _cut(state: State, voyage: int, port: int) -> bool:
     if port != NONE and trip.last > 1:
         remove_stop(plan, draft, stop_at(plan, draft, port))
         if uniform(state.dice) < 0.1:
-            reverse_stops(state, draft)
+            reverse_stops(plan, draft)
         if fit_draft(state, draft, plan.stops[draft, 0].start, NONE):
             return mend_chain(state, enter(state, draft))
     return discharge_start_cargo(state, trip.ship) if trip.laden else mend_chain(state, trip.previous)

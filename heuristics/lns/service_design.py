@@ -8,7 +8,7 @@ from ..dice import below, uniform
 from ..jit import Array, entry, inlined, kernel
 from ..reference import by_reference
 from ..trade import NONE
-from ..voyages.routing import insert_stop, open_draft
+from ..voyages.routing import insert_stop
 from ..voyages.schedule import Schedule
 from .services import Services, begin_service, measure, next_voyage, sail_tour, simulate, unserved_cost
 
@@ -61,7 +61,9 @@ def _put_in(services: Services, ship: int, number: int, port: int, dice: Array) 
     for stop in range(tour.stops + 1):
         before = tour.source if stop == 0 else calls[ship, number, stop - 1]
         after = tour.source if stop == tour.stops else calls[ship, number, stop]
-        detour = (distance[before, port] + distance[port, after] - distance[before, after]) * (1 + 0.3 * uniform(dice))
+        detour = (distance[before, port] + distance[port, after] - distance[before, after]) * (
+            1 + 0.3 * uniform(dice)
+        )
         if detour < least:
             best, least = stop, detour
     for stop in range(tour.stops, best, -1):
@@ -113,7 +115,11 @@ def _rearrange(services: Services, dice: Array, port: int, ship: int, number: in
     if kind < 0.45 or number == NONE:
         return ship != home and _move_tour(services, home, own, ship)
     if kind < 0.55:
-        return ship != home and _move_tour(services, home, own, ship) and _move_tour(services, ship, number, home)
+        return (
+            ship != home
+            and _move_tour(services, home, own, ship)
+            and _move_tour(services, ship, number, home)
+        )
     if kind < 0.62:
         spare = len(services.trade.ships)
         _copy_tours(services, spare + 1, home)
@@ -180,7 +186,11 @@ def _try_move(services: Services, neighbours: Array, sources: Array, dice: Array
     _copy_tours(services, home if both else ship, spare)
     limit += fleet[home].cost if both else 0.0
     source = sources[silo, int(uniform(dice) ** 3 * sources.shape[1])]
-    if _rearrange(services, dice, port, ship, number, source) and _tidy(services, ship) and (not both or _tidy(services, home)):
+    if (
+        _rearrange(services, dice, port, ship, number, source)
+        and _tidy(services, ship)
+        and (not both or _tidy(services, home))
+    ):
         least = measure(services, home) if both else 0.0
         if least + measure(services, ship) < limit:
             cost = simulate(services, ship, limit - least)
@@ -198,7 +208,13 @@ def _try_move(services: Services, neighbours: Array, sources: Array, dice: Array
 
 @entry
 def design(
-    services: Services, neighbours: Array, sources: Array, dice: Array, moves: int, temperature: float, halt: Array
+    services: Services,
+    neighbours: Array,
+    sources: Array,
+    dice: Array,
+    moves: int,
+    temperature: float,
+    halt: Array,
 ) -> int:
     """Returns the moves made. Costs are worked out afresh first, since the prices of loss may have changed."""
     services = by_reference(services)
@@ -230,7 +246,11 @@ def write_voyages(services: Services, drafts: Schedule) -> int:
             if number == NONE:
                 break
             _, clock, position = sail_tour(services, ship, number, count, departure)
-            drafts.voyages[draft].ship, drafts.voyages[draft].last, drafts.voyages[draft].laden = ship, NONE, False
+            drafts.voyages[draft].ship, drafts.voyages[draft].last, drafts.voyages[draft].laden = (
+                ship,
+                NONE,
+                False,
+            )
             insert_stop(drafts, draft, 0, services.tours[ship, number].source)
             drafts.stops[draft, 0].start = departure
             for hold in range(trade.ships[ship].holds):

@@ -12,17 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Array, inlined, kernel, table
-from ..trade import NONE, Trade, next_opening
-from .tuning import VALUES
+from ..trade import NONE, Trade, can_carry, next_opening
 
 TINY = 1e-4
+# Loss before a first call weighs more: every ship is busy then, so later search can seldom mend it.
+FIRST_LOSS = 2.5
 
 
 class Services(NamedTuple):
     """Two more rows than there are ships keep copies for undoing a move."""
 
     trade: Trade
-    first: float
     price: Array  # [silo]: of loss
     fleet: Array  # [ship]: where and when it is free, its number of tours, and their cost
     tours: Array  # [ship, tour]
@@ -37,19 +37,26 @@ class Services(NamedTuple):
 def new_services(trade: Trade, price: Array, longest_tour: int) -> Services:
     ships, products = len(trade.ships), len(trade.clashes)
     most_tours = min(int(2 * len(trade.ports) / max(ships, 1)) + 3, len(trade.ports))
-    return Services(
+    services = Services(
         trade,
-        VALUES[56],
         price,
         table(ships + 2, port=int, free=float, tours=int, cost=float),
         table((ships + 2, most_tours), source=int, stops=int, cost=float, duration=float, due=float),
         np.zeros((ships + 2, most_tours, longest_tour), np.int64),
         np.full(len(trade.ports), NONE),
-        table(len(trade.silos), opening=float, covered=float, offset=float, lost=float, open=bool, short=bool),
+        table(
+            len(trade.silos), opening=float, covered=float, offset=float, lost=float, open=bool, short=bool
+        ),
         table(longest_tour * products, silo=int, stop=int, level=float, wanted=float, quantity=float),
         table(products, due=float, wanted=float, rate=float, fits=float, space=float, chosen=bool),
         np.zeros(trade.holds.shape[1], np.int64),
     )
+    services.fleet["port"][:ships], services.fleet["free"][:ships] = (
+        trade.ships["start_port"],
+        trade.ships["start_time"],
+    )
+    services.stocks["opening"] = trade.silos["initial"] / trade.silos["rate"]
+    return services
 
 
 @inlined
@@ -64,14 +71,6 @@ def unserved_cost(services: Services, port: int) -> float:
     for silo in range(place.first_silo, place.end_silo):
         cost += services.price[silo] * need_of(services, silo, services.stocks[silo].opening)
     return cost
-
-
-@inlined
-def can_carry(trade: Trade, ship: int, product: int) -> bool:
-    for hold in range(trade.ships[ship].holds):
-        if trade.carries[ship, hold, product]:
-            return True
-    return False
 
 
 @kernel
@@ -92,7 +91,9 @@ def measure(services: Services, ship: int) -> float:
             for silo in range(place.first_silo, place.end_silo):
                 store, stock = trade.silos[silo], services.stocks[silo]
                 stock.covered, stock.offset, stock.lost = stock.opening, clock, 0.0
-                stock.open = trade.goods[tour.source, store.product].handled and can_carry(trade, ship, store.product)
+                stock.open = trade.goods[tour.source, store.product].handled and can_carry(
+                    trade, ship, store.product
+                )
                 own = need_of(services, silo, stock.opening)
                 need, trips, rate = need + own, max(trips, own / (store.span + TINY)), rate + store.rate
                 worth += own * services.price[silo]
@@ -127,7 +128,9 @@ def next_tour(services: Services, ship: int) -> tuple[int, float]:
     """The most urgent tour, and the latest departure that leaves time for the others."""
     tours, count, first = services.tours, services.fleet[ship].tours, NONE
     for number in range(count):
-        if tours[ship, number].due < np.inf and (first == NONE or tours[ship, number].due < tours[ship, first].due):
+        if tours[ship, number].due < np.inf and (
+            first == NONE or tours[ship, number].due < tours[ship, first].due
+        ):
             first = number
     latest = np.inf
     for number in range(count):
@@ -168,7 +171,9 @@ def _stow(services: Services, ship: int) -> None:
     for _ in range(holds):
         urgent = NONE
         for product in range(len(lots)):
-            if not lots[product].chosen and lots[product].due < (np.inf if urgent == NONE else lots[urgent].due):
+            if not lots[product].chosen and lots[product].due < (
+                np.inf if urgent == NONE else lots[urgent].due
+            ):
                 urgent = product
         if urgent == NONE:
             break
@@ -180,7 +185,11 @@ def _stow(services: Services, ship: int) -> None:
         hold, best = trade.holds[ship, turn].turn, NONE
         for product in range(len(lots)):
             lot = lots[product]
-            allowed = lot.chosen and trade.carries[ship, hold, product] and (lot.space == 0 or waiting < holds - turn)
+            allowed = (
+                lot.chosen
+                and trade.carries[ship, hold, product]
+                and (lot.space == 0 or waiting < holds - turn)
+            )
             if allowed and (best == NONE or lot.wanted - lot.space > lots[best].wanted - lots[best].space):
                 best = product
         services.stowage[hold] = best
@@ -236,7 +245,9 @@ def load_tour(services: Services, ship: int, number: int, soonest: float, latest
             full_at = max(full_at, (lots[product].space - lots[product].fits) / lots[product].rate)
     departure = next_opening(trade, services.tours[ship, number].source, max(soonest, min(latest, full_at)))
     for product in range(len(lots)):
-        left = lots[product].space - (_share(services, count, product, departure) if lots[product].rate else 0.0)
+        left = lots[product].space - (
+            _share(services, count, product, departure) if lots[product].rate else 0.0
+        )
         for n in range(count - 1, -1, -1):
             if trade.full_loads and trade.silos[services.drops[n].silo].product == product:
                 services.drops[n].quantity, left = services.drops[n].quantity + left, 0.0
@@ -244,18 +255,24 @@ def load_tour(services: Services, ship: int, number: int, soonest: float, latest
 
 
 @kernel
-def sail_tour(services: Services, ship: int, number: int, count: int, departure: float) -> tuple[float, float, int]:
+def sail_tour(
+    services: Services, ship: int, number: int, count: int, departure: float
+) -> tuple[float, float, int]:
     """Deliver the drops. Returns the cost with any loss on the way, and when and where the ship is free."""
     trade, vessel, drops = services.trade, services.trade.ships[ship], services.drops
     origin, clock = services.tours[ship, number].source, departure
     cost, first = trade.terms[ship, origin].call_cost, 0
     for n in range(count):
-        clock += drops[n].quantity * max(vessel.pace, trade.goods[origin, trade.silos[drops[n].silo].product].pace)
+        clock += drops[n].quantity * max(
+            vessel.pace, trade.goods[origin, trade.silos[drops[n].silo].product].pace
+        )
     while first < count:
         end, handling, moved = first, 0.0, 0.0
         port = services.calls[ship, number, drops[first].stop]
         while end < count and drops[end].stop == drops[first].stop:
-            handling += drops[end].quantity * max(vessel.pace, trade.goods[port, trade.silos[drops[end].silo].product].pace)
+            handling += drops[end].quantity * max(
+                vessel.pace, trade.goods[port, trade.silos[drops[end].silo].product].pace
+            )
             moved, end = moved + drops[end].quantity, end + 1
         ready = clock + trade.distance[origin, port] / vessel.speed + trade.ports[port].setup
         start = next_opening(trade, port, ready) if ready <= trade.horizon else np.inf
@@ -265,11 +282,18 @@ def sail_tour(services: Services, ship: int, number: int, count: int, departure:
                 store, stock = trade.silos[drops[n].silo], services.stocks[drops[n].silo]
                 lost = store.rate * max(0.0, start - stock.covered)
                 stock.lost += lost
-                cost += services.price[drops[n].silo] * lost * (services.first if store.hard and stock.covered == stock.opening else 1.0)
+                cost += (
+                    services.price[drops[n].silo]
+                    * lost
+                    * (FIRST_LOSS if store.hard and stock.covered == stock.opening else 1.0)
+                )
                 stock.covered = max(stock.covered, start) + drops[n].quantity / store.rate
                 if trade.full_loads:
                     clock = max(clock, stock.covered - store.span / store.rate)
-                stock.covered = min(stock.covered, (clock if trade.ports[port].single_berth else start) + store.span / store.rate)
+                stock.covered = min(
+                    stock.covered,
+                    (clock if trade.ports[port].single_berth else start) + store.span / store.rate,
+                )
             terms = trade.terms[ship, port]
             cost += trade.distance[origin, port] * vessel.rate + terms.call_cost + terms.freight * moved
             cost += vessel.demurrage * (clock - ready - handling)
@@ -299,7 +323,9 @@ def next_voyage(services: Services, ship: int, position: int, clock: float) -> t
             worth = 0.0
             for n in range(count):
                 drop = services.drops[n]
-                covered = max(services.stocks[drop.silo].covered, departure + services.stocks[drop.silo].offset)
+                covered = max(
+                    services.stocks[drop.silo].covered, departure + services.stocks[drop.silo].offset
+                )
                 worth += services.price[drop.silo] * min(drop.quantity, need_of(services, drop.silo, covered))
             if worth > 0.7 * tour.cost + TINY:
                 return number, count, departure

@@ -60,7 +60,12 @@ def _copy(target: Array, source: Array) -> None:
 @kernel
 def _load(program: Program, tableau: Tableau, nudge: float) -> tuple[int, int]:
     """Fill level 0. Returns (rows, columns), or (NONE, NONE) if the program is too large."""
-    variables, count, expanded, place = program.variables, program.outline[0].variables, tableau.expanded, tableau.place
+    variables, count, expanded, place = (
+        program.variables,
+        program.outline[0].variables,
+        tableau.expanded,
+        tableau.place,
+    )
     rows, columns, filled = 0, 0, 0
     for number in range(count):
         if not variables[number].defined:
@@ -90,13 +95,20 @@ def _load(program: Program, tableau: Tableau, nudge: float) -> tuple[int, int]:
             if rows == MOST_ROWS:
                 return NONE, NONE
             line = tableau.basic[0, rows]
-            line.variable, line.value, line.lower, line.upper = number, variable.value, variable.lower, variable.upper
+            line.variable, line.value, line.lower, line.upper = (
+                number,
+                variable.value,
+                variable.lower,
+                variable.upper,
+            )
             _copy(cells[rows * columns : (rows + 1) * columns], row)
             rows += 1
     for n in range(columns):
         # A small, uneven cost on everything prevents cycling, and prefers less cargo and less waiting.
         variable = variables[tableau.free[0, n].variable]
-        cells[rows * columns + n] = variable.cost + nudge * (1.0 + n * 0.618034 % 1.0) / (variable.scale + 1e-9)
+        cells[rows * columns + n] = variable.cost + nudge * (1.0 + n * 0.618034 % 1.0) / (
+            variable.scale + 1e-9
+        )
     tableau.objective[0] = program.outline[0].fixed
     return rows, columns
 
@@ -170,7 +182,10 @@ def _outside_window(trade: Trade, program: Program, tableau: Tableau, level: int
         line = tableau.basic[level, row]
         port = program.variables[line.variable].port
         if port != NONE:
-            away = min(next_opening(trade, port, line.value) - line.value, line.value - last_opening(trade, port, line.value))
+            away = min(
+                next_opening(trade, port, line.value) - line.value,
+                line.value - last_opening(trade, port, line.value),
+            )
             if away > furthest:
                 worst, furthest = row, away
     return worst
@@ -200,7 +215,9 @@ def solve_program(trade: Trade, program: Program, tableau: Tableau, limit: float
 
 
 @kernel
-def _branch(trade: Trade, program: Program, tableau: Tableau, level: int, row: int, rows: int, columns: int) -> None:
+def _branch(
+    trade: Trade, program: Program, tableau: Tableau, level: int, row: int, rows: int, columns: int
+) -> None:
     """The nearer window goes to the next level, which is solved first, and the other stays at this one."""
     size = (rows + 1) * columns
     _copy(tableau.cells[level + 1, :size], tableau.cells[level, :size])

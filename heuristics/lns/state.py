@@ -12,7 +12,6 @@ from ..trade import EPSILON, NONE, Trade
 from ..voyages.schedule import Schedule, approach, book_calls, cancel_calls, copy_voyage, join, new_schedule
 from ..voyages.stowage import Survey, new_survey
 from ..voyages.timing import sail
-from .tuning import VALUES
 
 NEIGHBOURS = 24
 SOURCES = 4
@@ -36,7 +35,6 @@ class State(NamedTuple):
     marks: Array  # [voyage], and as lists: what has changed since the last accepted and the best plan
     watch: Array  # [silo], and as a list: whose losses this move is to mend
     tally: Array  # one row
-    tune: Array
 
 
 def new_state(trade: Trade, seed: tuple[int, ...], at_least: int = 0, stops: int = 0) -> State:
@@ -53,7 +51,9 @@ def new_state(trade: Trade, seed: tuple[int, ...], at_least: int = 0, stops: int
     sources = np.full((len(trade.silos), SOURCES), NONE)
     for number, silo in enumerate(trade.silos):
         ports = np.flatnonzero(loading & trade.goods["handled"][:, silo.product])
-        ports = [silo.port] if loading[silo.port] else ports[np.argsort(apart[ports, silo.port], kind="stable")]
+        ports = (
+            [silo.port] if loading[silo.port] else ports[np.argsort(apart[ports, silo.port], kind="stable")]
+        )
         sources[number, : len(ports)] = ports[:SOURCES]
     marks = table(rows, touched=int, changed=int, is_touched=bool, is_rebooked=bool, is_changed=bool)
     watch = table(len(trade.silos), silo=int, since=float, is_watched=bool)
@@ -63,10 +63,8 @@ def new_state(trade: Trade, seed: tuple[int, ...], at_least: int = 0, stops: int
         changed=int,
         watched=int,
         free_row=int,
-        moves=int,
         cost=float,
         penalty=float,
-        recoverable=float,
         best=float,
         best_shortfall=float,
         focus=float,
@@ -75,7 +73,9 @@ def new_state(trade: Trade, seed: tuple[int, ...], at_least: int = 0, stops: int
     )
     tally["best"] = tally["best_shortfall"] = np.inf
     contiguous = np.ascontiguousarray(neighbours)
-    return State(trade, plan, new_survey(plan), new_dice(*seed), rows, contiguous, sources, marks, watch, tally, VALUES)
+    return State(
+        trade, plan, new_survey(plan), new_dice(*seed), rows, contiguous, sources, marks, watch, tally
+    )
 
 
 @inlined
@@ -112,7 +112,6 @@ def watch_port(state: State, port: int, since: float) -> None:
             watch.is_watched, watch.since = True, since
             state.watch[tally.watched].silo = silo
             tally.watched += 1
-            tally.recoverable += state.plan.stocks[silo].lost * state.plan.stocks[silo].price
         watch.since = min(watch.since, since)
 
 
@@ -227,7 +226,7 @@ def undo(state: State) -> None:
 def stop_watching(state: State) -> None:
     for n in range(state.tally[0].watched):
         state.watch[state.watch[n].silo].is_watched = False
-    state.tally[0].watched, state.tally[0].recoverable = 0, 0.0
+    state.tally[0].watched = 0
 
 
 @kernel

@@ -45,7 +45,7 @@ def new_structures(trade: Trade, plan: Schedule, dice: Array, nudge: float) -> S
     )
     program = new_program(trade, small, rows, MOST_CALLS)
     memo = table(MEMO_SIZE, key=int, price=float, least=float)
-    tally = table(1, moves=int, solved=int, used=int, objective=float, penalty=float, best=float, best_penalty=float)
+    tally = table(1, objective=float, best=float, best_penalty=float)
     tally["best"] = tally["best_penalty"] = np.inf
     return Structures(trade, small, program, new_tableau(program), dice, rows, nudge, memo, tally)
 
@@ -75,15 +75,14 @@ def _consider(search: Structures, hard_price: float, threshold: float) -> None:
         known = search.memo[program.outline[0].key & (MEMO_SIZE - 1)]
         if known.key == program.outline[0].key and known.price == price and known.least >= limit:
             return
-        tally.solved += 1
         solved = solve_program(trade, program, search.tableau, limit + 100 * search.nudge, search.nudge)
         cost, penalty = read_solution(trade, plan, program) if solved else (limit, 0.0)
         known.key, known.price, known.least = program.outline[0].key, price, cost + penalty
         if not solved:
             return
         if not second_pass:
-            tally.used = _copy_layer(plan, 0, plan, search.rows, len(trade.ships))
-            tally.objective, tally.penalty = cost + penalty, penalty
+            _copy_layer(plan, 0, plan, search.rows, len(trade.ships))
+            tally.objective = cost + penalty
         shortfall = penalty / price if penalty / price > 1e-5 else 0.0
         if (shortfall, cost + search.nudge) < (tally.best_penalty, tally.best):
             tally.best_penalty, tally.best = shortfall, cost
@@ -108,7 +107,6 @@ def explore(search: Structures, moves: int, temperature: float, hard_price: floa
                 rows = reshape(trade, plan, dice, rows)
         if move == 0 or (rows != NONE and 0 <= make_sound(trade, plan, dice) <= MOST_CALLS):
             _consider(search, hard_price, tally.objective - temperature * np.log(1.0 - uniform(dice)))
-        tally.moves += move > 0
 
 
 @entry

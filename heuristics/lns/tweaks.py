@@ -7,13 +7,23 @@ import numpy as np
 from ..dice import below, uniform
 from ..jit import inlined, kernel
 from ..trade import NONE
-from ..voyages.routing import cheapest_stop, has_room, insert_stop, onward_distance, remove_stop, stop_at
+from ..voyages.routing import (
+    cheapest_stop,
+    has_room,
+    insert_stop,
+    onward_distance,
+    remove_stop,
+    reverse_stops,
+    stop_at,
+)
 from ..voyages.schedule import approach, calls_before, copy_voyage
 from ..voyages.timing import added_cost, loss_prevented, sail
 from .drafting import SAME_PRODUCTS, fit_draft
-from .recreate import cost_of_delay, reverse_stops
+from .recreate import cost_of_delay
 from .state import State, enter, mend_chain, objective, spare, withdraw
-from .tuning import P
+
+# Shares of the moves. The rest change two voyages.
+REFIT, EDIT_ONE = 0.15, 0.45
 
 
 @inlined
@@ -57,7 +67,9 @@ def _route_cost(state: State, voyage: int) -> float:
     for stop in range(trip.last + 1 if trip.last else 0):
         port = plan.stops[voyage, stop].port
         distance = onward_distance(trade, plan, voyage, port, stop + 1)
-        cost += trade.terms[trip.ship, port].call_cost + trade.ships[trip.ship].rate * (distance if distance < np.inf else 0.0)
+        cost += trade.terms[trip.ship, port].call_cost + trade.ships[trip.ship].rate * (
+            distance if distance < np.inf else 0.0
+        )
     return cost
 
 
@@ -72,18 +84,25 @@ def _loss_at_ports(state: State, draft: int) -> float:
 
 
 @kernel
+def _repeat_voyage(state: State, draft: int, port: int) -> bool:
+    """Take the ports of another voyage that calls at this one: what works once often works again."""
+    plan, book = state.plan, state.plan.books[port]
+    model = plan.ledger[book.first + below(state.dice, book.count)].voyage
+    if plan.voyages[model].laden or plan.voyages[draft].laden:
+        return False
+    ship, departure = plan.voyages[draft].ship, plan.stops[draft, 0].start
+    copy_voyage(plan, model, plan, draft)
+    plan.stops[draft, 0].start = departure
+    return _change_ship(state, draft, ship if uniform(state.dice) < 0.6 else plan.voyages[model].ship)
+
+
+@kernel
 def _edit_one(state: State, draft: int, stop: int) -> bool:
+    """Add, drop or replace a port, reorder the ports, or change the loading port or the ship."""
     plan, dice = state.plan, state.dice
     port, kind = plan.stops[draft, stop].port, uniform(dice)
-    if uniform(dice) < P(state,48):
-        book = plan.books[port]
-        model = plan.ledger[book.first + below(dice, book.count)].voyage
-        if plan.voyages[model].laden or plan.voyages[draft].laden:
-            return False
-        ship, departure = plan.voyages[draft].ship, plan.stops[draft, 0].start
-        copy_voyage(plan, model, plan, draft)
-        plan.stops[draft, 0].start = departure
-        return _change_ship(state, draft, ship if kind < 0.6 else plan.voyages[model].ship)
+    if uniform(dice) < 0.1:
+        return _repeat_voyage(state, draft, port)
     if kind < 0.25:
         return _add_port(state, draft, _neighbour(state, port))
     if kind < 0.4:
@@ -93,7 +112,7 @@ def _edit_one(state: State, draft: int, stop: int) -> bool:
         remove_stop(plan, draft, stop)
         return _add_port(state, draft, _neighbour(state, port))
     if kind < 0.72:
-        reverse_stops(state, draft)
+        reverse_stops(plan, draft)
         return plan.voyages[draft].last > 1
     if kind < 0.78:
         remove_stop(plan, draft, stop)
@@ -101,7 +120,10 @@ def _edit_one(state: State, draft: int, stop: int) -> bool:
         return plan.voyages[draft].last > 1
     if kind < 0.85:
         place = state.trade.ports[port]
-        source = state.sources[place.first_silo + below(dice, place.end_silo - place.first_silo), below(dice, state.sources.shape[1])]
+        source = state.sources[
+            place.first_silo + below(dice, place.end_silo - place.first_silo),
+            below(dice, state.sources.shape[1]),
+        ]
         if source == NONE or source == plan.stops[draft, 0].port or plan.voyages[draft].laden:
             return False
         plan.stops[draft, 0].port = source
@@ -111,9 +133,10 @@ def _edit_one(state: State, draft: int, stop: int) -> bool:
 
 @kernel
 def _edit_two(state: State, one: int, stop: int, other: int, other_port: int) -> bool:
+    """Exchange two voyages' ships, move a port from one to the other, or exchange two ports."""
     plan, dice = state.plan, state.dice
     port, kind = plan.stops[one, stop].port, uniform(dice)
-    if kind < P(state,41) * .5:
+    if kind < 0.37:
         ship, other_ship = plan.voyages[one].ship, plan.voyages[other].ship
         if uniform(dice) < 0.5 or ship == other_ship:
             start, other_start = plan.stops[one, 0].start, plan.stops[other, 0].start
@@ -121,7 +144,11 @@ def _edit_two(state: State, one: int, stop: int, other: int, other_port: int) ->
         return _change_ship(state, one, other_ship) and _change_ship(state, other, ship)
     remove_stop(plan, one, stop)
     if kind > 0.65:
-        other_stop = stop_at(plan, other, other_port) if uniform(dice) < 0.5 else 1 + below(dice, plan.voyages[other].last)
+        other_stop = (
+            stop_at(plan, other, other_port)
+            if uniform(dice) < 0.5
+            else 1 + below(dice, plan.voyages[other].last)
+        )
         other_port = plan.stops[other, other_stop].port
         remove_stop(plan, other, other_stop)
         if not _add_port(state, one, other_port):
@@ -138,14 +165,20 @@ def _place(state: State, draft: int, favourite: int, threshold: float) -> bool:
         return True
     departure, previous = plan.stops[draft, 0].start, trip.ship
     following = plan.voyages[previous].next
-    while following != NONE and not trip.laden and (plan.voyages[following].laden or plan.stops[following, 0].start < departure):
+    while (
+        following != NONE
+        and not trip.laden
+        and (plan.voyages[following].laden or plan.stops[following, 0].start < departure)
+    ):
         previous, following = following, plan.voyages[following].next
     trip.previous, trip.next = previous, following
     if trade.ships[trip.ship].laden and previous == trip.ship and not trip.laden:
         return False
     if not fit_draft(state, draft, departure, favourite):
         return False
-    change = added_cost(trade, plan, draft) - plan.voyages[previous].onward - loss_prevented(trade, plan, draft)
+    change = (
+        added_cost(trade, plan, draft) - plan.voyages[previous].onward - loss_prevented(trade, plan, draft)
+    )
     if following != NONE:
         delay = approach(trade, plan, draft, following)[1] - plan.stops[following, 0].start
         change += 0.5 * cost_of_delay(state, following, delay)
@@ -159,7 +192,11 @@ def _place(state: State, draft: int, favourite: int, threshold: float) -> bool:
 def _bring_forward(state: State, voyage: int, silo: int) -> bool:
     """Sail a voyage sooner, and with it as many before it as are in the way."""
     trade, plan, draft = state.trade, state.plan, spare(state, 0)
-    lead = uniform(state.dice) ** 2 * 0.5 * (plan.stops[voyage, plan.voyages[voyage].last].end - plan.stops[voyage, 0].start)
+    lead = (
+        uniform(state.dice) ** 2
+        * 0.5
+        * (plan.stops[voyage, plan.voyages[voyage].last].end - plan.stops[voyage, 0].start)
+    )
     if plan.stocks[silo].lost > 0 and uniform(state.dice) < 0.7:
         lead = min(3 * lead, plan.stocks[silo].lost / trade.silos[silo].rate)
     count = 1
@@ -191,14 +228,18 @@ def tweak(state: State, silo: int, time: float, threshold: float) -> bool:
     first = _voyage_near(state, port, time - (uniform(dice) < 0.3) * uniform(dice) * time)
     if first == NONE:
         return False
-    stop = 1 + below(dice, plan.voyages[first].last) if trade.ports[port].loading or uniform(dice) < P(state,46) else stop_at(plan, first, port)
+    stop = (
+        1 + below(dice, plan.voyages[first].last)
+        if trade.ports[port].loading or uniform(dice) < 0.2
+        else stop_at(plan, first, port)
+    )
     port, time = plan.stops[first, stop].port, plan.stops[first, stop].start
-    second, kind = NONE, uniform(dice) * (P(state,34) + P(state,35) + P(state,36))
-    if uniform(dice) < P(state,55):
+    second, kind = NONE, uniform(dice)
+    if uniform(dice) < 0.06:
         return _bring_forward(state, first, silo)
     copy_voyage(plan, first, plan, one)
-    favourite = SAME_PRODUCTS if kind < P(state,35) and uniform(dice) < 0.7 else NONE
-    if kind > P(state,35) + P(state,36):
+    favourite = SAME_PRODUCTS if kind < REFIT and uniform(dice) < 0.7 else NONE
+    if kind > REFIT + EDIT_ONE:
         other_port = _neighbour(state, port) if uniform(dice) < 0.9 else port
         second = _voyage_near(state, other_port, time)
         if second == NONE or second == first:
@@ -206,7 +247,7 @@ def tweak(state: State, silo: int, time: float, threshold: float) -> bool:
         copy_voyage(plan, second, plan, other)
         if not _edit_two(state, one, stop, other, other_port):
             return False
-    elif kind > P(state,35) and not _edit_one(state, one, stop):
+    elif kind > REFIT and not _edit_one(state, one, stop):
         return False
     hope = _route_cost(state, one) - _route_cost(state, first) - _loss_at_ports(state, one)
     if second != NONE:

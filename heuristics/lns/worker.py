@@ -1,81 +1,94 @@
-"""One thread's search: which engine runs when, at what temperature, and with what prices of loss."""
+"""One thread's search: which engine runs when, at what temperature, and with what prices of loss.
+
+Temperatures are shares of a typical voyage's cost, and prices are multiples of the cost of carrying a
+unit. Both were tuned on generated instances.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-
 import math
+from collections.abc import Callable, Collection
 
 import numpy as np
 
-from ..jit import Array
-from ..trade import NONE, Trade
 from mirp.trips import Trip
-from ..voyages.rows import copy_rows, trips_of, write_trip
-from ..voyages.prices import carrying_costs, hard_loss_price, typical_voyage_cost
-from .annealing import adopt, anneal, construct, restore
+
 from ..budget import Budget, Candidate
+from ..jit import Array
+from ..starting import Start
+from ..trade import NONE, Trade
+from ..voyages.prices import carrying_costs, hard_loss_price, typical_voyage_cost
+from ..voyages.rows import copy_rows, trips_of, write_trip
+from .annealing import adopt, anneal, construct, restore
 from .polish import polish
 from .service_design import design, write_voyages
-from .services import new_services
-from ..starting import Start
+from .services import Services, new_services
 from .state import new_state
-from .structures import MOST_CALLS, explore, new_structures, take_over
-from .tuning import VALUES as V
+from .structures import explore, new_structures, take_over
 
+# Calls in a plan, up to which each structure can be priced by its linear program.
 TINY_PLAN, SMALL_PLAN = 20, 50
+# Annealing voyages starts at one of these, and ends frozen.
+HOT, WARM, MILD, FROZEN = 0.3, 0.045, 0.025, 0.002
+STRUCTURE_ROUNDS = 6
+
+
+def _between(first: float, last: float, progress: float) -> float:
+    return float(first * (last / first) ** progress)
 
 
 class Worker:
-    def __init__(self, trade: Trade, start: Start, seed: tuple[int, ...], budget: Budget, report: Callable[[str, float | None], None]) -> None:
+    def __init__(
+        self,
+        trade: Trade,
+        start: Start,
+        seed: tuple[int, ...],
+        budget: Budget,
+        report: Callable[[str, float | None], None],
+    ) -> None:
         self.trade, self.start, self.budget, self.report = trade, start, budget, report
         stops = max((len(trip.ports) - 1 for trip in start.trips), default=0)
         self.state = new_state(trade, seed, len(start.trips), stops)
         self.plan, self.tally = self.state.plan, self.state.tally[0]
         self.unit, self.carrying = typical_voyage_cost(trade), carrying_costs(trade)
         self.ceiling = np.where(trade.silos["hard"], 1e5 * self.carrying, trade.silos["price"])
-        self.best, self.services = Candidate(), None
+        self.best = Candidate()
+        self.services: Services | None = None
 
     def search(self) -> Candidate:
         self.begin()
         if self.calls <= SMALL_PLAN:
-            self.anneal(0.05 if self.calls <= TINY_PLAN else 0.25, V[66])
+            self.anneal(0.05 if self.calls <= TINY_PLAN else 0.2, HOT)
         if self.calls <= SMALL_PLAN:
-            self.explore_structures(1.0)
+            self.explore_structures()
         elif not self.budget.halt[0]:
             self.search_large_plan()
         return self.best
 
     def search_large_plan(self) -> None:
-        """Try both starts briefly, which also gives a valid plan early, and go on with the better."""
-        ports = len(self.trade.ports)
-        free = self.anneal(0.03, V[21] if self.start.trips else V[66], 3000 * ports)
-        self.design_services(0.06, V[52], V[70] * ports)
-        regular = self.anneal(0.05, V[21], 3000 * ports)
+        """Try the greedy start and regular services briefly, which gives a valid plan early. Go on with the better."""
+        budget, ports = self.budget, len(self.trade.ports)
+        free = self.anneal(0.03, WARM if self.start.trips else HOT, 400 * ports, insist=False)
+        self.design_services(0.08, 4.0, 12_000 * ports)
+        regular = self.anneal(0.05, WARM, 600 * ports)
         if free < 0.98 * regular:
-            self.load(self.best.trips, set())
-            self.anneal(0.6, V[66])
-        else:
-            while self.budget.spent < 0.4:
-                self.design_services(V[49], V[71], V[72] * ports)
-                self.anneal(0.3, V[21], V[73] * ports)
-        if not self.budget.halt[0]:
-            self.load(self.best.trips, set())
-            affordable = self.polish_seconds <= 0.05 * self.budget.in_seconds + 0.02
-            self.anneal(0.99 - self.budget.spent - 2 * affordable * self.polish_seconds / self.budget.in_seconds, V[74])
-            if affordable:
-                self.polish()
-
-    @property
-    def polish_seconds(self) -> float:
-        return 2 * (self.calls / 1400) ** 2
-
-    def polish(self) -> None:
-        seconds = math.inf if self.budget.moves else self.budget.seconds_left
-        if polish(self.trade, self.plan, self.state.rows, 1e3 * self.carrying.max(), seconds, self.budget.halt):
-            restore(self.state)
-            self.harvest()
+            self.go_back_to_best()
+            self.anneal(0.6, HOT)
+        while budget.spent < 0.45:
+            self.design_services(0.4, 3.0, 150_000 * ports)
+            self.anneal(0.25, WARM, 20_000 * ports)
+        self.go_back_to_best()
+        # The linear program's time grows with the square of the plan.
+        polishing = 2 * (self.calls / 1400) ** 2
+        affordable = polishing <= 0.05 * budget.in_seconds + 0.02
+        self.anneal(0.99 - budget.spent - affordable * 2 * polishing / budget.in_seconds, MILD)
+        if affordable and not budget.halt[0]:
+            seconds = math.inf if budget.moves else budget.seconds_left
+            if polish(
+                self.trade, self.plan, self.state.rows, 1e3 * self.carrying.max(), seconds, budget.halt
+            ):
+                restore(self.state)
+                self.harvest()
 
     @property
     def calls(self) -> int:
@@ -85,16 +98,18 @@ class Worker:
     def set_prices(self, prices: Array) -> None:
         stocks = self.plan.stocks
         stocks["price"] = np.minimum(prices, self.ceiling)
-        penalty = (stocks["price"] - self.trade.silos["price"]) @ stocks["lost"]
+        penalty = ((stocks["price"] - self.trade.silos["price"]) * stocks["lost"]).sum()
         self.tally.penalty = self.plan.totals[0].penalty = penalty
 
-    def load(self, trips: list[Trip], unsound_ships: set[int]) -> None:
+    def load(self, trips: list[Trip], unsound_ships: Collection[int] = ()) -> None:
         """Start afresh from these voyages, changing them where they do not fit."""
         self.plan.voyages["ship"][: self.state.rows] = self.plan.voyages["next"][: self.state.rows] = NONE
         restore(self.state)
-        for trip in sorted(trips, key=lambda trip: (not trip.laden, trip.times[0])):
+        for trip in sorted(trips, key=lambda trip: (not trip.laden, trip.times[0][0])):
             write_trip(self.plan, 3 * self.state.rows, trip)
-            adopt(self.state, trip.ship not in unsound_ships and len(set(trip.ports[1:])) == len(trip.ports) - 1)
+            adopt(
+                self.state, trip.ship not in unsound_ships and len(set(trip.ports[1:])) == len(trip.ports) - 1
+            )
 
     def begin(self) -> None:
         self.set_prices(np.where(self.trade.silos["hard"], 10 * self.carrying, np.inf))
@@ -102,11 +117,18 @@ class Worker:
         construct(self.state, self.budget.halt)
         self.harvest()
 
+    def go_back_to_best(self) -> None:
+        if not self.budget.halt[0]:
+            self.load(self.best.trips)
+            restore(self.state)
+
     def harvest(self) -> None:
         """Go back to the best plan since the last harvest, price it exactly, and keep it if it is the best of all."""
         copy_rows(self.plan, 2 * self.state.rows, 0, self.state.rows)
         restore(self.state)
-        self.keep(self.tally.best_shortfall, self.tally.best, lambda: trips_of(self.plan, len(self.trade.ships)))
+        self.keep(
+            self.tally.best_shortfall, self.tally.best, lambda: trips_of(self.plan, len(self.trade.ships))
+        )
 
     def keep(self, shortfall: float, cost: float, trips: Callable[[], list[Trip]]) -> None:
         if Candidate(shortfall, cost) < self.best:
@@ -115,49 +137,76 @@ class Worker:
 
     def design_services(self, share: float, heat: float, most_moves: float) -> None:
         trade, state, ships = self.trade, self.state, len(self.trade.ships)
-        self.services = services = self.services or new_services(trade, self.carrying.copy(), min(trade.max_calls, self.plan.stops.shape[1] - 1, 6))
-        services.fleet["port"][:ships], services.fleet["free"][:ships] = trade.ships["start_port"], trade.ships["start_time"]
-        services.stocks["opening"] = trade.silos["initial"] / trade.silos["rate"]
-        weights, before = np.ones(len(trade.silos)), 0.0
+        if self.services is None:
+            self.services = new_services(
+                trade, self.carrying.copy(), min(trade.max_calls, self.plan.stops.shape[1] - 1, 6)
+            )
+        services, weights, before = self.services, np.ones(len(trade.silos)), 0.0
         for progress, moves in self.budget.stage(share, 5000, most_moves):
-            weights = np.maximum(1, weights * np.exp((progress - before) * np.where(services.stocks["short"], V[62], -V[63])))
-            services.price[:], before = np.minimum(self.carrying * weights * V[50] * (V[51] / V[50]) ** progress, self.ceiling), progress
-            design(services, state.neighbours, state.sources, state.dice, moves, self.unit * heat * (V[53] / heat) ** progress, self.budget.halt)
-        count = write_voyages(services, self.plan)
-        self.load(trips_of(self.plan, rows=range(ships, ships + count)), set())
+            weights = np.maximum(
+                1, weights * np.exp((progress - before) * np.where(services.stocks["short"], 2, -2))
+            )
+            services.price[:] = np.minimum(self.carrying * weights * _between(1.2, 3, progress), self.ceiling)
+            temperature, before = self.unit * _between(heat, 0.25, progress), progress
+            design(
+                services, state.neighbours, state.sources, state.dice, moves, temperature, self.budget.halt
+            )
+            self.report("designing services", None)
+        if not self.budget.halt[0]:
+            self.load(trips_of(self.plan, rows=range(ships, ships + write_voyages(services, self.plan))))
+            restore(state)
 
-    def anneal(self, share: float, heat: float, most_moves: float = math.inf) -> float:
-        self.set_prices(self.carrying * 3 * V[27])
-        self.tally.firm, before = False, 0.0
-        for progress, moves in self.budget.stage(share * 0.93, 500, most_moves):
-            pressing = max(0, (progress - 1 + V[43]) / V[43])
-            floor = self.carrying * 3 * V[27] * V[42] ** progress * V[44] ** pressing
-            stocks = self.plan.stocks
-            self.set_prices(np.maximum(floor, stocks["price"] * np.exp((progress - before) * np.where(stocks["lost"] > 5e-4, V[28], -V[29]))))
-            short = self.plan.totals[0].short
-            self.tally.focus, self.tally.growth, before = V[58] if short and pressing else V[60], V[59] * (pressing > 0), progress
-            anneal(self.state, moves, self.unit * heat * (V[22] / heat) ** progress, self.budget.halt)
-        self.tally.focus = 0.95
-        for _, moves in self.budget.stage(share * 0.5, 500, 0.5 * most_moves):
-            if self.tally.best_shortfall == 0:
+    def anneal(self, share: float, heat: float, most_moves: float = math.inf, insist: bool = True) -> float:
+        """Loss starts cheap, so that routes can change, and gets dearer: most of all where it persists.
+
+        Returns the cost reached, with a penalty for any shortfall.
+        """
+        budget, tally, stocks, before = self.budget, self.tally, self.plan.stocks, 0.0
+        self.set_prices(2 * self.carrying)
+        tally.firm = False
+        for progress, moves in budget.stage(0.93 * share, 500, most_moves):
+            pressure = max(0.0, (progress - 0.6) / 0.4)
+            floor = self.carrying * _between(2, 3, progress) * _between(1, 12, pressure)
+            drift = np.exp((progress - before) * np.where(stocks["lost"] > 5e-4, 5, -2))
+            self.set_prices(np.maximum(floor, stocks["price"] * drift))
+            tally.focus = 0.7 if pressure and self.plan.totals[0].short else 0.4
+            tally.growth, before = 0.003 * (pressure > 0), progress
+            anneal(self.state, moves, self.unit * _between(heat, FROZEN, progress), budget.halt)
+            self.report("searching", None)
+        tally.focus, tally.growth = 0.95, 0.002
+        for _, moves in budget.stage(insist * min(0.15, 2 * share), 500, 5 * most_moves):
+            if tally.best_shortfall == 0:
                 break
-            anneal(self.state, moves, 0.02 * self.unit, self.budget.halt)
+            anneal(self.state, moves, 0.08 * self.unit, budget.halt)
         self.harvest()
-        self.tally.firm, self.tally.focus = True, V[60]
-        for _, moves in self.budget.stage(share * 0.07, 500, 0.1 * most_moves):
-            anneal(self.state, moves, 1e-3 * self.unit, self.budget.halt)
+        # Offers that were not taken up leave ships idle. Fitting firm cargoes removes most of that.
+        tally.firm, tally.focus = True, 0.4
+        for _, moves in budget.stage(0.07 * share, 500, 0.1 * most_moves):
+            anneal(self.state, moves, 0.5 * FROZEN * self.unit, budget.halt)
         self.harvest()
-        return self.tally.best + 5 * self.carrying.mean() * self.tally.best_shortfall
+        return float(tally.best + 5 * self.carrying.mean() * tally.best_shortfall)
 
-    def explore_structures(self, share: float) -> None:
-        trade, price = self.trade, hard_loss_price(self.trade)
+    def explore_structures(self) -> None:
+        """Several rounds of annealing, at different prices of loss. Every other one starts from the best plan."""
+        trade, price, turn = self.trade, hard_loss_price(self.trade), 0
         search = new_structures(trade, self.plan, self.state.dice, 1e-8 * self.unit)
         take_over(search, self.plan, 0)
-        tally, cycle = search.tally[0], 0
-        for progress, moves in self.budget.stage(share, 200):
-            number, phase = divmod(progress * V[67], 1)
-            if number > cycle and number % 2:
+        tally, heat = search.tally[0], HOT if self.calls <= TINY_PLAN else HOT / 3
+        for progress, moves in self.budget.stage(1.0, 200):
+            number, phase = divmod(progress * STRUCTURE_ROUNDS, 1)
+            if number > turn and number % 2 and tally.best < np.inf:
                 take_over(search, search.plan, 2 * search.rows)
-            cycle = number
-            explore(search, moves, self.unit * V[68] * (V[69] / V[68]) ** phase, price * (6, 2, 20)[int(cycle) % 3], self.budget.halt)
-            self.keep(tally.best_penalty, tally.best, lambda: trips_of(search.plan, len(trade.ships), 2 * search.rows))
+            turn = int(number)
+            explore(
+                search,
+                moves,
+                self.unit * _between(heat, heat / 20, phase),
+                price * (6, 2, 20)[turn % 3],
+                self.budget.halt,
+            )
+            self.keep(
+                tally.best_penalty,
+                tally.best,
+                lambda: trips_of(search.plan, len(trade.ships), 2 * search.rows),
+            )
+            self.report("searching", None)

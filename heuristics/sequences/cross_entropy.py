@@ -47,7 +47,9 @@ def _resample(problem: Any, search: Search, elite: Array, elite_scores: Array, r
         while uniform(dice) < rate and not search.halt[0]:
             mutate(sample, below(dice, 5), below(dice, size), below(dice, size), 2 + below(dice, 3))
             mutated = True
-        search.scores[member] = fitness(problem, sample, min(size, search.depth)) if mutated else elite_scores[source]
+        search.scores[member] = (
+            fitness(problem, sample, min(size, search.depth)) if mutated else elite_scores[source]
+        )
 
 
 def cross_entropy(problem: Any, search: Search, elite_ratio: float, smoothing: float, rate: float) -> float:

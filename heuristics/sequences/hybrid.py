@@ -61,7 +61,9 @@ class Searcher:
         recipe, size = self.recipe, len(worst_first)
         count = self.parameters.population if recipe.main else 1
         members = np.empty((count, size), np.int64)
-        search = Search(depth, self.dice, self.halt, members, np.full(count, np.inf), np.empty(size, np.int64))
+        search = Search(
+            depth, self.dice, self.halt, members, np.full(count, np.inf), np.empty(size, np.int64)
+        )
         found, seeded = Found(members[0], np.inf), 0
         if recipe.neh or getattr(self.parameters, "start", None) == "neh":
             seeded = insert_all(problem, search, worst_first, members, search.scores)

@@ -21,7 +21,9 @@ AT_ONCE, ONCE_IT_FITS, JUST_IN_TIME = range(3)
 
 
 @kernel
-def first_look(trade: Trade, plan: Schedule, survey: Survey, draft: int, departure: float, amounts: int) -> bool:
+def first_look(
+    trade: Trade, plan: Schedule, survey: Survey, draft: int, departure: float, amounts: int
+) -> bool:
     """Time the draft roughly and survey its ports. False if none can be reached."""
     bridge_gaps(trade, plan, draft)
     if not sketch_times(trade, plan, draft, departure):
@@ -49,7 +51,14 @@ def _cargo_moment(plan: Schedule, draft: int) -> float:
 
 @kernel
 def finish(
-    trade: Trade, plan: Schedule, survey: Survey, draft: int, earliest: float, amounts: int, sharing: int, timing: int
+    trade: Trade,
+    plan: Schedule,
+    survey: Survey,
+    draft: int,
+    earliest: float,
+    amounts: int,
+    sharing: int,
+    timing: int,
 ) -> bool:
     """Set the quantities and times of a draft that has its products. False if it cannot be sailed."""
     departure, moment = earliest, -1.0
@@ -65,7 +74,10 @@ def finish(
         if moment == before:
             break
     if timing == ONCE_IT_FITS:
-        departure = max(earliest, latest_departure(trade, plan, survey, draft, free_lead(trade, plan, survey, draft), False))
+        departure = max(
+            earliest,
+            latest_departure(trade, plan, survey, draft, free_lead(trade, plan, survey, draft), False),
+        )
     drop_idle_stops(trade, plan, draft)
     free_spare_holds(trade, plan, draft)
     return sail_without_waiting(trade, plan, draft, departure)
@@ -87,7 +99,9 @@ def sail_without_waiting(trade: Trade, plan: Schedule, draft: int, departure: fl
 
 
 @kernel
-def latest_departure(trade: Trade, plan: Schedule, survey: Survey, draft: int, lead: float, mind_next: bool) -> float:
+def latest_departure(
+    trade: Trade, plan: Schedule, survey: Survey, draft: int, lead: float, mind_next: bool
+) -> float:
     """Work back from each silo's next loss, less `lead`, and with `mind_next` from the ship's next voyage."""
     voyage, latest_end = plan.voyages[draft], np.inf
     if mind_next and voyage.next != NONE:

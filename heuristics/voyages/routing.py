@@ -65,6 +65,16 @@ def remove_stop(plan: Schedule, draft: int, stop: int) -> None:
     plan.voyages[draft].last -= 1
 
 
+@kernel
+def reverse_stops(plan: Schedule, draft: int) -> None:
+    stops, cargo, last = plan.stops, plan.cargo, plan.voyages[draft].last
+    for stop in range(1, last // 2 + 1):
+        other = last + 1 - stop
+        stops[draft, stop].port, stops[draft, other].port = stops[draft, other].port, stops[draft, stop].port
+        for k in range(cargo.shape[2]):
+            cargo[draft, stop, k], cargo[draft, other, k] = cargo[draft, other, k], cargo[draft, stop, k]
+
+
 @inlined
 def onward_distance(trade: Trade, plan: Schedule, voyage: int, origin: int, stop: int) -> float:
     """From a port to a voyage's stop or, past the last one, to wherever the ship goes next."""

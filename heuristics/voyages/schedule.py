@@ -39,7 +39,9 @@ class Schedule(NamedTuple):
     totals: Array  # one row
 
 
-def new_schedule(trade: Trade, spare_voyages: int, at_least: int = 0, stops: int = 0, layers: int = 1) -> Schedule:
+def new_schedule(
+    trade: Trade, spare_voyages: int, at_least: int = 0, stops: int = 0, layers: int = 1
+) -> Schedule:
     """An empty schedule with room for several times the calls that the silos need."""
     silos, ships = trade.silos, trade.ships
     load = float(np.median(ships["capacity"])) if len(ships) else 1.0
@@ -60,7 +62,18 @@ def new_schedule(trade: Trade, spare_voyages: int, at_least: int = 0, stops: int
     stocks["first"], stocks["price"] = np.cumsum(spells) - spells, silos["price"]
     capacity = layers * capacity + spare_voyages
     return Schedule(
-        table(capacity, ship=int, previous=int, next=int, last=int, cost=float, onward=float, idle=float, laden=bool, flexible=bool),
+        table(
+            capacity,
+            ship=int,
+            previous=int,
+            next=int,
+            last=int,
+            cost=float,
+            onward=float,
+            idle=float,
+            laden=bool,
+            flexible=bool,
+        ),
         table((capacity, max(stops, 1) + 1), port=int, start=float, end=float),
         np.zeros((capacity, max(stops, 1) + 1, len(trade.clashes))),
         table((capacity, trade.holds.shape[1]), product=int, residue=int),
@@ -211,7 +224,9 @@ def firm_up(trade: Trade, plan: Schedule) -> None:
         for n in range(book.count):
             call = plan.ledger[book.first + n]
             if call.flexible:
-                taken = (plan.spells[first + n + 1].covered - max(plan.spells[first + n].covered, call.start)) * silo.rate
+                taken = (
+                    plan.spells[first + n + 1].covered - max(plan.spells[first + n].covered, call.start)
+                ) * silo.rate
                 spilt = max(0.0, plan.cargo[call.voyage, call.stop, silo.product] - max(taken, 0.0))
                 plan.cargo[call.voyage, call.stop, silo.product] -= spilt
                 plan.cargo[call.voyage, 0, silo.product] -= spilt

@@ -30,7 +30,16 @@ class Survey(NamedTuple):
 
 def new_survey(plan: Schedule) -> Survey:
     _, stops, products = plan.cargo.shape
-    asks = table((stops, products), need=float, fit=float, room=float, limit=float, wanted=float, due=float, price=float)
+    asks = table(
+        (stops, products),
+        need=float,
+        fit=float,
+        room=float,
+        limit=float,
+        wanted=float,
+        due=float,
+        price=float,
+    )
     lots = table(products, wanted=float, room=float, limit=float, price=float, bias=float, left=float)
     lots["bias"] = 1.0
     return Survey(asks, lots)
@@ -121,7 +130,9 @@ def choose_products(trade: Trade, plan: Schedule, survey: Survey, draft: int, by
         for product in range(len(survey.lots)):
             lot = survey.lots[product]
             useful = lot.room if voyage.flexible and not trade.washing else lot.wanted
-            open_to = lot.limit >= lot.left + hold.capacity if trade.full_loads else useful > lot.left + NEGLIGIBLE
+            open_to = (
+                lot.limit >= lot.left + hold.capacity if trade.full_loads else useful > lot.left + NEGLIGIBLE
+            )
             if not open_to or not may_stow(trade, plan, draft, number, product):
                 continue
             if by_rank:
@@ -131,7 +142,11 @@ def choose_products(trade: Trade, plan: Schedule, survey: Survey, draft: int, by
                     lot.bias * (lot.price + NEGLIGIBLE) * min(max(lot.wanted - lot.left, 0.0), hold.capacity)
                 )
                 if trade.full_loads or voyage.flexible:
-                    worth -= (lot.price * trade.full_loads + NEGLIGIBLE) * 0.2 * max(0.0, lot.left + hold.capacity - lot.room)
+                    worth -= (
+                        (lot.price * trade.full_loads + NEGLIGIBLE)
+                        * 0.2
+                        * max(0.0, lot.left + hold.capacity - lot.room)
+                    )
                 if residue != NONE and residue != product:
                     worth -= hold.wash_cost
             if worth > most:

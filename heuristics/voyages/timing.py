@@ -78,7 +78,10 @@ def _berth(trade: Trade, plan: Schedule, draft: int, stop: int, ready: float) ->
                 fits_at = max(fits_at, covered - silo.span / silo.rate)
                 first_loss = min(first_loss, state.covered)
                 blocked |= covered > state.most + EPSILON
-                if not place.single_berth and covered > max(state.covered, time) + silo.span / silo.rate + EPSILON:
+                if (
+                    not place.single_berth
+                    and covered > max(state.covered, time) + silo.span / silo.rate + EPSILON
+                ):
                     return False
         if not blocked:
             # Cargo counts from the start, so a ship at a single berth lingers rather than waits. But
