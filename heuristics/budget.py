@@ -51,10 +51,6 @@ class Budget:
         share = min(share, 1 - begin)
         if self.moves:
             batch = max(1, min(batch, int(self.moves * share / 20)))
-        while (
-            share > 0
-            and not self.halt[0]
-            and (progress := max((self.spent - begin) / share, made / most_moves)) < 1
-        ):
+        while share > 0 and not self.halt[0] and (progress := max((self.spent - begin) / share, made / most_moves)) < 1:
             yield progress, batch
             self.moves_made, made = self.moves_made + batch, made + batch

@@ -33,7 +33,7 @@ Record: TypeAlias = Any
 
 # Inner kernels never allocate, so they can do without reference counts, which otherwise cost more than
 # the work itself when tuples of arrays are passed down.
-_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def table(shape: int | tuple[int, ...], **columns: type) -> Array:

@@ -52,9 +52,7 @@ def _lns(instance: Instance, run: Run) -> Outcome:
     return search_whole_plan(instance, run)
 
 
-def _method(
-    summary: str, solve: Solver, given: type[Parameters], inventory_only: str | None = None
-) -> Method:
+def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only: str | None = None) -> Method:
     def prepare(instance: Instance, run: Run) -> None:
         if inventory_only:
             require_horizon(instance, inventory_only)
@@ -64,9 +62,7 @@ def _method(
         trading = instance.ships and not all(port.is_loading for port in instance.ports)
         return solve(instance, run) if trading else Outcome(Plan(instance=instance.name))
 
-    return Method(
-        summary, solve_if_ships_can_sail, given, prepare, default_time_limit=60 if inventory_only else None
-    )
+    return Method(summary, solve_if_ships_can_sail, given, prepare, default_time_limit=60 if inventory_only else None)
 
 
 def _recipe(summary: str, given: type[Parameters], main: str | None = None, **stages: bool) -> Method:
@@ -83,9 +79,7 @@ GA = _recipe("Papers 1 and 2: genetic algorithm", parameters.Genetic, "ga")
 TS = _recipe("Papers 1 and 2: tabu search", parameters.Tabu, "ts")
 NEH = _recipe("Paper 2: NEH insertion", parameters.Sequence, neh=True)
 THREE_OPT = _recipe("Paper 2: 3-Opt", parameters.ThreeOpt, final_three_opt=True)
-NEH_PSO = _recipe(
-    "Paper 2: M-NEH, then particle swarm with the quantum step", parameters.QuantumSwarm, "pso", neh=True
-)
+NEH_PSO = _recipe("Paper 2: M-NEH, then particle swarm with the quantum step", parameters.QuantumSwarm, "pso", neh=True)
 HPSO = _recipe("Paper 2: neh-pso, then 3-Opt", parameters.QuantumSwarm, "pso", neh=True, final_three_opt=True)
 ASSIGNMENT_GA = _method(
     "Paper 3: genetic algorithm on ports and quantities",

@@ -56,9 +56,7 @@ def _read_field(context: Any, builder: Any, reference: Reference, pointer: Any, 
 def _address_of(_: Any, fields: Any) -> Any:
     if isinstance(fields, Reference):
         return fields(fields), lambda context, builder, _, values: values[0]
-    return Reference(fields)(fields), lambda context, builder, _, values: cgutils.alloca_once_value(
-        builder, values[0]
-    )
+    return Reference(fields)(fields), lambda context, builder, _, values: cgutils.alloca_once_value(builder, values[0])
 
 
 def _unchanged(fields: T) -> T:

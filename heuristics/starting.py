@@ -35,9 +35,7 @@ def read_start(instance: Instance, plan: Plan | None) -> Start:
             *faults,
         )
         try:
-            start.unsound_ships = {
-                numbers[v.ship] for v in verify(instance, plan).violations if v.ship and v.rule <= 5
-            }
+            start.unsound_ships = {numbers[v.ship] for v in verify(instance, plan).violations if v.ship and v.rule <= 5}
         except InputError:
             start.unsound_ships = set(numbers.values())
     for name, calls in {route.ship: route.calls for route in plan.routes}.items():

@@ -153,17 +153,13 @@ def _ships(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
 
 def _terms(instance: Instance, ports: Array, distance: Array) -> Array:
     """`home` is the distance still to sail if the ship ends its route at the port."""
-    terms = table(
-        (len(instance.ships), len(ports)), call_cost=float, freight=float, home=float, admitted=bool
-    )
+    terms = table((len(instance.ships), len(ports)), call_cost=float, freight=float, home=float, admitted=bool)
     for v, ship in enumerate(instance.ships):
         terms["call_cost"][v] = [port.call_cost_for(ship.name) for port in instance.ports]
         terms["freight"][v] = [port.freight_cost_for(ship.name) for port in instance.ports]
         terms["admitted"][v] = [facts.admits(port, ship) for port in instance.ports]
         if instance.rules.return_to_load:
-            terms["home"][v] = distance[:, ports["loading"] & terms["admitted"][v]].min(
-                axis=1, initial=np.inf
-            )
+            terms["home"][v] = distance[:, ports["loading"] & terms["admitted"][v]].min(axis=1, initial=np.inf)
     return terms
 
 

@@ -28,7 +28,6 @@ def _toy(horizon: float | None) -> Instance:
     return Instance(
         horizon=horizon,
         products=["A"],
-        ports=[Port(name="L", x=0, y=0, supplies=["A"])]
-        + [Port(name=f"D{n}", x=n, y=1, **needs) for n in (1, 2)],
+        ports=[Port(name="L", x=0, y=0, supplies=["A"])] + [Port(name=f"D{n}", x=n, y=1, **needs) for n in (1, 2)],
         ships=[Ship(name="V", start_port="L", compartments=[20], cost_per_distance=1)],
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from mirp.instance import Instance
 from mirp.method import Outcome, Run
@@ -12,13 +13,22 @@ from mirp.trips import plan_of
 from .budget import Budget, Candidate
 from .jit import Array, until_stopped
 from .starting import read_start
-from .trade import trade_of
+from .trade import Trade, trade_of
+
+
+def _seconds_to_finish(trade: Trade) -> float:
+    """About how long it takes to write out and verify the plan, which also counts against the time limit."""
+    silos = trade.silos
+    drops = silos["span"].clip(0.1 * trade.ships["capacity"].min(), trade.ships["capacity"].max())
+    return float(1.2e-4 * (silos["rate"] * trade.horizon / drops).sum())
 
 
 def search_whole_plan(instance: Instance, run: Run) -> Outcome:
     trade, start, lock = trade_of(instance), read_start(instance, run.initial), threading.Lock()
     run.report("starting", start.cost)
     budgets = []
+    if run.time_limit is not None:
+        run = replace(run, time_limit=max(0.5 * run.time_limit, run.time_limit - _seconds_to_finish(trade)))
 
     def report(stage: str, cost: float | None) -> None:
         with lock:

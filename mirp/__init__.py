@@ -12,15 +12,17 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 from .bundled import best_known
 from .checking import check
-from .errors import InputError, UnsupportedError
+from .errors import InputError, InputWarning, UnsupportedError
 from .files import read, read_plan, write
 from .generator import generate
-from .instance import Cargo, Compartment, Instance, Port, Rules, Ship, Silo, Units
+from .instance import Cargo, Compartment, Instance, Port, Rules, SeaLeg, Ship, Silo, Units
 from .method import Method, Outcome, Parameters, Progress, Run
 from .plan import Call, Plan, Route, Transfer
 from .registry import method_names
+from .report import write_report
 from .result import Result, Status
 from .solving import solve
+from .study import compare
 from .verifier import verify
 from .verifier.verdict import Verdict, Violation
 
@@ -30,6 +32,7 @@ __all__ = [
     "Cargo",
     "Compartment",
     "InputError",
+    "InputWarning",
     "Instance",
     "Method",
     "Outcome",
@@ -41,6 +44,7 @@ __all__ = [
     "Route",
     "Rules",
     "Run",
+    "SeaLeg",
     "Ship",
     "Silo",
     "Status",
@@ -51,6 +55,7 @@ __all__ = [
     "Violation",
     "best_known",
     "check",
+    "compare",
     "generate",
     "method_names",
     "read",
@@ -58,11 +63,12 @@ __all__ = [
     "solve",
     "verify",
     "write",
+    "write_report",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    # `mirp.models` works after a plain `import mirp`, without Pyomo being imported for everyone.
-    if name == "models":
+    # These work after a plain `import mirp`, without Pyomo and Matplotlib being imported for everyone.
+    if name in ("models", "plots"):
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

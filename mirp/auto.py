@@ -33,7 +33,7 @@ class _Auto:
         self.best = Outcome()
 
     def part(self, share: float, at_most: float = math.inf, **changes: Any) -> Run:
-        """A stage's limits, on the same clock. With an iteration limit, time cuts no stage short, so that runs repeat."""
+        """A stage's limits, on the same clock. An iteration limit replaces the shares, so that runs repeat."""
         run = self.run
         if run.time_limit is None or run.iterations:
             return replace(run, **changes)
@@ -49,9 +49,7 @@ class _Auto:
         lns, before = load_method("lns")[1], self.best
         start = before.plan if before.cost is not None else self.run.initial
         seed = self.run.seed + (before.plan is not None)
-        found = lns.solve(
-            self.instance, self.part(share, parameters=lns.parameters(), initial=start, seed=seed)
-        )
+        found = lns.solve(self.instance, self.part(share, parameters=lns.parameters(), initial=start, seed=seed))
         if before.cost is None or (found.cost is not None and found.cost < before.cost * (1 - 1e-9)):
             self.best = replace(found, notes=before.notes or found.notes)
 
@@ -66,9 +64,7 @@ class _Auto:
         run.report("bounding")
         self.floor = bound(instance, self.exact_part(BOUND, 5))
         if self.floor.proven:
-            return Outcome(
-                proven=True, notes=("Even with times left out, the fleet cannot meet the hard limits.",)
-            )
+            return Outcome(proven=True, notes=("Even with times left out, the fleet cannot meet the hard limits.",))
         small = len(instance.ports) <= MOST_PORTS and len(instance.ships) <= MOST_SHIPS
         self.search(FIRST_SEARCH if small else 1)
         if small and not self.is_settled:
@@ -76,9 +72,7 @@ class _Auto:
                 return proof
             if not run.should_stop and not run.iterations:
                 self.search(1)
-        return replace(
-            self.best, proven=self.is_settled, bound=self.floor.bound, bound_kind=self.floor.bound_kind
-        )
+        return replace(self.best, proven=self.is_settled, bound=self.floor.bound, bound_kind=self.floor.bound_kind)
 
     def prove(self) -> Outcome | None:
         """Prove the plan within caps that just fit it, and then within wider ones for as long as that is quick."""
@@ -98,17 +92,13 @@ class _Auto:
                 )
             except UnsupportedError:
                 break
-            if found.cost is not None and (
-                self.best.cost is None or found.cost < self.best.cost * (1 - 1e-6)
-            ):
+            if found.cost is not None and (self.best.cost is None or found.cost < self.best.cost * (1 - 1e-6)):
                 self.best, proof = replace(self.best, plan=found.plan, cost=found.cost), None
             if not found.proven:
                 if found.visit_limits is None and (found.bound or 0) > (self.floor.bound or 0):
                     self.floor = found
                 break
-            proof = self.widened(
-                replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan)
-            )
+            proof = self.widened(replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan))
             if proof.visit_limits is None or self.run.should_stop:
                 break
             caps, seconds = (
@@ -116,13 +106,7 @@ class _Auto:
                 max(1.5, 3 * (self.run.elapsed - began)),
             )
         # Having no plan within the caps is no reason to stop looking for one beyond them.
-        if (
-            proof
-            and proof.plan is None
-            and proof.visit_limits
-            and not self.run.should_stop
-            and not self.run.iterations
-        ):
+        if proof and proof.plan is None and proof.visit_limits and not self.run.should_stop and not self.run.iterations:
             self.search(1)
             return proof if self.best.cost is None else None
         return proof
@@ -132,17 +116,13 @@ class _Auto:
         if proof.visit_limits is None:
             return proof
         beyond = load_service("bound")(self.instance, self.exact_part(BOUND, 1), proof.visit_limits)
-        if beyond.proven or (beyond.bound or 0) >= (
-            math.inf if proof.cost is None else proof.cost * (1 - 1e-6)
-        ):
+        if beyond.proven or (beyond.bound or 0) >= (math.inf if proof.cost is None else proof.cost * (1 - 1e-6)):
             note = "No plan with more calls could do better, so the proof holds outright."
             return replace(proof, visit_limits=None, notes=(*proof.notes, note))
         if proof.cost is None or beyond.bound is None:
             return proof
         floor = max(beyond.bound, self.floor.bound or 0)
-        return replace(
-            proof, notes=(*proof.notes, f"With any number of calls, no plan costs less than {floor:,.2f}.")
-        )
+        return replace(proof, notes=(*proof.notes, f"With any number of calls, no plan costs less than {floor:,.2f}."))
 
 
 AUTO = Method(

@@ -56,9 +56,7 @@ def check(instance: Instance) -> Findings:
 
 def find_causes(instance: Instance, reach: Reach) -> tuple[str, ...]:
     causes = [*_stranded_cargo(instance, reach)]
-    causes += (
-        _unreachable_demand(instance, reach) if instance.is_delivery else _late_arrivals(instance, reach)
-    )
+    causes += _unreachable_demand(instance, reach) if instance.is_delivery else _late_arrivals(instance, reach)
     return tuple(causes or (() if instance.is_delivery else _shortages(instance, reach)))
 
 
@@ -84,9 +82,7 @@ def _covers(instance: Instance, reach: Reach) -> Iterator[Cover]:
         for silo in port.silos:
             buffer, soonest = Buffer.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
             arrival, need = soonest if soonest < math.inf else None, buffer.need(instance.horizon or 0)
-            yield Cover(
-                port.name, silo.product, buffer.initial / buffer.rate, arrival, need, buffer.price is None
-            )
+            yield Cover(port.name, silo.product, buffer.initial / buffer.rate, arrival, need, buffer.price is None)
 
 
 def moment(instance: Instance, time: float) -> str:
@@ -115,9 +111,7 @@ def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
         for silo in (silo for silo in port.silos if silo.loss_cost is None):
             k, buffer = instance.products.index(silo.product), Buffer.of(silo)
             soonest = reach.soonest[p, k] * (1 - 1e-5)
-            lost = (
-                buffer.need(horizon) if soonest > horizon + 1e-3 else buffer.rate * soonest - buffer.initial
-            )
+            lost = buffer.need(horizon) if soonest > horizon + 1e-3 else buffer.rate * soonest - buffer.initial
             if lost > _forgiven(silo):
                 arrival = f"the earliest ship arrives at {moment(instance, reach.soonest[p, k])}"
                 reason = arrival if soonest < math.inf else _why_never(instance, reach, p, k)
@@ -128,7 +122,9 @@ def _first_loss(instance: Instance, port: Port, silo: Silo) -> str:
     lasts = Buffer.of(silo).initial / silo.rate
     if lasts >= (instance.horizon or 0):
         return f"{port.name} ends below its final minimum of {silo.product}"
-    return f"{port.name} {'runs out of' if silo.consumption else 'is full of'} {silo.product} at {moment(instance, lasts)}"
+    return (
+        f"{port.name} {'runs out of' if silo.consumption else 'is full of'} {silo.product} at {moment(instance, lasts)}"
+    )
 
 
 def _unreachable_demand(instance: Instance, reach: Reach) -> Iterator[str]:
@@ -144,12 +140,8 @@ def _unreachable_demand(instance: Instance, reach: Reach) -> Iterator[str]:
 
 def _can_deliver(reach: Reach, p: int, k: int) -> bool:
     linked = reach.handled[reach.sources, k] & np.isfinite(reach.from_source[:, p])
-    can_load = (
-        reach.admitted[:, reach.sources] & linked & np.isfinite(reach.from_start[:, reach.sources])
-    ).any(axis=1)
-    return bool(
-        (reach.admitted[:, p] & (reach.capacity[:, k] > 0) & (can_load | (reach.aboard[:, k] > 0))).any()
-    )
+    can_load = (reach.admitted[:, reach.sources] & linked & np.isfinite(reach.from_start[:, reach.sources])).any(axis=1)
+    return bool((reach.admitted[:, p] & (reach.capacity[:, k] > 0) & (can_load | (reach.aboard[:, k] > 0))).any())
 
 
 def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
@@ -171,19 +163,12 @@ def _shortages(instance: Instance, reach: Reach) -> Iterator[str]:
         silos = [(port, silo) for port in instance.ports for silo in port.silos if silo.product == product]
         demand, surplus = needs[~reach.loading, k].sum(), needs[reach.loading, k].sum()
         made = sum(s.initial - s.minimum + s.rate * horizon + _forgiven(s) for _, s in silos if s.production)
-        if (
-            not any(product in port.supplies for port in instance.ports)
-            and demand > made + reach.aboard[:, k].sum()
-        ):
+        if not any(product in port.supplies for port in instance.ports) and demand > made + reach.aboard[:, k].sum():
             supply = figure(made + reach.aboard[:, k].sum())
             yield f"the silos need {figure(demand)} of {product}, and only {supply} is produced or aboard"
         # A ship's last call may go on past the horizon, so each ship can take one more cargo away.
-        room = sum(
-            s.capacity - s.initial + s.rate * horizon + _forgiven(s) for _, s in silos if s.consumption
-        )
-        room += reach.capacity[:, k].sum() * any(
-            s.consumption and not port.is_concurrent for port, s in silos
-        )
+        room = sum(s.capacity - s.initial + s.rate * horizon + _forgiven(s) for _, s in silos if s.consumption)
+        room += reach.capacity[:, k].sum() * any(s.consumption and not port.is_concurrent for port, s in silos)
         if surplus > room:
             yield f"{figure(surplus)} of {product} must be lifted, and the discharge ports can take only {figure(room)}"
     most = sum(ship.capacity * reach.most_voyages(v) for v, ship in enumerate(instance.ships)) * (1 + 1e-5)
@@ -210,17 +195,13 @@ def _warnings(
     instance: Instance, reach: Reach, covers: list[Cover], demand: float, capacity: float | None
 ) -> Iterator[str]:
     horizon, ships = instance.horizon, instance.ships
-    if instance.distances is None and any(port.lat is not None for port in instance.ports):
+    if instance.distance_table is None and any(port.lat is not None for port in instance.ports):
         yield "distances are straight lines between x and y, although ports have lat and lon"
     if horizon is None:
         return
     for p, port in enumerate(instance.ports):
         for silo in port.silos:
-            paces = [
-                handling_pace(port, ship, silo.product)
-                for v, ship in enumerate(ships)
-                if reach.admitted[v, p]
-            ]
+            paces = [handling_pace(port, ship, silo.product) for v, ship in enumerate(ships) if reach.admitted[v, p]]
             if max(paces, default=0) * silo.rate > 1:
                 yield (
                     f"at {port.name}, {silo.product} is handled at {figure(1 / max(paces))}, below the silo's own "

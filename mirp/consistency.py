@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from .distances import why_not_by_sea
 from .errors import Location, Problem, unknown
 
 if TYPE_CHECKING:
@@ -98,17 +99,42 @@ class _Checker:
         for a, b in ((a, b) for a in aboard for b in aboard if a != b and (a, b) in self.clashes):
             yield Problem(f"starts with {a!r} and {b!r} aboard, which are incompatible; remove one", at)
 
+    def _legs(self) -> Iterator[Problem]:
+        instance = self.instance
+        seen: dict[tuple[str, str], float] = {}
+        if instance.distances is not None:
+            yield Problem("give either legs or distances, not both", ("legs",))
+        if instance.waypoints and not instance.fill_legs:
+            yield Problem("are sailed through only with fill_legs; set it to true", ("waypoints",))
+        yield from _repeats([*instance.waypoints, *self.names["port"]], "waypoints")
+        self.names["port or waypoint"] = dict.fromkeys([*self.names["port"], *instance.waypoints])
+        for number, leg in enumerate(instance.legs or ()):
+            for end in ("origin", "destination"):
+                yield from self._known("port or waypoint", getattr(leg, end), ("legs", number, end))
+            ways = [(leg.origin, leg.destination), (leg.destination, leg.origin)][: 2 - leg.one_way]
+            if any(seen.setdefault(way, leg.distance) != leg.distance for way in ways):
+                yield Problem(
+                    "is listed before with another distance; keep one, or mark both one_way", ("legs", number)
+                )
+
     def _distances(self) -> Iterator[Problem]:
         matrix, ports = self.instance.distances, self.instance.ports
+        if self.instance.legs is not None:
+            yield from self._legs()
+            return
+        if self.instance.fill_legs or self.instance.waypoints:
+            yield Problem("fill_legs and waypoints need legs; add them, or remove these", ("legs",))
+        if matrix is None and all(port.lat is not None for port in ports) and any(port.x is None for port in ports):
+            if obstacle := why_not_by_sea(self.instance):
+                yield Problem(obstacle, ("distances",))
+            return
         if matrix is None:
             if unplaced := [port.name for port in ports if port.x is None]:
-                message = f"is required unless every port has x and y, and {unplaced[0]!r} has none"
+                message = f"give distances or legs, or a position for every port; {unplaced[0]!r} has no x and y"
                 yield Problem(message, ("distances",))
             return
         if len(matrix) != len(ports):
-            yield Problem(
-                f"needs a row for each of the {len(ports)} ports, not {len(matrix)}", ("distances",)
-            )
+            yield Problem(f"needs a row for each of the {len(ports)} ports, not {len(matrix)}", ("distances",))
         for number, row in enumerate(matrix):
             if len(row) != len(ports):
                 message = f"needs an entry for each of the {len(ports)} ports, not {len(row)}"

@@ -41,6 +41,10 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+class InputWarning(UserWarning):
+    """Input that was read in a way that the user should confirm."""
+
+
 class UnsupportedError(InputError):
     """A method's refusal of a sound instance. The message names the rule or the size."""
 

@@ -82,10 +82,10 @@ def sailing_terms(instance: Instance, ship: Ship, ballast: bool) -> tuple[float,
 
 def distance_matrix(instance: Instance) -> np.ndarray:
     """Infinite where there is no leg."""
-    if instance.distances is None:
+    if instance.distance_table is None:
         x, y = np.array([(port.x, port.y) for port in instance.ports], float).T
         return np.hypot(x[:, None] - x, y[:, None] - y)
-    distance = np.array(instance.distances, float)
+    distance = np.array(instance.distance_table, float)
     distance[np.isnan(distance)] = np.inf
     np.fill_diagonal(distance, 0)
     return distance
@@ -103,9 +103,7 @@ def last_leg(instance: Instance, ship: Ship, origin: str) -> Leg | None:
     """What it takes to end a route at `origin`; None if the ship must return and cannot."""
     if not instance.rules.return_to_load:
         return Leg(0.0, 0.0)
-    legs = (
-        leg(instance, ship, origin, port) for port in instance.ports if port.is_loading and admits(port, ship)
-    )
+    legs = (leg(instance, ship, origin, port) for port in instance.ports if port.is_loading and admits(port, ship))
     return min(filter(None, legs), key=lambda found: found.time, default=None)
 
 

@@ -7,10 +7,20 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    NaiveDatetime,
+    Tag,
+    model_validator,
+)
 
 from . import limits
 from .consistency import find_problems
+from .dates import with_numeric_times
+from .distances import Matrix, distance_table
 from .errors import Problem
 from .schema import Amount, Flag, FrozenMap, Model, Name, Positive, Signed
 
@@ -98,8 +108,7 @@ class Silo(Model):
             level = getattr(self, field)
             if level is not None and not self.minimum <= level <= self.capacity:
                 faults.append(
-                    f"{field} ({level:g}) must lie between minimum ({self.minimum:g}) "
-                    f"and capacity ({self.capacity:g})"
+                    f"{field} ({level:g}) must lie between minimum ({self.minimum:g}) and capacity ({self.capacity:g})"
                 )
         if self.production is None and self.overflow_cost is not None:
             faults.append("overflow_cost is for production silos; use stockout_cost")
@@ -273,6 +282,17 @@ class Ship(Model):
         return self.wash_time if compartment.wash_time is None else compartment.wash_time
 
 
+class SeaLeg(Model):
+    origin: Name
+    """A port or a waypoint."""
+    destination: Name
+    """A port or a waypoint."""
+    distance: Amount
+    """Its length."""
+    one_way: Flag = False
+    """It cannot be sailed back. Default: false."""
+
+
 class Instance(Model):
     """A problem to solve. Without a horizon it is a delivery problem."""
 
@@ -285,6 +305,8 @@ class Instance(Model):
     units: Units = Field(default_factory=Units)
     horizon: Amount | None = None
     """Length of the plan. Leave it out for a delivery problem."""
+    calendar_start: NaiveDatetime | None = None
+    """The date and time of time 0. With it, times can be typed as dates, and schedules show dates."""
     products: Annotated[tuple[Name, ...], Field(min_length=1, max_length=limits.PRODUCTS)]
     """The names of the products."""
     incompatible: tuple[tuple[Name, Name], ...] = ()
@@ -295,11 +317,23 @@ class Instance(Model):
     distances: tuple[tuple[Amount | None, ...], ...] | None = Field(default=None, repr=False)
     """Square matrix in the order of the ports; null is no leg. Default: straight lines between x, y."""
 
+    legs: tuple[SeaLeg, ...] | None = Field(default=None, repr=False)
+    """The legs that exist, in place of the matrix."""
+    waypoints: Annotated[tuple[Name, ...], Field(max_length=limits.WAYPOINTS)] = ()
+    """Places that legs may join, but at which no ship calls."""
+    fill_legs: Flag = False
+    """Join all other ports by the shortest paths along the legs. Default: false."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _dates_as_times(cls, data: Any) -> Any:
+        return with_numeric_times(data)
+
     def _problems(self) -> list[Problem]:
         return find_problems(self)
 
     def to_dict(self) -> dict[str, Any]:
-        data = {"format": self.format, "name": self.name} | super().to_dict()
+        data: dict[str, Any] = {"format": self.format, "name": self.name} | super().to_dict()
         for ship in data["ships"]:
             ship["compartments"] = [c["capacity"] if len(c) == 1 else c for c in ship["compartments"]]
         return data
@@ -326,12 +360,17 @@ class Instance(Model):
     def ship(self, name: str) -> Ship:
         return self._ships[name]
 
+    @cached_property
+    def distance_table(self) -> Matrix | None:
+        """The matrix as given, or worked out from the legs or by sea. None means straight lines."""
+        return distance_table(self)
+
     def distance(self, origin: str, destination: str) -> float | None:
         """The length of the leg between two ports, or None if there is none."""
         if origin == destination:
             return 0.0
-        if self.distances is not None:
-            return self.distances[self._port_numbers[origin]][self._port_numbers[destination]]
+        if self.distance_table is not None:
+            return self.distance_table[self._port_numbers[origin]][self._port_numbers[destination]]
         a, b = self.port(origin), self.port(destination)
         return math.hypot((a.x or 0) - (b.x or 0), (a.y or 0) - (b.y or 0))
 

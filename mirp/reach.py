@@ -19,9 +19,7 @@ class Reach:
         ports, ships, products = instance.ports, instance.ships, instance.products
         self.loading = np.array([port.is_loading for port in ports])
         self.admitted = np.array([[admits(p, s) for p in ports] for s in ships], bool).reshape(-1, len(ports))
-        self.capacity = np.array([[capacity_for(s, k) for k in products] for s in ships]).reshape(
-            -1, len(products)
-        )
+        self.capacity = np.array([[capacity_for(s, k) for k in products] for s in ships]).reshape(-1, len(products))
         self.handled = np.array([[k in port.products for k in products] for port in ports])
         self.aboard = np.zeros_like(self.capacity)
         for v, ship in enumerate(ships):
@@ -36,7 +34,7 @@ class Reach:
 
     def _shortest(self, legs: np.ndarray, origins: np.ndarray) -> np.ndarray:
         """By way of any ports, since calling on the way may be shorter than the direct leg."""
-        if self.instance.distances is None or not len(origins):
+        if self.instance.distance_table is None or not len(origins):
             return legs[origins]
         from scipy.sparse import csgraph
 
@@ -55,9 +53,7 @@ class Reach:
         soonest = np.full(self.handled.shape, math.inf)
         for v, ship in enumerate(self.instance.ships):
             speed = max(ship.speed, ship.ballast_speed or 0)
-            direct = np.where(
-                self.admitted[v], ship.start_time + self.from_start[v] / speed + setup, math.inf
-            )
+            direct = np.where(self.admitted[v], ship.start_time + self.from_start[v] / speed + setup, math.inf)
             loads = np.array([next_opening(ports[p], direct[p]) for p in self.sources])
             onward = np.where(self.admitted[v], loads[:, None] + self.from_source / speed + setup, math.inf)
             for k in np.flatnonzero(self.capacity[v]):
@@ -72,9 +68,7 @@ class Reach:
         """The most loadings that a ship can deliver by the horizon."""
         ship, horizon = self.instance.ships[v], self.instance.horizon
         sources, sinks = self.admitted[v, self.sources], self.admitted[v] & ~self.loading
-        out, back = (
-            way[sources][:, sinks].min(initial=math.inf) for way in (self.from_source, self.to_source)
-        )
+        out, back = (way[sources][:, sinks].min(initial=math.inf) for way in (self.from_source, self.to_source))
         if out == math.inf or (horizon is not None and ship.start_time > horizon):
             return 0
         speed = max(ship.speed, ship.ballast_speed or 0)
@@ -83,10 +77,7 @@ class Reach:
         return (
             max(
                 0,
-                math.floor(
-                    ((horizon - ship.start_time) * speed * (1 + 1e-4) + 1e-3 * speed - out) / (out + back)
-                )
-                + 1,
+                math.floor(((horizon - ship.start_time) * speed * (1 + 1e-4) + 1e-3 * speed - out) / (out + back)) + 1,
             )
             if back < math.inf
             else 1

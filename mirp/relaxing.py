@@ -16,9 +16,7 @@ def with_soft_limits(instance: Instance) -> Instance:
     silos = [silo for port in instance.ports for silo in port.silos]
     distances = distance_matrix(instance)
     voyage = (
-        2
-        * distances[np.isfinite(distances)].max()
-        * max((s.cost_per_distance or 0 for s in instance.ships), default=0)
+        2 * distances[np.isfinite(distances)].max() * max((s.cost_per_distance or 0 for s in instance.ships), default=0)
     )
     voyage += max(
         (s.fixed_cost + s.wash_cost + (s.charter_cost + s.demurrage_cost) * horizon for s in instance.ships),
@@ -31,8 +29,6 @@ def with_soft_limits(instance: Instance) -> Instance:
     price = DEARER * max(unit, *((silo.loss_cost or 0) / silo.rate for silo in silos), 1e-3)
     data = instance.to_dict()
     for silo in (silo for port in data["ports"] for silo in port.get("silos", ())):
-        field, rate = (
-            ("stockout_cost", "consumption") if "consumption" in silo else ("overflow_cost", "production")
-        )
+        field, rate = ("stockout_cost", "consumption") if "consumption" in silo else ("overflow_cost", "production")
         silo.setdefault(field, float(price * silo[rate]))
     return Instance.from_dict(data)

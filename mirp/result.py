@@ -92,9 +92,12 @@ class Result:
         }
 
     def __repr__(self) -> str:
-        return (
-            f"Result({self.instance.name!r}, {self.status.value}, cost={self.cost}, method={self.method!r})"
-        )
+        return f"Result({self.instance.name!r}, {self.status.value}, cost={self.cost}, method={self.method!r})"
+
+    def _repr_html_(self) -> str:
+        from .report.page import notebook_view
+
+        return notebook_view(self)
 
     def __str__(self) -> str:
         return "\n".join(self.summary())
@@ -116,9 +119,7 @@ class Result:
         if self.bound is not None and self.status is not Status.OPTIMAL:
             gap = "" if self.gap is None else f", gap {self.gap:.2%}"
             scope = "within the visit limits" if self.visit_limits else "for any plan"
-            lines.append(
-                f"Lower bound {scope} ({self.bound_kind or self.method}): {self.bound:,.2f}{money}{gap}"
-            )
+            lines.append(f"Lower bound {scope} ({self.bound_kind or self.method}): {self.bound:,.2f}{money}{gap}")
         if self.visit_limits:
             caps = ", ".join(f"{port}:{calls}" for port, calls in self.visit_limits.items())
             more = "may cost less" if self.plan else "may exist"

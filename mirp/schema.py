@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import typing
 from collections.abc import Mapping
-from typing import Annotated, Any, NoReturn, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -49,10 +49,16 @@ Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LAR
 Flag = Annotated[bool, Field(strict=True)]
 
 
-class _Checked(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Checked(ModelMetaclass):
     """Makes `Port(...)` in Python fail with the same messages as a port in a file."""
 
-    def __call__(cls, *args: Any, **fields: Any) -> Any:
+    def __call__(cls: Any, *args: Any, **fields: Any) -> Any:
         if args:
             raise TypeError(f"{cls.__name__} takes its fields by name")
         return cls.from_dict(fields)
@@ -171,6 +177,9 @@ _WANTED = {
     "tuple_type": "a list",
     "dict_type": "an object",
     "model_type": "an object",
+    "datetime_from_date_parsing": "a date such as 2027-03-01 06:00",
+    "datetime_type": "a date such as 2027-03-01 06:00",
+    "timezone_naive": "a date and time without a time zone",
     "literal_error": "{expected}",
 }
 

@@ -28,7 +28,7 @@ from .verifier import verify
 DEFAULT_METHOD = "auto"
 
 
-class _Limits(Model):
+class Limits(Model):
     time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
     iterations: Annotated[int, Field(ge=1, le=10**15)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
@@ -57,7 +57,7 @@ def solve(
     if not isinstance(instance, Instance):
         raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
     name, chosen = load_method(method)
-    limits = _Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads)
+    limits = Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads)
     if initial is not None and not chosen.takes_initial:
         raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
     run = Run(
@@ -71,9 +71,7 @@ def solve(
     )
     causes = find_causes(instance, Reach(instance))
     if causes and not relax:
-        return _judge(
-            instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes)))
-        )
+        return _judge(instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes))))
     target = with_soft_limits(instance) if relax else instance
     if chosen.prepare:
         chosen.prepare(target, run)
@@ -86,9 +84,7 @@ def solve(
                 *_listed(causes),
                 "The hard limits were relaxed, and the shortfall made as small as could be found.",
             )
-            outcome = Outcome(
-                None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes
-            )
+            outcome = Outcome(None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes)
         return _judge(instance, name, run, outcome)
 
 
@@ -139,9 +135,7 @@ def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
         agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack
         status = Status.OPTIMAL if outcome.proven and agreed else Status.FEASIBLE
         if bound is not None and bound > verdict.cost + slack:
-            notes += (
-                f"The bound of {bound:,.2f} that {name} gave is above this plan's cost and was dropped.",
-            )
+            notes += (f"The bound of {bound:,.2f} that {name} gave is above this plan's cost and was dropped.",)
             status, bound = Status.FEASIBLE, None
         bound = None if bound is None else min(bound, verdict.cost)
         # A method may have reported estimates on the way. The history ends at the verified cost.

@@ -30,9 +30,7 @@ def stowages(instance: Instance, ship: Ship, products: list[str], most: int) -> 
         allowed = [k for k in numbers if carries(hold, instance.products[k])]
         grown: dict[object, Stowage] = {}
         for stowage in found:
-            fitting = [
-                k for k in allowed if not any(frozenset((k, other)) in clashes for other in stowage.products)
-            ]
+            fitting = [k for k in allowed if not any(frozenset((k, other)) in clashes for other in stowage.products)]
             # Leaving it empty can pay only if that avoids a clash with a later compartment.
             spare = [EMPTY] if not instance.rules.full_loads and (clashes or not fitting) else []
             for k in fitting + spare:

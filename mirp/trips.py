@@ -35,16 +35,10 @@ class Trip:
 def start_of_route(instance: Instance, number: int) -> Trip:
     """The trip of a ship with cargo aboard, before its first call."""
     ship, products = instance.ships[number], instance.products
-    stowage = [
-        products.index(hold.residue) if hold.residue and hold.aboard else EMPTY for hold in ship.compartments
-    ]
-    cargo = [
-        sum(hold.aboard for hold in ship.compartments if hold.residue == product) for product in products
-    ]
+    stowage = [products.index(hold.residue) if hold.residue and hold.aboard else EMPTY for hold in ship.compartments]
+    cargo = [sum(hold.aboard for hold in ship.compartments if hold.residue == product) for product in products]
     port = [port.name for port in instance.ports].index(ship.start_port)
-    return Trip(
-        number, True, stowage, [port], [cargo], [] if instance.is_delivery else [(ship.start_time,) * 2]
-    )
+    return Trip(number, True, stowage, [port], [cargo], [] if instance.is_delivery else [(ship.start_time,) * 2])
 
 
 def plan_of(instance: Instance, trips: Iterable[Trip]) -> Plan:
@@ -74,9 +68,7 @@ def _loaded(ship: Ship, trip: Trip) -> dict[int, float]:
     left, aboard = list(trip.cargo[0]), {}
     for hold, (compartment, product) in enumerate(zip(ship.compartments, trip.stowage, strict=False)):
         if product != EMPTY:
-            quantity = (
-                compartment.aboard if trip.laden else max(0.0, min(left[product], compartment.capacity))
-            )
+            quantity = compartment.aboard if trip.laden else max(0.0, min(left[product], compartment.capacity))
             left[product] -= quantity
             # Listing a product with no quantity still washes the compartment, which the method has counted.
             if quantity > 1e-8 or ship.wash_cost_of(compartment) or ship.wash_time_of(compartment):

@@ -25,9 +25,7 @@ def build(instance: Instance, *, visits: Visits = None, formulation: str = "stro
     return model
 
 
-def solve(
-    model: Model, *, time_limit: float | None = None, solver: str = "highs", relaxed: bool = False
-) -> Solution:
+def solve(model: Model, *, time_limit: float | None = None, solver: str = "highs", relaxed: bool = False) -> Solution:
     """Solve a model, and load the best solution into its variables. With `relaxed`, HiGHS ignores integrality."""
     run = Run(time_limit=time_limit)
     return (

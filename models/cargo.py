@@ -13,12 +13,8 @@ def stowage_variables(model: Model, net: Network) -> None:
     loadings = [stop for stop in net.stops if net.is_loading(stop[1])]
     compartments = [(v, i, m, c) for v, i, m in loadings for c in net.compartments(v)]
     model.LOADING_COMPARTMENTS = pyo.Set(initialize=compartments, dimen=4)
-    model.LOADS = pyo.Set(
-        initialize=[(v, i, m, c, k) for v, i, m in loadings for c, k in net.holds(v, i)], dimen=5
-    )
-    model.DEALS = pyo.Set(
-        initialize=[(v, i, m, k) for v, i, m in net.stops for k in net.products(v, i)], dimen=4
-    )
+    model.LOADS = pyo.Set(initialize=[(v, i, m, c, k) for v, i, m in loadings for c, k in net.holds(v, i)], dimen=5)
+    model.DEALS = pyo.Set(initialize=[(v, i, m, k) for v, i, m in net.stops for k in net.products(v, i)], dimen=4)
     model.stows = pyo.Var(model.LOADS, domain=pyo.Binary)
 
 
@@ -81,9 +77,7 @@ def incompatible_products(model: Model, net: Network) -> None:
     ]
 
     @model.Constraint(clashes)
-    def incompatible_products(
-        model: Model, v: str, i: str, m: int, c: int, k: str, d: int, other: str
-    ) -> Relation:
+    def incompatible_products(model: Model, v: str, i: str, m: int, c: int, k: str, d: int, other: str) -> Relation:
         return model.stows[v, i, m, c, k] + model.stows[v, i, m, d, other] <= model.visits[v, i, m]
 
 
@@ -106,9 +100,7 @@ def cargo_balance(model: Model, net: Network) -> None:
         sources = [(model.begins[v, j, n], net.cargo(v, c, k))] if (v, j, n) in net.first_legs else []
         for arc in net.into[v, j, n]:
             origin = (*arc[:3], c, k)
-            sources.append(
-                (model.sails[arc], moved(*origin) if net.is_loading(arc[1]) else model.aboard[origin])
-            )
+            sources.append((model.sails[arc], moved(*origin) if net.is_loading(arc[1]) else model.aboard[origin]))
         for taken, leaving in sources:
             model.cargo_balance.add(leaving - arriving <= capacity * (1 - taken))
             model.cargo_balance.add(arriving - leaving <= capacity * (1 - taken))

@@ -21,7 +21,7 @@ from mirp.plan import Plan
 from mirp.stowages import Stowage, stowages
 from mirp.trips import Trip, plan_of
 
-from .notation import Model, require
+from .notation import Model, Sum, require
 from .tours import Tour, cheapest_tours
 
 MOST_PORTS, MOST_VARIABLES = 13, 45_000
@@ -62,9 +62,7 @@ def _demands(instance: Instance) -> dict[Demand, float]:
 
 def _kinds(instance: Instance, source: Port, demands: dict[Demand, float]) -> list[Kind]:
     kinds, size = [], 0
-    too_large = UnsupportedError(
-        f"{instance.name} has too many kinds of voyage for the exact delivery model; use lns"
-    )
+    too_large = UnsupportedError(f"{instance.name} has too many kinds of voyage for the exact delivery model; use lns")
     for v, ship in enumerate(instance.ships):
         if not admits(source, ship) or leg(instance, ship, ship.start_port, source) is None:
             continue
@@ -97,7 +95,7 @@ def _whole(
     choices: list[Stowage],
     here: list[Demand],
     demands: dict[Demand, float],
-):
+) -> Iterator[Kind]:
     by_port = [[demand for demand in here if demand[0] == port] for port in tour.served]
     if sum(min(map(demands.__getitem__, own)) for own in by_port) > instance.ships[ship].capacity + 1e-7:
         return
@@ -107,9 +105,7 @@ def _whole(
             f"{instance.name} has too many demands at each port for the exact delivery model; use lns"
         )
     for served in (tuple(chain(*choice)) for choice in product(*parts)):
-        loads = np.bincount(
-            [k for _, k in served], [demands[demand] for demand in served], len(instance.products)
-        )
+        loads = np.bincount([k for _, k in served], [demands[demand] for demand in served], len(instance.products))
         spare = (np.array(s.space) - loads for s in choices)
         fitting = (
             s
@@ -162,15 +158,15 @@ def _cargo_fits(model: Model, instance: Instance) -> None:
                 model.cargo_fits.add(model.delivered[n, p, k] <= model.demands[p, k] * model.voyages[n])
 
 
-def _ships_used(model: Model, instance: Instance, source: Port | None) -> object:
-    """A used ship has exactly one last voyage, where that differs from the others. Returns its fixed and first costs."""
+def _ships_used(model: Model, instance: Instance, source: Port | None) -> Sum:
+    """A used ship that does not return has exactly one last voyage. Returns the fixed and first-leg costs."""
     model.ships_used, cost = pyo.ConstraintList(), 0
     for v, ship in enumerate(instance.ships):
         own = [n for n, kind in enumerate(model.kinds) if kind.ship == v]
         first = leg(instance, ship, ship.start_port, source) if source and own else None
         if first is None or (instance.rules.return_to_load and not first.cost + ship.fixed_cost):
             continue
-        # A voyage that carries less than its smallest compartment need not recur within a set of demands.
+        # A basic solution has no more part-loaded voyages than there are demands.
         most = sum(model.demands.values()) / min(hold.capacity for hold in ship.compartments) + 2 * len(
             model.demands
         ) * len(instance.products)
@@ -201,10 +197,8 @@ def add_capacity_cuts(model: Model, most: int = 60) -> int:
     groups = np.unique(np.vstack([subsets, *(subsets & (products == k) for k in set(products))]), axis=0)
     divisors = {*spaces[spaces > 0], *(ship.capacity for ship in instance.ships), quantities.sum()}
 
-    def brings(rows: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-        return sum(
-            np.minimum(chosen @ (reach[rows] * (products == k)).T, spaces[rows, k]) for k in set(products)
-        )
+    def brings(rows: np.ndarray, chosen: np.ndarray) -> Sum:
+        return sum(np.minimum(chosen @ (reach[rows] * (products == k)).T, spaces[rows, k]) for k in set(products))
 
     sailed, cuts = np.flatnonzero(values > 1e-7), []
     brought = brings(sailed, groups)

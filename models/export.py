@@ -48,6 +48,6 @@ def write_model(model: Model, target: str | os.PathLike[str]) -> None:
         raise InputError("a model is written as .lp or .mps; change the file's ending", path)
     try:
         with replacing(path) as scratch:
-            model.write(str(scratch), format=path.suffix.lower()[1:], io_options={"labeler": _Labels()})
+            model.write(str(scratch), io_options={"labeler": _Labels()})
     except InfeasibleConstraintException:
         raise InputError("the model is plainly infeasible; `mirp check` may say why", path) from None

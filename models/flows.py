@@ -20,9 +20,7 @@ def cargo_flows(model: Model, net: Network) -> None:
     """
     laden = [arc for arc in net.arcs if not net.is_loading(arc[3])]
     model.quantity = pyo.Var(model.DEALS, domain=pyo.NonNegativeReals)
-    model.carried = pyo.Var(
-        [(*arc, k) for arc in laden for k in net.products(arc[0])], domain=pyo.NonNegativeReals
-    )
+    model.carried = pyo.Var([(*arc, k) for arc in laden for k in net.products(arc[0])], domain=pyo.NonNegativeReals)
     model.cargo_flows = pyo.ConstraintList()
     for arc in laden:
         ship, products = net.instance.ship(arc[0]), net.products(arc[0])
@@ -36,9 +34,7 @@ def cargo_flows(model: Model, net: Network) -> None:
             quantity = model.quantity[v, i, m, k] if (v, i, m, k) in model.DEALS else 0
             leaving = sum(model.carried[*arc, k] for arc in net.out_of[v, i, m] if not net.is_loading(arc[3]))
             if net.is_loading(i):
-                space = sum(
-                    net.capacity(v, c) * model.stows[v, i, m, c, k] for c, p in net.holds(v, i) if p == k
-                )
+                space = sum(net.capacity(v, c) * model.stows[v, i, m, c, k] for c, p in net.holds(v, i) if p == k)
                 rules = [
                     leaving == quantity,
                     quantity == space if net.instance.rules.full_loads else quantity <= space,
@@ -68,9 +64,7 @@ def time_flows(model: Model, net: Network) -> None:
         soonest, latest = min(net.soonest[stop], net.horizon), net.starts[j, n].latest
         ready = sum(model.leaves[arc] + net.passage(arc) * model.sails[arc] for arc in net.into[stop])
         if stop in net.first_legs:
-            first = (
-                net.instance.ship(v).start_time + net.first_legs[stop].time + net.instance.port(j).setup_time
-            )
+            first = net.instance.ship(v).start_time + net.first_legs[stop].time + net.instance.port(j).setup_time
             ready += first * model.begins[stop]
         end = model.call_start[stop] + model.handling[stop] + model.lingers[stop]
         model.time_flows.add(model.call_start[stop] == ready + model.wash_time[stop] + model.waits[stop])
@@ -101,6 +95,4 @@ def own_loading_calls(model: Model, net: Network) -> None:
         model.own_loading_calls.add(model.call_start[v, i, m] >= model.call_start[v, i, m - 1] - unless)
         model.begins[v, i, m].setub(0)
     for i in sorted({i for _, i, _ in net.stops if i in net.private}):
-        model.own_loading_calls.add(
-            sum(model.calls[ship.name, i] for ship in net.instance.ships) <= net.limits[i]
-        )
+        model.own_loading_calls.add(sum(model.calls[ship.name, i] for ship in net.instance.ships) <= net.limits[i])

@@ -57,13 +57,9 @@ def refuse_if_too_large(instance: Instance, limits: dict[str, int]) -> None:
     size = 0
     for ship in instance.ships:
         ports = [port for port in instance.ports if admits(port, ship)]
-        loading, discharge = (
-            sum(limits[p.name] for p in ports if p.is_loading == kind) for kind in (True, False)
-        )
+        loading, discharge = (sum(limits[p.name] for p in ports if p.is_loading == kind) for kind in (True, False))
         arcs = 2 * loading * discharge + discharge**2 * (instance.rules.max_calls_per_voyage != 1)
-        size += (arcs + 10 * (loading + discharge)) * (
-            3 + 2 * len(ship.compartments) * len(instance.products)
-        )
+        size += (arcs + 10 * (loading + discharge)) * (3 + 2 * len(ship.compartments) * len(instance.products))
     size += sum(limits[port.name] * (5 + len(port.windows or ())) for port in instance.ports)
     if size > LARGEST_MODEL:
         raise UnsupportedError(
@@ -76,13 +72,9 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
     """Yields the model after each family, so that a caller can give up part way."""
     refuse_if_too_large(instance, limits)
     # Nothing at such a port depends on the order in which different ships call.
-    unhindered = [
-        port.name for port in instance.ports if port.is_concurrent and not (port.silos or port.windows)
-    ]
+    unhindered = [port.name for port in instance.ports if port.is_concurrent and not (port.silos or port.windows)]
     model = pyo.ConcreteModel(name="mirp")
-    model.network = net = Network(
-        instance, limits, unhindered if {"own_calls", "time_flows"} <= using else ()
-    )
+    model.network = net = Network(instance, limits, unhindered if {"own_calls", "time_flows"} <= using else ())
     if "windows" in using:
         tightening.narrow_windows(net)
         tightening.remove_impossible_arcs(net)

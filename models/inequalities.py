@@ -28,20 +28,15 @@ def _serving(model: Model, net: Network) -> dict[tuple[str, str, int, str], Sum]
     choosing = [
         (v, i, m)
         for v, i, m in net.stops
-        if net.instance.port(i).silos
-        and (len(net.products(v, i)) > len(net.compartments(v)) or clashes(v, i))
+        if net.instance.port(i).silos and (len(net.products(v, i)) > len(net.compartments(v)) or clashes(v, i))
     ]
-    model.serves = pyo.Var(
-        [(v, i, m, k) for v, i, m in choosing for k in net.products(v, i)], domain=pyo.Binary
-    )
+    model.serves = pyo.Var([(v, i, m, k) for v, i, m in choosing for k in net.products(v, i)], domain=pyo.Binary)
     for v, i, m in choosing:
         served = {k: model.serves[v, i, m, k] for k in net.products(v, i)}
         model.drop_covers.add(sum(served.values()) <= len(net.compartments(v)) * model.visits[v, i, m])
         for group in (*clashes(v, i), *zip(served)):
             model.drop_covers.add(sum(served[k] for k in group) <= model.visits[v, i, m])
-    return {
-        deal: model.serves[deal] if deal in model.serves else model.visits[deal[:3]] for deal in model.DEALS
-    }
+    return {deal: model.serves[deal] if deal in model.serves else model.visits[deal[:3]] for deal in model.DEALS}
 
 
 def drop_covers(model: Model, net: Network) -> None:
@@ -57,19 +52,13 @@ def drop_covers(model: Model, net: Network) -> None:
         need, port = silo.need(net.horizon), net.instance.port(i)
         lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
         brought = []
-        for v, m in ((v, m) for m in range(1, net.limits[i] + 1) for v in net.callers[i, m]):
+        for v, _, m in (stop for stop in net.stops if stop[1] == i):
             if (v, i, m, k) in model.DEALS:
-                left = min(
-                    need, silo.rate * (net.horizon - min(net.soonest[v, i, m], net.horizon)) + silo.final
-                )
+                left = min(need, silo.rate * (net.horizon - min(net.soonest[v, i, m], net.horizon)) + silo.final)
                 brought.append((v, m, min(largest_drop(net, port, k, v), left)))
-                model.drop_covers.add(
-                    model.quantity[v, i, m, k] <= largest_drop(net, port, k, v) * serves[v, i, m, k]
-                )
+                model.drop_covers.add(model.quantity[v, i, m, k] <= largest_drop(net, port, k, v) * serves[v, i, m, k])
         if need > 0:
-            require(
-                model.drop_covers, lost + sum(most * serves[v, i, m, k] for v, m, most in brought) >= need
-            )
+            require(model.drop_covers, lost + sum(most * serves[v, i, m, k] for v, m, most in brought) >= need)
 
 
 def loss_before_first_call(model: Model, net: Network) -> None:
@@ -86,12 +75,8 @@ def loss_before_first_call(model: Model, net: Network) -> None:
         for v in net.callers[i, 1]:
             ways = [(model.begins[v, i, 1], net.soonest[v, i, 1])]
             for arc in net.into[v, i, 1]:
-                ways.append(
-                    (model.sails[arc], net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc))
-                )
-            least += sum(
-                max(0.0, silo.rate * min(time, net.horizon) - silo.initial) * taken for taken, time in ways
-            )
+                ways.append((model.sails[arc], net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)))
+            least += sum(max(0.0, silo.rate * min(time, net.horizon) - silo.initial) * taken for taken, time in ways)
         model.loss_before_first_call.add(lost >= least)
 
 
@@ -102,11 +87,11 @@ def voyage_lengths(model: Model, net: Network) -> None:
     """
     limit, model.voyage_lengths = net.instance.rules.max_calls_per_voyage, pyo.ConstraintList()
     onward = {arc for arc in net.arcs if not net.is_loading(arc[1]) and not net.is_loading(arc[3])}
-    for ship in net.instance.ships if limit else ():
+    if limit is None:
+        return
+    for ship in net.instance.ships:
         if legs := [model.sails[arc] for arc in net.arcs if arc in onward and arc[0] == ship.name]:
-            voyages = sum(model.calls[ship.name, i] for i in net.limits if net.is_loading(i)) + int(
-                ship.starts_laden
-            )
+            voyages = sum(model.calls[ship.name, i] for i in net.limits if net.is_loading(i)) + int(ship.starts_laden)
             model.voyage_lengths.add(sum(legs) <= (limit - 1) * voyages)
     for stop in net.stops if limit == 2 else ():
         if legs := [model.sails[arc] for arc in net.into[stop] + net.out_of[stop] if arc in onward]:

@@ -35,9 +35,7 @@ class MilpParameters(Parameters):
 
     @property
     def using(self) -> set[str]:
-        return strengthenings(
-            self.formulation, [name.strip() for name in (self.without or "").split(",") if name]
-        )
+        return strengthenings(self.formulation, [name.strip() for name in (self.without or "").split(",") if name])
 
 
 def _prepare(instance: Instance, run: Run) -> None:
@@ -58,11 +56,7 @@ def _solve(model: Model, run: Run, warm_start: bool = False) -> Solution:
 def solve_milp(instance: Instance, run: Run) -> Outcome:
     start_cost, faults = judge_start(instance, run.initial)
     start = run.initial if start_cost is not None else None
-    notes = (
-        ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults)
-        if faults
-        else ()
-    )
+    notes = ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults) if faults else ()
     run.report("building the model", start_cost)
     limits = None if instance.is_delivery else visit_limits(instance, run.parameters.visits, start)
     found, plan, warm = (
@@ -73,9 +67,7 @@ def solve_milp(instance: Instance, run: Run) -> Outcome:
         plan, cost, proven = start, start_cost, False
     details = {"nodes": found.nodes, "warm_start": warm}
     kind = "delivery model" if limits is None else "node-visit model"
-    return Outcome(
-        plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details
-    )
+    return Outcome(plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details)
 
 
 def _solve_node_visit(
@@ -108,6 +100,4 @@ def export(instance: Instance, parameters: MilpParameters, path: Path) -> None:
         write_model(model, path)
 
 
-MILP = Method(
-    "Exact model in Pyomo, solved by HiGHS", solve_milp, MilpParameters, _prepare, takes_initial=True
-)
+MILP = Method("Exact model in Pyomo, solved by HiGHS", solve_milp, MilpParameters, _prepare, takes_initial=True)

@@ -49,18 +49,14 @@ class Network:
         instance, v = self.instance, ship.name
         ports = [port for port in instance.ports if admits(port, ship)]
         for port in ports:
-            first = (
-                leg(instance, ship, ship.start_port, port) if port.is_loading != ship.starts_laden else None
-            )
+            first = leg(instance, ship, ship.start_port, port) if port.is_loading != ship.starts_laden else None
             last = None if port.is_loading else last_leg(instance, ship, port.name)
             onward = [(to, leg(instance, ship, port.name, to)) for to in ports if self._may_follow(port, to)]
             for stop in self._stops_at(v, port):
                 self.stops.append(stop)
                 self.first_legs |= {stop: first} if first else {}
                 self.last_legs |= {stop: last} if last else {}
-                self.arcs |= {
-                    (*stop, *s[1:]): way for to, way in onward if way for s in self._stops_at(v, to)
-                }
+                self.arcs |= {(*stop, *s[1:]): way for to, way in onward if way for s in self._stops_at(v, to)}
 
     def _stops_at(self, ship: str, port: Port) -> list[Stop]:
         return [(ship, port.name, m) for m in range(1, self.limits[port.name] + 1)]
@@ -104,9 +100,7 @@ class Network:
         vessel = self.instance.ship(ship)
         for number, hold in enumerate(vessel.compartments, 1):
             if vessel.wash_cost_of(hold) or vessel.wash_time_of(hold):
-                yield from (
-                    (number, k) for k in self.instance.products if carries(hold, k) or k == hold.residue
-                )
+                yield from ((number, k) for k in self.instance.products if carries(hold, k) or k == hold.residue)
 
     def compartments(self, ship: str) -> range:
         return range(1, len(self.instance.ship(ship).compartments) + 1)

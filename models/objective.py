@@ -19,9 +19,7 @@ def total_cost(model: Model, net: Network) -> None:
         legs = [(model.sails[arc], net.arcs[arc]) for arc in net.out_of[v, i, m]]
         if (v, i, m) in net.last_legs:
             legs.append((model.ends[v, i, m], net.last_legs[v, i, m]))
-        hired = (
-            model.handling[v, i, m] + model.lingers[v, i, m] + sum(way.time * taken for taken, way in legs)
-        )
+        hired = model.handling[v, i, m] + model.lingers[v, i, m] + sum(way.time * taken for taken, way in legs)
         if (v, i, m) in net.first_legs:
             legs.append((model.begins[v, i, m], net.first_legs[v, i, m]))
             hired += ship.starts_laden * net.first_legs[v, i, m].time * model.begins[v, i, m]
@@ -30,9 +28,7 @@ def total_cost(model: Model, net: Network) -> None:
             holds = enumerate(ship.compartments, 1)
             parts["washing"] += [ship.wash_cost_of(hold) * model.washed[v, i, m, c] for c, hold in holds]
         else:
-            parts["freight"] += [
-                port.freight_cost_for(v) * model.quantity[v, i, m, k] for k in net.products(v, i)
-            ]
+            parts["freight"] += [port.freight_cost_for(v) * model.quantity[v, i, m, k] for k in net.products(v, i)]
             hired += port.setup_time * visits + model.waits[v, i, m]
             idle = idle + model.waits[v, i, m]
         parts["travel"] += [way.cost * taken for taken, way in legs]

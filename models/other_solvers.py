@@ -40,7 +40,8 @@ def installed_solver(name: str) -> Any:
 
 
 def solve_with(name: str, model: Model, run: Run) -> Solution:
-    solver, limits = installed_solver(name), {}
+    solver = installed_solver(name)
+    limits: dict[str, Any] = {}
     if run.time_limit is not None:
         seconds, option = max(1, math.ceil(run.remaining)), _TIME_OPTIONS.get(name.partition("_")[0])
         limits = {"options": {option: seconds}} if option else {"timelimit": seconds}
@@ -64,6 +65,4 @@ def solve_with(name: str, model: Model, run: Run) -> Solution:
             variable.set_value(variable.lb or 0, skip_validation=True)
     cost = float(pyo.value(model.cost))
     # Other solvers have their own idea of a closed gap.
-    return Solution(
-        cost, bound, end == _End.optimal and (bound is None or cost - bound <= 1e-5 * cost + 1e-6)
-    )
+    return Solution(cost, bound, end == _End.optimal and (bound is None or cost - bound <= 1e-5 * cost + 1e-6))

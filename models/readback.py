@@ -34,9 +34,7 @@ def read_plan(model: Model) -> Plan:
 
 def _stowage(model: Model, net: Network, stop: Stop) -> list[int]:
     stowed = {c: k for c, k in net.holds(*stop[:2]) if model.stows[*stop, c, k].value > 0.5}
-    return [
-        net.instance.products.index(stowed[c]) if c in stowed else EMPTY for c in net.compartments(stop[0])
-    ]
+    return [net.instance.products.index(stowed[c]) if c in stowed else EMPTY for c in net.compartments(stop[0])]
 
 
 def _add_call(model: Model, net: Network, stop: Stop, trip: Trip) -> None:

@@ -33,25 +33,17 @@ class Need:
 def needs_of(instance: Instance, reach: Reach) -> list[Need]:
     needs, horizon = [], instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
-        needs += [
-            Need(p, instance.products.index(k), quantity) for k, quantity in (port.demand or {}).items()
-        ]
+        needs += [Need(p, instance.products.index(k), quantity) for k, quantity in (port.demand or {}).items()]
         for silo in port.silos:
             k, buffer = instance.products.index(silo.product), Buffer.of(silo)
             soonest, need = reach.soonest[p, k], buffer.need(horizon)
-            lost = (
-                need
-                if soonest > horizon + 1e-3
-                else max(0.0, buffer.rate * min(soonest, horizon) - buffer.initial)
-            )
+            lost = need if soonest > horizon + 1e-3 else max(0.0, buffer.rate * min(soonest, horizon) - buffer.initial)
             needs.append(Need(p, k, need, 0.0 if buffer.price is None else lost, buffer.price))
     return needs
 
 
-def _unit_terms(
-    instance: Instance, reach: Reach, v: int, ship: Ship
-) -> tuple[np.ndarray, np.ndarray, float, float]:
-    """For each port, the least cost and ship's time of one unit. Then the time that the ship has, and the cost spared it."""
+def _unit_terms(instance: Instance, reach: Reach, v: int, ship: Ship) -> tuple[np.ndarray, np.ndarray, float, float]:
+    """Each port's least cost and time for one unit; the time that the ship has; the most spared by not returning."""
     ports, sources = instance.ports, reach.admitted[v, reach.sources]
     out, back = (way[sources].min(axis=0, initial=math.inf) for way in (reach.from_source, reach.to_source))
     usable = reach.admitted[v] & ~reach.loading & np.isfinite(out)
@@ -60,9 +52,7 @@ def _unit_terms(
     (speed, rate), (ballast_speed, ballast_rate) = (sailing_terms(instance, ship, b) for b in (False, True))
     back_time, back_cost = back / max(speed, ballast_speed), back * min(rate, ballast_rate)
     loaders = [ports[p] for p in reach.sources[sources]]
-    paces = np.array(
-        [min((handling_pace(port, ship, k) for k in port.products), default=0) for port in ports]
-    )
+    paces = np.array([min((handling_pace(port, ship, k) for k in port.products), default=0) for port in ports])
     setups = np.array([port.setup_time for port in ports])
     charges = np.array([_call_cost_per_unit(port, ship) for port in ports])
     pumping = paces + min(paces[reach.sources[sources]], default=0)
@@ -73,9 +63,7 @@ def _unit_terms(
     ) / ship.capacity
     cost += charges + charter * hired + np.array([port.freight_cost_for(ship.name) for port in ports])
     # Only the start of the last call must lie within the horizon.
-    time_left = (
-        (instance.horizon or 0) - ship.start_time + back_time.max() + ship.capacity * _slowest(instance, ship)
-    )
+    time_left = (instance.horizon or 0) - ship.start_time + back_time.max() + ship.capacity * _slowest(instance, ship)
     spared = 0.0 if instance.rules.return_to_load else (back_cost + charter * back_time).max()
     time = hired + min((port.setup_time for port in loaders), default=0) / ship.capacity
     return np.where(usable, cost, math.inf), time, max(0.0, time_left), spared
@@ -115,26 +103,22 @@ def round_trip_bound(instance: Instance, reach: Reach, seconds: float) -> float 
     for n, need in enumerate(needs):
         if need.price is not None:
             program.add(np.array([n]), np.array([need.price]))
-    spared, sent = 0.0, np.zeros(len(instance.ports))
+    spared = 0.0
     for v, ship in enumerate(instance.ships):
         cost, time, program.time_left[v], spare = _unit_terms(instance, reach, v, ship)
         served = np.flatnonzero(np.isfinite(cost[ports]) & (reach.capacity[v, products] > 0))
-        program.add(
-            served, cost[ports[served]], ship=v, time=time[ports[served]] * (not instance.is_delivery)
-        )
+        program.add(served, cost[ports[served]], ship=v, time=time[ports[served]] * (not instance.is_delivery))
         spared += spare
     for k in np.flatnonzero(reach.aboard.any(axis=0)):
         served, holders = (
             np.flatnonzero(products == k),
             [instance.ships[v] for v in np.flatnonzero(reach.aboard[:, k])],
         )
-        freight = [
-            min(instance.ports[p].freight_cost_for(ship.name) for ship in holders) for p in ports[served]
-        ]
-        program.add(served, np.array(freight), cargo=k)
+        freight = [min(instance.ports[p].freight_cost_for(ship.name) for ship in holders) for p in ports[served]]
+        program.add(served, np.array(freight), cargo=int(k))
     wanted = np.array([need.quantity - need.lost for need in needs])
-    cost = program.solve(wanted, reach.aboard.sum(axis=0), seconds)
-    return None if cost is None else unavoidable + max(0.0, cost - spared)
+    least = program.solve(wanted, reach.aboard.sum(axis=0), seconds)
+    return None if least is None else unavoidable + max(0.0, least - spared)
 
 
 class _Program:

@@ -100,16 +100,10 @@ def _ranking(model: Model, net: Network, arcs: list[Arc], most: int) -> tuple[py
     """Numbers from 1 to `most` that rise along each of `arcs` that is sailed. Ships share them at shared nodes."""
     links: dict[tuple[str | int, ...], list[Arc]] = defaultdict(list)
     for v, i, m, j, n in arcs:
-        links[v if i in net.private else "", i, m, v if j in net.private else "", j, n].append(
-            (v, i, m, j, n)
-        )
-    rank = pyo.Var(
-        list(dict.fromkeys(node for link in links for node in (link[:3], link[3:]))), bounds=(1, most)
-    )
+        links[v if i in net.private else "", i, m, v if j in net.private else "", j, n].append((v, i, m, j, n))
+    rank = pyo.Var(list(dict.fromkeys(node for link in links for node in (link[:3], link[3:]))), bounds=(1, most))
 
     def rises(model: Model, *link: str | int) -> Relation:
-        return rank[link[3:]] >= rank[link[:3]] + 1 - most * (
-            1 - sum(model.sails[arc] for arc in links[link])
-        )
+        return rank[link[3:]] >= rank[link[:3]] + 1 - most * (1 - sum(model.sails[arc] for arc in links[link]))
 
     return rank, pyo.Constraint(list(links), rule=rises)

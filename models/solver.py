@@ -54,9 +54,7 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     if not form.columns:
         cost = float(form.c_offset[0])
         return Solution(cost, cost, proven=True)
-    integers = np.array(
-        [] if relaxed else [n for n, x in enumerate(form.columns) if x.is_integer()], np.int32
-    )
+    integers = np.array([] if relaxed else [n for n, x in enumerate(form.columns) if x.is_integer()], np.int32)
     highs = _load(form, integers)
     highs.setOptionValue("threads", run.threads)
     highs.setOptionValue("random_seed", run.seed % 2**31)
@@ -65,11 +63,6 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     if warm_start or len(integers) <= SMALL_MODEL:
         for option, value in PROOF_OPTIONS.items():
             highs.setOptionValue(option, value)
-    import json
-    import os
-
-    for k, x in json.loads(os.environ.get("HO", "{}")).items():
-        highs.setOptionValue(k, x)
     if run.iterations:
         highs.setOptionValue("mip_max_nodes", min(run.iterations, 2**31 - 1))
     if warm_start:

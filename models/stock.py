@@ -20,9 +20,7 @@ def stock_variables(model: Model, net: Network) -> None:
     """
     checkpoints = [(i, m, k) for i, k in net.buffers for m in range(1, net.limits[i] + 2)]
     model.CHECKPOINTS = pyo.Set(initialize=checkpoints, dimen=3)
-    model.SILO_CALLS = pyo.Set(
-        initialize=[(i, m, k) for i, m, k in checkpoints if m <= net.limits[i]], dimen=3
-    )
+    model.SILO_CALLS = pyo.Set(initialize=[(i, m, k) for i, m, k in checkpoints if m <= net.limits[i]], dimen=3)
     model.level = pyo.Var(model.CHECKPOINTS, domain=pyo.NonNegativeReals)
     model.lost = pyo.Var(
         model.CHECKPOINTS, bounds=lambda _, i, m, k: (0, 0 if net.buffers[i, k].price is None else None)

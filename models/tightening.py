@@ -37,7 +37,7 @@ def least_calls_at(net: Network, port: Port) -> int:
 
 
 def narrow_windows(net: Network) -> None:
-    """Call m must start before the first m - 1 calls' cargo runs out, and no ship starts a call before it can be there."""
+    """Call m starts before the cargo of m - 1 calls would run out, and not before a ship can be there."""
     for port in net.instance.ports:
         for m in range(1, net.limits[port.name] + 1):
             deadlines = [(silo.initial + (m - 1) * drop) / silo.rate for silo, drop in _hard_silos(net, port)]
@@ -100,8 +100,7 @@ def remove_impossible_arcs(net: Network) -> None:
         for arc, way in net.arcs.items()
         if arc[:3] in kept
         and (arc[0], *arc[3:]) in kept
-        and net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)
-        <= net.starts[arc[3:]].latest + SLACK
+        and net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc) <= net.starts[arc[3:]].latest + SLACK
     }
     net.first_legs = {stop: way for stop, way in net.first_legs.items() if stop in kept}
     net.last_legs = {stop: way for stop, way in net.last_legs.items() if stop in kept}

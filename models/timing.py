@@ -17,9 +17,7 @@ def time_variables(model: Model, net: Network) -> None:
     model.start = pyo.Var(model.NODES, bounds=lambda _, *n: (net.starts[n].earliest, net.starts[n].latest))
     model.end = pyo.Var(model.NODES, bounds=lambda _, *n: (net.starts[n].earliest, net.latest_end(n)))
     model.waits = pyo.Var(model.STOPS, bounds=(0, net.horizon))
-    model.lingers = pyo.Var(
-        model.STOPS, bounds=lambda _, v, i, m: (0, net.longest_stay[i] * net.may_linger(i))
-    )
+    model.lingers = pyo.Var(model.STOPS, bounds=lambda _, v, i, m: (0, net.longest_stay[i] * net.may_linger(i)))
 
     @model.Expression(model.STOPS)
     def handling(model: Model, v: str, i: str, m: int) -> Sum:
@@ -71,7 +69,9 @@ def sailing_time(model: Model, net: Network) -> None:
             for a in net.into[v, j, n]
         ]
         if (v, j, n) in net.first_legs:
-            ways.append((model.begins[v, j, n], net.first_legs[v, j, n], *[ship.start_time] * 3))
+            ways.append(
+                (model.begins[v, j, n], net.first_legs[v, j, n], ship.start_time, ship.start_time, ship.start_time)
+            )
         for taken, way, leaves, earliest, latest in ways:
             passage = way.time + net.instance.port(j).setup_time
             ready = leaves + passage + model.wash_time[v, j, n]
@@ -106,9 +106,7 @@ def time_windows(model: Model, net: Network) -> None:
     """
     windows = {port.name: windows_of(port) for port in net.instance.ports}
     nodes = [(i, m) for i, m in net.nodes if windows[i]]
-    model.in_window = pyo.Var(
-        [(i, m, w) for i, m in nodes for w in range(len(windows[i]))], domain=pyo.Binary
-    )
+    model.in_window = pyo.Var([(i, m, w) for i, m in nodes for w in range(len(windows[i]))], domain=pyo.Binary)
     model.cycle = pyo.Var(nodes, domain=pyo.Integers, bounds=(0, 0))
     model.time_windows = pyo.ConstraintList()
     for i, m in nodes:

@@ -60,7 +60,8 @@ def cheapest_tours(instance: Instance, ship: Ship, source: Port, wanted: list[in
 
 def _ways_from(instance: Instance, ship: Ship, origin: int) -> dict[int, list[Way]]:
     """To each port, the cheapest way and, if calls are limited, the dearer ones that have fewer."""
-    limit, found = instance.rules.max_calls_per_voyage, {}
+    limit = instance.rules.max_calls_per_voyage
+    found: dict[int, list[Way]] = {}
     queue: list[tuple[float, int, tuple[int, ...]]] = [(0.0, 0, ())]
     while queue:
         cost, count, calls = heapq.heappop(queue)

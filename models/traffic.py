@@ -59,16 +59,12 @@ class _Traffic:
         ports = [port for port in instance.ports if admits(port, ship)]
         onward = instance.rules.max_calls_per_voyage != 1
         legs = {
-            (START, p.name): leg(instance, ship, ship.start_port, p)
-            for p in ports
-            if p.is_loading != ship.starts_laden
+            (START, p.name): leg(instance, ship, ship.start_port, p) for p in ports if p.is_loading != ship.starts_laden
         }
         legs |= {(p.name, END): last_leg(instance, ship, p.name) for p in ports if not p.is_loading}
         for a in ports:
             following = (
-                b
-                for b in ports
-                if a.is_loading != b.is_loading or (onward and a is not b and not a.is_loading)
+                b for b in ports if a.is_loading != b.is_loading or (onward and a is not b and not a.is_loading)
             )
             legs |= {(a.name, b.name): leg(instance, ship, a.name, b) for b in following}
         return {pair: way for pair, way in legs.items() if way}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from itertools import pairwise
+from typing import Any
 
 from mirp.method import Run
 from mirp.plan import Call, Plan
@@ -17,7 +18,7 @@ def set_values(model: Model, plan: Plan, run: Run) -> bool:
     """Fix the plan's calls and stowage, and solve for the rest. False if the model cannot express the plan."""
     net: Network = model.network
     routes = _stops(net, plan)
-    chosen = {
+    chosen: dict[Any, list[Any]] = {
         model.visits: [stop for route in routes for stop, _ in route],
         model.begins: [route[0][0] for route in routes],
         model.ends: [route[-1][0] for route in routes],
@@ -49,9 +50,7 @@ def _stops(net: Network, plan: Plan) -> list[list[tuple[Stop, Call]]]:
         for turn, call in enumerate(route.calls):
             time = (call.start or 0) + (0 if net.instance.port(call.port).is_concurrent else call.end or 0)
             queues[call.port, route.ship if call.port in net.private else ""].append((time, route.ship, turn))
-    numbers = {
-        (ship, turn): m for queue in queues.values() for m, (_, ship, turn) in enumerate(sorted(queue), 1)
-    }
+    numbers = {(ship, turn): m for queue in queues.values() for m, (_, ship, turn) in enumerate(sorted(queue), 1)}
     return [
         [((route.ship, call.port, numbers[route.ship, turn]), call) for turn, call in enumerate(route.calls)]
         for route in plan.routes

@@ -89,9 +89,7 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
         }
 
     names = sources + sinks
-    distances = [
-        [0 if a == b else sometimes(0.92, dice.choice((0, *range(40, 160, 8)))) for b in names] for a in names
-    ]
+    distances = [[0 if a == b else sometimes(0.92, dice.choice((0, *range(40, 160, 8)))) for b in names] for a in names]
     return mirp.Instance(
         name=f"random-{seed}",
         horizon=None if delivery else dice.choice((70, 100)),

@@ -46,7 +46,7 @@ def test_several_errors_are_reported_together_with_places_and_fixes():
         ({"D1": {"handling_rate": {"A": 0}}}, "handling_rate.A: must be above 0"),
         ({"horizon": None}, "silos need a horizon"),
         ({"distances": [[0, 1], [1, 0]]}, "a row for each of the 3 ports"),
-        ({"distances": None}, "unless every port has x and y"),
+        ({"distances": None}, "a position for every port"),
         ({"rules": {"split_deliveries": False}}, "is for delivery problems"),
         ({"products": ["A", "B", "a\nb"]}, "control character"),
     ],

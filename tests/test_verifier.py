@@ -120,14 +120,10 @@ def test_every_part_of_the_cost_by_hand():
         "charter_cost": 10,
         "fixed_cost": 500,
     }
-    source = {
-        "silos": [{"product": "A", "initial": 990, "capacity": 1000, "production": 2, "overflow_cost": 4}]
-    }
+    source = {"silos": [{"product": "A", "initial": 990, "capacity": 1000, "production": 2, "overflow_cost": 4}]}
     instance = coast(L=source | {"supplies": [], "call_cost": 11}, D1={"freight_cost": {"V1": 0.5}}, V1=ship)
     # Arrives at 5, is washed by 7, waits free until 8, lingers 1. Ready at D1 at 22, waits 2. Home at 32.
-    verdict = mirp.verify(
-        instance, plan(V1=[call("L", 8, 12, (1, "A", 300)), call("D1", 24, 27, (1, "A", 300))])
-    )
+    verdict = mirp.verify(instance, plan(V1=[call("L", 8, 12, (1, "A", 300)), call("D1", 24, 27, (1, "A", 300))]))
     assert verdict.costs == {
         "travel": 100 + 200 + 100,
         "calls": 11,
@@ -175,9 +171,7 @@ def test_delivery_demand_is_met_exactly_and_in_one_call_if_asked():
     halves = plan(V1=shuttle(150) + shuttle(150))
     assert mirp.verify(instance, halves).cost == 800
     assert [v.rule for v in mirp.verify(instance, plan(V1=shuttle(301))).violations] == [14]
-    assert [v.rule for v in mirp.verify(instance.with_rules(split_deliveries=False), halves).violations] == [
-        15
-    ]
+    assert [v.rule for v in mirp.verify(instance.with_rules(split_deliveries=False), halves).violations] == [15]
 
 
 def test_a_plan_for_another_instance_is_bad_input():

@@ -60,6 +60,4 @@ def evolve_assignments(instance: Instance, run: Run) -> Outcome:
 
     generations = until_stopped(run, work)
     decode(decoder, population[scores.argmin()])
-    return decoded_outcome(
-        instance, decoder, {"assignments": shape[0], "generations": generations, "population": size}
-    )
+    return decoded_outcome(instance, decoder, {"assignments": shape[0], "generations": generations, "population": size})

@@ -31,8 +31,6 @@ def search_visit_orders(main: str, instance: Instance, run: Run) -> Outcome:
         )
         found = searcher.search(visits, np.arange(size), size)
         decode(visits, found.sequence)
-        return decoded_outcome(
-            instance, visits.decoder, {"convergence": [list(point) for point in found.convergence]}
-        )
+        return decoded_outcome(instance, visits.decoder, {"convergence": [list(point) for point in found.convergence]})
 
     return until_stopped(run, work)

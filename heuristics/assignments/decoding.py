@@ -36,9 +36,7 @@ def new_decoder(instance: Instance, stops: int) -> Decoder:
     plan, carrying = new_schedule(trade, 1, stops=min(stops, trade.max_calls)), carrying_costs(trade)
     plan.stocks["price"] = np.where(trade.silos["hard"], SHORTAGE_WEIGHT * carrying, trade.silos["price"])
     last = np.zeros(len(trade.ships), np.int64)
-    return Decoder(
-        trade, plan, new_survey(plan), carrying, typical_voyage_cost(trade), last, table(1, row=int)
-    )
+    return Decoder(trade, plan, new_survey(plan), carrying, typical_voyage_cost(trade), last, table(1, row=int))
 
 
 def decoded_outcome(instance: Instance, decoder: Decoder, details: dict[str, object]) -> Outcome:
@@ -121,9 +119,7 @@ def penalised_cost(decoder: Decoder, completion: float) -> float:
     A unit of the latter counts as `completion` times the cost of carrying it.
     """
     totals = decoder.plan.totals[0]
-    fitness = (
-        totals.cost + totals.penalty + decoder.voyage_cost * totals.short * (completion >= SHORTAGE_WEIGHT)
-    )
+    fitness = totals.cost + totals.penalty + decoder.voyage_cost * totals.short * (completion >= SHORTAGE_WEIGHT)
     for silo in range(len(decoder.carrying)):
         price = decoder.plan.stocks[silo].price
         fitness -= open_demand(decoder, silo) * max(0.0, price - completion * decoder.carrying[silo])

@@ -7,7 +7,7 @@ import numpy as np
 from mirp.instance import Instance
 from mirp.method import Outcome, Run
 
-from ..jit import Array, table, until_stopped
+from ..jit import Array, Record, table, until_stopped
 from .decoding import SHORTAGE_WEIGHT, decoded_outcome, new_decoder
 from .rule_genes import FAMILIES, decode
 
@@ -31,15 +31,13 @@ class _Evolution:
         best = results["cost"].argmin()
         if results["cost"][best] < self.cheapest[0] - 1e-9:
             self.cheapest = (results["cost"][best], chromosomes[best].copy())
-        self.run.report(
-            f"{chromosomes.shape[1]} assignments", self.cheapest[0] if self.cheapest[0] < np.inf else None
-        )
+        self.run.report(f"{chromosomes.shape[1]} assignments", self.cheapest[0] if self.cheapest[0] < np.inf else None)
         return results
 
     def random_genes(self, *shape: int) -> Array:
         return self.dice.integers(RULE_COUNTS, size=(*shape, len(FAMILIES)))
 
-    def evolve(self, completion: float, fresh: int) -> Array:
+    def evolve(self, completion: float, fresh: int) -> Record:
         """Evolve until the best has stalled, and sort the population. Mutation favours the last `fresh` assignments."""
         size, length = self.population.shape[:2]
         kept, stalled = max(1, round(self.given.elite * size)), 0
@@ -48,18 +46,11 @@ class _Evolution:
         for generation in range((self.run.iterations or PAPER_GENERATIONS) + 1):
             order = np.argsort(results["fitness"], kind="stable")
             self.population, results = self.population[order], results[order]
-            if (
-                stalled >= self.given.patience
-                or self.halt[0]
-                or self.behind_schedule(generation)
-                or kept == size
-            ):
+            if stalled >= self.given.patience or self.halt[0] or self.behind_schedule(generation) or kept == size:
                 break
             mothers, fathers = self.population[self.dice.integers(size, size=(2, 2, size - kept)).min(axis=1)]
             cuts = self.dice.integers(length * len(FAMILIES) + 1, size=(size - kept, 1, 1))
-            children = np.where(
-                np.arange(length * len(FAMILIES)).reshape(length, -1) < cuts, mothers, fathers
-            )
+            children = np.where(np.arange(length * len(FAMILIES)).reshape(length, -1) < cuts, mothers, fathers)
             children = np.where(
                 self.dice.random(children.shape) < chance, self.random_genes(size - kept, length), children
             )
@@ -79,9 +70,7 @@ class _Evolution:
         """Returns the number of steps."""
         steps, idle, best, step = 0, 0, np.inf, self.given.assignments
         while idle < 3 and not self.halt[0]:
-            self.population = np.concatenate(
-                [self.population, self.random_genes(len(self.population), step)], axis=1
-            )
+            self.population = np.concatenate([self.population, self.random_genes(len(self.population), step)], axis=1)
             result, steps = self.evolve(GROWING, step), steps + 1
             idle, best = 0 if result.fitness < best - 1e-9 else idle + 1, min(best, result.fitness)
             if result.covered:
@@ -96,7 +85,7 @@ def evolve_rules(instance: Instance, run: Run) -> Outcome:
         for _ in range(run.parameters.repetitions):
             evolution.population, cheapest = evolution.population[:, :0], evolution.cheapest[0]
             grown = evolution.grow()
-            if evolution.cheapest[0] < cheapest or cheapest == np.inf and not (halt[0] and steps):
+            if evolution.cheapest[0] < cheapest or (cheapest == np.inf and not (halt[0] and steps)):
                 best, steps = (
                     evolution.cheapest[1] if evolution.cheapest[0] < np.inf else evolution.population[0],
                     grown,

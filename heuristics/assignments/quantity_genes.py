@@ -70,11 +70,7 @@ def _assign(decoder: Decoder, genes: Array, ship: int) -> None:
     if draft == NONE:
         return
     insert_stop(plan, draft, 1, port)
-    stop = (
-        stop_at(plan, draft, port)
-        if first_look(trade, plan, decoder.survey, draft, 0.0, ALL_THE_NEED)
-        else NONE
-    )
+    stop = stop_at(plan, draft, port) if first_look(trade, plan, decoder.survey, draft, 0.0, ALL_THE_NEED) else NONE
     if stop == NONE:
         return
     for hold in range(0 if is_laden(decoder, ship) else holds):
@@ -198,7 +194,7 @@ def breed(
     dice: Array,
     halt: Array,
 ) -> None:
-    """Fill `children` and their `scores` by roulette, crossover and mutation. `rates` ends with the completion weight."""
+    """Fill `children` and their `scores`. `rates` has the crossover and mutation rates and the completion weight."""
     decoder = by_reference(decoder)
     _, assignments, width = parents.shape
     for number in range(len(children)):

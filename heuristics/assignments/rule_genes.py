@@ -130,9 +130,9 @@ def _nearest_in_need(decoder: Decoder, ship: int, origin: int) -> int:
     trade, best, least = decoder.trade, NONE, np.inf
     for silo in range(len(trade.silos)):
         port = trade.silos[silo].port
-        if port != origin and not trade.ports[port].loading and trade.terms[ship, port].admitted:
-            if trade.distance[origin, port] < least and open_demand(decoder, silo) > 1e-6:
-                best, least = port, trade.distance[origin, port]
+        open_to = port != origin and not trade.ports[port].loading and trade.terms[ship, port].admitted
+        if open_to and trade.distance[origin, port] < least and open_demand(decoder, silo) > 1e-6:
+            best, least = port, trade.distance[origin, port]
     return best
 
 
@@ -143,9 +143,7 @@ def _choose_route(decoder: Decoder, ship: int, rule: int) -> tuple[int, int]:
     silo, passed, second = _urgent_silo(decoder, ship, False, (NONE, NONE), ports == 5), NONE, NONE
     if silo == NONE:
         return NONE, NONE
-    following = (
-        _urgent_silo(decoder, ship, False, (trade.silos[silo].port, NONE), False) if ports in (4, 6) else NONE
-    )
+    following = _urgent_silo(decoder, ship, False, (trade.silos[silo].port, NONE), False) if ports in (4, 6) else NONE
     if following != NONE:
         silo, passed = following, trade.silos[silo].port
     port, product = trade.silos[silo].port, trade.silos[silo].product
@@ -156,9 +154,7 @@ def _choose_route(decoder: Decoder, ship: int, rule: int) -> tuple[int, int]:
         second = _nearest_in_need(decoder, ship, port)
     producer = _urgent_silo(decoder, ship, True, (NONE, NONE), False) if sources == 1 else NONE
     source = (
-        nearest_source(decoder, ship, port, product, sources == 2)
-        if producer == NONE
-        else trade.silos[producer].port
+        nearest_source(decoder, ship, port, product, sources == 2) if producer == NONE else trade.silos[producer].port
     )
     draft = begin_voyage(decoder, ship, source)
     if draft != NONE:
@@ -181,11 +177,7 @@ def _stow_in_order(decoder: Decoder, draft: int) -> bool:
         product, taken = hold % len(trade.clashes), False
         for stop in range(1, plan.voyages[draft].last + 1):
             taken |= trade.goods[plan.stops[draft, stop].port, product].handled
-        if (
-            not taken
-            or decoder.survey.asks[0, product].limit == 0
-            or not may_stow(trade, plan, draft, hold, product)
-        ):
+        if not taken or decoder.survey.asks[0, product].limit == 0 or not may_stow(trade, plan, draft, hold, product):
             return False
         plan.stowage[draft, hold].product = product
     return True
@@ -198,9 +190,7 @@ def _assign(decoder: Decoder, genes: Array) -> bool:
     draft, urgent = (NONE, NONE) if ship == NONE else _choose_route(decoder, ship, genes[1])
     # A ship that will wait for room loads by what is needed, not by what fits now.
     waits = _TIMING[loading] != AT_ONCE
-    if draft == NONE or not first_look(
-        trade, plan, survey, draft, 0.0, ALL_THE_NEED if waits else _AMOUNTS[loading]
-    ):
+    if draft == NONE or not first_look(trade, plan, survey, draft, 0.0, ALL_THE_NEED if waits else _AMOUNTS[loading]):
         return False
     for product in range(len(survey.lots)):
         survey.lots[product].bias = 100.0 ** _FAVOUR[loading] if product == urgent else 1.0
@@ -222,9 +212,7 @@ def _is_covered(decoder: Decoder) -> bool:
 
 
 @entry
-def decode(
-    decoder: Decoder, chromosomes: Array, completion: float, results: Array, sailed: Array, halt: Array
-) -> None:
+def decode(decoder: Decoder, chromosomes: Array, completion: float, results: Array, sailed: Array, halt: Array) -> None:
     """Score each chromosome in `results`. The last one's plan is left in the decoder, and `sailed` marks its genes."""
     decoder = by_reference(decoder)
     for number in range(len(chromosomes)):
@@ -234,9 +222,7 @@ def decode(
             continue
         restart(decoder)
         for assignment in range(chromosomes.shape[1]):
-            sailed[assignment] = not _is_covered(decoder) and _assign(
-                decoder, chromosomes[number, assignment]
-            )
+            sailed[assignment] = not _is_covered(decoder) and _assign(decoder, chromosomes[number, assignment])
         result.cost, result.covered = valid_cost(decoder), _is_covered(decoder)
         result.fitness = penalised_cost(decoder, completion)
         # Demand that falls due before any ship is free again is as good as a shortage.
@@ -248,6 +234,4 @@ def decode(
                 open_demand(decoder, silo),
                 decoder.trade.silos[silo].rate * max(0.0, free - covered_until(decoder, silo)),
             )
-            result.fitness += late * max(
-                0.0, decoder.plan.stocks[silo].price - completion * decoder.carrying[silo]
-            )
+            result.fitness += late * max(0.0, decoder.plan.stocks[silo].price - completion * decoder.carrying[silo])

@@ -47,9 +47,7 @@ class Rounds(NamedTuple):
     tally: Array  # one row
 
 
-def new_rounds(
-    instance: Instance, trade: Trade, penalty: float, seed: tuple[int, ...], at_least: int
-) -> Rounds:
+def new_rounds(instance: Instance, trade: Trade, penalty: float, seed: tuple[int, ...], at_least: int) -> Rounds:
     demand, ships = trade.goods["demand"], trade.ships
     openings, spaces, products = _openings(instance, trade)
     needy = np.flatnonzero((demand > 0).any(axis=1))
@@ -68,9 +66,7 @@ def new_rounds(
     plain = plain and not (
         trade.washing or ships["laden"].any() or ships["fixed"].any() or np.isinf(trade.distance).any()
     )
-    voyages = table(
-        3 * rows, opening=int, last=int, turn=float, cost=float, load=float, stowage=int, touched=bool
-    )
+    voyages = table(3 * rows, opening=int, last=int, turn=float, cost=float, load=float, stowage=int, touched=bool)
     rounds = Rounds(
         *(trade, instance.rules.split_deliveries, not plain, penalty, rows, new_dice(*seed), distance),
         *(np.ascontiguousarray(neighbours), openings, spaces, products, voyages),
@@ -92,13 +88,12 @@ def new_rounds(
 
 
 def _openings(instance: Instance, trade: Trade) -> tuple[Array, Array, Array]:
-    rows, spaces, products = [], [], []
+    rows, products = [], []
+    spaces: list[Array] = []
     for v, ship in enumerate(instance.ships):
         holds = trade.holds[v]
         if ship.starts_laden:
-            rows.append(
-                (v, trade.ships[v].start_port, len(spaces), len(spaces) + 1, holds["cargo"].sum(), True)
-            )
+            rows.append((v, trade.ships[v].start_port, len(spaces), len(spaces) + 1, holds["cargo"].sum(), True))
             spaces.append(np.bincount(holds["residue"].clip(0), holds["cargo"], len(instance.products)))
             products.append(np.where(holds["cargo"] > 0, holds["residue"], NONE))
         for p, port in enumerate(instance.ports):
@@ -143,11 +138,7 @@ def fits(rounds: Rounds, voyage: int, stowage: int) -> bool:
 
 @inlined
 def leg_cost(rounds: Rounds, origin: int, port: int, rate: float) -> float:
-    return (
-        rounds.penalty
-        if rounds.trade.distance[origin, port] == np.inf
-        else rounds.distance[origin, port] * rate
-    )
+    return rounds.penalty if rounds.trade.distance[origin, port] == np.inf else rounds.distance[origin, port] * rate
 
 
 @kernel
@@ -181,9 +172,7 @@ def stow_round(rounds: Rounds, voyage: int) -> float:
             for hold in range(count):
                 if is_loaded(rounds, voyage, stowage, hold):
                     residue = rounds.residues[hold]
-                    cost += holds[hold].wash_cost * (
-                        residue != NONE and residue != rounds.products[stowage, hold]
-                    )
+                    cost += holds[hold].wash_cost * (residue != NONE and residue != rounds.products[stowage, hold])
             if cost < least:
                 trip.stowage, least = stowage, cost
     for hold in range(count):
@@ -216,9 +205,7 @@ def _links_of(rounds: Rounds, ship: int) -> float:
         )
         for voyage in range(rounds.tally[0].end):
             trip = rounds.voyages[voyage]
-            later = (
-                trip.last > 0 and rounds.openings[trip.opening].ship == ship and (trip.turn, voyage) > after
-            )
+            later = trip.last > 0 and rounds.openings[trip.opening].ship == ship and (trip.turn, voyage) > after
             if later and (following == NONE or trip.turn < rounds.voyages[following].turn):
                 following = voyage
         if following == NONE:

@@ -94,9 +94,7 @@ def _best_trips(instance: Instance, rounds: Rounds) -> list[Trip]:
         voyage = rounds.voyages[row]
         ship, ports = int(rounds.openings[voyage.opening].ship), rounds.stops[row, : voyage.last + 1].tolist()
         left, stowage = rounds.loads[row].copy(), []
-        for hold, product in zip(
-            instance.ships[ship].compartments, rounds.products[voyage.stowage], strict=False
-        ):
+        for hold, product in zip(instance.ships[ship].compartments, rounds.products[voyage.stowage], strict=False):
             stowage.append(int(product) if product != EMPTY and left[product] > TINY else EMPTY)
             left[product] -= hold.capacity * (product != EMPTY)
         laden = rounds.openings[voyage.opening].laden

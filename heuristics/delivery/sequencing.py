@@ -30,16 +30,12 @@ def prohibitive_cost(trade: Trade) -> float:
     voyage = voyage.max(initial=0) + 2 * terms["call_cost"].max(initial=0)
     smallest = trade.holds["capacity"][trade.holds["capacity"] > 0].min(initial=np.inf)
     voyages = np.count_nonzero(demand) + demand.sum() / smallest + len(ships)
-    return float(
-        3 * voyages * voyage + ships["fixed"].sum() + terms["freight"].max(initial=0) * demand.sum() + 1
-    )
+    return float(3 * voyages * voyage + ships["fixed"].sum() + terms["freight"].max(initial=0) * demand.sum() + 1)
 
 
 def loading_of(instance: Instance) -> Loading:
     if instance.rules.full_loads:
-        raise UnsupportedError(
-            "paper 2's loading strategies cannot honour the rule full_loads; use lns or milp"
-        )
+        raise UnsupportedError("paper 2's loading strategies cannot honour the rule full_loads; use lns or milp")
     trade = trade_of(instance)
     # With one product and one compartment, the three strategies are the same.
     strategies = [S1] if len(instance.products) == trade.holds.shape[1] == 1 else [S2, S1, S3]
@@ -92,11 +88,7 @@ def _trips(instance: Instance, log: list[tuple[int, int, int, int, float]]) -> l
         # Attempts that delivered nothing leave their stowage rows in front.
         own = stowage[-len(instance.ships[ship].compartments) :]
         empty = [0.0] * len(instance.products)
-        trip = (
-            start_of_route(instance, ship)
-            if source == NONE
-            else Trip(ship, False, own, [source], [list(empty)])
-        )
+        trip = start_of_route(instance, ship) if source == NONE else Trip(ship, False, own, [source], [list(empty)])
         for _, _, port, product, quantity in rows:
             if len(trip.ports) == 1 or trip.ports[-1] != port:
                 trip.ports.append(port)

@@ -106,9 +106,7 @@ def _choose_products(
     for position in range(first, end):
         if free == 0:
             return
-        for product in range(
-            len(lots) if trade.terms[ship, loading.ports[sequence[position]]].admitted else 0
-        ):
+        for product in range(len(lots) if trade.terms[ship, loading.ports[sequence[position]]].admitted else 0):
             lots[product].buffer += loading.open[position, product]
             while strategy != S3 and free > 0 and lots[product].buffer > TINY:
                 hold = _next_hold(loading, ship, source, product)
@@ -128,9 +126,7 @@ def _choose_products(
 
 
 @kernel
-def _load(
-    loading: Loading, sequence: Array, first: int, end: int, ship: int, source: int, strategy: int
-) -> None:
+def _load(loading: Loading, sequence: Array, first: int, end: int, ship: int, source: int, strategy: int) -> None:
     """A `source` of NONE takes the cargo aboard at the start. A negative `strategy` -1-k loads product k alone."""
     trade = loading.trade
     for product in range(len(loading.lots)):
@@ -169,10 +165,7 @@ def _sail(
         lots[product].aboard, lots[product].buffer = lots[product].space, 0.0
         left += lots[product].space
     if source != NONE:
-        cost += (
-            _leg(loading, trade.distance[origin, source], vessel.ballast_rate)
-            + trade.terms[ship, source].call_cost
-        )
+        cost += _leg(loading, trade.distance[origin, source], vessel.ballast_rate) + trade.terms[ship, source].call_cost
         origin = source
     for hold in range(vessel.holds if commit else 0):
         _note(loading, ship, source, NONE, loading.holds[ship, hold].product, 0.0)
@@ -197,18 +190,12 @@ def _sail(
                     _note(loading, ship, source, port, product, quantity)
         if dropped > 0:
             terms = trade.terms[ship, port]
-            cost += (
-                _leg(loading, trade.distance[origin, port], vessel.rate)
-                + terms.call_cost
-                + terms.freight * dropped
-            )
+            cost += _leg(loading, trade.distance[origin, port], vessel.rate) + terms.call_cost + terms.freight * dropped
             origin, calls, delivered = port, calls + 1, delivered + dropped
     for number in range(vessel.holds if trade.washing and source != NONE else 0):
         hold = loading.holds[ship, number]
         if hold.product != NONE and delivered > 0:
-            cost += trade.holds[ship, number].wash_cost * (
-                hold.residue != NONE and hold.residue != hold.product
-            )
+            cost += trade.holds[ship, number].wash_cost * (hold.residue != NONE and hold.residue != hold.product)
             hold.residue = hold.product if commit else hold.residue
     for product in range(len(lots) if source == NONE else 0):
         cost += loading.penalty * (lots[product].space - lots[product].buffer > TINY)
@@ -239,14 +226,9 @@ def _best_ship(loading: Loading, sequence: Array, first: int, end: int, strategy
 
 
 @kernel
-def _next_voyage(
-    loading: Loading, sequence: Array, first: int, end: int, strategy: int
-) -> tuple[float, float]:
+def _next_voyage(loading: Loading, sequence: Array, first: int, end: int, strategy: int) -> tuple[float, float]:
     ship, source = 0, NONE
-    if (
-        len(loading.fleet) == len(loading.sources) == 1
-        and loading.trade.terms[0, loading.sources[0]].admitted
-    ):
+    if len(loading.fleet) == len(loading.sources) == 1 and loading.trade.terms[0, loading.sources[0]].admitted:
         source = loading.sources[0]
     else:
         ship, source = _best_ship(loading, sequence, first, end, strategy)
@@ -283,9 +265,7 @@ def walk(loading: Loading, sequence: Array, end: int, strategy: int) -> float:
                 cost += spent
     for ship in range(len(trade.ships)):
         if loading.fleet[ship].used:
-            cost += _leg(
-                loading, trade.terms[ship, loading.fleet[ship].port].home, trade.ships[ship].ballast_rate
-            )
+            cost += _leg(loading, trade.terms[ship, loading.fleet[ship].port].home, trade.ships[ship].ballast_rate)
     return cost
 
 

@@ -14,7 +14,8 @@ from ..trade import NONE
 from .rounds import TINY, Rounds, copy_round, fits, stow_round, total_cost
 
 MEAN_REMOVED, LONGEST_STRING, BLINK = 10, 10, 0.01
-PRESENT, ACCEPTED = 0, 1
+PRESENT = 0
+FEW_PORTS = 16
 
 
 @inlined
@@ -106,10 +107,7 @@ def _cheapest_stop(rounds: Rounds, voyage: int, port: int) -> tuple[int, float]:
     ship = rounds.trade.ships[rounds.openings[trip.opening].ship]
     before, home = stops[trip.last], stops[trip.last + 1]
     best = trip.last + 1
-    least = (
-        distance[before, port] * ship.rate
-        + (distance[port, home] - distance[before, home]) * ship.ballast_rate
-    )
+    least = distance[before, port] * ship.rate + (distance[port, home] - distance[before, home]) * ship.ballast_rate
     if rounds.linked and uniform(rounds.dice) < 0.2:
         least = distance[before, port] * ship.rate  # It may be the ship's last voyage, with no return.
     for stop in range(1, trip.last + 1):
@@ -167,13 +165,7 @@ def _serve(rounds: Rounds, port: int, thrift: float, noise: float) -> bool:
             if stowage != NONE:
                 stop, cost = (0, 0.0) if calls else _cheapest_stop(rounds, voyage, port)
                 cost += terms.freight * taken + (0.0 if calls else terms.call_cost)
-                cost *= (
-                    1e-3
-                    if opening.laden or trade.full_loads
-                    else 1.0 + noise * uniform(dice)
-                    if noise
-                    else 1.0
-                )
+                cost *= 1e-3 if opening.laden or trade.full_loads else 1.0 + noise * uniform(dice) if noise else 1.0
                 if cost < least:
                     cost = cost if taken >= wanted - TINY else (cost + TINY) * (wanted / taken) ** thrift
                     if cost < least:
@@ -188,15 +180,11 @@ def _serve(rounds: Rounds, port: int, thrift: float, noise: float) -> bool:
             )
             cost += terms.call_cost + trade.terms[opening.ship, opening.source].call_cost
             if len(rounds.openings) > 1 or rounds.linked:
-                cost = (min(cost, rounds.penalty) + ship.fixed * (uniform(dice) < 0.5)) * (
-                    0.4 + 1.2 * uniform(dice)
-                )
+                cost = (min(cost, rounds.penalty) + ship.fixed * (uniform(dice) < 0.5)) * (0.4 + 1.2 * uniform(dice))
             if cost < least:
                 taken, stowage = _most_taken(rounds, NONE, number, port)
                 cost = (
-                    np.inf
-                    if stowage == NONE
-                    else (cost + terms.freight * taken) * (wanted / taken) ** min(thrift, 1.0)
+                    np.inf if stowage == NONE else (cost + terms.freight * taken) * (wanted / taken) ** min(thrift, 1.0)
                 )
                 if cost < least:
                     best, least = (NONE, number, 1, stowage), cost
@@ -223,15 +211,7 @@ def _recreate(rounds: Rounds) -> None:
     for n in range(tally.waiting):
         port = waiting[n].port
         reach = rounds.distance[rounds.openings[0].source, port]
-        key = (
-            uniform(dice)
-            if order < 4
-            else -_open_at(rounds, port)
-            if order < 8
-            else -reach
-            if order < 10
-            else reach
-        )
+        key = uniform(dice) if order < 4 else -_open_at(rounds, port) if order < 8 else -reach if order < 10 else reach
         while n > 0 and waiting[n - 1].key > key:
             waiting[n] = waiting[n - 1]
             n -= 1
@@ -247,19 +227,20 @@ def _recreate(rounds: Rounds) -> None:
 
 
 @kernel
-def _bridge_gaps(rounds: Rounds, voyage: int) -> None:
-    """Where a leg is missing, call on the way at a port that has both legs."""
+def _call_on_the_way(rounds: Rounds, voyage: int) -> None:
+    """Where a leg is missing or, among few ports, longer than a way round, call at a port that lies on the way."""
     trade, trip, stops = rounds.trade, rounds.voyages[voyage], rounds.stops[voyage]
+    ship = rounds.openings[trip.opening].ship
     for stop in range(trip.last + 1, 0, -1):
-        via, least = NONE, np.inf
-        gap = trade.distance[stops[stop - 1], stops[stop]] == np.inf and trip.last < rounds.stops.shape[1] - 2
-        for port in range(len(trade.ports) if gap else 0):
-            free = (
-                trade.terms[rounds.openings[trip.opening].ship, port].admitted
-                and not rounds.calls[voyage, port]
-            )
+        via, least = NONE, trade.distance[stops[stop - 1], stops[stop]] - TINY
+        looking = (least == np.inf or len(trade.ports) <= FEW_PORTS) and trip.last < rounds.stops.shape[1] - 2
+        for port in range(len(trade.ports) if looking else 0):
             length = trade.distance[stops[stop - 1], port] + trade.distance[port, stops[stop]]
-            if free and not trade.ports[port].loading and length < least:
+            if (
+                length < least
+                and trade.terms[ship, port].admitted
+                and not (trade.ports[port].loading or rounds.calls[voyage, port])
+            ):
                 via, least = port, length
         if via != NONE:
             _insert(rounds, voyage, stop, via)
@@ -318,9 +299,9 @@ def anneal_rounds(rounds: Rounds, moves: int, temperature: float, halt: Array) -
         elif tally.cost < np.inf:
             _ruin(rounds)
         _recreate(rounds)
-        for voyage in range(tally.end if rounds.linked else 0):
-            if rounds.voyages[voyage].touched and rounds.voyages[voyage].last > 0 and uniform(dice) < 0.8:
-                _bridge_gaps(rounds, voyage)
+        for voyage in range(tally.end if uniform(dice) < (0.7 if rounds.linked else 0.1) else 0):
+            if rounds.voyages[voyage].touched and rounds.voyages[voyage].last > 0:
+                _call_on_the_way(rounds, voyage)
         cost = total_cost(rounds)
         keep = cost < tally.cost - temperature * np.log(1.0 - uniform(dice))
         _settle(rounds, keep)

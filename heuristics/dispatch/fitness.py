@@ -85,9 +85,7 @@ def stockout_charge(trade: Trade, plan: Schedule, draft: int) -> float:
         for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
             silo, stock = trade.silos[number], plan.stocks[number]
             if plan.cargo[draft, stop, silo.product] > 0:
-                charge += (
-                    stock.price * silo.rate * max(0.0, left_at - plan.spells[stock.first + spell].covered)
-                )
+                charge += stock.price * silo.rate * max(0.0, left_at - plan.spells[stock.first + spell].covered)
     return charge
 
 
@@ -105,9 +103,7 @@ def _hard_limit_urgency(trade: Trade, plan: Schedule, draft: int) -> float:
             if silo.hard and state.dry < np.inf:
                 slack = max(0.0, min(state.dry, trade.horizon) - call.start)
                 need = (state.wanted - max(state.covered, call.start)) * silo.rate
-                served = min(
-                    1.0, plan.cargo[draft, stop, silo.product] / max(min(need, silo.rate * round_trip), 1e-9)
-                )
+                served = min(1.0, plan.cargo[draft, stop, silo.product] / max(min(need, silo.rate * round_trip), 1e-9))
                 worth += 10 * stock.price * silo.span * served / (1 + (slack / round_trip) ** 2)
     return worth
 
@@ -150,14 +146,18 @@ def voyage_fitness(dispatch: Dispatch, sequence: Array, length: int) -> float:
 
 
 @entry
+def fitnesses(dispatch: Dispatch, sequences: Array) -> Array:
+    """The fitness of each row."""
+    dispatch = by_reference(dispatch)
+    scores = np.empty(len(sequences))
+    for row in range(len(sequences)):
+        scores[row] = voyage_fitness(dispatch, sequences[row], sequences.shape[1])
+    return scores
+
+
 def single_fitnesses(dispatch: Dispatch) -> Array:
     """The fitness of serving each free port alone."""
-    dispatch = by_reference(dispatch)
-    scores, alone = np.empty(len(dispatch.free_ports)), np.empty(1, np.int64)
-    for item in range(len(scores)):
-        alone[0] = item
-        scores[item] = voyage_fitness(dispatch, alone, 1)
-    return scores
+    return fitnesses(dispatch, np.arange(len(dispatch.free_ports)).reshape(-1, 1))
 
 
 @entry

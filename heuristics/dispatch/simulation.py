@@ -10,6 +10,7 @@ import numpy as np
 
 from mirp.instance import Instance
 from mirp.method import Outcome, Run
+from mirp.plan import Plan
 from mirp.trips import plan_of
 
 from ..dice import new_dice
@@ -21,11 +22,11 @@ from ..voyages.prices import hard_loss_price
 from ..voyages.rows import trips_of
 from ..voyages.schedule import new_schedule
 from ..voyages.stowage import new_survey
-from .fitness import Dispatch, assign, begin, new_memo, single_fitnesses
+from .fitness import Dispatch, assign, begin, fitnesses, new_memo, single_fitnesses
 
 PAPER_ITERATIONS = 100
 PAPER_MAX_PORTS = 3
-# With no event to wait for, an idle ship is offered a voyage this many times over the horizon.
+# An idle ship is offered a voyage this many times over the horizon.
 IDLE_CHECKS = 40
 
 
@@ -67,7 +68,11 @@ class Simulation:
                     self.memo,
                     self.turn,
                 )
-            if empty and self.last_voyage[ship] == previous and (later := self._next_event(now)) is not None:
+            if (
+                empty
+                and self.last_voyage[ship] == previous
+                and (later := self._next_event(now, not len(ports))) is not None
+            ):
                 heapq.heappush(self.free_ships, (True, later, ship))
 
     def _position(self, ship: int) -> Any:
@@ -86,22 +91,27 @@ class Simulation:
         nearest = (supplies & (supplies.cumsum(axis=0) == 1)).any(axis=1)
         return ports[nearest | (produces & (produces.cumsum() <= 4))]
 
-    def _next_event(self, now: float) -> float | None:
-        """The next arrival that frees a port, or else a routine check."""
-        check = now + self.trade.horizon / IDLE_CHECKS
-        later = float(self.reserved_until[self.reserved_until > now].min(initial=check))
+    def _next_event(self, now: float, all_reserved: bool) -> float | None:
+        """A routine check or, if no port was free or a limit is hard, the next arrival that frees a port."""
+        later = now + self.trade.horizon / IDLE_CHECKS
+        if all_reserved or self.trade.silos["hard"].any():
+            later = float(self.reserved_until[self.reserved_until > now].min(initial=later))
         return later if now < later <= self.trade.horizon else None
 
     def worth_sailing(self, dispatch: Dispatch, fitness: float) -> bool:
-        must = (
-            not self.net
-            or self.trade.ships[self._ship(dispatch)].laden
-            and dispatch.previous < len(self.last_voyage)
+        must = not self.net or (
+            self.trade.ships[self._ship(dispatch)].laden and dispatch.previous < len(self.last_voyage)
         )
         return fitness < (np.inf if must else 0)
 
     def _ship(self, dispatch: Dispatch) -> int:
         return int(self.plan.voyages[dispatch.previous].ship)
+
+    def fitness(self, dispatch: Dispatch, sequence: Array) -> float:
+        return float(fitnesses(dispatch, np.array([sequence[: self.depth]]))[0])
+
+    def plan_so_far(self) -> Plan:
+        return plan_of(self.instance, trips_of(self.plan, len(self.instance.ships)))
 
     def send(self, dispatch: Dispatch, sequence: Array) -> None:
         ship, voyage = self._ship(dispatch), self.voyages
@@ -137,9 +147,7 @@ def simulate(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
     log, notes = [], []
 
     def work(halt: Array) -> None:
-        searcher = Searcher(
-            recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_dice(run.seed), halt
-        )
+        searcher = Searcher(recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_dice(run.seed), halt)
         for dispatch in simulation.dispatches():
             worst_first = np.argsort(-single_fitnesses(dispatch), kind="stable")
             found = searcher.search(dispatch, worst_first, simulation.depth)
@@ -149,11 +157,8 @@ def simulate(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
             # The paper's fitness can make the plan dearer, so only its end result is a point of the history.
             run.report(f"dispatching at time {dispatch.now:.0f}", simulation.cost if simulation.net else None)
             if halt[0]:
-                notes.append(
-                    f"Stopped at time {dispatch.now:g} of the horizon; no voyage is planned after that."
-                )
+                notes.append(f"Stopped at time {dispatch.now:g} of the horizon; no voyage is planned after that.")
                 break
 
     until_stopped(run, work)
-    plan = plan_of(instance, trips_of(simulation.plan, len(instance.ships)))
-    return Outcome(plan, simulation.cost, notes=tuple(notes), details={"dispatches": log})
+    return Outcome(simulation.plan_so_far(), simulation.cost, notes=tuple(notes), details={"dispatches": log})

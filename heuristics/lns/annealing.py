@@ -110,9 +110,7 @@ def adopt(state: State, keep_cargo: bool) -> bool:
         keep_cargo and may_be_flexible(state, draft),
         0.1 * state.trade.ships[trip.ship].capacity,
     )
-    sound = (keep_cargo and sail(state.trade, plan, draft, departure)) or fit_draft(
-        state, draft, departure, NONE
-    )
+    sound = (keep_cargo and sail(state.trade, plan, draft, departure)) or fit_draft(state, draft, departure, NONE)
     voyage = enter(state, draft) if sound else NONE
     _settle(state, voyage != NONE and mend_chain(state, voyage))
     state.tally[0].best = state.tally[0].best_shortfall = np.inf

@@ -92,11 +92,7 @@ def promising_gap(state: State, silo: int, due: float) -> tuple[int, int, float]
     best, least = (NONE, NONE, 0.0), np.inf
     for turn in range(SHIPS_TRIED):
         ship = _candidate_ship(state, store.port, turn)
-        if (
-            ship == NONE
-            or not trade.terms[ship, store.port].admitted
-            or not can_carry(trade, ship, store.product)
-        ):
+        if ship == NONE or not trade.terms[ship, store.port].admitted or not can_carry(trade, ship, store.product):
             continue
         vessel, previous, noise = trade.ships[ship], ship, 1.0 + uniform(state.dice)
         handling = min(vessel.capacity, 2 * useful) * vessel.pace
@@ -153,9 +149,7 @@ def add_neighbours(state: State, draft: int, port: int, time: float, free: float
     vessel = trade.ships[ship]
     must = trade.full_loads or plan.voyages[draft].laden or plan.voyages[draft].last == 0
     usual = (
-        2 * vessel.rate * _or_guess(state, plan.stops[draft, 0].port, port)
-        + trade.terms[ship, port].call_cost
-        + 1e-3
+        2 * vessel.rate * _or_guess(state, plan.stops[draft, 0].port, port) + trade.terms[ship, port].call_cost + 1e-3
     ) / max(vessel.capacity - free, 1e-3)
     while has_room(trade, plan, draft) and (free > 0.02 * vessel.capacity or plan.voyages[draft].last == 0):
         best, least = (NONE, 0, 0.0), np.inf if must else usual * 2.4 * uniform(dice)

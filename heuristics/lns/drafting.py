@@ -30,9 +30,7 @@ SAME_PRODUCTS = -2
 def may_be_flexible(state: State, draft: int) -> bool:
     """Only if loading less than planned harms nothing: no full load, no cargo aboard and no producer to relieve."""
     source = state.trade.ports[state.plan.stops[draft, 0].port]
-    return not (
-        state.trade.full_loads or state.plan.voyages[draft].laden or source.first_silo < source.end_silo
-    )
+    return not (state.trade.full_loads or state.plan.voyages[draft].laden or source.first_silo < source.end_silo)
 
 
 @inlined
@@ -60,11 +58,7 @@ def fit_draft(state: State, draft: int, departure: float, favourite: int) -> boo
         if not sketch_times(trade, plan, draft, departure):
             return False
         take_survey(trade, plan, survey, draft, 1.0 if flexible else DRAIN)
-        if (
-            attempt == 0
-            and favourite != SAME_PRODUCTS
-            and not choose_products(trade, plan, survey, draft, False)
-        ):
+        if attempt == 0 and favourite != SAME_PRODUCTS and not choose_products(trade, plan, survey, draft, False):
             return False
         if not share_cargo(trade, plan, survey, draft, rule):
             return False

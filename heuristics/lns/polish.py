@@ -67,9 +67,7 @@ def _as_lp(variables: Array, terms: Array) -> highspy.HighsLp:
     ends = variables["end"][defined]
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(variables), len(defined)
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = (
-        variables[field].copy() for field in ("cost", "lower", "upper")
-    )
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = (variables[field].copy() for field in ("cost", "lower", "upper"))
     lp.row_lower_ = lp.row_upper_ = -variables["constant"][defined]
     matrix = lp.a_matrix_
     matrix.format_ = highspy.MatrixFormat.kRowwise

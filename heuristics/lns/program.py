@@ -16,6 +16,8 @@ from ..voyages.schedule import Schedule, approach, leave_residues
 from ..voyages.stowage import space_for
 from ..voyages.timing import passage_time
 
+_HALF = 2**31 - 1
+
 
 class Program(NamedTuple):
     variables: Array
@@ -89,8 +91,10 @@ def _add(program: Program, variable: int, coefficient: float) -> None:
 
 @inlined
 def _mix(key: int, number: int) -> int:
-    key = (key ^ (key >> 29) ^ (number + 2)) * 6364136223846793005
-    return key ^ (key >> 31)
+    """A hash of 62 bits, as two halves that cannot overflow."""
+    high = ((key >> 31) * 48271 + (number >> 31) + (number & _HALF) + 2) % 2147483647
+    low = ((key & _HALF) * 1583458089 + (number & _HALF) + 2) % 2147483629
+    return high << 31 | low
 
 
 @kernel
@@ -113,9 +117,7 @@ def _write_cargo(trade: Trade, plan: Schedule, program: Program, voyage: int) ->
             port, quantities[voyage, stop, product] = plan.stops[voyage, stop].port, NONE
             if space > 0 and trade.goods[port, product].handled:
                 hire = ship.charter * (loading + max(ship.pace, trade.goods[port, product].pace))
-                quantities[voyage, stop, product] = _decide(
-                    program, trade.terms[trip.ship, port].freight + hire, space
-                )
+                quantities[voyage, stop, product] = _decide(program, trade.terms[trip.ship, port].freight + hire, space)
         if space > 0:
             most = plan.cargo[voyage, 0, product] if trip.laden else space
             quantities[voyage, 0, product] = _define(
@@ -177,9 +179,7 @@ def _write_times(trade: Trade, plan: Schedule, program: Program, voyage: int, st
 
 
 @kernel
-def _write_loss(
-    trade: Trade, program: Program, silo: int, start: int, soonest: float, hard_price: float
-) -> int:
+def _write_loss(trade: Trade, program: Program, silo: int, start: int, soonest: float, hard_price: float) -> int:
     """covered + time lost >= start, where a `start` of NONE stands for the time `soonest`. Returns that sum."""
     store, cover = trade.silos[silo], program.covers[silo]
     price = (hard_price if store.hard else store.price) * store.rate
@@ -196,9 +196,7 @@ def _write_loss(
 
 
 @kernel
-def _write_stock(
-    trade: Trade, plan: Schedule, program: Program, voyage: int, stop: int, hard_price: float
-) -> None:
+def _write_stock(trade: Trade, plan: Schedule, program: Program, voyage: int, stop: int, hard_price: float) -> None:
     """Each silo is covered when the call starts, and the cargo fits by its end."""
     place, times = trade.ports[plan.stops[voyage, stop].port], program.times[voyage, stop]
     cursor = program.ships[plan.voyages[voyage].ship]
@@ -237,7 +235,8 @@ def _write_ship(trade: Trade, plan: Schedule, program: Program, ship: int) -> No
         for stop in range(plan.voyages[voyage].last + 1):
             cursor.key = _mix(cursor.key, plan.stops[voyage, stop].port + 1000)
         previous, voyage = voyage, plan.voyages[voyage].next
-    outline.fixed += approach(trade, plan, previous, NONE)[0]
+    stranded = trade.ships[ship].laden and previous == ship
+    outline.fixed += np.inf if stranded else approach(trade, plan, previous, NONE)[0]
     outline.key = _mix(outline.key, cursor.key)
 
 
@@ -293,9 +292,7 @@ def read_solution(trade: Trade, plan: Schedule, program: Program) -> tuple[float
         if variable.defined:
             variable.value = variable.constant
             for term in range(variable.first, variable.end):
-                variable.value += (
-                    program.terms[term].coefficient * variables[program.terms[term].variable].value
-                )
+                variable.value += program.terms[term].coefficient * variables[program.terms[term].variable].value
         else:
             variable.value = variable.value if variable.value > 1e-8 else 0.0
             cost += variable.cost * variable.value * (not variable.hard)

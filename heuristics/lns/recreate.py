@@ -86,9 +86,7 @@ def _try_voyage(state: State, voyage: int, silo: int, due: float) -> float:
     value, score = totals.cost + totals.penalty - before, np.inf
     if fit_draft(state, draft, plan.stops[voyage, 0].start, trade.silos[silo].product):
         cost = (
-            plan.voyages[plan.voyages[voyage].previous].onward
-            + plan.voyages[voyage].cost
-            + plan.voyages[voyage].onward
+            plan.voyages[plan.voyages[voyage].previous].onward + plan.voyages[voyage].cost + plan.voyages[voyage].onward
         )
         score = _appraise(state, draft, silo, due, cost, value)
     book_calls(trade, plan, voyage)

@@ -35,10 +35,7 @@ def ruin(state: State, silo: int, time: float) -> bool:
         watch_port(state, port, since)
         for _ in range(quota):
             line = calls_before(plan, port, since)
-            if (
-                line == plan.books[port].count
-                or plan.ledger[plan.books[port].first + line].start > since + width
-            ):
+            if line == plan.books[port].count or plan.ledger[plan.books[port].first + line].start > since + width:
                 break
             voyage = plan.ledger[plan.books[port].first + line].voyage
             whole = trade.ports[port].loading or uniform(dice) < whole_voyages

@@ -61,9 +61,7 @@ def _put_in(services: Services, ship: int, number: int, port: int, dice: Array) 
     for stop in range(tour.stops + 1):
         before = tour.source if stop == 0 else calls[ship, number, stop - 1]
         after = tour.source if stop == tour.stops else calls[ship, number, stop]
-        detour = (distance[before, port] + distance[port, after] - distance[before, after]) * (
-            1 + 0.3 * uniform(dice)
-        )
+        detour = (distance[before, port] + distance[port, after] - distance[before, after]) * (1 + 0.3 * uniform(dice))
         if detour < least:
             best, least = stop, detour
     for stop in range(tour.stops, best, -1):
@@ -115,11 +113,7 @@ def _rearrange(services: Services, dice: Array, port: int, ship: int, number: in
     if kind < 0.45 or number == NONE:
         return ship != home and _move_tour(services, home, own, ship)
     if kind < 0.55:
-        return (
-            ship != home
-            and _move_tour(services, home, own, ship)
-            and _move_tour(services, ship, number, home)
-        )
+        return ship != home and _move_tour(services, home, own, ship) and _move_tour(services, ship, number, home)
     if kind < 0.62:
         spare = len(services.trade.ships)
         _copy_tours(services, spare + 1, home)

@@ -44,9 +44,7 @@ def new_services(trade: Trade, price: Array, longest_tour: int) -> Services:
         table((ships + 2, most_tours), source=int, stops=int, cost=float, duration=float, due=float),
         np.zeros((ships + 2, most_tours, longest_tour), np.int64),
         np.full(len(trade.ports), NONE),
-        table(
-            len(trade.silos), opening=float, covered=float, offset=float, lost=float, open=bool, short=bool
-        ),
+        table(len(trade.silos), opening=float, covered=float, offset=float, lost=float, open=bool, short=bool),
         table(longest_tour * products, silo=int, stop=int, level=float, wanted=float, quantity=float),
         table(products, due=float, wanted=float, rate=float, fits=float, space=float, chosen=bool),
         np.zeros(trade.holds.shape[1], np.int64),
@@ -91,9 +89,7 @@ def measure(services: Services, ship: int) -> float:
             for silo in range(place.first_silo, place.end_silo):
                 store, stock = trade.silos[silo], services.stocks[silo]
                 stock.covered, stock.offset, stock.lost = stock.opening, clock, 0.0
-                stock.open = trade.goods[tour.source, store.product].handled and can_carry(
-                    trade, ship, store.product
-                )
+                stock.open = trade.goods[tour.source, store.product].handled and can_carry(trade, ship, store.product)
                 own = need_of(services, silo, stock.opening)
                 need, trips, rate = need + own, max(trips, own / (store.span + TINY)), rate + store.rate
                 worth += own * services.price[silo]
@@ -128,9 +124,7 @@ def next_tour(services: Services, ship: int) -> tuple[int, float]:
     """The most urgent tour, and the latest departure that leaves time for the others."""
     tours, count, first = services.tours, services.fleet[ship].tours, NONE
     for number in range(count):
-        if tours[ship, number].due < np.inf and (
-            first == NONE or tours[ship, number].due < tours[ship, first].due
-        ):
+        if tours[ship, number].due < np.inf and (first == NONE or tours[ship, number].due < tours[ship, first].due):
             first = number
     latest = np.inf
     for number in range(count):
@@ -171,9 +165,7 @@ def _stow(services: Services, ship: int) -> None:
     for _ in range(holds):
         urgent = NONE
         for product in range(len(lots)):
-            if not lots[product].chosen and lots[product].due < (
-                np.inf if urgent == NONE else lots[urgent].due
-            ):
+            if not lots[product].chosen and lots[product].due < (np.inf if urgent == NONE else lots[urgent].due):
                 urgent = product
         if urgent == NONE:
             break
@@ -185,11 +177,7 @@ def _stow(services: Services, ship: int) -> None:
         hold, best = trade.holds[ship, turn].turn, NONE
         for product in range(len(lots)):
             lot = lots[product]
-            allowed = (
-                lot.chosen
-                and trade.carries[ship, hold, product]
-                and (lot.space == 0 or waiting < holds - turn)
-            )
+            allowed = lot.chosen and trade.carries[ship, hold, product] and (lot.space == 0 or waiting < holds - turn)
             if allowed and (best == NONE or lot.wanted - lot.space > lots[best].wanted - lots[best].space):
                 best = product
         services.stowage[hold] = best
@@ -245,9 +233,7 @@ def load_tour(services: Services, ship: int, number: int, soonest: float, latest
             full_at = max(full_at, (lots[product].space - lots[product].fits) / lots[product].rate)
     departure = next_opening(trade, services.tours[ship, number].source, max(soonest, min(latest, full_at)))
     for product in range(len(lots)):
-        left = lots[product].space - (
-            _share(services, count, product, departure) if lots[product].rate else 0.0
-        )
+        left = lots[product].space - (_share(services, count, product, departure) if lots[product].rate else 0.0)
         for n in range(count - 1, -1, -1):
             if trade.full_loads and trade.silos[services.drops[n].silo].product == product:
                 services.drops[n].quantity, left = services.drops[n].quantity + left, 0.0
@@ -255,17 +241,13 @@ def load_tour(services: Services, ship: int, number: int, soonest: float, latest
 
 
 @kernel
-def sail_tour(
-    services: Services, ship: int, number: int, count: int, departure: float
-) -> tuple[float, float, int]:
+def sail_tour(services: Services, ship: int, number: int, count: int, departure: float) -> tuple[float, float, int]:
     """Deliver the drops. Returns the cost with any loss on the way, and when and where the ship is free."""
     trade, vessel, drops = services.trade, services.trade.ships[ship], services.drops
     origin, clock = services.tours[ship, number].source, departure
     cost, first = trade.terms[ship, origin].call_cost, 0
     for n in range(count):
-        clock += drops[n].quantity * max(
-            vessel.pace, trade.goods[origin, trade.silos[drops[n].silo].product].pace
-        )
+        clock += drops[n].quantity * max(vessel.pace, trade.goods[origin, trade.silos[drops[n].silo].product].pace)
     while first < count:
         end, handling, moved = first, 0.0, 0.0
         port = services.calls[ship, number, drops[first].stop]
@@ -323,9 +305,7 @@ def next_voyage(services: Services, ship: int, position: int, clock: float) -> t
             worth = 0.0
             for n in range(count):
                 drop = services.drops[n]
-                covered = max(
-                    services.stocks[drop.silo].covered, departure + services.stocks[drop.silo].offset
-                )
+                covered = max(services.stocks[drop.silo].covered, departure + services.stocks[drop.silo].offset)
                 worth += services.price[drop.silo] * min(drop.quantity, need_of(services, drop.silo, covered))
             if worth > 0.7 * tour.cost + TINY:
                 return number, count, departure

@@ -106,9 +106,7 @@ def _load(program: Program, tableau: Tableau, nudge: float) -> tuple[int, int]:
     for n in range(columns):
         # A small, uneven cost on everything prevents cycling, and prefers less cargo and less waiting.
         variable = variables[tableau.free[0, n].variable]
-        cells[rows * columns + n] = variable.cost + nudge * (1.0 + n * 0.618034 % 1.0) / (
-            variable.scale + 1e-9
-        )
+        cells[rows * columns + n] = variable.cost + nudge * (1.0 + n * 0.618034 % 1.0) / (variable.scale + 1e-9)
     tableau.objective[0] = program.outline[0].fixed
     return rows, columns
 
@@ -215,9 +213,7 @@ def solve_program(trade: Trade, program: Program, tableau: Tableau, limit: float
 
 
 @kernel
-def _branch(
-    trade: Trade, program: Program, tableau: Tableau, level: int, row: int, rows: int, columns: int
-) -> None:
+def _branch(trade: Trade, program: Program, tableau: Tableau, level: int, row: int, rows: int, columns: int) -> None:
     """The nearer window goes to the next level, which is solved first, and the other stays at this one."""
     size = (rows + 1) * columns
     _copy(tableau.cells[level + 1, :size], tableau.cells[level, :size])

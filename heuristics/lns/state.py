@@ -52,7 +52,7 @@ def new_state(trade: Trade, seed: tuple[int, ...], at_least: int = 0, stops: int
     for number, silo in enumerate(trade.silos):
         ports = np.flatnonzero(loading & trade.goods["handled"][:, silo.product])
         ports = (
-            [silo.port] if loading[silo.port] else ports[np.argsort(apart[ports, silo.port], kind="stable")]
+            np.array([silo.port]) if loading[silo.port] else ports[np.argsort(apart[ports, silo.port], kind="stable")]
         )
         sources[number, : len(ports)] = ports[:SOURCES]
     marks = table(rows, touched=int, changed=int, is_touched=bool, is_rebooked=bool, is_changed=bool)
@@ -73,9 +73,7 @@ def new_state(trade: Trade, seed: tuple[int, ...], at_least: int = 0, stops: int
     )
     tally["best"] = tally["best_shortfall"] = np.inf
     contiguous = np.ascontiguousarray(neighbours)
-    return State(
-        trade, plan, new_survey(plan), new_dice(*seed), rows, contiguous, sources, marks, watch, tally
-    )
+    return State(trade, plan, new_survey(plan), new_dice(*seed), rows, contiguous, sources, marks, watch, tally)
 
 
 @inlined

@@ -145,9 +145,7 @@ def _edit_two(state: State, one: int, stop: int, other: int, other_port: int) ->
     remove_stop(plan, one, stop)
     if kind > 0.65:
         other_stop = (
-            stop_at(plan, other, other_port)
-            if uniform(dice) < 0.5
-            else 1 + below(dice, plan.voyages[other].last)
+            stop_at(plan, other, other_port) if uniform(dice) < 0.5 else 1 + below(dice, plan.voyages[other].last)
         )
         other_port = plan.stops[other, other_stop].port
         remove_stop(plan, other, other_stop)
@@ -176,9 +174,7 @@ def _place(state: State, draft: int, favourite: int, threshold: float) -> bool:
         return False
     if not fit_draft(state, draft, departure, favourite):
         return False
-    change = (
-        added_cost(trade, plan, draft) - plan.voyages[previous].onward - loss_prevented(trade, plan, draft)
-    )
+    change = added_cost(trade, plan, draft) - plan.voyages[previous].onward - loss_prevented(trade, plan, draft)
     if following != NONE:
         delay = approach(trade, plan, draft, following)[1] - plan.stops[following, 0].start
         change += 0.5 * cost_of_delay(state, following, delay)

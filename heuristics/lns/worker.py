@@ -84,9 +84,7 @@ class Worker:
         self.anneal(0.99 - budget.spent - affordable * 2 * polishing / budget.in_seconds, MILD)
         if affordable and not budget.halt[0]:
             seconds = math.inf if budget.moves else budget.seconds_left
-            if polish(
-                self.trade, self.plan, self.state.rows, 1e3 * self.carrying.max(), seconds, budget.halt
-            ):
+            if polish(self.trade, self.plan, self.state.rows, 1e3 * self.carrying.max(), seconds, budget.halt):
                 restore(self.state)
                 self.harvest()
 
@@ -107,9 +105,7 @@ class Worker:
         restore(self.state)
         for trip in sorted(trips, key=lambda trip: (not trip.laden, trip.times[0][0])):
             write_trip(self.plan, 3 * self.state.rows, trip)
-            adopt(
-                self.state, trip.ship not in unsound_ships and len(set(trip.ports[1:])) == len(trip.ports) - 1
-            )
+            adopt(self.state, trip.ship not in unsound_ships and len(set(trip.ports[1:])) == len(trip.ports) - 1)
 
     def begin(self) -> None:
         self.set_prices(np.where(self.trade.silos["hard"], 10 * self.carrying, np.inf))
@@ -126,9 +122,7 @@ class Worker:
         """Go back to the best plan since the last harvest, price it exactly, and keep it if it is the best of all."""
         copy_rows(self.plan, 2 * self.state.rows, 0, self.state.rows)
         restore(self.state)
-        self.keep(
-            self.tally.best_shortfall, self.tally.best, lambda: trips_of(self.plan, len(self.trade.ships))
-        )
+        self.keep(self.tally.best_shortfall, self.tally.best, lambda: trips_of(self.plan, len(self.trade.ships)))
 
     def keep(self, shortfall: float, cost: float, trips: Callable[[], list[Trip]]) -> None:
         if Candidate(shortfall, cost) < self.best:
@@ -143,14 +137,10 @@ class Worker:
             )
         services, weights, before = self.services, np.ones(len(trade.silos)), 0.0
         for progress, moves in self.budget.stage(share, 5000, most_moves):
-            weights = np.maximum(
-                1, weights * np.exp((progress - before) * np.where(services.stocks["short"], 2, -2))
-            )
+            weights = np.maximum(1, weights * np.exp((progress - before) * np.where(services.stocks["short"], 2, -2)))
             services.price[:] = np.minimum(self.carrying * weights * _between(1.2, 3, progress), self.ceiling)
             temperature, before = self.unit * _between(heat, 0.25, progress), progress
-            design(
-                services, state.neighbours, state.sources, state.dice, moves, temperature, self.budget.halt
-            )
+            design(services, state.neighbours, state.sources, state.dice, moves, temperature, self.budget.halt)
             self.report("designing services", None)
         if not self.budget.halt[0]:
             self.load(trips_of(self.plan, rows=range(ships, ships + write_voyages(services, self.plan))))

@@ -22,7 +22,7 @@ def _reverse(sequence: Array, first: int, last: int) -> None:
 
 @kernel
 def mutate(sequence: Array, kind: int, one: int, other: int, block: int) -> None:
-    """Insertion moves item `one` to `other`. Forward and backward move a `block` of items across the stretch between."""
+    """Insertion moves item `one` to `other`. Forward and backward move a `block` of items across that stretch."""
     first, last = min(one, other), max(one, other)
     if kind == SWAP:
         sequence[one], sequence[other] = sequence[other], sequence[one]
@@ -47,9 +47,7 @@ def _resample(problem: Any, search: Search, elite: Array, elite_scores: Array, r
         while uniform(dice) < rate and not search.halt[0]:
             mutate(sample, below(dice, 5), below(dice, size), below(dice, size), 2 + below(dice, 3))
             mutated = True
-        search.scores[member] = (
-            fitness(problem, sample, min(size, search.depth)) if mutated else elite_scores[source]
-        )
+        search.scores[member] = fitness(problem, sample, min(size, search.depth)) if mutated else elite_scores[source]
 
 
 def cross_entropy(problem: Any, search: Search, elite_ratio: float, smoothing: float, rate: float) -> float:

@@ -19,9 +19,7 @@ def _tournament(search: Search) -> int:
 
 
 @kernel
-def _order_crossover(
-    dice: Array, mother: Array, father: Array, child: Array, taken: Array, depth: int
-) -> None:
+def _order_crossover(dice: Array, mother: Array, father: Array, child: Array, taken: Array, depth: int) -> None:
     """Keep a stretch of the mother in place, and fill the rest in the father's order."""
     size = len(child)
     begin = below(dice, depth)

@@ -61,16 +61,15 @@ class Searcher:
         recipe, size = self.recipe, len(worst_first)
         count = self.parameters.population if recipe.main else 1
         members = np.empty((count, size), np.int64)
-        search = Search(
-            depth, self.dice, self.halt, members, np.full(count, np.inf), np.empty(size, np.int64)
-        )
+        search = Search(depth, self.dice, self.halt, members, np.full(count, np.inf), np.empty(size, np.int64))
         found, seeded = Found(members[0], np.inf), 0
         if recipe.neh or getattr(self.parameters, "start", None) == "neh":
             seeded = insert_all(problem, search, worst_first, members, search.scores)
             search.scores[seeded:] = np.inf
             self._note(found, "neh", 0, search.scores.min())
         if recipe.early_three_opt:
-            for member in range(seeded):
+            # Branches that differ only past the depth are the same solution, and one of them is enough.
+            for member in {members[n, :depth].tobytes(): n for n in range(seeded)}.values():
                 three_opt(problem, search, member)
             self._note(found, "3-opt", 0, search.scores.min())
         _scatter(problem, search, seeded)
@@ -105,7 +104,7 @@ class Searcher:
                 rate = cross_entropy(problem, search, given.elite, given.smoothing, rate)
                 made, trace[0] = 1, search.scores[0]
             for step in np.flatnonzero(trace[:made] < np.append(record, trace[:made])[:-1]):
-                self._note(found, main, done + step + 1, trace[step])
+                self._note(found, main, done + int(step) + 1, trace[step])
             done += made
             if swarm and patience and done < self.iterations:
                 self._quantum_step(problem, search, swarm)

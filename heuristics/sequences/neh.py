@@ -44,9 +44,7 @@ def insert_all(problem: Any, search: Search, items: Array, branches: Array, scor
                 least = min(least, tried[turn])
             for turn in range(turns):
                 if born < len(branches) - (count - 1 - branch) and not better(least, tried[turn]):
-                    _with_item(
-                        branches[branch], item, turn if turn < turns - 1 else size - 1, children[born], size
-                    )
+                    _with_item(branches[branch], item, turn if turn < turns - 1 else size - 1, children[born], size)
                     scores[born] = tried[turn]
                     born += 1
         count = born

@@ -21,9 +21,7 @@ AT_ONCE, ONCE_IT_FITS, JUST_IN_TIME = range(3)
 
 
 @kernel
-def first_look(
-    trade: Trade, plan: Schedule, survey: Survey, draft: int, departure: float, amounts: int
-) -> bool:
+def first_look(trade: Trade, plan: Schedule, survey: Survey, draft: int, departure: float, amounts: int) -> bool:
     """Time the draft roughly and survey its ports. False if none can be reached."""
     bridge_gaps(trade, plan, draft)
     if not sketch_times(trade, plan, draft, departure):
@@ -99,9 +97,7 @@ def sail_without_waiting(trade: Trade, plan: Schedule, draft: int, departure: fl
 
 
 @kernel
-def latest_departure(
-    trade: Trade, plan: Schedule, survey: Survey, draft: int, lead: float, mind_next: bool
-) -> float:
+def latest_departure(trade: Trade, plan: Schedule, survey: Survey, draft: int, lead: float, mind_next: bool) -> float:
     """Work back from each silo's next loss, less `lead`, and with `mind_next` from the ship's next voyage."""
     voyage, latest_end = plan.voyages[draft], np.inf
     if mind_next and voyage.next != NONE:

@@ -32,9 +32,7 @@ def carrying_costs(trade: Trade) -> Array:
     loading = trade.ports["loading"]
     reach = trade.distance[loading].min(axis=0, initial=np.inf)[trade.silos["port"]]
     known = np.isfinite(reach) & (reach > 0)
-    relative = (
-        np.where(known, reach, 0) / reach[known].mean() + ~known if known.any() else np.ones(len(reach))
-    )
+    relative = np.where(known, reach, 0) / reach[known].mean() + ~known if known.any() else np.ones(len(reach))
     fixed = trade.ships["fixed"].mean() if len(trade.ships) else 0.0
     return (typical_voyage_cost(trade) + 0.2 * fixed) / _typical_drop(trade) * (0.3 + 0.7 * relative)
 

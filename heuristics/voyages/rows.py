@@ -10,9 +10,7 @@ from ..trade import NONE
 from .schedule import Schedule
 
 
-def trips_of(
-    plan: Schedule, ships: int = 0, first_row: int = 0, rows: Iterable[int] | None = None
-) -> list[Trip]:
+def trips_of(plan: Schedule, ships: int = 0, first_row: int = 0, rows: Iterable[int] | None = None) -> list[Trip]:
     """The voyages in the ships' chains that begin at `first_row`, or else those in `rows`."""
     voyages, trips = plan.voyages, []
     for row in _chained_rows(plan, ships, first_row) if rows is None else rows:

@@ -39,17 +39,13 @@ class Schedule(NamedTuple):
     totals: Array  # one row
 
 
-def new_schedule(
-    trade: Trade, spare_voyages: int, at_least: int = 0, stops: int = 0, layers: int = 1
-) -> Schedule:
+def new_schedule(trade: Trade, spare_voyages: int, at_least: int = 0, stops: int = 0, layers: int = 1) -> Schedule:
     """An empty schedule with room for several times the calls that the silos need."""
     silos, ships = trade.silos, trade.ships
     load = float(np.median(ships["capacity"])) if len(ships) else 1.0
     smallest = ships["capacity"].min(initial=load)
     drops = np.clip(silos["span"], 0.01 * smallest, smallest)
-    needed = np.bincount(
-        silos["port"], (silos["rate"] * trade.horizon + silos["final"]) / drops, len(trade.ports)
-    )
+    needed = np.bincount(silos["port"], (silos["rate"] * trade.horizon + silos["final"]) / drops, len(trade.ports))
     capacity = len(ships) + at_least + min(math.ceil(2 * needed.sum()) + 50, MOST_VOYAGES)
     if len(silos):
         stops = max(stops, min(trade.max_calls, int(np.clip(2 * load / np.median(drops), 6, LONGEST_VOYAGE))))
@@ -253,9 +249,7 @@ def approach(trade: Trade, plan: Schedule, previous: int, voyage: int) -> tuple[
     if voyage != NONE and plan.voyages[voyage].laden:
         return ship.fixed, origin.end
     port = NONE if voyage == NONE else plan.stops[voyage, 0].port
-    distance = (
-        trade.terms[before.ship, origin.port].home if voyage == NONE else trade.distance[origin.port, port]
-    )
+    distance = trade.terms[before.ship, origin.port].home if voyage == NONE else trade.distance[origin.port, port]
     if distance == np.inf:
         return np.inf, np.inf
     sailing = distance / ship.ballast_speed

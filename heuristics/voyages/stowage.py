@@ -21,7 +21,8 @@ class Survey(NamedTuple):
     """What the ports of a draft could take. A method may change `wanted` and `bias` before stowing.
 
     asks[stop, product]: `fit` fits on arrival; `limit` leaves room for later calls, and fits if the ship
-    lingers; `room` is the lesser of the two; `need` prevents loss; `wanted` is to be delivered; `due` is when loss begins; `price` is the worth of each unit.
+    lingers; `room` is the lesser of the two; `need` prevents loss; `wanted` is to be delivered;
+    `due` is when loss begins; `price` is the worth of each unit.
     """
 
     asks: Array
@@ -67,9 +68,7 @@ def take_survey(trade: Trade, plan: Schedule, survey: Survey, draft: int, drain:
             state, ask = plan.spells[stock.first + spell], survey.asks[stop, silo.product]
             covered = max(state.covered, call.start)
             level = (covered - call.start) * silo.rate
-            ask.limit = max(
-                0.0, min((state.most - covered) * silo.rate, np.inf if place.single_berth else silo.span)
-            )
+            ask.limit = max(0.0, min((state.most - covered) * silo.rate, np.inf if place.single_berth else silo.span))
             ask.fit = silo.span - level + pumping * silo.rate
             ask.room = max(0.0, min(ask.limit, ask.fit))
             ask.need = max(0.0, (state.wanted - covered) * silo.rate)
@@ -130,17 +129,13 @@ def choose_products(trade: Trade, plan: Schedule, survey: Survey, draft: int, by
         for product in range(len(survey.lots)):
             lot = survey.lots[product]
             useful = lot.room if voyage.flexible and not trade.washing else lot.wanted
-            open_to = (
-                lot.limit >= lot.left + hold.capacity if trade.full_loads else useful > lot.left + NEGLIGIBLE
-            )
+            open_to = lot.limit >= lot.left + hold.capacity if trade.full_loads else useful > lot.left + NEGLIGIBLE
             if not open_to or not may_stow(trade, plan, draft, number, product):
                 continue
             if by_rank:
                 worth = lot.bias * (lot.wanted + NEGLIGIBLE) / (1.0 + 1e9 * lot.left / hold.capacity)
             else:
-                worth = (
-                    lot.bias * (lot.price + NEGLIGIBLE) * min(max(lot.wanted - lot.left, 0.0), hold.capacity)
-                )
+                worth = lot.bias * (lot.price + NEGLIGIBLE) * min(max(lot.wanted - lot.left, 0.0), hold.capacity)
                 if trade.full_loads or voyage.flexible:
                     worth -= (
                         (lot.price * trade.full_loads + NEGLIGIBLE)

@@ -25,9 +25,7 @@ def handling_time(trade: Trade, plan: Schedule, voyage: int, stop: int) -> float
 def passage_time(trade: Trade, plan: Schedule, voyage: int, stop: int) -> float:
     """From the end of the stop before until the ship is ready at this one."""
     origin, port = plan.stops[voyage, stop - 1].port, plan.stops[voyage, stop].port
-    return (
-        trade.distance[origin, port] / trade.ships[plan.voyages[voyage].ship].speed + trade.ports[port].setup
-    )
+    return trade.distance[origin, port] / trade.ships[plan.voyages[voyage].ship].speed + trade.ports[port].setup
 
 
 @kernel
@@ -78,10 +76,7 @@ def _berth(trade: Trade, plan: Schedule, draft: int, stop: int, ready: float) ->
                 fits_at = max(fits_at, covered - silo.span / silo.rate)
                 first_loss = min(first_loss, state.covered)
                 blocked |= covered > state.most + EPSILON
-                if (
-                    not place.single_berth
-                    and covered > max(state.covered, time) + silo.span / silo.rate + EPSILON
-                ):
+                if not place.single_berth and covered > max(state.covered, time) + silo.span / silo.rate + EPSILON:
                     return False
         if not blocked:
             # Cargo counts from the start, so a ship at a single berth lingers rather than waits. But
@@ -93,11 +88,7 @@ def _berth(trade: Trade, plan: Schedule, draft: int, stop: int, ready: float) ->
                 time = start
                 continue
             call.start, call.end = time, max(time + handling, fits_at)
-            if (
-                not place.single_berth
-                or spell == book.count
-                or call.end <= plan.ledger[book.first + spell].start
-            ):
+            if not place.single_berth or spell == book.count or call.end <= plan.ledger[book.first + spell].start:
                 return True
         if spell == book.count:
             break
@@ -146,11 +137,7 @@ def price_voyage(trade: Trade, plan: Schedule, voyage: int) -> None:
 def added_cost(trade: Trade, plan: Schedule, draft: int) -> float:
     """A sailed draft's cost with the passages before and after it."""
     voyage = plan.voyages[draft]
-    return (
-        approach(trade, plan, voyage.previous, draft)[0]
-        + voyage.cost
-        + approach(trade, plan, draft, voyage.next)[0]
-    )
+    return approach(trade, plan, voyage.previous, draft)[0] + voyage.cost + approach(trade, plan, draft, voyage.next)[0]
 
 
 @kernel

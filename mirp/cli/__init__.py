@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import io
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import listing, planning
+from . import comparing, data, listing, planning
 from .terminal import say, say_json, warn
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-)
-app.command()(planning.solve)
-app.command()(planning.verify)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (planning.solve, planning.verify, data.check, planning.report, comparing.compare):
+    app.command()(command)
+for helper in (data.generate, data.convert, data.template, data.export, data.schema):
+    app.command()(helper)
 app.command("list")(listing.list_all)
 
 
@@ -29,9 +30,7 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _about(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Maritime inventory routing: which ship carries which product to which port, and when."""
 
@@ -41,7 +40,9 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A port's name may not exist in the terminal's code page.
     try:
-        app(arguments, prog_name="mirp")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: warn(f"Warning: {message}")
+            app(arguments, prog_name="mirp")
     except InputError as error:
         warn(f"Error: {error}")
         if "--json" in arguments:

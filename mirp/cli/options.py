@@ -10,9 +10,7 @@ from ..errors import InputError, Problem
 from ..files import read
 from ..instance import Instance
 
-InstanceName = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a bundled instance.")
-]
+InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a bundled instance.")]
 PlanName = Annotated[
     str, typer.Argument(metavar="PLAN", help="A file, or a bundled instance's name for its best known plan.")
 ]
@@ -24,6 +22,8 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Set a method parameter; see `mirp list`."),
 ]
+Unrounded = Annotated[bool, typer.Option("--unrounded", help="Do not round the distances of a .tsp or .vrp file.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The code page of text that is not Unicode.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")]
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many iterations.")]
@@ -51,11 +51,9 @@ def _typed(text: str) -> Any:
     return _WORDS.get(text.lower(), text)
 
 
-def load_instance(source: str, rules: list[str] | None = None) -> Instance:
-    instance, overrides = read(source), key_values(rules, "--rule")
+def load_instance(source: str, rules: list[str] | None, unrounded: bool, encoding: str | None) -> Instance:
+    instance, overrides = read(source, unrounded=unrounded, encoding=encoding), key_values(rules, "--rule")
     try:
         return instance.with_rules(**overrides) if overrides else instance
     except InputError as error:
-        raise InputError(
-            [Problem(p.message, place=f"--rule {p.location[-1]}") for p in error.problems]
-        ) from None
+        raise InputError([Problem(p.message, place=f"--rule {p.location[-1]}") for p in error.problems]) from None

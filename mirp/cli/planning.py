@@ -8,10 +8,17 @@ from typing import Annotated
 import typer
 
 from .. import solving, verifier
-from ..files import blaming, read_plan, write
+from ..errors import InputError
+from ..files import blaming, read_plan, require_plan_ending, write
 from ..files.text import require_writable
+from ..instance import Instance
+from ..plan import Plan
+from ..report import write_report
+from ..result import Result
+from ..verifier.verdict import Verdict
 from .options import (
     AsJson,
+    Encoding,
     InstanceName,
     Iterations,
     PlanName,
@@ -19,6 +26,7 @@ from .options import (
     Seed,
     Settings,
     TimeLimit,
+    Unrounded,
     key_values,
     load_instance,
 )
@@ -36,15 +44,22 @@ def solve(
     settings: Settings = None,
     rules: RuleOverrides = None,
     initial: Annotated[str | None, typer.Option(metavar="PLAN", help="Start from this plan.")] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan.")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan.")] = None,
+    report_file: Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report.")] = None,
+    relax: Annotated[
+        bool, typer.Option("--relax", help="Relax the hard limits, and find the least shortfall.")
+    ] = False,
+    unrounded: Unrounded = False,
+    encoding: Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a plan, verify it and print its schedule."""
-    instance, start = load_instance(source, rules), read_plan(initial) if initial else None
-    if output:
-        require_writable(output, source)
+    instance = load_instance(source, rules, unrounded, encoding)
+    start = read_plan(initial, instance, encoding=encoding) if initial else None
+    for path in filter(None, (output, report_file)):
+        require_writable(path, source)
+    if output and require_plan_ending(output) == ".sol" and not instance.is_delivery:
+        raise InputError("a .sol file has no times, so it is for delivery problems only; write .json or .xlsx", output)
     with progress_display(method) as progress:
         result = solving.solve(
             instance,
@@ -55,44 +70,81 @@ def solve(
             threads=threads,
             initial=start,
             parameters=key_values(settings, "--set"),
+            relax=relax,
             progress=progress,
         )
-    if output and result.plan:
-        write(result.plan, output)
+    # The files come first, so that a closed pipe cannot lose them.
+    saved = result.plan or (result.attempt if relax else None)
+    if output and saved:
+        write(saved, output, instance)
+    if report_file:
+        write_report(report_file, result)
     if as_json:
         warn(*result.notes)
         say_json(result.to_dict())
     else:
-        say(*result.summary())
-        if result.plan and result.verdict:
-            say_schedule(instance, result.verdict)
-            say_losses(instance, result.verdict)
-            say_costs(instance, result.verdict)
-        elif result.violations:
-            say("", "The best attempt is not valid:")
-            say_violations(result.violations)
+        _say_result(result, relax)
     if output:
-        warn(f"Saved the plan to {output}" if result.plan else f"There is no valid plan to save to {output}")
+        what = "the plan" if result.plan else "the attempt, which is not valid,"
+        warn(f"Saved {what} to {output}" if saved else f"There is no valid plan to save to {output}")
     raise typer.Exit(0 if result.plan else 1)
 
 
+def _say_result(result: Result, relax: bool) -> None:
+    say(*result.summary())
+    if result.verdict and (result.plan or relax):
+        say_schedule(result.instance, result.verdict)
+    if result.verdict and result.plan:
+        say_losses(result.instance, result.verdict)
+        say_costs(result.instance, result.verdict)
+    elif result.violations:
+        say("", "The best attempt is not valid:")
+        say_violations(result.violations)
+    elif not result.instance.is_delivery:
+        say("With --relax, solve finds the least shortfall at the hard limits.")
+
+
+def _judged(instance: Instance, source: str, encoding: str | None) -> tuple[Plan, Verdict]:
+    with blaming(source):
+        plan = read_plan(source, instance, encoding=encoding)
+        return plan, verifier.verify(instance, plan)
+
+
 def verify(
-    source: InstanceName, plan: PlanName, rules: RuleOverrides = None, as_json: AsJson = False
+    source: InstanceName,
+    plan: PlanName,
+    rules: RuleOverrides = None,
+    unrounded: Unrounded = False,
+    encoding: Encoding = None,
+    as_json: AsJson = False,
 ) -> None:
     """Hold a plan against every rule, and price it."""
-    instance = load_instance(source, rules)
-    with blaming(plan):
-        verdict = verifier.verify(instance, read_plan(plan))
+    instance = load_instance(source, rules, unrounded, encoding)
+    verdict = _judged(instance, plan, encoding)[1]
     warn(*(f"Warning: {warning}" for warning in verdict.warnings))
     if as_json:
         say_json(verdict.to_dict())
     elif verdict.valid:
-        say(
-            f"{instance.name}: the plan is valid, cost {verdict.cost:,.2f} {instance.units.money or ''}".rstrip()
-        )
+        say(f"{instance.name}: the plan is valid, cost {verdict.cost:,.2f} {instance.units.money or ''}".rstrip())
         say_losses(instance, verdict)
         say_costs(instance, verdict)
     else:
         say(f"{instance.name}: the plan is not valid")
         say_violations(verdict.violations)
     raise typer.Exit(0 if verdict.valid else 1)
+
+
+def report(
+    source: InstanceName,
+    plan: PlanName,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="The file to write.")],
+    rules: RuleOverrides = None,
+    unrounded: Unrounded = False,
+    encoding: Encoding = None,
+) -> None:
+    """Write the report for any plan, even an invalid one."""
+    require_writable(output, source, plan)
+    instance = load_instance(source, rules, unrounded, encoding)
+    judged, verdict = _judged(instance, plan, encoding)
+    write_report(output, instance, judged)
+    warn(f"Wrote {output}" + ("" if verdict.valid else ". The plan is not valid, and the report shows where."))

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ..dates import show_time
 from ..instance import Instance
-from ..verifier.verdict import StockTimeline, Stop, Verdict, Violation, figure
+from ..report.views import cargo_text, losses, outage_text
+from ..verifier.verdict import Verdict, Violation
 from .terminal import say, say_table
 
 
@@ -13,13 +15,15 @@ def _titled(title: str, unit: str | None) -> str:
     return f"{title} ({unit})" if unit else title
 
 
+def _time_unit(instance: Instance) -> str | None:
+    return None if instance.calendar_start else instance.units.time
+
+
 def say_schedule(instance: Instance, verdict: Verdict) -> None:
     if not verdict.voyages:
         say("", "No ship sails.")
         return
-    times = (
-        [] if instance.is_delivery else [_titled(t, instance.units.time) for t in ("Arrive", "Start", "End")]
-    )
+    times = [] if instance.is_delivery else [_titled(t, _time_unit(instance)) for t in ("Arrive", "Start", "End")]
     cargo = _titled("Cargo by [compartment]", instance.units.quantity)
     say("")
     say_table(
@@ -34,47 +38,36 @@ def say_schedule(instance: Instance, verdict: Verdict) -> None:
 
 def _schedule_rows(instance: Instance, verdict: Verdict) -> Iterator[list[str]]:
     def times(*moments: float | None) -> list[str]:
-        return [] if instance.is_delivery else ["" if t is None else f"{t:,.2f}" for t in moments]
+        return [] if instance.is_delivery else ["" if t is None else show_time(instance, t) for t in moments]
 
     for voyage in verdict.voyages:
         for stop in voyage.stops:
             label = [voyage.ship, str(voyage.number)] if stop is voyage.stops[0] else ["", ""]
             work = "load" if stop.loading else "discharge"
-            yield [*label, stop.port, work, *times(stop.passage.arrival, stop.start, stop.end), _cargo(stop)]
+            yield [
+                *label,
+                stop.port,
+                work,
+                *times(stop.passage.arrival, stop.start, stop.end),
+                cargo_text(stop),
+            ]
         if home := voyage.homeward:
             yield ["", "", home.destination, "return", *times(home.arrival, None, None), ""]
 
 
-def _cargo(stop: Stop) -> str:
-    moves = (
-        f"[{t.compartment}] {figure(t.quantity)} {t.product}{' (washed)' * (t.compartment in stop.washed)}"
-        for t in stop.transfers
-    )
-    return ", ".join(moves) or "nothing"
-
-
 def say_losses(instance: Instance, verdict: Verdict) -> None:
-    losing = [stock for stock in verdict.stocks if stock.lost > 0.005]
+    losing = losses(verdict)
     if not losing:
         if verdict.stocks:
             say("", "No silo runs dry or overflows.")
         return
     lost, cost = _titled("Lost", instance.units.quantity), _titled("Cost", instance.units.money)
     rows = (
-        [stock.port, stock.product, f"{stock.lost:,.2f}", f"{stock.cost:,.2f}", _when(instance, stock)]
-        for stock in sorted(losing, key=lambda stock: -stock.cost)
+        [stock.port, stock.product, f"{stock.lost:,.2f}", f"{stock.cost:,.2f}", outage_text(instance, stock)]
+        for stock in losing
     )
     say("", "Stock-outs and overflows")
-    say_table(["Port", "Product", lost, cost, _titled("When", instance.units.time)], rows, [lost, cost])
-
-
-def _when(instance: Instance, stock: StockTimeline) -> str:
-    spans = [f"{figure(since)} to {figure(until)}" for since, until in stock.outages if until - since > 1e-4]
-    state = "full" if instance.port(stock.port).is_loading else "empty"
-    parts = [f"{state} {', '.join(spans)}"] if spans else []
-    if stock.final_shortfall > 0.005:
-        parts.append(f"ends {figure(stock.final_shortfall)} short")
-    return "; ".join(parts)
+    say_table(["Port", "Product", lost, cost, _titled("When", _time_unit(instance))], rows, [lost, cost])
 
 
 def say_costs(instance: Instance, verdict: Verdict) -> None:

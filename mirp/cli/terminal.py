@@ -40,9 +40,7 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Seque
     """`right` names the columns of numbers."""
     table = Table(box=None, pad_edge=False, padding=(0, 1))
     for name in header:
-        table.add_column(
-            name, justify="right" if name in right else "left", overflow="fold", no_wrap=name in right
-        )
+        table.add_column(name, justify="right" if name in right else "left", overflow="fold", no_wrap=name in right)
     for row in rows:
         table.add_row(*row)
     console = _console(sys.stdout)
@@ -66,7 +64,7 @@ def status_line(first: str) -> Iterator[Callable[[str], None]]:
 @contextmanager
 def progress_display(method: str) -> Iterator[Callable[[Progress], None]]:
     with status_line(f"{method}: starting") as show:
-        announced = []
+        announced: list[bool] = []
 
         def update(progress: Progress) -> None:
             if progress.stage == "compiling" and not announced:

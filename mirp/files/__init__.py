@@ -1,43 +1,116 @@
-"""Instances and plans to and from files."""
+"""Instances and plans to and from files. A file's ending chooses its format."""
 
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from .. import bundled
-from ..errors import InputError, nearest_name
+from ..errors import InputError, InputWarning, nearest_name
 from ..instance import Instance
 from ..plan import Plan
 from .json_file import read_json, write_json
+from .text import read_text
 
 Source = str | os.PathLike[str]
 _FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan"}
+_WORKBOOKS = (".xlsx", ".xlsm")
+PLAN_ENDINGS = (".json", ".xlsx", ".csv", ".sol", "")
 
 
-def read(source: Source) -> Instance:
-    """Read an instance from a file, or by the name of a bundled one."""
+def read(source: Source, *, unrounded: bool = False, encoding: str | None = None) -> Instance:
+    """Read an instance from .json, .xlsx, .tsp, .vrp or a folder of CSV files, or a bundled one by its name.
+
+    `unrounded` is for .tsp and .vrp distances. `encoding` is the code page of text that is not Unicode.
+    """
     path = _locate(source, bundled.instance_paths())
+    ending = path.suffix.lower()
     with blaming(path):
-        data = _with_format(read_json(path), "mirp-instance/1")
-        return Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
+        if unrounded and ending not in (".tsp", ".atsp", ".vrp"):
+            raise InputError("only the distances of .tsp and .vrp files are rounded; leave the option out")
+        if path.is_dir() or ending in _WORKBOOKS:
+            from ..tables import read_instance_tables
+
+            instance = read_instance_tables(path, encoding)
+        elif ending in (".csv", ".xls", ".ods"):
+            raise InputError("an instance needs several tables: give their folder of CSV files, or save them as .xlsx")
+        else:
+            data = _fields(path, unrounded, encoding)
+            instance = Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
+    if instance.distance_table is None and any(port.lat is not None for port in instance.ports):
+        message = f"{path}: distances are straight lines between x and y. Remove x and y to go by sea from lat and lon."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return instance
 
 
-def read_plan(source: Source) -> Plan:
-    """Read a plan from a file, or the best known plan of a bundled instance by its name."""
+def _fields(path: Path, unrounded: bool, encoding: str | None) -> dict[str, Any]:
+    if path.suffix.lower() in (".tsp", ".atsp", ".vrp"):
+        from .tsplib import parse_tsplib
+
+        return parse_tsplib(read_text(path, encoding), unrounded)
+    return _with_format(read_json(path, encoding), "mirp-instance/1")
+
+
+def read_plan(source: Source, instance: Instance | None = None, *, encoding: str | None = None) -> Plan:
+    """Read a plan from .json, .xlsx, .csv or .sol, or a bundled instance's best known plan by its name.
+
+    A .sol file needs its `instance`. So does a schedule with dates, or with names in another letter case.
+    """
     path = _locate(source, bundled.plan_paths())
     with blaming(path):
-        return Plan.from_dict(_with_format(read_json(path), "mirp-plan/1"))
+        if path.suffix.lower() in (*_WORKBOOKS, ".csv"):
+            from ..tables import read_plan_table
+
+            return read_plan_table(path, instance, encoding)
+        if path.suffix.lower() == ".sol":
+            from .sol_file import parse_sol
+
+            return parse_sol(_required(instance), read_text(path, encoding))
+        return Plan.from_dict(_with_format(read_json(path, encoding), "mirp-plan/1"))
 
 
-def write(content: Instance | Plan, target: Source) -> None:
-    """Write an instance or a plan. The file is replaced whole or not at all."""
+def write(content: Instance | Plan, target: Source, instance: Instance | None = None) -> None:
+    """Write an instance (.json, .xlsx, or a folder of CSV files) or a plan (.json, .xlsx, .csv, .sol).
+
+    A plan needs its `instance` for all but .json. Each file is replaced whole or not at all.
+    """
     if not isinstance(content, Instance | Plan):
         raise TypeError(f"write needs an Instance or a Plan, not {type(content).__name__}")
-    write_json(Path(target), content.to_dict())
+    path = Path(target)
+    ending = path.suffix.lower()
+    with blaming(path):
+        if ending == ".json" or (isinstance(content, Plan) and not ending):
+            write_json(path, content.to_dict())
+        elif isinstance(content, Instance):
+            if ending not in (".xlsx", "") and not path.is_dir():
+                raise InputError("an instance is written as .json, .xlsx or a folder of CSV files; change the ending")
+            from ..tables import write_instance_tables
+
+            write_instance_tables(content, path)
+        elif require_plan_ending(path) == ".sol":
+            from .sol_file import write_sol
+
+            write_sol(_required(instance), content, path)
+        else:
+            from ..tables import write_plan_table
+
+            write_plan_table(_required(instance), content, path)
+
+
+def require_plan_ending(path: Path) -> str:
+    if path.suffix.lower() not in PLAN_ENDINGS:
+        raise InputError("a plan is written as .json, .xlsx, .csv or .sol; change the ending", path)
+    return path.suffix.lower()
+
+
+def _required(instance: Instance | None) -> Instance:
+    if instance is None:
+        raise InputError("a plan in this format needs its instance; pass it as `instance`")
+    return instance
 
 
 @contextmanager
@@ -52,12 +125,15 @@ def blaming(path: Source) -> Iterator[None]:
 def _locate(source: Source, bundle: dict[str, Path]) -> Path:
     name = os.fspath(source)
     path = Path(name)
-    # os.path answers False where Path raises, as for a name that is too long.
-    if name in bundle and not os.path.isfile(name):  # noqa: PTH113
-        return bundle[name]
-    if os.path.exists(name):  # noqa: PTH110
-        return path
-    beside = [str(file) for file in path.parent.glob("*.*")] if os.path.isdir(path.parent) else []  # noqa: PTH112
+    try:
+        # A folder of the same name, such as a study's results, does not hide a bundled instance.
+        if name in bundle and not (path.is_file() or (path / "ports.csv").exists()):
+            return bundle[name]
+        if name and path.exists():
+            return path
+        beside = [str(file) for file in path.parent.glob("*.*")]
+    except (OSError, ValueError):
+        beside = []
     close = nearest_name(name, [*bundle, *beside])
     hint = f"did you mean {close!r}?" if close else "`mirp list` shows the bundled names"
     raise InputError(f"no such file or bundled name; {hint}", name)
@@ -70,7 +146,7 @@ def _with_format(data: Any, expected: str) -> dict[str, Any]:
     if found is None:
         raise InputError(f'format: is required; add "format": "{expected}"')
     if found == expected:
-        return data
+        return {key: value for key, value in data.items() if key != "$schema"}
     if isinstance(found, str) and found in _FORMATS:
         raise InputError(f"holds {_FORMATS[found]}, and {_FORMATS[expected]} is needed here")
     raise InputError(f"format: this release reads {expected!r}, not {found!r}; correct it, or upgrade mirp")

@@ -17,8 +17,8 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _LINE_WIDTH = 130
 
 
-def read_json(path: Path) -> Any:
-    text = read_text(path)
+def read_json(path: Path, code_page: str | None = None) -> Any:
+    text = read_text(path, code_page)
     if not text.strip():
         raise InputError("is empty", path)
     brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from .. import limits
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 
 # UTF-32 LE begins with UTF-16 LE's mark, so it is tried first.
 _MARKS = (
@@ -34,15 +36,28 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, code_page: str | None = None) -> str:
+    """A file that is not Unicode is read in `code_page`, or else as Windows-1252 with a warning."""
     data = read_bytes(path)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     try:
-        return data.decode(encoding).lstrip("\ufeff")
+        try:
+            return data.decode(encoding).lstrip("\ufeff")
+        except UnicodeDecodeError:
+            if encoding != "utf-8":
+                raise
+            text = data.decode(encoding := code_page or "cp1252")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         message = f"line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text"
-        raise InputError(f"{message}; save the file as UTF-8", path) from None
+        raise InputError(f"{message}; save the file as UTF-8, or name its code page with --encoding", path) from None
+    except LookupError:
+        raise InputError(f"unknown encoding {code_page!r}; try cp1250, cp1251 or cp932") from None
+    if code_page is None:
+        word = next((word for word in re.findall(r"[^\s,;\"]+", text) if not word.isascii()), "")
+        message = f"{path} is not UTF-8 and was read as Windows-1252. If {word[:40]!r} is wrong, give --encoding."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return text
 
 
 def _unmarked(data: bytes) -> str:
@@ -73,7 +88,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield path  # A pipe or a device cannot be replaced.
         return
     target = path.resolve()
-    scratch = target.with_name(f".{secrets.token_hex(6)}{path.suffix}")
+    scratch = target.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
     try:
         yield scratch
         if target.exists():

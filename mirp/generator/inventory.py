@@ -41,9 +41,7 @@ def inventory_instance(
 ) -> tuple[Fields, list[Fields]]:
     """The instance's fields, and the routes of its planted plan."""
     islands = family.startswith("islands")
-    usual_horizon = (
-        720 * min(6, max(1, round(math.sqrt(ports) / 3))) if islands else dice.choice((200, 240, 300))
-    )
+    usual_horizon = 720 * min(6, max(1, round(math.sqrt(ports) / 3))) if islands else dice.choice((200, 240, 300))
     products = list("ABC" if family == "tanker" or (islands and ports > 50) else "AB")
     sketch = Sketch(family, dice, horizon or usual_horizon, products)
     sources, sinks = _lay_out(sketch, ports)
@@ -106,9 +104,7 @@ def _ship(sketch: Sketch, number: int) -> Fields:
     }
     if sketch.family == "tanker":
         return ship | {
-            "compartments": [
-                {"capacity": size, "last_product": dice.choice(sketch.products)} for size in holds
-            ],
+            "compartments": [{"capacity": size, "last_product": dice.choice(sketch.products)} for size in holds],
             "dwt": 4500 if number % 2 else 6500,
             "charter_cost": dice.choice((8, 25)),
             "wash_cost": dice.choice((300, 800)),
@@ -119,9 +115,7 @@ def _ship(sketch: Sketch, number: int) -> Fields:
     return ship | {"demurrage_cost": dice.choice((2, 6, 15)) if sketch.family == "stockout" else 0}
 
 
-def _services(
-    sketch: Sketch, sources: list[Fields], sinks: list[Fields], fleet: list[Fields]
-) -> list[Service]:
+def _services(sketch: Sketch, sources: list[Fields], sinks: list[Fields], fleet: list[Fields]) -> list[Service]:
     """Give each ship a few clusters of neighbouring ports. The largest ships get the farthest."""
     dice = sketch.dice
     nearest = {sink["name"]: min(sources, key=partial(distance, sink)) for sink in sinks}
@@ -167,9 +161,7 @@ def _add_laden_ship(sketch: Sketch, fleet: list[Fields], tour: Tour) -> Fields:
     """One more ship, which lies at a discharge port with cargo for it. Returns its route."""
     port, product = tour.drops[0][0], tour.stowage[0]
     hold = {"capacity": 1500, "cargo": {"product": product, "quantity": 500}}
-    fleet.append(
-        _ship(sketch, len(fleet) + 1) | {"compartments": [hold], "start_port": port["name"], "start_time": 0}
-    )
+    fleet.append(_ship(sketch, len(fleet) + 1) | {"compartments": [hold], "start_port": port["name"], "start_time": 0})
     transfer = {"compartment": 1, "product": product, "quantity": 500}
     call = {"port": port["name"], "start": 0, "end": 500 / 120, "transfers": [transfer]}
     return {"ship": fleet[-1]["name"], "calls": [call]}
@@ -197,9 +189,7 @@ def _add_silos(sketch: Sketch, services: list[Service], routes: list[Fields], po
         ]
 
 
-def _silo(
-    sketch: Sketch, product: str, rate: float, moves: list[tuple[float, float]], producing: bool
-) -> Fields:
+def _silo(sketch: Sketch, product: str, rate: float, moves: list[tuple[float, float]], producing: bool) -> Fields:
     dice = sketch.dice
     initial, span, final = size_silo(rate, moves, sketch.horizon, 0.3 if sketch.islands else 0.5, dice)
     priced = sketch.full_loads or (sketch.family == "producer" and dice.random() < 0.5)
@@ -217,9 +207,7 @@ def _silo(
     return silo | {"consumption": rate}
 
 
-def _add_port_terms(
-    sketch: Sketch, services: list[Service], fleet: list[Fields], ports: list[Fields]
-) -> None:
+def _add_port_terms(sketch: Sketch, services: list[Service], fleet: list[Fields], ports: list[Fields]) -> None:
     """Prices, and limits that still admit each port's planted ship."""
     dice = sketch.dice
     callers = {port["name"]: s.ship for s in services for tour in s.tours for port, _ in tour.drops}

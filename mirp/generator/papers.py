@@ -23,9 +23,7 @@ def cement_instance(ports: int, ships: int | None, horizon: float | None, dice: 
             }
             for product in fields["products"]
         ]
-        cities.append(
-            {"name": f"C{number}", "x": dice.randrange(1200), "y": dice.randrange(700), "silos": silos}
-        )
+        cities.append({"name": f"C{number}", "x": dice.randrange(1200), "y": dice.randrange(700), "silos": silos})
     # Past the paper's four, the fleet repeats.
     printed = fields["ships"]
     fleet = [printed[n % len(printed)] | {"name": f"V{n + 1}"} for n in range(ships or len(printed))]
@@ -44,10 +42,6 @@ def delivery_instance(ports: int, ships: int | None, dice: random.Random) -> Fie
     for number in range(1, ports + 1):
         wanted = [product for product, chance in chances.items() if dice.random() < chance] or ["A"]
         demand = {product: dice.randrange(10, 81, 10) for product in wanted}
-        cities.append(
-            {"name": f"D{number}", "x": dice.randrange(200), "y": dice.randrange(200), "demand": demand}
-        )
-    fleet = [
-        {"name": f"V{n}", "start_port": "L1", "compartments": [100] * 3} for n in range(1, (ships or 1) + 1)
-    ]
+        cities.append({"name": f"D{number}", "x": dice.randrange(200), "y": dice.randrange(200), "demand": demand})
+    fleet = [{"name": f"V{n}", "start_port": "L1", "compartments": [100] * 3} for n in range(1, (ships or 1) + 1)]
     return {"products": list(chances), "ports": cities, "ships": fleet}

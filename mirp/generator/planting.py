@@ -63,12 +63,8 @@ def sail_services(services: list[Service], ports: list[Fields], horizon: float) 
             if port is tour.source:
                 clock += len(loaded) * ship.get("wash_time", 0) + service.rest * (turn > 0)
             start = _in_daylight(port, max(clock, berth_free[port["name"]]))
-            clock = start + sum(moves.values()) / min(
-                ship["handling_rate"], port.get("handling_rate", math.inf)
-            )
-            transfers = [
-                {"compartment": c + 1, "product": tour.stowage[c], "quantity": q} for c, q in moves.items()
-            ]
+            clock = start + sum(moves.values()) / min(ship["handling_rate"], port.get("handling_rate", math.inf))
+            transfers = [{"compartment": c + 1, "product": tour.stowage[c], "quantity": q} for c, q in moves.items()]
             calls.append({"port": port["name"], "start": start, "end": clock, "transfers": transfers})
             position = port
         if calls[-1]["start"] <= horizon:
@@ -76,9 +72,7 @@ def sail_services(services: list[Service], ports: list[Fields], horizon: float) 
             if "supplies" not in tour.source:
                 berth_free[tour.source["name"]] = calls[0]["end"]
             heapq.heappush(queue, (clock, number, turn + 1))
-    return [
-        {"ship": s.ship["name"], "calls": calls} for s, calls in zip(services, routes, strict=True) if calls
-    ]
+    return [{"ship": s.ship["name"], "calls": calls} for s, calls in zip(services, routes, strict=True) if calls]
 
 
 def _in_daylight(port: Fields, time: float) -> float:

@@ -18,9 +18,7 @@ def verify(instance: Instance, plan: Plan) -> Verdict:
     Raises InputError if the plan names a ship, port, product or compartment that the instance lacks.
     """
     if not isinstance(plan, Plan):
-        raise TypeError(
-            f"verify needs a Plan, not {type(plan).__name__}; mirp.read_plan reads one from a file"
-        )
+        raise TypeError(f"verify needs a Plan, not {type(plan).__name__}; mirp.read_plan reads one from a file")
     require_fit(instance, plan)
     findings, openings = Findings(), Openings()
     routes = {route.ship: route.calls for route in plan.routes}

@@ -84,9 +84,7 @@ class SiloLog:
         if silo.consumption:
             excess = self.stock + quantity - meanwhile - silo.capacity
             if exceeds(silo.capacity + excess, silo.capacity):
-                self._broken(
-                    11, f"discharges {moves}, which is {figure(excess)} more than fits", visit, excess
-                )
+                self._broken(11, f"discharges {moves}, which is {figure(excess)} more than fits", visit, excess)
             self.stock += quantity
         else:
             available = self.stock + meanwhile - silo.minimum
@@ -111,9 +109,7 @@ class SiloLog:
             events.append(f"ends {figure(shortfall)} below the final minimum of {product}")
         text = f"{', and '.join(events)}; {figure(lost)} is lost and the limit is hard"
         time = outages[0][0] if outages else self.horizon
-        self.findings.violations.append(
-            Violation(HARD_LIMIT_RULE, text, None, self.port.name, product, time, lost)
-        )
+        self.findings.violations.append(Violation(HARD_LIMIT_RULE, text, None, self.port.name, product, time, lost))
 
 
 def check_demand(port: Port, visits: Sequence[Visit], splits_allowed: bool, findings: Findings) -> None:
@@ -122,9 +118,7 @@ def check_demand(port: Port, visits: Sequence[Visit], splits_allowed: bool, find
         received = sum(drops)
         if exceeds(received, due) or exceeds(due, received):
             text = f"receives {figure(received)} of {product}, and the demand is {figure(due)}"
-            findings.violations.append(
-                Violation(14, text, None, port.name, product, None, abs(due - received))
-            )
+            findings.violations.append(Violation(14, text, None, port.name, product, None, abs(due - received)))
         if not splits_allowed and len(drops) > 1:
             text = f"receives {product} in {len(drops)} calls, and split deliveries are off"
             findings.violations.append(Violation(15, text, None, port.name, product, None, len(drops) - 1))

@@ -44,9 +44,7 @@ class ShipLog:
 
     def _broken(self, rule: int, text: str, amount: float | None = None, product: str | None = None) -> None:
         time = None if self.instance.is_delivery else self.call_start
-        self.findings.violations.append(
-            Violation(rule, text, self.ship.name, self.port, product, time, amount)
-        )
+        self.findings.violations.append(Violation(rule, text, self.ship.name, self.port, product, time, amount))
 
     def _call(self, call: Call) -> None:
         port = self.instance.port(call.port)
@@ -102,9 +100,7 @@ class ShipLog:
             self._broken(3, "two calls in a row at one port; join them")
         if not self.voyages and port.is_loading == self.ship.starts_laden:
             laden = "starts with cargo aboard, so it must begin with discharge calls"
-            self._broken(
-                1, laden if port.is_loading else "starts empty, so it must begin with a loading call"
-            )
+            self._broken(1, laden if port.is_loading else "starts empty, so it must begin with a loading call")
 
     def _close_voyage(self) -> None:
         calls = sum(not stop.loading for stop in self.voyages[-1])
@@ -162,12 +158,8 @@ class ShipLog:
                 self.costs["washing"] += self.ship.wash_cost_of(compartment)
             self.product[number - 1] = product
             self.aboard[number - 1] += transfer.quantity
-        for number, (compartment, quantity) in enumerate(
-            zip(self.ship.compartments, self.aboard, strict=True), 1
-        ):
-            holds = (
-                f"compartment {number} is loaded with {figure(quantity)} of {figure(compartment.capacity)}"
-            )
+        for number, (compartment, quantity) in enumerate(zip(self.ship.compartments, self.aboard, strict=True), 1):
+            holds = f"compartment {number} is loaded with {figure(quantity)} of {figure(compartment.capacity)}"
             if exceeds(quantity, compartment.capacity):
                 self._broken(4, f"{holds}, which does not fit", quantity - compartment.capacity)
             elif self.instance.rules.full_loads and exceeds(compartment.capacity, quantity):

@@ -1,0 +1,182 @@
+"""The exact models and the bounds."""
+
+import time
+from argparse import Namespace
+from statistics import geometric_mean
+
+import pyomo.environ as pyo
+from harness import Case, cases, in_parallel, main, money, solve, table, target
+from mirp.models.bounds import lower_bound
+from mirp.models.formulation import STRENGTHENINGS
+
+import mirp
+
+PLAIN_LIMIT = 240
+
+
+def within_caps(case: Case, seconds: float, **parameters: str) -> mirp.Result:
+    return solve(case.instance, "milp", seconds, {"visits": case.visits} | parameters)
+
+
+def agrees(case: Case, result: mirp.Result) -> bool:
+    return result.status == case.kind and abs((result.cost or 0) - (case.cost or 0)) <= 1e-6 * (case.cost or 0) + 2e-3
+
+
+def formulations(_: Namespace) -> list[str]:
+    # The stock-out family is the slowest, so it starts first.
+    known = sorted(
+        cases("optimal", "infeasible"), key=lambda case: (not case.name.startswith("stockout"), len(case.name))
+    )
+    plain, strong = (
+        in_parallel(
+            lambda case, name=name: within_caps(case, PLAIN_LIMIT, formulation=name), [(case,) for case in known]
+        )
+        for name in ("plain", "strong")
+    )
+    runs = [(case, a, b) for case, a, b in zip(known, plain, strong, strict=True) if case.kind == "optimal"]
+    rows = []
+    for family in ("direct", "producer", "stockout", "tanker", ""):
+        own = [(a, b) for case, a, b in runs if case.name.startswith(family)]
+        totals = [sum(pair[side].seconds for pair in own) for side in (0, 1)]
+        typical = geometric_mean(a.seconds / b.seconds for a, b in own)
+        rows.append(
+            (
+                family or "all",
+                len(own),
+                f"{totals[0]:.0f}",
+                f"{totals[1]:.0f}",
+                f"{totals[0] / totals[1]:.1f}",
+                f"{typical:.1f}",
+            )
+        )
+    unfinished = [
+        case.name for case, result in zip(known, plain, strict=True) if result.status in ("feasible", "no_plan")
+    ]
+    return [
+        table(
+            ["Family", "Optimal cases", "Plain (s)", "Strong (s)", "Ratio of totals", "Geometric mean of ratios"], rows
+        ),
+        *(
+            [
+                f"The plain model was stopped at {PLAIN_LIMIT} s on {', '.join(unfinished)}, so its total is understated.\n"
+            ]
+            if unfinished
+            else []
+        ),
+        target(
+            f"strong proves the listed cost or infeasibility of all {len(known)} cases", all(map(agrees, known, strong))
+        ),
+        target(
+            "plain proves the same wherever it finishes",
+            all(agrees(c, r) for c, r in zip(known, plain, strict=True) if c.name not in unfinished),
+        ),
+        target("strong takes at most a fifth of plain's total time", 5 * totals[1] <= totals[0]),
+    ]
+
+
+def twin_seconds(case: Case, ordered: bool) -> float:
+    """Solve a case whose two ships are the same, with or without the rule that the first makes more calls."""
+    first, second = case.instance.ships
+    model, began = (
+        mirp.models.build(case.instance.replace(ships=[first, first.replace(name=second.name)]), visits=case.visits),
+        time.perf_counter(),
+    )
+    if ordered:
+        model.order = pyo.Constraint(expr=sum(model.calls[first.name, :]) >= sum(model.calls[second.name, :]))
+    mirp.models.solve(model, time_limit=15)
+    return time.perf_counter() - began
+
+
+def strengthenings(_: Namespace) -> list[str]:
+    sample, limit = cases("optimal")[1::3], 15
+    rows = []
+    for name in ("", *STRENGTHENINGS):
+        results = in_parallel(
+            lambda case, name=name: within_caps(case, limit, without=name), [(case,) for case in sample]
+        )
+        rows.append(
+            (
+                name or "nothing",
+                f"{sum(r.seconds for r in results):.0f}",
+                f"{sum(r.details['nodes'] for r in results):,}",
+            )
+        )
+    twins = [case for case in sample if case.name.startswith(("stockout", "producer"))]
+    free, ordered = (sum(in_parallel(twin_seconds, [(case, order) for case in twins])) for order in (False, True))
+    return [
+        table(["Left out", f"Seconds on {len(sample)} cases", "Nodes"], rows),
+        f"With two identical ships, {len(twins)} of them take {free:.0f} s, and {ordered:.0f} s if the ships are ordered by their calls.",
+    ]
+
+
+def harder(_: Namespace) -> list[str]:
+    known = sorted(cases("best known"), key=lambda case: -len(case.instance.ports))
+    results = in_parallel(within_caps, [(case, 120) for case in known])
+    rows = [
+        (
+            case.name,
+            result.status.value,
+            money(case.cost),
+            money(result.cost),
+            f"{result.gap or 0:.1%}",
+            f"{result.seconds:.0f}",
+        )
+        for case, result in sorted(zip(known, results, strict=True), key=lambda pair: pair[1].seconds)
+    ]
+    proven = sum(result.status == "optimal" for result in results)
+    return [
+        table(["Case", "Status", "Listed", "Cost", "Gap", "Seconds"], rows, 2),
+        target(f"at least 15 of {len(known)} proven within 120 s each ({proven} are)", proven >= 15),
+    ]
+
+
+def deliveries(_: Namespace) -> list[str]:
+    instances = [mirp.read(f"cement-delivery-v{n}") for n in range(1, 5)]
+    exact, ours = (in_parallel(solve, [(i, *how) for i in instances]) for how in (("milp", 60), ("lns", 2)))
+    bulk10 = solve(mirp.read("bulk10"), "lns", 2)
+    rows = [
+        (a.instance.name, a.status.value, money(a.cost), f"{a.seconds:.1f}", money(b.cost))
+        for a, b in zip(exact, ours, strict=True)
+    ]
+    optima = [6610, 4878, 3375, 3444]
+    return [
+        table(
+            ["Instance", "milp", "Cost", "Seconds", "lns in 2 s"],
+            [*rows, ("bulk10", "refused", "", "", money(bulk10.cost))],
+            2,
+        ),
+        target(
+            "milp proves the four optima in under a minute each",
+            [round(r.cost) for r in exact if r.status == "optimal"] == optima,
+        ),
+        target(
+            "lns reaches them, and 948.36 or less on bulk10",
+            [round(r.cost) for r in ours] == optima and bulk10.cost <= 948.36,
+        ),
+    ]
+
+
+def bounds(_: Namespace) -> list[str]:
+    rows, shares, slowest = [], [], 0.0
+    for case in cases("planted"):
+        instance, best, run = case.instance, mirp.best_known()[case.name].cost, mirp.Run()
+        bound = lower_bound(instance, run).bound
+        shares.append(bound / best)
+        slowest = max(slowest, run.elapsed)
+        rows.append((case.name, f"{bound:,.0f}", f"{shares[-1]:.1%}", f"{run.elapsed:.1f}"))
+    return [
+        table(["Instance", "Bound", "Share of our best cost", "Seconds"], rows),
+        target("in under 5 s, and at least 70% of our best cost", slowest < 5 and min(shares) >= 0.7),
+    ]
+
+
+def direct_gap(_: Namespace) -> list[str]:
+    result = mirp.solve(mirp.read("cement-direct-15"), time_limit=60)
+    return [
+        f"`auto` gives {money(result.cost)}, against a bound of {money(result.bound)} from the {result.bound_kind}.\n",
+        target(f"within 1% of a valid bound in 60 s (the gap is {result.gap:.1%})", result.gap <= 0.01),
+    ]
+
+
+if __name__ == "__main__":
+    main(formulations, strengthenings, harder, deliveries, bounds, direct_gap)

@@ -1,0 +1,128 @@
+"""What the benchmarks share: the cases with known costs, a pool of workers, and tables for the docs.
+
+A benchmark runs the parts named on its command line, or all of them. With --update, each part's table
+replaces its block in the docs. The exit code is 1 if a target is missed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import math
+import re
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import loky
+
+import mirp
+from mirp.files.text import write_text
+from mirp.solving import available_cores
+from mirp.study.tables import TextTable
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+missed: list[str] = []
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance with a cost from a separate implementation. `kind` is as in tests/cases/README.md."""
+
+    name: str
+    cost: float | None
+    kind: str
+    visits: str
+
+    @property
+    def instance(self) -> mirp.Instance:
+        path = CASES / f"{self.name}.json"
+        return mirp.read(path if path.exists() else self.name)
+
+
+def cases(*kinds: str) -> list[Case]:
+    """The small cases of these kinds or, for `planted`, the large ones."""
+    with (CASES / "costs.csv").open(newline="") as file:
+        rows = [
+            row for row in csv.DictReader(file) if row["kind"] in kinds and (row["visits"] or row["kind"] == "planted")
+        ]
+    return [Case(r["instance"], float(r["cost"]) if r["cost"] else None, r["kind"], r["visits"]) for r in rows]
+
+
+def in_parallel(function: Callable[..., Any], arguments: Iterable[Sequence[Any]]) -> list[Any]:
+    """One single-threaded call on each core at a time."""
+    pool = loky.get_reusable_executor(available_cores(), env={"OPENBLAS_NUM_THREADS": "1"})
+    return [future.result() for future in [pool.submit(function, *each) for each in arguments]]
+
+
+def solve(
+    instance: mirp.Instance, method: str, seconds: float | None, parameters: Any = None, seed: int = 0
+) -> mirp.Result:
+    return mirp.solve(instance, method, time_limit=seconds, threads=1, parameters=parameters, seed=seed)
+
+
+def cost_of(result: mirp.Result) -> float:
+    return math.inf if result.cost is None else result.cost
+
+
+def measured(code: str, environment: dict[str, str] | None = None) -> list[float]:
+    """Run Python code in a fresh process. Returns the numbers that it prints, and then its peak memory in MB."""
+    peak = "\nprint([int(line.split()[1]) / 1024 for line in open('/proc/self/status') if 'VmHWM' in line][0])"
+    ran = subprocess.run(
+        [sys.executable, "-c", f"import mirp\n{code}{peak}"], env=environment, capture_output=True, text=True
+    )
+    if ran.returncode:
+        raise RuntimeError(ran.stderr)
+    return [float(word) for word in ran.stdout.split()]
+
+
+def target(text: str, met: bool) -> str:
+    missed.extend([] if met else [text])
+    return f"- {'Met' if met else '**Missed**'}: {text}"
+
+
+def money(cost: float | None) -> str:
+    return "no plan" if cost is None else f"{cost:,.2f}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> str:
+    return TextTable("", header, [list(map(str, row)) for row in rows], header[text_columns:]).markdown() + "\n"
+
+
+def main(*parts: Callable[[argparse.Namespace], list[str]]) -> None:
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(part.__name__ for part in parts))
+    parser.add_argument("--update", action="store_true", help="write the tables into the docs")
+    parser.add_argument("--public", type=Path, help="a folder with tsplib/*.tsp and cvrp/*.vrp")
+    parser.add_argument("--record", action="store_true", help="save new best plans in instances/")
+    options = parser.parse_args()
+    if strangers := set(options.parts) - {part.__name__ for part in parts}:
+        parser.error(f"unknown part {min(strangers)}")
+    for part in (part for part in parts if part.__name__ in options.parts or not options.parts):
+        text = "\n".join(part(options)).strip()
+        print(f"\n## {part.__name__}\n\n{text}", flush=True)
+        if options.update:
+            mark = f"<!-- {part.__name__} -->"
+            [path] = [page for page in (ROOT / "docs").glob("*.md") if mark in page.read_text("utf-8")]
+            before, after = re.split(rf"{mark}.*?<!-- end -->", path.read_text("utf-8"), flags=re.DOTALL)
+            write_text(path, f"{before}{mark}\n{text}\n<!-- end -->{after}")
+    sys.exit(1 if missed else 0)
+
+
+def public_folder(options: argparse.Namespace) -> Path:
+    if options.public is None:
+        sys.exit("this part needs --public FOLDER, with TSPLIB files in tsplib/ and CVRPLIB files in cvrp/")
+    return options.public
+
+
+def record(name: str, plan: mirp.Plan, method: str) -> None:
+    """Keep a bundled instance's plan if it is the best known."""
+    best, known = mirp.verify(mirp.read(name), plan).cost, mirp.best_known()[name].cost
+    if best < (known or math.inf) - 1e-3:
+        mirp.write(plan, ROOT / "instances" / f"{name}.plan.json")
+        path = ROOT / "instances" / "best-known.csv"
+        write_text(path, re.sub(rf"(?m)^{name},.*$", f"{name},{best:.3f},best known,,{method}", path.read_text()))

@@ -1,0 +1,174 @@
+"""Quality and speed of lns on the inventory cases."""
+
+import cProfile
+import math
+import pstats
+import tempfile
+import time
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from harness import cases, cost_of, in_parallel, main, measured, money, record, solve, table, target
+from mirp.heuristics.budget import Budget
+from mirp.heuristics.lns.worker import WARM, Worker
+from mirp.heuristics.starting import Start
+from mirp.heuristics.trade import trade_of
+
+import mirp
+from mirp.facts import Buffer
+
+PAPER_1 = ("mhpso", "pso", "ga", "ts", "hga", "hts")
+
+
+def best_of_paper_1(instance: mirp.Instance, seconds: float) -> float:
+    return min(cost_of(solve(instance, method, seconds)) for method in PAPER_1)
+
+
+def milp_cost(instance: mirp.Instance, seconds: float) -> float:
+    try:
+        return cost_of(solve(instance, "milp", seconds))
+    except mirp.UnsupportedError:
+        return math.inf
+
+
+def small(options: Namespace) -> list[str]:
+    known = cases("optimal", "best known")
+    results = in_parallel(solve, [(case.instance, "lns", 2) for case in known])
+    gaps = np.array([cost_of(result) / (case.cost or 0) - 1 for case, result in zip(known, results, strict=True)])
+    rivals = [in_parallel(rival, [(case.instance, 2) for case in known]) for rival in (best_of_paper_1, milp_cost)]
+    beaten = [
+        c.name for c, r, *others in zip(known, results, *rivals, strict=True) if min(others) < cost_of(r) * (1 - 1e-6)
+    ]
+    families = np.array([case.name.partition("-")[0] for case in known])
+    rows = [
+        (family, len(own), (own <= 1e-4).sum(), (own < -1e-4).sum(), f"{np.median(own):+z.1%}", f"{own.max():+z.2%}")
+        for family in dict.fromkeys(families)
+        for own in [gaps[families == family]]
+    ]
+    for result in results if options.record else ():
+        if result.plan and result.instance.name in mirp.best_known():
+            record(result.instance.name, result.plan, "lns")
+    return [
+        table(["Family", "Cases", "At or below", "Below", "Median gap", "Worst gap"], rows),
+        target(
+            "at or below the listed cost on 95%, and never 2% above",
+            (gaps <= 1e-4).mean() >= 0.95 and gaps.max() <= 0.02,
+        ),
+        target(
+            f"never worse than paper 1's best method or milp in the same 2 s {', '.join(beaten)}".strip(), not beaten
+        ),
+    ]
+
+
+def large(options: Namespace) -> list[str]:
+    rows, quick, cheap, memory, late = [], True, [], 0.0, 0.0
+    for case in cases("planted"):
+        short, long = (30, 300) if case.name.endswith("300") else (10, 60)
+        first = mirp.solve(case.instance, "lns", time_limit=short, threads=2)
+        with tempfile.TemporaryDirectory() as folder:
+            path = str(Path(folder) / "plan.json")
+            code = f"r = mirp.solve(mirp.read({case.name!r}), 'lns', time_limit={long}, threads=2)\n"
+            cost, valid_at, seconds, peak = measured(
+                code + f"mirp.write(r.plan, {path!r}); print(r.cost, r.history[0][0], r.seconds)"
+            )
+            if options.record:
+                record(case.name, mirp.read_plan(path), "lns")
+        planted = case.cost or 0
+        quick, memory = quick and first.plan is not None, max(memory, peak)
+        late = max(
+            late,
+            *((used - limit) / max(0.05 * limit, 0.5) for used, limit in ((first.seconds, short), (seconds, long))),
+        )
+        cheap.append(cost / planted - 1)
+        early = f"{cost_of(first) / planted - 1:+.1%} ({short} s)"
+        rows.append(
+            (
+                case.name,
+                f"{planted:,.0f}",
+                early,
+                f"{cheap[-1]:+.1%} ({long} s)",
+                f"{cost:,.0f}",
+                f"{valid_at:.1f}",
+                f"{peak:.0f}",
+            )
+        )
+    return [
+        table(["Instance", "Planted", "Short run", "Long run", "Its cost", "First valid (s)", "Peak MB"], rows),
+        target("a valid plan from the short run", quick),
+        target("at or below the planted cost from the long run, in under 1 GB", max(cheap) <= 0 and memory < 1024),
+        target("every run stops within 5% or half a second of its limit", late <= 1),
+        f"- Aim of 5% below the planted cost: reached on {sum(gap <= -0.05 for gap in cheap)} of {len(cheap)}",
+    ]
+
+
+def rivals(_: Namespace) -> list[str]:
+    instances = [mirp.read(name) for name in ("cement", "islands-28-soft", "islands-100-soft")]
+    ours = [cost_of(result) for result in in_parallel(solve, [(instance, "lns", 10) for instance in instances])]
+    papers, exact = (
+        in_parallel(rival, [(instance, 10) for instance in instances]) for rival in (best_of_paper_1, milp_cost)
+    )
+    rows = [
+        (instance.name, money(a), money(b), f"{1 - a / b:.1%}", money(c) if c < math.inf else "no plan or refused")
+        for instance, a, b, c in zip(instances, ours, papers, exact, strict=True)
+    ]
+    return [
+        table(["Instance", "lns", "Best of paper 1", "Margin", "milp"], rows),
+        target("never worse at equal time", all(a <= min(b, c) for a, b, c in zip(ours, papers, exact, strict=True))),
+        target("cement at or below 109,716.48", ours[0] <= 109_716.48),
+    ]
+
+
+def direct(options: Namespace) -> list[str]:
+    rows = []
+    for result in in_parallel(solve, [(mirp.read(f"cement-direct-{days}"), "lns", 20) for days in (15, 30)]):
+        instance = result.instance
+        freight = sum(
+            Buffer.of(s).need(instance.horizon) * port.freight_cost for port in instance.ports for s in port.silos
+        )
+        rows.append(
+            (
+                instance.name,
+                money(result.cost),
+                money(result.costs["stockout"]),
+                money(freight),
+                f"{result.cost / freight - 1:+.1%}",
+            )
+        )
+        if options.record:
+            record(instance.name, result.plan, "lns")
+    return [table(["Instance", "lns", "Of it, stock-outs", "Freight on net demand", "Distance"], rows)]
+
+
+def moves(_: Namespace) -> list[str]:
+    solve(mirp.read("cement"), "lns", 0.1)
+    rows = []
+    for ports in (30, 100, 300):
+        trade, row = trade_of(mirp.generate("islands", ports=ports, horizon=2160)), [ports]
+        worker = Worker(trade, Start(), (0,), Budget(10**9, math.inf, np.zeros(1, bool)), lambda *_: None)
+        worker.begin()
+        for stage, heat, count in (
+            (worker.design_services, 3.0, 1_000_000),
+            (partial(worker.anneal, insist=False), WARM, 150_000),
+        ):
+            began, before = time.perf_counter(), worker.budget.moves_made
+            stage(1, heat, count)
+            row.append(f"{(worker.budget.moves_made - before) / (time.perf_counter() - began):,.0f}")
+        rows.append([*row, worker.calls])
+    profile = cProfile.Profile()
+    profile.runcall(
+        Worker(
+            trade_of(mirp.read("islands-100")), Start(), (0,), Budget(None, 8, np.zeros(1, bool)), lambda *_: None
+        ).search
+    )
+    spent = sorted(((entry[2], key[2]) for key, entry in pstats.Stats(profile).stats.items()), reverse=True)
+    shares = ", ".join(f"`{name}` {seconds / sum(s for s, _ in spent):.0%}" for seconds, name in spent[:3])
+    return [
+        table(["Ports", "Service moves a second", "Voyage moves a second", "Calls in the plan"], rows, 0),
+        f"Profile of an 8 s search on islands-100: {shares}.",
+    ]
+
+
+if __name__ == "__main__":
+    main(small, large, rivals, direct, moves)

@@ -1,0 +1,164 @@
+"""The commands that make, check and convert instances."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from .. import checking
+from ..dates import show_time, unit_length
+from ..errors import InputError
+from ..files import read_plan, write
+from ..files.json_file import to_json
+from ..files.json_schema import json_schema
+from ..files.text import require_writable
+from ..generator import FAMILIES, generate_with_plan
+from ..instance import Instance
+from ..plan import Plan
+from ..registry import load_method, load_service
+from ..solving import check_parameters
+from ..verifier.verdict import figure
+from .options import (
+    AsJson,
+    Encoding,
+    InstanceName,
+    RuleOverrides,
+    Seed,
+    Settings,
+    Unrounded,
+    key_values,
+    load_instance,
+)
+from .terminal import say, say_json, say_table, warn
+
+SILOS_SHOWN = 15
+
+
+def check(
+    source: InstanceName,
+    rules: RuleOverrides = None,
+    unrounded: Unrounded = False,
+    encoding: Encoding = None,
+    as_json: AsJson = False,
+) -> None:
+    """Summarise an instance, and name what makes it impossible or looks like a slip."""
+    instance = load_instance(source, rules, unrounded, encoding)
+    findings = checking.check(instance)
+    if as_json:
+        say_json(findings.to_dict())
+    else:
+        _say_findings(instance, findings)
+    warn(*(f"Warning: {warning}" for warning in findings.warnings))
+    raise typer.Exit(1 if findings.causes else 0)
+
+
+def _say_findings(instance: Instance, findings: checking.Findings) -> None:
+    unit, total = (
+        f" {instance.units.quantity}" if instance.units.quantity else "",
+        sum(findings.demand.values()),
+    )
+    parts = ", ".join(f"{figure(quantity)} {product}" for product, quantity in findings.demand.items())
+    say(str(instance), f"Demand to deliver: {figure(total)}{unit} ({parts})")
+    if findings.fleet_capacity:
+        share = total / findings.fleet_capacity
+        say(f"The fleet can deliver about {findings.fleet_capacity:,.0f}{unit}, of which demand is {share:.0%}.")
+    if findings.covers:
+        time = f" ({instance.units.time})" if instance.units.time and not instance.calendar_start else ""
+        header = [
+            "Port",
+            "Product",
+            f"Lasts until{time}",
+            "Days of cover",
+            f"Earliest ship{time}",
+            "To move",
+            "Limit",
+        ]
+        day = unit_length(instance.units.time)
+        rows = [
+            [
+                *(cover.port, cover.product, show_time(instance, cover.lasts_until)),
+                f"{cover.lasts_until * day.total_seconds() / 86400:,.1f}" if day else "",
+                "never" if cover.first_arrival is None else show_time(instance, cover.first_arrival),
+                *(figure(cover.need), "hard" if cover.hard else "priced"),
+            ]
+            for cover in findings.covers[:SILOS_SHOWN]
+        ]
+        say("")
+        shown = [n for n in range(len(header)) if rows[0][n]]
+        say_table([header[n] for n in shown], ([row[n] for n in shown] for row in rows), header[2:6])
+        if len(findings.covers) > SILOS_SHOWN:
+            say(f"and {len(findings.covers) - SILOS_SHOWN} silos that last longer")
+    if findings.causes:
+        say("", "No valid plan exists:", *(f"  - {cause}" for cause in findings.causes))
+    else:
+        say("", "These quick checks found nothing that makes it impossible.")
+
+
+def generate(
+    family: Annotated[str, typer.Argument(help=", ".join(FAMILIES))],
+    ports: Annotated[int | None, typer.Option(metavar="N", help="Discharge ports.")] = None,
+    ships: Annotated[int | None, typer.Option(metavar="N", help="Default: to suit the ports.")] = None,
+    horizon: Annotated[float | None, typer.Option(metavar="HOURS", help="Default: to suit the family.")] = None,
+    seed: Seed = 0,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: print JSON.")] = None,
+    plan: Annotated[Path | None, typer.Option("--plan", metavar="FILE", help="Save the planted plan too.")] = None,
+) -> None:
+    """Make a seeded instance. One with hard limits always has a valid plan."""
+    instance, planted = generate_with_plan(family, ports, ships, horizon, seed)
+    if plan:
+        if planted is None:
+            raise InputError(f"the family {family} has no planted plan; leave --plan out")
+        write(planted, plan, instance)
+    if output:
+        write(instance, output)
+    else:
+        say(to_json(instance.to_dict()))
+
+
+def convert(
+    source: Annotated[str, typer.Argument(metavar="IN", help="An instance or, with --instance, a plan.")],
+    target: Annotated[Path, typer.Argument(metavar="OUT", help="Its ending chooses the format; none is a CSV folder.")],
+    owner: Annotated[str | None, typer.Option("--instance", metavar="INSTANCE", help="IN is a plan for this.")] = None,
+    rules: RuleOverrides = None,
+    unrounded: Unrounded = False,
+    encoding: Encoding = None,
+) -> None:
+    """Convert an instance or a plan to another format."""
+    instance = load_instance(owner or source, rules, unrounded, encoding)
+    if owner:
+        require_writable(target, owner)
+    write(read_plan(source, instance, encoding=encoding) if owner else instance, target, instance)
+    warn(f"Wrote {target}")
+
+
+def template(
+    target: Annotated[Path, typer.Argument(metavar="OUT", help="An .xlsx file, or a folder for CSV files.")],
+) -> None:
+    """Write empty tables that explain their columns."""
+    from ..tables import write_instance_tables
+
+    if target.exists() or target.suffix.lower() not in ("", ".xlsx"):
+        raise InputError("give the name of an .xlsx file or a folder that does not exist yet", target)
+    write_instance_tables(None, target)
+    warn(f"Wrote {target}")
+
+
+def export(
+    source: InstanceName,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="An .lp or .mps file.")],
+    settings: Settings = None,
+    rules: RuleOverrides = None,
+    unrounded: Unrounded = False,
+    encoding: Encoding = None,
+) -> None:
+    """Write the exact model for another solver. It takes milp's parameters."""
+    parameters = check_parameters(*load_method("milp"), key_values(settings, "--set"))
+    load_service("export")(load_instance(source, rules, unrounded, encoding), parameters, output)
+    warn(f"Wrote {output}")
+
+
+def schema(kind: Annotated[Literal["instance", "plan"], typer.Argument()] = "instance") -> None:
+    """Print the JSON Schema of an instance or a plan, for editors."""
+    say(to_json(json_schema(Instance if kind == "instance" else Plan)))

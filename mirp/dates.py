@@ -1,0 +1,92 @@
+"""Times as dates, where an instance has a calendar start."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from .instance import Instance
+
+_SECONDS = {
+    **dict.fromkeys(("min", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86400),
+    **dict.fromkeys(("week", "weeks"), 604800),
+}
+NEEDS_UNIT = "dates need a unit of time; set it to min, h, day or week"
+
+
+def unit_length(unit: object) -> timedelta | None:
+    seconds = _SECONDS.get(str(unit).strip().lower())
+    return timedelta(seconds=seconds) if seconds else None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    start: datetime
+    unit: timedelta
+
+    @classmethod
+    def of(cls, instance: Instance) -> Calendar | None:
+        unit = unit_length(instance.units.time)
+        return cls(instance.calendar_start, unit) if instance.calendar_start and unit else None
+
+    def date(self, time: float) -> datetime:
+        try:
+            return self.start + self.unit * time
+        except OverflowError:
+            raise InputError(f"the time {time:g} lies outside the calendar; check the unit of time") from None
+
+    def time(self, date: datetime) -> float:
+        return (date - self.start) / self.unit
+
+
+def show_time(instance: Instance, time: float) -> str:
+    """A date to the minute if there is a calendar, and otherwise the number."""
+    calendar = Calendar.of(instance)
+    return f"{calendar.date(time) + timedelta(seconds=30):%Y-%m-%d %H:%M}" if calendar else f"{time:,.2f}"
+
+
+def with_numeric_times(data: Any) -> Any:
+    """An instance's fields, with any ISO date in the horizon, a start time or a window turned into a time."""
+    if not isinstance(data, Mapping) or data.get("calendar_start") is None:
+        return data
+    units, start = data.get("units"), _as_date(data["calendar_start"])
+    unit = unit_length(units.get("time") if isinstance(units, Mapping) else getattr(units, "time", None))
+    if start is None:
+        raise ValueError("calendar_start must be a date and time with no time zone, such as 2027-03-01 06:00")
+    if unit is None:
+        raise ValueError(f"calendar_start: {NEEDS_UNIT}")
+    calendar = Calendar(start, unit)
+
+    def numeric(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [numeric(item) for item in value]
+        date = _as_date(value)
+        return value if date is None else calendar.time(date)
+
+    def each(field: str, time: str) -> dict[str, Any]:
+        if not isinstance(data.get(field), list | tuple):
+            return {}
+        return {
+            field: [{**x, time: numeric(x[time])} if isinstance(x, Mapping) and time in x else x for x in data[field]]
+        }
+
+    return (
+        {**data, "calendar_start": start, "horizon": numeric(data.get("horizon"))}
+        | each("ships", "start_time")
+        | each("ports", "windows")
+    )
+
+
+def _as_date(value: Any) -> datetime | None:
+    try:
+        date = datetime.fromisoformat(value) if isinstance(value, str) and "-" in value else value
+    except ValueError:
+        return None
+    return date if isinstance(date, datetime) and date.tzinfo is None else None

@@ -1,0 +1,80 @@
+"""The distance between ports, from a list of legs or by sea."""
+
+from __future__ import annotations
+
+import importlib.util
+import math
+import warnings
+from functools import cache
+from typing import TYPE_CHECKING
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from .instance import Instance
+
+Matrix = tuple[tuple[float | None, ...], ...]
+KILOMETRES = {
+    "nmi": 1.852,
+    "nm": 1.852,
+    "nautical miles": 1.852,
+    "km": 1.0,
+    "mi": 1.609344,
+    "miles": 1.609344,
+}
+MOST_PORTS_BY_SEA = 300
+
+
+def distance_table(instance: Instance) -> Matrix | None:
+    if instance.legs is not None:
+        return _along_legs(instance)
+    if instance.distances is None and any(port.x is None for port in instance.ports):
+        unit = KILOMETRES[(instance.units.distance or "").lower()]
+        places = [(port.lon or 0.0, port.lat or 0.0, port.name) for port in instance.ports]
+        return tuple(tuple(round(_by_sea(*sorted((a, b))) / unit, 1) for b in places) for a in places)
+    return instance.distances
+
+
+def why_not_by_sea(instance: Instance) -> str | None:
+    """Why distances cannot be found from lat and lon. Straight lines might cross land, so they are never used."""
+    if importlib.util.find_spec("searoute") is None:
+        return "distances by sea need the searoute package; `pip install searoute`, or give distances or legs"
+    if (instance.units.distance or "").lower() not in KILOMETRES:
+        return "distances by sea need a unit; set the distance unit to nmi, km or mi"
+    if len(instance.ports) > MOST_PORTS_BY_SEA:
+        return f"distances by sea are found for at most {MOST_PORTS_BY_SEA} ports; give distances or legs"
+    return None
+
+
+def _along_legs(instance: Instance) -> Matrix:
+    import networkx as nx
+
+    names, graph = [port.name for port in instance.ports], nx.DiGraph()
+    graph.add_nodes_from(names)
+    for leg in instance.legs or ():
+        graph.add_edge(leg.origin, leg.destination, weight=leg.distance)
+        if not leg.one_way:
+            graph.add_edge(leg.destination, leg.origin, weight=leg.distance)
+    rows = []
+    for name in names:
+        # A leg that is listed keeps its length, even if there is a shorter way round.
+        lengths = nx.single_source_dijkstra_path_length(graph, name) if instance.fill_legs else {}
+        lengths |= {other: edge["weight"] for other, edge in graph[name].items()} | {name: 0.0}
+        rows.append(tuple(lengths.get(other) for other in names))
+    return tuple(rows)
+
+
+@cache
+def _by_sea(one: tuple[float, float, str], other: tuple[float, float, str]) -> float:
+    """In kilometres. Each port is joined to the nearest point of searoute's network by a straight line."""
+    import searoute
+
+    if one[:2] == other[:2]:
+        return 0.0
+    ends = [[(lon + 180) % 360 - 180, lat] for lon, lat, _ in (one, other)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        length = searoute.searoute(*ends, units="km", append_orig_dest=True).properties["length"]
+    if not 0 < length < math.inf:
+        raise InputError(f"no sea route was found between {one[2]} and {other[2]}; give distances or legs")
+    return float(length)

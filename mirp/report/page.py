@@ -1,0 +1,145 @@
+"""Fill the templates. Every name is escaped by Jinja."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from functools import cache, partial
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from ..dates import Calendar, show_time
+from ..instance import Instance
+from ..result import Result
+from ..verifier.verdict import Verdict, Violation, figure
+from . import views
+
+# Past this many bars, only calls keep their details, so that the file stays small.
+MOST_DETAILED_BARS = 40_000
+
+
+@cache
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("mirp.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "money": "{:,.2f}".format,
+        "figure": figure,
+        "percent": "{:.0%}".format,
+        "px": lambda x: f"{x:.1f}",
+    }
+    return environment
+
+
+def report_page(instance: Instance, verdict: Verdict | None, result: Result | None) -> str:
+    context = _context(instance, verdict, result)
+    if verdict is not None:
+        context |= {
+            "silos": views.silos_worst_first(instance, verdict),
+            "losses": views.losses(verdict),
+            "map": _map(instance, verdict),
+            "fleet": _fleet(instance, verdict),
+            "product_colours": views.colours(instance.products),
+        }
+    return templates().get_template("report.html").render(context)
+
+
+def notebook_view(result: Result) -> str:
+    return templates().get_template("notebook.html").render(_context(result.instance, result.verdict, result))
+
+
+def _context(instance: Instance, verdict: Verdict | None, result: Result | None) -> dict[str, Any]:
+    bars = views.bars(instance, verdict) if verdict else []
+    lanes = defaultdict(list)
+    faults: dict[object, list[Violation]] = defaultdict(list)
+    for bar in bars:
+        if bar.port or len(bars) <= MOST_DETAILED_BARS or bar.activity == "sailing":
+            lanes[bar.ship].append(bar)
+    for violation in verdict.violations if verdict else ():
+        faults[violation.ship].append(violation)
+        faults[violation.port, violation.product].append(violation)
+    return {
+        "instance": instance,
+        "verdict": verdict,
+        "result": result,
+        "lanes": lanes,
+        "faults": faults,
+        "views": views,
+        "until": views.time_shown(instance, bars),
+        "when": partial(show_time, instance),
+        "ticks": partial(_time_ticks, instance),
+        "round_ticks": _round_ticks,
+        "unit": lambda kind: f" ({label})" if (label := getattr(instance.units, kind)) else "",
+    }
+
+
+def _round_ticks(low: float, high: float, most: int, steps: tuple[float, ...] = ()) -> list[float]:
+    rough = max(high - low, 1e-9) / most
+    decade = 10 ** math.floor(math.log10(rough))
+    step = min(
+        step
+        for step in (*steps, *(() if steps and steps[-1] >= rough else (decade * m for m in (1, 2, 5, 10))))
+        if step >= rough
+    )
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
+
+
+def _time_ticks(instance: Instance, until: float, most: int) -> list[tuple[float, str]]:
+    calendar = Calendar.of(instance)
+    if calendar is None:
+        return [(time, figure(time)) for time in _round_ticks(0, until, most)]
+    day = 86400 / calendar.unit.total_seconds()
+    midnight = calendar.time(calendar.start.replace(hour=0, minute=0, second=0))
+    days = _round_ticks(-midnight / day, (until - midnight) / day, most, (0.125, 0.25, 0.5, 1, 2, 7, 14, 28))
+    dates = [(midnight + d * day, calendar.date(midnight + d * day + 1e-6)) for d in days]
+    return [(time, f"{date:%H:%M}" if date.hour else f"{date.day} {date:%b}") for time, date in dates]
+
+
+def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
+    places, true = views.positions(instance)
+    extent = np.ptp(places, axis=0)
+    scale = min(np.array([960, 480 if len(places) < 40 else 800]) / np.maximum(extent, 1e-9))
+    points = (places - places.min(axis=0)) * scale
+    height = points[:, 1].max() + 70
+    points = np.column_stack([points[:, 0] + (1100 - points[:, 0].max()) / 2, height - 35 - points[:, 1]])
+    legs = views.legs_sailed(instance, verdict)
+    troubled = {stock.port for stock in views.losses(verdict)} | {violation.port for violation in verdict.violations}
+    colours = views.colours([key[0] for key in legs])
+    return {
+        "points": points.tolist(),
+        "height": height,
+        "true": true,
+        "legs": legs,
+        "colours": colours,
+        "troubled": troubled,
+    }
+
+
+def _fleet(instance: Instance, verdict: Verdict) -> list[dict[str, Any]]:
+    use = views.fleet_use(instance, verdict)
+    fleet: dict[str, dict[str, Any]] = {
+        ship.name: {
+            "ship": ship,
+            "voyages": 0,
+            "calls": 0,
+            "distance": 0.0,
+            "delivered": 0.0,
+            "use": use[ship.name],
+        }
+        for ship in instance.ships
+    }
+    for voyage in verdict.voyages:
+        row = fleet[voyage.ship]
+        row["voyages"], row["calls"] = row["voyages"] + 1, row["calls"] + len(voyage.stops)
+        row["distance"] += sum(stop.passage.distance for stop in voyage.stops) + (
+            voyage.homeward.distance if voyage.homeward else 0
+        )
+        row["delivered"] += sum(t.quantity for stop in voyage.stops if not stop.loading for t in stop.transfers)
+    return list(fleet.values())

@@ -1,0 +1,95 @@
+"""`compare`: instances by methods by seeds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from ..files import Source, read
+from ..instance import Instance
+from ..method import Run
+from ..registry import load_service
+from ..solving import Limits, available_cores
+from .design import MethodChoice, entrants, variants
+from .results import Study
+from .statistics import reference
+from .tasks import Task, digest, fingerprint, versions
+from .workers import run_locally, run_on_cluster
+
+
+class _Size(Limits):
+    runs: Annotated[int, Field(ge=1, le=100_000)]
+    jobs: Annotated[int, Field(ge=1)] | None = None
+
+
+def compare(
+    instances: Sequence[Instance | Source],
+    methods: Sequence[MethodChoice] | Mapping[str, MethodChoice],
+    *,
+    runs: int = 5,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    output: Source | None = None,
+    ships: Sequence[int] | None = None,
+    horizons: Sequence[float] | None = None,
+    retry_failed: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Run each method `runs` times on each instance, with seeds from `seed` on, each run on one thread.
+
+    A method is a name, a function from instance to plan, or either with its parameters as a pair. A mapping
+    gives them labels. With an `output` folder, runs found there are not made again. Ctrl-C returns the runs
+    finished so far. `progress` is told how many are finished, and of how many.
+    """
+    from .store import Store
+
+    _Size(runs=runs, jobs=jobs, time_limit=time_limit, iterations=iterations, seed=seed)
+    given = [instances] if isinstance(instances, Instance | str | Path) else instances
+    cases, series = variants([i if isinstance(i, Instance) else read(i) for i in given], ships, horizons)
+    field = [
+        (entrant, fingerprint(entrant.method))
+        for entrant in entrants([methods] if isinstance(methods, str) else methods)
+    ]
+    tasks = []
+    for instance in cases:
+        common = digest(instance.to_dict(), time_limit and float(time_limit), iterations, versions()["mirp"])
+        for entrant, code in field:
+            same = digest(common, entrant.label, code, entrant.parameters)
+            tasks += [
+                Task(digest(same, s), instance, entrant, s, time_limit, iterations) for s in range(seed, seed + runs)
+            ]
+    store = Store(None if output is None else Path(output))
+    done = {key for key, record in store.records.items() if not (retry_failed and record["status"] == "failed")}
+    waiting = [task for task in tasks if task.key not in done]
+    cores = min(jobs or available_cores(), available_cores())
+    try:
+        with closing(
+            run_on_cluster(waiting, scheduler) if scheduler and waiting else run_locally(waiting, cores)
+        ) as records:
+            for finished, record in enumerate(records, len(tasks) - len(waiting) + 1):
+                store.add(record)
+                if progress:
+                    progress(finished, len(tasks))
+    except KeyboardInterrupt:
+        pass
+    finally:
+        store.write_table()
+    made = [store.records[task.key] for task in tasks if task.key in store.records]
+    complete = len(made) == len(tasks)
+    unproven = [i for i in cases if reference([r for r in made if r["instance"] == i.name], None)[0] is None]
+    bounds = (
+        {i.name: load_service("bound")(i, Run(iterations=100, time_limit=10)).bound for i in unproven}
+        if complete
+        else {}
+    )
+    study = Study(made, complete, bounds, series)
+    if output is not None:
+        study.save(Path(output))
+    return study

@@ -1,0 +1,90 @@
+"""What a study is to run: its instances, their variants, and its methods."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import cycle, islice, product
+from typing import Any
+
+from ..errors import InputError
+from ..facts import require_horizon
+from ..instance import Instance
+from ..method import Method
+from ..registry import PlainMethod, load_method
+from ..solving import check_parameters
+from .tasks import Entrant
+
+AnyMethod = str | Method | PlainMethod
+MethodChoice = AnyMethod | tuple[AnyMethod, Mapping[str, Any]]
+
+
+def entrants(methods: Sequence[MethodChoice] | Mapping[str, MethodChoice]) -> list[Entrant]:
+    """Parameters are checked here, so that a slip stops the study before it begins."""
+    found = []
+    for label, choice in methods.items() if isinstance(methods, Mapping) else ((None, choice) for choice in methods):
+        method, given = choice if isinstance(choice, tuple) else (choice, {})
+        name, loaded = load_method(method)
+        parameters = check_parameters(name, loaded, given).model_dump(mode="json")
+        found.append(
+            Entrant(
+                label or name + "".join(f":{key}={value}" for key, value in given.items()),
+                name,
+                method,
+                parameters,
+            )
+        )
+    _require_distinct("method", [entrant.label for entrant in found])
+    return found
+
+
+def variants(
+    instances: Sequence[Instance], ships: Sequence[int] | None, horizons: Sequence[float] | None
+) -> tuple[list[Instance], dict[str, tuple[str, str, float]]]:
+    """The instances to run. If something is varied, also each one's series, that thing, and its value."""
+    found, series = [], {}
+    counts: Sequence[int | None] = ships or (None,)
+    lengths: Sequence[float | None] = horizons or (None,)
+    for base, count, horizon in product(instances, counts, lengths):
+        changes = {"horizon": horizon, "ships": count}
+        labels = [f"{what}={value:g}" for what, value in changes.items() if value is not None]
+        instance = base if count is None else _with_fleet(base, count)
+        if horizon is not None:
+            require_horizon(base, "varying the horizon")
+            instance = instance.replace(horizon=horizon)
+        found.append(instance.replace(name=" ".join([base.name, *labels])) if labels else instance)
+        if labels:
+            series[found[-1].name] = (
+                " ".join([base.name, *labels[:-1]]),
+                "ships" if count else "horizon",
+                count or horizon or 0,
+            )
+    _require_distinct("instance", [instance.name for instance in found])
+    return found, series
+
+
+def _with_fleet(instance: Instance, count: int) -> Instance:
+    """The first ships or, past the fleet's size, empty sister ships of them in turn."""
+    if count < 1 or not instance.ships:
+        raise InputError("a fleet study needs at least one ship")
+    data, models = instance.to_dict(), {}
+    fleet = []
+    for n, ship in enumerate(islice(cycle(instance.ships), count)):
+        if turn := n // len(instance.ships):
+            holds = [hold.replace(cargo=None, last_product=hold.residue) for hold in ship.compartments]
+            fleet.append(ship.replace(name=f"{ship.name} ({turn + 1})", compartments=holds))
+        else:
+            fleet.append(ship)
+        models[fleet[-1].name] = ship.name
+    for port, field in product(data["ports"], ("call_cost", "freight_cost")):
+        if isinstance(port.get(field), dict):
+            port[field] = {name: port[field].get(model) for name, model in models.items()}
+    return Instance.from_dict(data | {"ships": fleet})
+
+
+def _require_distinct(kind: str, names: list[str]) -> None:
+    if not names:
+        raise InputError(f"a study needs at least one {kind}")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} {kind}s are named {name!r}; give each its own name")

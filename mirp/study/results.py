@@ -1,0 +1,95 @@
+"""The outcome of a study."""
+
+from __future__ import annotations
+
+import base64
+import io
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, field, fields
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files.text import replacing, write_text
+from .statistics import Comparison, Summary, compare_methods, summarise
+from .tables import TextTable, comparison_table, summary_table
+from .tasks import Record
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    runs: list[Record]
+    """A dictionary for each finished run, with the columns of runs.csv."""
+    complete: bool = True
+    """False if Ctrl-C left some runs unmade."""
+    _bounds: dict[str, float | None] = field(default_factory=dict)
+    _variants: dict[str, tuple[str, str, float]] = field(default_factory=dict)
+
+    @cached_property
+    def summary(self) -> list[Summary]:
+        return summarise(self.runs, self._bounds)
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return compare_methods(self.runs)
+
+    def tables(self) -> list[TextTable]:
+        return [
+            summary_table(self.summary),
+            *([comparison_table(self.comparisons)] if self.comparisons else []),
+        ]
+
+    def __str__(self) -> str:
+        return "\n\n".join(f"## {table.title}\n\n{table.markdown()}\n\n{table.note}" for table in self.tables()) + "\n"
+
+    _repr_markdown_ = __str__
+
+    def _charts(self) -> dict[str, Callable[[Any], None]]:
+        from . import curves
+
+        charts: dict[str, Callable[[Any], None]] = {
+            "convergence": partial(curves.convergence, self.runs),
+            "profile": partial(curves.profile, self.runs),
+        }
+        if self._variants:
+            charts["fleet-cost"] = partial(curves.fleet, self.summary, self._variants, "mean")
+            charts["fleet-use"] = partial(curves.fleet, self.summary, self._variants, "fleet_use")
+        return charts
+
+    def plot(self, chart: str, ax: Any = None) -> Any:
+        """Draw `convergence` or `profile` or, if ships or horizons were varied, `fleet-cost` or `fleet-use`."""
+        import matplotlib.pyplot as plt
+
+        if chart not in self._charts():
+            raise InputError(f"this study has no chart {chart!r}; choose from {', '.join(self._charts())}")
+        ax = ax or plt.subplots(figsize=(9, 4.5), layout="constrained")[1]
+        self._charts()[chart](ax)
+        return ax
+
+    def save(self, folder: Path) -> None:
+        """Write summary.csv, .md, .tex and .html, comparisons.csv and the charts."""
+        from matplotlib.figure import Figure
+
+        from ..report.page import templates
+        from ..tables.grids import csv_text
+
+        folder, pictures = Path(folder), {}
+        for name, kind, rows in (
+            ("summary", Summary, self.summary),
+            ("comparisons", Comparison, self.comparisons),
+        ):
+            write_text(folder / f"{name}.csv", csv_text([[f.name for f in fields(kind)], *map(astuple, rows)]))
+        write_text(folder / "summary.md", str(self))
+        write_text(folder / "summary.tex", "\n\n".join(table.latex() for table in self.tables()) + "\n")
+        for name, draw in self._charts().items() if self.runs else ():
+            figure, picture = Figure(figsize=(9, 4.5), layout="constrained"), io.BytesIO()
+            draw(figure.subplots())
+            figure.savefig(picture, format="png", dpi=110)
+            with replacing(folder / f"{name}.png") as scratch:
+                scratch.write_bytes(picture.getvalue())
+            pictures[name] = base64.b64encode(picture.getvalue()).decode()
+        write_text(
+            folder / "summary.html",
+            templates().get_template("study.html").render(tables=self.tables(), pictures=pictures),
+        )

@@ -1,0 +1,163 @@
+"""The papers' table, and paired tests between methods."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from statistics import fmean, stdev
+
+import numpy as np
+
+from .tasks import Record
+
+LEAST_INSTANCES = 6
+"""With fewer, no signed-rank test over instances could reach 5%."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One method on one instance. Costs are over the valid runs, and `gap` and `effectiveness` are fractions."""
+
+    instance: str
+    method: str
+    runs: int
+    valid: float
+    failed: int
+    best: float | None
+    mean: float | None
+    spread: float | None
+    seconds: float | None
+    gap: float | None
+    """(mean - reference) / reference"""
+    gap_to: str | None
+    effectiveness: float | None
+    """Paper 1's Eq. 9: (best other mean - mean) / best other mean."""
+    fleet_use: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A two-sided Wilcoxon signed-rank test. `difference` is first less second, as a share of the best cost."""
+
+    first: str
+    second: str
+    pairs: int
+    paired_by: str
+    difference: float | None
+    p: float
+    p_corrected: float
+    """By Holm's method, over all the comparisons in the study."""
+    better: str | None
+    """The cheaper method, if the corrected p is under 5%."""
+
+
+def grouped(records: Sequence[Record]) -> dict[str, dict[str, list[Record]]]:
+    groups: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    for record in records:
+        groups[record["instance"]][record["label"]].append(record)
+    return groups
+
+
+def _values(records: Sequence[Record], field: str) -> list[float]:
+    return [record[field] for record in records if record.get(field) is not None]
+
+
+def best_cost(methods: Mapping[str, list[Record]]) -> float:
+    return min((cost for runs in methods.values() for cost in _values(runs, "cost")), default=math.inf)
+
+
+def reference(records: Sequence[Record], bound: float | None) -> tuple[float | None, str | None]:
+    """A proven optimum, or else the best bound that holds for any plan."""
+    optima = sorted((bool(r["visit_limits"]), r["cost"]) for r in records if r["status"] == "optimal")
+    if optima:
+        return optima[0][1], "optimum within visit limits" if optima[0][0] else "optimum"
+    bounds = _values([r for r in records if not r.get("visit_limits")], "bound") + ([] if bound is None else [bound])
+    return (max(bounds), "bound") if bounds else (None, None)
+
+
+def summarise(records: Sequence[Record], bounds: Mapping[str, float | None]) -> list[Summary]:
+    rows = []
+    for instance, methods in grouped(records).items():
+        target, kind = reference([r for runs in methods.values() for r in runs], bounds.get(instance))
+        means = {label: fmean(costs) for label, runs in methods.items() if (costs := _values(runs, "cost"))}
+        for label, runs in methods.items():
+            costs, seconds, uses = (_values(runs, field) for field in ("cost", "seconds", "fleet_use"))
+            mean, rival = (
+                means.get(label),
+                min((m for other, m in means.items() if other != label), default=None),
+            )
+            gap = (mean - target) / target if target and mean is not None else None
+            rows.append(
+                Summary(
+                    *(
+                        instance,
+                        label,
+                        len(runs),
+                        len(costs) / len(runs),
+                        sum(r["status"] == "failed" for r in runs),
+                    ),
+                    best=min(costs, default=None),
+                    mean=mean,
+                    spread=stdev(costs) if len(costs) > 1 else None,
+                    seconds=fmean(seconds) if seconds else None,
+                    gap=gap,
+                    gap_to=None if gap is None else kind,
+                    effectiveness=(rival - mean) / rival if rival and mean is not None else None,
+                    fleet_use=fmean(uses) if uses else None,
+                )
+            )
+    return rows
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values)
+    corrected = np.empty(len(order))
+    corrected[order] = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1)).clip(max=1)
+    return list(map(float, corrected))
+
+
+def compare_methods(records: Sequence[Record]) -> list[Comparison]:
+    """Runs on one instance say little about another, so given enough instances their means are the pairs.
+
+    A run without a valid plan counts as worse than any run with one.
+    """
+    from scipy.stats import wilcoxon
+
+    groups = {name: methods for name, methods in grouped(records).items() if best_cost(methods) < math.inf}
+    by_instance = len(groups) >= LEAST_INSTANCES
+    scores: dict[str, dict[object, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for name, methods in groups.items():
+        scale = best_cost(methods) or 1.0
+        worst = max(cost for runs in methods.values() for cost in _values(runs, "cost")) + scale
+        for label, record in ((label, record) for label, runs in methods.items() for record in runs):
+            cost = worst if record.get("cost") is None else record["cost"]
+            scores[label][name if by_instance else (name, record["seed"])].append(cost / scale)
+    tests = []
+    for a, b in combinations(scores, 2):
+        gaps = np.round([fmean(scores[a][key]) - fmean(scores[b][key]) for key in scores[a] if key in scores[b]], 9)
+        if np.any(gaps):
+            signed = gaps[gaps != 0]
+            first_wins = wilcoxon(signed, alternative="less").pvalue < wilcoxon(signed, alternative="greater").pvalue
+            tests.append((a, b, gaps, float(wilcoxon(signed).pvalue), a if first_wins else b))
+        else:
+            tests.append((a, b, gaps, 1.0, a))
+    paired_by, corrected = (
+        "instance" if by_instance else "instance and seed",
+        holm([test[3] for test in tests]),
+    )
+    return [
+        Comparison(
+            a,
+            b,
+            len(gaps),
+            paired_by,
+            float(gaps.mean()) if len(gaps) else None,
+            p,
+            q,
+            winner if q < 0.05 else None,
+        )
+        for (a, b, gaps, p, winner), q in zip(tests, corrected, strict=True)
+    ]

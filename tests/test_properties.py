@@ -1,0 +1,95 @@
+"""Random mixes of every rule, with the methods held against the verifier and against each other."""
+
+import os
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from mirp.models.bounds import lower_bound
+from random_instances import random_instance
+
+import mirp
+
+HEURISTICS = [
+    ("lns", {}, 6000),
+    ("mhpso", {}, 5),
+    ("mhpso", {"fitness": "paper"}, 5),
+    ("assignment-ga", {"population": 20}, 10),
+    ("hyper-ga", {"population": 20, "repetitions": 1}, 5),
+    ("cega", {"population": 30}, 10),
+]
+
+
+def attempt(instance, method, parameters=None, iterations=None):
+    """The method's own outcome, with neither the checks before it nor the tidying after."""
+    chosen = mirp.registry.load_method(method)[1]
+    outcome = chosen.solve(instance, mirp.Run(chosen.parameters(**parameters or {}), iterations=iterations))
+    if outcome.plan is not None:
+        verdict = mirp.verify(instance, outcome.plan)
+        assert verdict.valid == (outcome.cost is not None), (method, verdict.violations)
+        assert not verdict.valid or verdict.cost == pytest.approx(outcome.cost, abs=1e-3), method
+    return outcome
+
+
+def fits(plan, caps):
+    calls = Counter(call.port for route in plan.routes for call in route.calls)
+    return all(calls[port] <= cap for port, cap in caps.items())
+
+
+def hold_against_bounds(instance, found, exact):
+    bound = lower_bound(instance, mirp.Run(iterations=200))
+    for outcome in (outcome for outcome in [*found, exact] if outcome.cost is not None):
+        assert not mirp.check(instance).causes
+        assert not bound.proven
+        assert (bound.bound or 0) <= outcome.cost + 1e-4
+        if exact.proven and fits(outcome.plan, exact.visit_limits or {}):
+            assert exact.cost <= outcome.cost + 1e-3
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_inventory(seed):
+    instance = random_instance(seed)
+    caps = {"visits": 2 if len(instance.ports) < 4 else 1}
+    strong, plain = (attempt(instance, "milp", caps | {"formulation": name}) for name in ("strong", "plain"))
+    assert strong.proven and plain.proven
+    assert strong.cost == (None if plain.cost is None else pytest.approx(plain.cost, abs=1e-2))
+    found = [attempt(instance, *heuristic) for heuristic in HEURISTICS]
+    hold_against_bounds(instance, found, strong)
+    beyond = lower_bound(instance, mirp.Run(iterations=200), strong.visit_limits)
+    for outcome in found:
+        if outcome.cost is not None and not fits(outcome.plan, strong.visit_limits):
+            assert not beyond.proven
+            assert (beyond.bound or 0) <= outcome.cost + 1e-4
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_delivery(seed):
+    instance = random_instance(seed, delivery=True)
+    try:
+        exact = attempt(instance, "milp")
+    except mirp.UnsupportedError:
+        exact = mirp.Outcome()
+    hold_against_bounds(instance, [attempt(instance, "lns", {}, 3000), attempt(instance, "hpso", {}, 5)], exact)
+
+
+CHECKED = """
+import mirp
+from random_instances import random_instance
+from test_properties import HEURISTICS, attempt
+for seed in range(12):
+    for heuristic in HEURISTICS:
+        attempt(random_instance(seed, ports=3), *heuristic[:2], min(heuristic[2], 150))
+    attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
+    attempt(random_instance(seed, ports=4, delivery=True), "hpso", {}, 2)
+for family in ("islands", "tanker", "producer"):
+    attempt(mirp.generate(family, ports=14, horizon=1000), "lns", {}, 500)
+"""
+
+
+def test_kernels_stay_in_bounds():
+    """With the JIT off, NumPy checks every index."""
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(Path(__file__).parent)}
+    ran = subprocess.run([sys.executable, "-c", CHECKED], env=environment, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr[-3000:]
