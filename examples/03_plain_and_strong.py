@@ -1,0 +1,20 @@
+"""Lesson 3: two formulations with the same optima can take very different times.
+
+Branch and bound discards a branch when its linear relaxation costs more than a known plan. In the plain model, half
+a ship on each of two arcs switches off both big-M constraints, so cargo appears from nowhere and the relaxation says
+little. The strong model carries cargo and time on the arcs themselves. Its nodes are fewer, but each is slower.
+"""
+
+import time
+
+import mirp
+
+print(f"{'instance':14}{'model':8}{'relaxation':>11}{'optimum':>10}{'nodes':>7}{'seconds':>9}")
+for name in ("stockout-109", "producer-111", "tanker-11"):
+    for formulation in ("plain", "strong"):
+        model = mirp.models.build(mirp.read(name), visits=mirp.best_known()[name].visits, formulation=formulation)
+        relaxation = mirp.models.solve(model, relaxed=True)
+        began = time.perf_counter()
+        exact = mirp.models.solve(model)
+        seconds = time.perf_counter() - began
+        print(f"{name:14}{formulation:8}{relaxation.cost:11,.0f}{exact.cost:10,.0f}{exact.nodes:7}{seconds:9.1f}")

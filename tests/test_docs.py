@@ -1,0 +1,90 @@
+"""The lessons, and the commands and code in the docs, are run."""
+
+import json
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import mirp
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LESSONS = {
+    "01_first_plan": "runs out of cement",
+    "02_node_visit_model": "Stock: cost 3000, 6 calls, valid",
+    "03_plain_and_strong": "6,230",
+    "04_one_dispatch": "Travel 3,520 + stock-out 4,822 = fitness 8,342",
+    "05_validate_heuristics": "3,645.91",
+    "06_own_heuristic": "shuttle | 2 | 100%",
+    "07_own_constraint": "6,230.01",
+    "08_replanning": "repairing",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_lesson(lesson, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples" / f"{lesson}.py"), run_name="__main__")
+    assert LESSONS[lesson] in capsys.readouterr().out
+
+
+def test_the_notebook_has_its_scripts_cells():
+    made = runpy.run_path(str(ROOT / "examples" / "make_notebook.py"))["notebook"]()
+    assert json.loads((ROOT / "examples" / "02_node_visit_model.ipynb").read_text("utf-8")) == made
+
+
+def fill_in(path, page):
+    """Type the page's tables into the template, as its reader would."""
+    book = openpyxl.load_workbook(path)
+    for name, table in re.findall(r"\*\*(\w+)\*\*\n\n((?:\|.*\n)+)", page.read_text("utf-8")):
+        header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines())
+        sheet = book[name]
+        for row in rows:
+            if name == "settings":
+                next(line for line in sheet.rows if line[0].value == row[0])[1].value = row[1]
+            else:
+                sheet.append([dict(zip(header, row, strict=True)).get(cell.value) for cell in sheet[1]])
+    book.save(path)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
+def test_commands(page, cli):
+    for line in "".join(blocks(page, "console")).splitlines():
+        program, command, *arguments = shlex.split(line, comments=True)
+        hurry = ["--time-limit", "1"] if command == "solve" and "milp" not in arguments else []
+        code, _, errors = cli(command, *arguments, *hurry)
+        assert (program, code) == ("mirp", 0), errors
+        if command == "template":
+            fill_in(arguments[0], page)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_code(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for block in blocks(page, "python"):
+        exec(block, {"__name__": "__main__"})
+    assert re.search(r"\d", capsys.readouterr().out)
+
+
+def test_the_example_files_agree():
+    instance, plan = map(json.loads, blocks(ROOT / "docs" / "rules.md", "json"))
+    assert mirp.verify(mirp.Instance(**instance), mirp.Plan(**plan)).cost == 400
+
+
+def test_the_public_interface_is_documented():
+    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+    assert [name for module in (mirp, mirp.models, mirp.plots) for name in module.__all__ if name not in text] == []
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
