@@ -5,11 +5,11 @@ from argparse import Namespace
 from statistics import geometric_mean
 
 import pyomo.environ as pyo
-from harness import Case, cases, in_parallel, main, money, solve, table, target
-from mirp.models.bounds import lower_bound
-from mirp.models.formulation import STRENGTHENINGS
+from harness import Case, cases, in_parallel, main, money, record, solve, table, target
 
 import mirp
+from mirp.models.bounds import lower_bound
+from mirp.models.formulation import STRENGTHENINGS
 
 PLAIN_LIMIT = 240
 
@@ -56,13 +56,7 @@ def formulations(_: Namespace) -> list[str]:
         table(
             ["Family", "Optimal cases", "Plain (s)", "Strong (s)", "Ratio of totals", "Geometric mean of ratios"], rows
         ),
-        *(
-            [
-                f"The plain model was stopped at {PLAIN_LIMIT} s on {', '.join(unfinished)}, so its total is understated.\n"
-            ]
-            if unfinished
-            else []
-        ),
+        f"Plain was stopped at {PLAIN_LIMIT} s on {', '.join(unfinished)}, which understates it.\n" * bool(unfinished),
         target(
             f"strong proves the listed cost or infeasibility of all {len(known)} cases", all(map(agrees, known, strong))
         ),
@@ -105,7 +99,8 @@ def strengthenings(_: Namespace) -> list[str]:
     free, ordered = (sum(in_parallel(twin_seconds, [(case, order) for case in twins])) for order in (False, True))
     return [
         table(["Left out", f"Seconds on {len(sample)} cases", "Nodes"], rows),
-        f"With two identical ships, {len(twins)} of them take {free:.0f} s, and {ordered:.0f} s if the ships are ordered by their calls.",
+        f"With two identical ships, {len(twins)} of them take {free:.0f} s, "
+        f"and {ordered:.0f} s if the ships are ordered by their calls.",
     ]
 
 
@@ -130,10 +125,12 @@ def harder(_: Namespace) -> list[str]:
     ]
 
 
-def deliveries(_: Namespace) -> list[str]:
+def deliveries(options: Namespace) -> list[str]:
     instances = [mirp.read(f"cement-delivery-v{n}") for n in range(1, 5)]
     exact, ours = (in_parallel(solve, [(i, *how) for i in instances]) for how in (("milp", 60), ("lns", 2)))
     bulk10 = solve(mirp.read("bulk10"), "lns", 2)
+    if options.record:
+        record("bulk10", bulk10.plan, "lns")
     rows = [
         (a.instance.name, a.status.value, money(a.cost), f"{a.seconds:.1f}", money(b.cost))
         for a, b in zip(exact, ours, strict=True)

@@ -105,7 +105,8 @@ def public(options: Namespace) -> list[str]:
             + f" (not on {', '.join(over)})" * bool(over),
             not over,
         ),
-        f"- Against PyVRP: cheaper on {(signs < 0).sum()} files, equal on {(signs == 0).sum()}, dearer on {(signs > 0).sum()}",
+        f"- Against PyVRP: cheaper on {(signs < 0).sum()} files, equal on {(signs == 0).sum()}, "
+        f"dearer on {(signs > 0).sum()}",
     ]
 
 

@@ -11,13 +11,13 @@ from pathlib import Path
 
 import numpy as np
 from harness import cases, cost_of, in_parallel, main, measured, money, record, solve, table, target
+
+import mirp
+from mirp.facts import Buffer
 from mirp.heuristics.budget import Budget
 from mirp.heuristics.lns.worker import WARM, Worker
 from mirp.heuristics.starting import Start
 from mirp.heuristics.trade import trade_of
-
-import mirp
-from mirp.facts import Buffer
 
 PAPER_1 = ("mhpso", "pso", "ga", "ts", "hga", "hts")
 
@@ -103,9 +103,12 @@ def large(options: Namespace) -> list[str]:
     ]
 
 
-def rivals(_: Namespace) -> list[str]:
+def rivals(options: Namespace) -> list[str]:
     instances = [mirp.read(name) for name in ("cement", "islands-28-soft", "islands-100-soft")]
-    ours = [cost_of(result) for result in in_parallel(solve, [(instance, "lns", 10) for instance in instances])]
+    results = in_parallel(solve, [(instance, "lns", 10) for instance in instances])
+    ours = [cost_of(result) for result in results]
+    for result in results if options.record else ():
+        record(result.instance.name, result.plan, "lns")
     papers, exact = (
         in_parallel(rival, [(instance, 10) for instance in instances]) for rival in (best_of_paper_1, milp_cost)
     )

@@ -63,7 +63,8 @@ def throughput(_: Namespace) -> list[str]:
     ratio = seconds[0] / seconds[1]
     return [
         target(
-            f"two workers give at least 1.7 times one's throughput ({seconds[0]:.0f} s against {seconds[1]:.0f} s: {ratio:.2f} times)",
+            f"two workers give at least 1.7 times one's throughput "
+            f"({seconds[0]:.0f} s against {seconds[1]:.0f} s: {ratio:.2f} times)",
             ratio >= 1.7,
         )
     ]

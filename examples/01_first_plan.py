@@ -12,10 +12,24 @@ instance = mirp.Instance(
     products=["cement"],
     ports=[
         mirp.Port(name="Plant", x=0, y=0, supplies=["cement"]),
-        mirp.Port(name="East", x=200, y=50, silos=[mirp.Silo(product="cement", initial=600, capacity=1200, consumption=8)]),
-        mirp.Port(name="North", x=120, y=180, silos=[mirp.Silo(product="cement", initial=500, capacity=800, consumption=4)]),
+        mirp.Port(
+            name="East", x=200, y=50, silos=[mirp.Silo(product="cement", initial=600, capacity=1200, consumption=8)]
+        ),
+        mirp.Port(
+            name="North", x=120, y=180, silos=[mirp.Silo(product="cement", initial=500, capacity=800, consumption=4)]
+        ),
     ],
-    ships=[mirp.Ship(name="Gull", start_port="Plant", compartments=[1500], speed=12, cost_per_distance=5, handling_rate=150, demurrage_cost=50)],
+    ships=[
+        mirp.Ship(
+            name="Gull",
+            start_port="Plant",
+            compartments=[1500],
+            speed=12,
+            cost_per_distance=5,
+            handling_rate=150,
+            demurrage_cost=50,
+        )
+    ],
 )
 result = mirp.solve(instance, time_limit=3)
 print(result)

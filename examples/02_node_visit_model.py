@@ -15,7 +15,9 @@ HORIZON, SAILING, LEG_COST, PUMPING, SHIP = 200, 20, 500, 100, 700
 INITIAL, CAPACITY, RATE = 300, 600, 8
 
 silo = mirp.Silo(product="A", initial=INITIAL, capacity=CAPACITY, consumption=RATE)
-ship = mirp.Ship(name="V", start_port="L", compartments=[SHIP], cost_per_distance=LEG_COST / SAILING, handling_rate=PUMPING)
+ship = mirp.Ship(
+    name="V", start_port="L", compartments=[SHIP], cost_per_distance=LEG_COST / SAILING, handling_rate=PUMPING
+)
 instance = mirp.Instance(
     horizon=HORIZON,
     products=["A"],
@@ -149,7 +151,10 @@ print("\nmirp's own model:", mirp.solve(instance, "milp", parameters={"visits": 
 # %%
 graph = nx.DiGraph((arc[:2], arc[2:]) for arc in arcs)
 places = {(port, m): (m, port == "L") for port, m in nodes}
-labels = {node: f"{node[0]}, {node[1]}" + f"\nt = {model.start[node].value:.0f}" * (model.used[node].value > 0.5) for node in nodes}
+labels = {
+    node: f"{node[0]}, {node[1]}" + f"\nt = {model.start[node].value:.0f}" * (model.used[node].value > 0.5)
+    for node in nodes
+}
 figure, ax = plt.subplots(figsize=(8, 4))
 nx.draw(graph, places, ax, labels=labels, node_size=2400, node_color="#dce6f1", edge_color="#d0d0d0", font_size=9)
 sailed = [(arc[:2], arc[2:]) for arc in arcs if model.sails[arc].value > 0.5]

@@ -9,10 +9,13 @@ import time
 
 import mirp
 
+# The most calls allowed at each port.
+VISITS = {"stockout-109": "L1:3,D1:2,D2:2", "producer-111": "L1:3,D1:2,D2:2", "tanker-11": "L1:3,D1:2,D2:2,D3:2"}
+
 print(f"{'instance':14}{'model':8}{'relaxation':>11}{'optimum':>10}{'nodes':>7}{'seconds':>9}")
-for name in ("stockout-109", "producer-111", "tanker-11"):
+for name, visits in VISITS.items():
     for formulation in ("plain", "strong"):
-        model = mirp.models.build(mirp.read(name), visits=mirp.best_known()[name].visits, formulation=formulation)
+        model = mirp.models.build(mirp.read(name), visits=visits, formulation=formulation)
         relaxation = mirp.models.solve(model, relaxed=True)
         began = time.perf_counter()
         exact = mirp.models.solve(model)

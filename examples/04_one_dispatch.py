@@ -16,7 +16,9 @@ dispatch = next(simulation.dispatches())
 sequence = np.array([8, 2, 10, 3, 7, 4, 6, 9, 5]) - 2
 for product in cement.products:
     silos = [silo for city in ("C8", "C2", "C10") for silo in cement.port(city).silos if silo.product == product]
-    print(f"Need for {product}, by the last recorded stock: {sum(silo.capacity - silo.initial for silo in silos):,.0f} t")
+    print(
+        f"Need for {product}, by the last recorded stock: {sum(silo.capacity - silo.initial for silo in silos):,.0f} t"
+    )
 
 # V1 has one compartment, so it takes OPC, and is empty before it reaches C10.
 fitness = simulation.fitness(dispatch, sequence)
@@ -25,7 +27,8 @@ verdict = mirp.verify(cement, simulation.plan_so_far())
 [voyage] = verdict.voyages
 print(f"\n{'port':6}{'in':>8}{'out':>8}  cargo")
 for stop in voyage.stops:
-    print(f"{stop.port:6}{stop.start:8.2f}{stop.end:8.2f}  {stop.transfers[0].quantity:,.0f} t {stop.transfers[0].product}")
+    [cargo] = stop.transfers
+    print(f"{stop.port:6}{stop.start:8.2f}{stop.end:8.2f}  {cargo.quantity:,.0f} t {cargo.product}")
 print(f"{'C1':6}{voyage.homeward.arrival:8.2f}")
 travel = verdict.costs["travel"]
 print(f"Travel {travel:,.0f} + stock-out {int(fitness - travel):,} = fitness {int(fitness):,}")

@@ -16,7 +16,10 @@ def shuttle(instance: mirp.Instance) -> mirp.Plan:
         port, product = key = min(dry_at, key=dry_at.__getitem__)
         silo, leaves, sailing = silos[key], ship_free[ship.name], instance.distance(source, port) / ship.speed
         # Loads must be full, so the ship takes this product in every compartment.
-        cargo = [mirp.Transfer(compartment=c, product=product, quantity=hold.capacity) for c, hold in enumerate(ship.compartments, 1)]
+        cargo = [
+            mirp.Transfer(compartment=c, product=product, quantity=hold.capacity)
+            for c, hold in enumerate(ship.compartments, 1)
+        ]
         pumping = ship.capacity / ship.handling_rate
         start = max(leaves + pumping + sailing, berth_free[port])
         if max(start, dry_at[key]) >= instance.horizon:

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from mirp.heuristics.delivery.sequencing import loading_of, outcome_of
 
 import mirp
+from mirp.heuristics.delivery.sequencing import loading_of, outcome_of
 
 CEMENT = [f"cement-delivery-v{n}" for n in range(1, 5)]
 

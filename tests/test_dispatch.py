@@ -2,6 +2,8 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+
+import mirp
 from mirp.heuristics.dice import new_dice
 from mirp.heuristics.dispatch.fitness import single_fitnesses
 from mirp.heuristics.dispatch.simulation import Simulation
@@ -10,8 +12,6 @@ from mirp.heuristics.sequences.cross_entropy import mutate
 from mirp.heuristics.sequences.hybrid import Searcher
 from mirp.heuristics.sequences.recipes import Recipe
 from mirp.heuristics.sequences.three_opt import reconnect
-
-import mirp
 
 
 def test_table_5():

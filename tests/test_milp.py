@@ -2,9 +2,9 @@ import highspy
 import pyomo.environ as pyo
 import pytest
 from builders import case, coast, known_costs, plan, shuttle, silo
-from mirp.models.formulation import STRENGTHENINGS
 
 import mirp
+from mirp.models.formulation import STRENGTHENINGS
 
 QUICK = ["direct-7", "producer-115", "stockout-105", "stockout-109", "tanker-110", "tanker-112", "tanker-134"]
 

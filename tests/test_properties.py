@@ -7,10 +7,10 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from mirp.models.bounds import lower_bound
 from random_instances import random_instance
 
 import mirp
+from mirp.models.bounds import lower_bound
 
 HEURISTICS = [
     ("lns", {}, 6000),
