@@ -62,44 +62,43 @@ def small(options: Namespace) -> list[str]:
     ]
 
 
-def large(options: Namespace) -> list[str]:
-    rows, quick, cheap, memory, late = [], True, [], 0.0, 0.0
+def on_time(seconds: float, limit: float) -> bool:
+    return seconds - limit <= max(0.05 * limit, 0.5)
+
+
+def large_quickly(_: Namespace) -> list[str]:
+    rows, valid, punctual = [], True, True
     for case in cases("planted"):
-        short, long = (30, 300) if case.name.endswith("300") else (10, 60)
-        first = mirp.solve(case.instance, "lns", time_limit=short, threads=2)
+        limit = 30 if case.name.endswith("300") else 10
+        result = mirp.solve(case.instance, "lns", time_limit=limit, threads=2)
+        valid, punctual = valid and result.plan is not None, punctual and on_time(result.seconds, limit)
+        first = f"{result.history[0][0]:.1f}" if result.plan else "never"
+        rows.append((case.name, limit, f"{result.seconds:.1f}", first, f"{cost_of(result) / case.cost - 1:+.1%}"))
+    return [
+        table(["Instance", "Limit (s)", "Took (s)", "First valid (s)", "Against planted"], rows),
+        target("a valid plan within the limit", valid),
+        target("every run stops within 5% or half a second of its limit", punctual),
+    ]
+
+
+def large(options: Namespace) -> list[str]:
+    rows, gaps, memory, punctual = [], [], 0.0, True
+    for case in cases("planted"):
+        limit = 300 if case.name.endswith("300") else 60
         with tempfile.TemporaryDirectory() as folder:
             path = str(Path(folder) / "plan.json")
-            code = f"r = mirp.solve(mirp.read({case.name!r}), 'lns', time_limit={long}, threads=2)\n"
-            cost, valid_at, seconds, peak = measured(
-                code + f"mirp.write(r.plan, {path!r}); print(r.cost, r.history[0][0], r.seconds)"
-            )
+            code = f"r = mirp.solve(mirp.read({case.name!r}), 'lns', time_limit={limit}, threads=2)\n"
+            cost, seconds, peak = measured(code + f"mirp.write(r.plan, {path!r}); print(r.cost, r.seconds)")
             if options.record:
                 record(case.name, mirp.read_plan(path), "lns")
-        planted = case.cost or 0
-        quick, memory = quick and first.plan is not None, max(memory, peak)
-        late = max(
-            late,
-            *((used - limit) / max(0.05 * limit, 0.5) for used, limit in ((first.seconds, short), (seconds, long))),
-        )
-        cheap.append(cost / planted - 1)
-        early = f"{cost_of(first) / planted - 1:+.1%} ({short} s)"
-        rows.append(
-            (
-                case.name,
-                f"{planted:,.0f}",
-                early,
-                f"{cheap[-1]:+.1%} ({long} s)",
-                f"{cost:,.0f}",
-                f"{valid_at:.1f}",
-                f"{peak:.0f}",
-            )
-        )
+        memory, punctual = max(memory, peak), punctual and on_time(seconds, limit)
+        gaps.append(cost / case.cost - 1)
+        rows.append((case.name, limit, f"{case.cost:,.0f}", f"{cost:,.0f}", f"{gaps[-1]:+.1%}", f"{peak:.0f}"))
     return [
-        table(["Instance", "Planted", "Short run", "Long run", "Its cost", "First valid (s)", "Peak MB"], rows),
-        target("a valid plan from the short run", quick),
-        target("at or below the planted cost from the long run, in under 1 GB", max(cheap) <= 0 and memory < 1024),
-        target("every run stops within 5% or half a second of its limit", late <= 1),
-        f"- Aim of 5% below the planted cost: reached on {sum(gap <= -0.05 for gap in cheap)} of {len(cheap)}",
+        table(["Instance", "Limit (s)", "Planted", "lns", "Against planted", "Peak MB"], rows),
+        target("at or below the planted cost, in under 1 GB", max(gaps) <= 0 and memory < 1024),
+        f"- Aim of 5% below the planted cost: reached on {sum(gap <= -0.05 for gap in gaps)} of {len(gaps)}",
+        target("every run stops within 5% or half a second of its limit", punctual),
     ]
 
 
@@ -174,4 +173,4 @@ def moves(_: Namespace) -> list[str]:
 
 
 if __name__ == "__main__":
-    main(small, large, rivals, direct, moves)
+    main(small, large_quickly, large, rivals, direct, moves)

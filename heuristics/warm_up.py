@@ -16,8 +16,8 @@ def warm_up(solve: Callable[[Instance, Run], Outcome], instance: Instance, run: 
     from .jit import announcing_compilation
 
     with announcing_compilation(run):
-        # lns takes another road on a long plan than on a short one.
-        for horizon in (None,) if instance.is_delivery else (12, 700) if thorough else (12,):
+        # lns takes another road on a long plan, which must still be short enough to get its linear program.
+        for horizon in (None,) if instance.is_delivery else (12, 300) if thorough else (12,):
             solve(_toy(horizon), Run(type(run.parameters)(), iterations=100 if thorough else 2))
     _warm.add((solve, instance.is_delivery))
 

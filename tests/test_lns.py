@@ -1,4 +1,6 @@
 import signal
+import subprocess
+import sys
 
 import pytest
 from builders import case, coast, known_costs, silo
@@ -74,6 +76,18 @@ def test_ctrl_c_returns_the_best_plan_so_far(method, name):
 
     result = mirp.solve(mirp.read(name), method, time_limit=600, progress=press_ctrl_c)
     assert (result.interrupted, result.status) == (True, "feasible")
+
+
+def test_every_kernel_is_compiled_before_the_clock_starts():
+    code = """
+import mirp
+from mirp.heuristics.lns import annealing, polish, service_design, structures
+
+mirp.solve(mirp.read("tanker-110"), "lns", iterations=1)
+kernels = annealing.anneal, polish._exchange, service_design.design, service_design.write_voyages, structures.explore
+print([len(kernel.signatures) for kernel in kernels])
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[1, 1, 1, 1, 1]"
 
 
 def test_auto_proves_outright_where_more_calls_must_cost_more():

@@ -75,7 +75,8 @@ class Worker:
             self.go_back_to_best()
             self.anneal(0.6, HOT)
         while budget.spent < 0.45:
-            self.design_services(0.4, 3.0, 150_000 * ports)
+            # With no valid plan yet, leave more time to find one.
+            self.design_services(0.3 if self.best.shortfall else 0.4, 3.0, 150_000 * ports)
             self.anneal(0.25, WARM, 20_000 * ports)
         self.go_back_to_best()
         # The linear program's time grows with the square of the plan.
