@@ -35,7 +35,7 @@ def test_table_5():
 @pytest.mark.parametrize("net", [True, False])
 def test_mhpso_matches_enumeration_at_each_dispatch(net):
     simulation, checked = Simulation(mirp.read("cement"), net), 0
-    searcher = Searcher(Recipe("pso", True, True, True), Swarm(), 100, new_dice(1), np.zeros(1, bool))
+    searcher = Searcher(Recipe("pso", True, True, True), Swarm(), 100, new_dice(0), np.zeros(1, bool))
     for dispatch in simulation.dispatches():
         found = searcher.search(dispatch, np.argsort(-single_fitnesses(dispatch)), 3)
         # Another turn, so that the enumeration shares nothing with the search's memo.

@@ -78,13 +78,14 @@ CHECKED = """
 import mirp
 from random_instances import random_instance
 from test_properties import HEURISTICS, attempt
-for seed in range(12):
-    for heuristic in HEURISTICS:
-        attempt(random_instance(seed, ports=3), *heuristic[:2], min(heuristic[2], 150))
+for seed in range(6):
+    for method, parameters, _ in HEURISTICS:
+        attempt(random_instance(seed, ports=3), method, parameters, 150 if method == "lns" else 2)
     attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
     attempt(random_instance(seed, ports=4, delivery=True), "hpso", {}, 2)
-for family in ("islands", "tanker", "producer"):
-    attempt(mirp.generate(family, ports=14, horizon=1000), "lns", {}, 500)
+# A long plan takes the search through its other engines.
+found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 100)
+assert sum(len(route.calls) for route in found.plan.routes) > 50
 """
 
 

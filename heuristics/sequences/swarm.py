@@ -32,7 +32,7 @@ def keys_of(sequences: Array) -> Array:
 def new_swarm(search: Search, inertia: float, cognitive: float, social: float) -> Swarm:
     keys = keys_of(search.members)
     velocity = np.random.default_rng(abs(int(search.dice[0]))).uniform(-TOP_SPEED, TOP_SPEED, keys.shape)
-    return Swarm(inertia, cognitive, social, keys, velocity, keys.copy())
+    return Swarm(inertia, cognitive, social, keys, np.asarray(velocity), keys.copy())
 
 
 @kernel
