@@ -1,5 +1,6 @@
 """Speed of mhpso, and the time to compile and to start."""
 
+import json
 import os
 import subprocess
 import sys
@@ -44,8 +45,8 @@ def start_up(_: Namespace) -> list[str]:
             for _turn in range(2):
                 command = [sys.executable, "-m", "mirp", "solve", "cement", "--method", method, "--iterations", "1"]
                 began = time.perf_counter()
-                subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True)
-                times.append(time.perf_counter() - began)
+                printed = subprocess.check_output([*command, "--json"], env=os.environ | {"NUMBA_CACHE_DIR": cache})
+                times.append(time.perf_counter() - began - json.loads(printed)["seconds"])
         rows.append((method, *times))
     return [
         table(["Method", "First run (s)", "Later runs (s)"], [(m, f"{a:.0f}", f"{b:.1f}") for m, a, b in rows]),

@@ -151,8 +151,8 @@ def moves(_: Namespace) -> list[str]:
         worker = Worker(trade, Start(), (0,), Budget(10**9, math.inf, np.zeros(1, bool)), lambda *_: None)
         worker.begin()
         for stage, heat, count in (
-            (worker.design_services, 3.0, 1_000_000),
-            (partial(worker.anneal, insist=False), WARM, 150_000),
+            (worker.design_services, 3.0, 10_000 * ports),
+            (partial(worker.anneal, insist=False), WARM, 1500 * ports),
         ):
             began, before = time.perf_counter(), worker.budget.moves_made
             stage(1, heat, count)
