@@ -50,7 +50,8 @@ def start_up(_: Namespace) -> list[str]:
         rows.append((method, *times))
     return [
         table(["Method", "First run (s)", "Later runs (s)"], [(m, f"{a:.0f}", f"{b:.1f}") for m, a, b in rows]),
-        target("compiles in under 60 s, and then starts in under 3 s", all(a < 60 and b < 3 for _, a, b in rows)),
+        target("each compiles in under 60 s", all(first < 60 for _, first, _ in rows)),
+        *(target(f"{method} then starts in under 3 s", later < 3) for method, _, later in rows),
     ]
 
 

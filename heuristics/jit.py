@@ -49,7 +49,8 @@ def entry(function: F) -> F:
 
 
 def kernel(function: F) -> F:
-    return _compiled(function, **_INNER)
+    # Left unset, forceinline is inherited from the caller, and all the code below an inlined kernel is copied into it.
+    return _compiled(function, forceinline=False, **_INNER)
 
 
 def inlined(function: F) -> F:
