@@ -165,7 +165,7 @@ def moves(_: Namespace) -> list[str]:
         ).search
     )
     spent = sorted(((entry[2], key[2]) for key, entry in pstats.Stats(profile).stats.items()), reverse=True)
-    shares = ", ".join(f"`{name}` {seconds / sum(s for s, _ in spent):.0%}" for seconds, name in spent[:3])
+    shares = ", ".join(f"`{name}` {seconds / sum(s for s, _ in spent):.0%}" for seconds, name in spent[:2])
     return [
         table(["Ports", "Service moves a second", "Voyage moves a second", "Calls in the plan"], rows, 0),
         f"Profile of an 8 s search on islands-100: {shares}.",
