@@ -20,6 +20,7 @@ def _entries() -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in entry_points(group="mirp.methods")}
 
 
+@cache
 def load_service(name: str) -> Callable[..., Any]:
     """What the core needs of the exact models besides `milp`: `bound` and `export`. These are not for plug-ins."""
     return entry_points(group="mirp.services")[name].load()

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from .. import solving, verifier
-from ..errors import InputError
 from ..files import blaming, read_plan, require_plan_ending, write
 from ..files.text import require_writable
 from ..instance import Instance
@@ -58,8 +57,8 @@ def solve(
     start = read_plan(initial, instance, encoding=encoding) if initial else None
     for path in filter(None, (output, report_file)):
         require_writable(path, source)
-    if output and require_plan_ending(output) == ".sol" and not instance.is_delivery:
-        raise InputError("a .sol file has no times, so it is for delivery problems only; write .json or .xlsx", output)
+    if output:
+        require_plan_ending(output, instance)
     with progress_display(method) as progress:
         result = solving.solve(
             instance,

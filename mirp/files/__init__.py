@@ -19,6 +19,7 @@ from .text import read_text
 Source = str | os.PathLike[str]
 _FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan"}
 _WORKBOOKS = (".xlsx", ".xlsm")
+_TSPLIB = (".tsp", ".atsp", ".vrp")
 PLAN_ENDINGS = (".json", ".xlsx", ".csv", ".sol", "")
 
 
@@ -30,7 +31,7 @@ def read(source: Source, *, unrounded: bool = False, encoding: str | None = None
     path = _locate(source, bundled.instance_paths())
     ending = path.suffix.lower()
     with blaming(path):
-        if unrounded and ending not in (".tsp", ".atsp", ".vrp"):
+        if unrounded and ending not in _TSPLIB:
             raise InputError("only the distances of .tsp and .vrp files are rounded; leave the option out")
         if path.is_dir() or ending in _WORKBOOKS:
             from ..tables import read_instance_tables
@@ -48,7 +49,7 @@ def read(source: Source, *, unrounded: bool = False, encoding: str | None = None
 
 
 def _fields(path: Path, unrounded: bool, encoding: str | None) -> dict[str, Any]:
-    if path.suffix.lower() in (".tsp", ".atsp", ".vrp"):
+    if path.suffix.lower() in _TSPLIB:
         from .tsplib import parse_tsplib
 
         return parse_tsplib(read_text(path, encoding), unrounded)
@@ -91,7 +92,7 @@ def write(content: Instance | Plan, target: Source, instance: Instance | None = 
             from ..tables import write_instance_tables
 
             write_instance_tables(content, path)
-        elif require_plan_ending(path) == ".sol":
+        elif require_plan_ending(path, instance) == ".sol":
             from .sol_file import write_sol
 
             write_sol(_required(instance), content, path)
@@ -101,10 +102,13 @@ def write(content: Instance | Plan, target: Source, instance: Instance | None = 
             write_plan_table(_required(instance), content, path)
 
 
-def require_plan_ending(path: Path) -> str:
-    if path.suffix.lower() not in PLAN_ENDINGS:
+def require_plan_ending(path: Path, instance: Instance | None) -> str:
+    ending = path.suffix.lower()
+    if ending not in PLAN_ENDINGS:
         raise InputError("a plan is written as .json, .xlsx, .csv or .sol; change the ending", path)
-    return path.suffix.lower()
+    if ending == ".sol" and instance is not None and not instance.is_delivery:
+        raise InputError("a .sol file has no times, so it is for delivery problems only; write .json or .xlsx", path)
+    return ending
 
 
 def _required(instance: Instance | None) -> Instance:

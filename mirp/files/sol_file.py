@@ -17,8 +17,6 @@ from .text import replacing
 
 
 def write_sol(instance: Instance, plan: Plan, path: Path) -> None:
-    if not instance.is_delivery:
-        raise InputError("a .sol file has no times, so it is for delivery problems only; write .json or .xlsx")
     numbers = {port.name: n for n, port in enumerate((p for p in instance.ports if not p.is_loading), 1)}
     verdict = verify(instance, plan)
     routes = [[numbers[stop.port] for stop in voyage.stops if not stop.loading] for voyage in verdict.voyages]
