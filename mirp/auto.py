@@ -12,6 +12,7 @@ from .errors import UnsupportedError
 from .instance import Instance
 from .method import Method, Outcome, Run
 from .registry import load_method, load_service
+from .verifier import verify
 
 # Shares of the time limit.
 BOUND, FIRST_SEARCH, PROOF = 0.15, 0.15, 0.5
@@ -70,9 +71,17 @@ class _Auto:
         if small and not self.is_settled:
             if (proof := self.prove()) is not None:
                 return proof
-            if not run.should_stop and not run.iterations:
+            self.raise_floor()
+            if not (run.should_stop or run.iterations or self.is_settled):
                 self.search(1)
         return replace(self.best, proven=self.is_settled, bound=self.floor.bound, bound_kind=self.floor.bound_kind)
+
+    def raise_floor(self) -> None:
+        """Where the plan has stock-outs, a third of the time left may go to showing that any plan has."""
+        if self.best.plan is not None and self.best.cost is not None and not self.run.should_stop:
+            run, known = self.exact_part(1, self.run.remaining / 3), verify(self.instance, self.best.plan)
+            floor = load_service("opening-bound")(self.instance, run, known)
+            self.floor = max(self.floor, floor, key=lambda outcome: outcome.bound or 0)
 
     def prove(self) -> Outcome | None:
         """Prove the plan within caps that just fit it, and then within wider ones for as long as that is quick."""

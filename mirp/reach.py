@@ -46,6 +46,11 @@ class Reach:
         return self._shortest(self._legs.T, self.sources)
 
     @cached_property
+    def laden(self) -> np.ndarray:
+        """[port, port], within one voyage: by way of discharge ports only."""
+        return self._shortest(np.where(self.loading, math.inf, self._legs), np.arange(len(self.loading)))
+
+    @cached_property
     def soonest(self) -> np.ndarray:
         """[port, product]: no ship can start to load or discharge it there before this time."""
         ports = self.instance.ports

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
+from mirp.facts import Buffer
 from mirp.instance import Instance
 from mirp.method import Outcome, Run
 from mirp.reach import Reach
+from mirp.verifier.verdict import Verdict
 
-from .relaxation import round_trip_bound
+from .opening import Silo, least_loss
+from .relaxation import RoundTrips, round_trip_bound
 from .solver import solve_with_highs
 from .traffic import is_small, traffic_model
 
 # The verifier's tolerances let a plan cost very slightly less than exact arithmetic would.
 SAFETY = 1 - 1e-7
+# The share of a plan's cost by which doubling the search over openings must raise the bound.
+WORTHWHILE = 5e-4
 
 
 def lower_bound(instance: Instance, run: Run, beyond: Mapping[str, int] | None = None) -> Outcome:
@@ -23,12 +29,48 @@ def lower_bound(instance: Instance, run: Run, beyond: Mapping[str, int] | None =
     The outcome is `proven`, with no bound, if there is no such plan.
     """
     reach = Reach(instance)
-    bounds = {"round-trip relaxation": round_trip_bound(instance, reach, run.remaining)}
+    trips = round_trip_bound(instance, reach, run.remaining)
+    bounds = {"round-trip relaxation": None if trips is None else trips.cost}
     if is_small(instance) and not run.should_stop:
         found = solve_with_highs(traffic_model(instance, reach, beyond), run.quietly())
         if found.proven and found.cost is None:
             return Outcome(proven=True)
         bounds["traffic relaxation"] = found.bound
+    return _best(bounds)
+
+
+def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:
+    """The quick bounds again, with the loss that timing forces. That is no more than a `known` plan loses."""
+    reach = Reach(instance)
+    if not known.costs["stockout"] or (trips := round_trip_bound(instance, reach, run.remaining)) is None:
+        return Outcome()
+    # The traffic relaxation gets the last quarter of the time.
+    search = replace(run, time_limit=run.elapsed + 0.75 * run.remaining) if run.time_limit else run
+    if not (forced := _forced_surcharge(instance, reach, trips, known, search)):
+        return Outcome()
+    bounds: dict[str, float | None] = {"round-trip and opening relaxations": trips.cost + forced}
+    if is_small(instance) and not run.should_stop:
+        model = traffic_model(instance, reach)
+        model.rules.add(sum(rate * model.losses[need] for need, rate in trips.surcharges.items() if rate) >= forced)
+        bounds["traffic and opening relaxations"] = solve_with_highs(model, run.quietly()).bound
+    return _best(bounds)
+
+
+def _forced_surcharge(instance: Instance, reach: Reach, trips: RoundTrips, known: Verdict, run: Run) -> float:
+    lost = {(stock.port, stock.product): stock.lost for stock in known.stocks}
+    silos, paid = [], 0.0
+    for need, surcharge in trips.surcharges.items():
+        port, product = instance.ports[need.port], instance.products[need.product]
+        [buffer] = [Buffer.of(silo) for silo in port.silos if silo.product == product]
+        if surcharge or buffer.price is None:
+            silos.append(Silo(need.port, need.product, buffer, need.lost, surcharge))
+            paid += surcharge * (lost[port.name, product] - need.lost)
+    if paid <= (1 - SAFETY) * known.cost:
+        return 0.0
+    return least_loss(instance, reach, silos, run, paid * SAFETY, WORTHWHILE * known.cost)
+
+
+def _best(bounds: Mapping[str, float | None]) -> Outcome:
     kind = max(bounds, key=lambda name: -math.inf if bounds[name] is None else bounds[name] or 0.0)
     bound = bounds[kind]
     return Outcome() if bound is None else Outcome(bound=max(0.0, bound * SAFETY), bound_kind=kind)

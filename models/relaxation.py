@@ -91,13 +91,24 @@ def _slowest(instance: Instance, ship: Ship) -> float:
     return max((handling_pace(port, ship, k) for port in instance.ports for k in port.products), default=0.0)
 
 
-def round_trip_bound(instance: Instance, reach: Reach, seconds: float) -> float | None:
+@dataclass(frozen=True)
+class RoundTrips:
+    """Any plan costs at least `cost`, plus a need's surcharge for each unit that it loses beyond `lost`.
+
+    The surcharges are reduced costs: the price of a lost unit, less what it would have cost to bring it.
+    """
+
+    cost: float
+    surcharges: dict[Need, float]
+
+
+def round_trip_bound(instance: Instance, reach: Reach, seconds: float) -> RoundTrips | None:
     """None if the program is not solved in time, or is infeasible."""
     needs = needs_of(instance, reach)
     unavoidable = sum(need.lost * (need.price or 0) for need in needs)
     needs = [need for need in needs if not reach.loading[need.port] and need.quantity > need.lost]
     if not needs:
-        return unavoidable
+        return RoundTrips(unavoidable, {})
     ports, products = np.array([(need.port, need.product) for need in needs]).T
     program = _Program(len(needs), len(instance.ships), len(instance.products))
     for n, need in enumerate(needs):
@@ -117,8 +128,13 @@ def round_trip_bound(instance: Instance, reach: Reach, seconds: float) -> float 
         freight = [min(instance.ports[p].freight_cost_for(ship.name) for ship in holders) for p in ports[served]]
         program.add(served, np.array(freight), cargo=int(k))
     wanted = np.array([need.quantity - need.lost for need in needs])
-    least = program.solve(wanted, reach.aboard.sum(axis=0), seconds)
-    return None if least is None else unavoidable + max(0.0, least - spared)
+    if (solved := program.solve(wanted, reach.aboard.sum(axis=0), seconds)) is None:
+        return None
+    least, unit_costs = solved
+    if least < spared:
+        least, unit_costs = spared, np.zeros(len(needs))
+    surcharges = {need: max(0.0, (need.price or 0) - cost) for need, cost in zip(needs, unit_costs, strict=True)}
+    return RoundTrips(unavoidable + least - spared, surcharges)
 
 
 class _Program:
@@ -149,10 +165,11 @@ class _Program:
         self.blocks.append(sparse.csc_array(entries, shape=(self.height, len(needs))))
         self.costs.append(costs)
 
-    def solve(self, wanted: np.ndarray, aboard: np.ndarray, seconds: float) -> float | None:
+    def solve(self, wanted: np.ndarray, aboard: np.ndarray, seconds: float) -> tuple[float, np.ndarray] | None:
+        """The least cost, and that of one more unit of each need."""
         if not sum(map(len, self.costs)):
             return None
         limits = np.concatenate([-wanted, self.time_left, aboard])
         options = {"time_limit": min(max(seconds, 0.01), 1e6)}
         solved = linprog(np.concatenate(self.costs), sparse.hstack(self.blocks), limits, options=options)
-        return float(solved.fun) if solved.status == 0 else None
+        return (float(solved.fun), -solved.ineqlin.marginals[: self.needs]) if solved.status == 0 else None

@@ -26,11 +26,14 @@ def is_small(instance: Instance) -> bool:
 
 
 def traffic_model(instance: Instance, reach: Reach, beyond: Mapping[str, int] | None = None) -> Model:
-    """With `beyond`, only the plans that make more calls than that at some port are considered."""
+    """With `beyond`, only the plans that make more calls than that at some port are considered.
+
+    `model.losses` has what each need loses beyond its `lost`.
+    """
     model = pyo.ConcreteModel()
     model.counts = pyo.VarList(domain=pyo.NonNegativeIntegers)
     model.amounts = pyo.VarList(domain=pyo.NonNegativeReals)
-    model.rules = pyo.ConstraintList()
+    model.rules, model.losses = pyo.ConstraintList(), {}
     traffic = _Traffic(instance, model)
     for ship in instance.ships:
         traffic.add_ship(ship)
@@ -142,6 +145,7 @@ class _Traffic:
         for need in needs_of(instance, reach):
             port, product = instance.ports[need.port], instance.products[need.product]
             moves, lost = self.moves[port.name, product], 0 if need.price is None else model.amounts.add()
+            model.losses[need] = lost
             moved, left = sum(quantity for quantity, _, _ in moves), need.quantity - need.lost
             self.costs.append((need.price or 0) * (need.lost + lost))
             require(model.rules, moved == left if instance.is_delivery else moved + lost >= left)

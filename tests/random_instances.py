@@ -105,3 +105,19 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
         ships=[ship(name) for name in fleet],
         distances=distances,
     )
+
+
+def only_stockouts(instance):
+    """The same ports and ships with nothing else to pay for, and most silos nearly dry."""
+
+    def drained(silo):
+        return silo.replace(initial=silo.minimum + 20) if silo.stockout_cost else silo
+
+    free = dict.fromkeys(["cost_per_distance", "ballast_cost_per_distance", "demurrage_cost", "charter_cost"], 0)
+    return instance.replace(
+        ports=[
+            port.replace(call_cost=0, freight_cost=0, silos=[drained(silo) for silo in port.silos])
+            for port in instance.ports
+        ],
+        ships=[ship.replace(**free, fixed_cost=0, wash_cost=0) for ship in instance.ships],
+    )

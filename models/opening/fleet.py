@@ -1,0 +1,87 @@
+"""The most that each ship can carry, and the least time that it needs between two calls of an opening.
+
+Calls that the opening does not name may lie between any two that it does, so ships sail by shortest paths.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mirp.facts import handling_pace
+from mirp.instance import Instance
+from mirp.reach import Reach
+
+
+class Loading(NamedTuple):
+    """Where a ship can load some products together; and of each, the least pace and the most room."""
+
+    sources: np.ndarray
+    pace: dict[int, float]
+    room: dict[int, float]
+
+
+class Fleet:
+    """Ships, ports and products are numbered as in `Reach`."""
+
+    def __init__(self, instance: Instance, reach: Reach) -> None:
+        self.instance, self.reach = instance, reach
+        self.setup = np.array([port.setup_time for port in instance.ports])
+        self.pace, self.loading, self.by_source = cache(self._pace), cache(self._loading), cache(self._by_source)
+
+    def starts_with(self, v: int, products: frozenset[int]) -> bool:
+        return all(self.reach.aboard[v, k] for k in products)
+
+    def _pace(self, v: int, port: int, k: int) -> float:
+        return handling_pace(self.instance.ports[port], self.instance.ships[v], self.instance.products[k])
+
+    def _loading(self, v: int, products: frozenset[int]) -> Loading | None:
+        """None if the ship cannot load them on one voyage."""
+        instance, reach, ship = self.instance, self.reach, self.instance.ships[v]
+        names = {instance.products[k] for k in products}
+        if len(names) > len(ship.compartments) or any(set(pair) <= names for pair in instance.incompatible):
+            return None
+        sources = np.flatnonzero((reach.admitted[v] & reach.handled[:, list(products)].all(axis=1))[reach.sources])
+        # Each of the other products takes a compartment.
+        most = sum(sorted(hold.capacity for hold in ship.compartments)[len(names) - 1 :])
+        room = {k: min(most, reach.capacity[v, k]) for k in products}
+        if not len(sources) or not all(room.values()):
+            return None
+        return Loading(sources, {k: min(self.pace(v, p, k) for p in reach.sources[sources]) for k in products}, room)
+
+    def onward(self, v: int, origin: int | None, port: int) -> float:
+        """From leaving `origin`, or else from time 0, to being ready at `port` on the same voyage."""
+        ship = self.instance.ships[v]
+        leaves, origin = (ship.start_time, self.reach.starts[v]) if origin is None else (0.0, origin)
+        return float(leaves + self.reach.laden[origin, port] / ship.speed + self.setup[port])
+
+    def _by_source(self, v: int, origin: int | None, products: frozenset[int], port: int) -> float:
+        """The same by way of a loading, its pumping aside."""
+        reach, loading = self.reach, self.loading(v, products)
+        if loading is None:
+            return math.inf
+        there = self._first_at_sources(v) if origin is None else self._to_sources(v, origin)
+        onward = self.setup[reach.sources] + reach.laden[reach.sources, port] / self.instance.ships[v].speed
+        return float((there + onward)[loading.sources].min() + self.setup[port])
+
+    def _to_sources(self, v: int, origin: int) -> np.ndarray:
+        ship = self.instance.ships[v]
+        return self.reach.to_source[:, origin] / max(ship.speed, ship.ballast_speed or 0)
+
+    def _first_at_sources(self, v: int) -> np.ndarray:
+        """A laden ship first passes some port, and discharges no faster than the fastest one that it passes."""
+        reach, ship = self.reach, self.instance.ships[v]
+        if not ship.starts_laden:
+            return ship.start_time + self._to_sources(v, reach.starts[v])
+        ports = np.flatnonzero(reach.admitted[v] & ~reach.loading).tolist()
+        ways = [self.onward(v, None, p) + self.emptying(v, p) + self._to_sources(v, p) for p in ports]
+        return np.min([np.full(len(reach.sources), math.inf), *ways], axis=0)
+
+    def emptying(self, v: int, port: int) -> float:
+        """The least time for all the cargo aboard at the start, at this port's rates; infinite if it takes none."""
+        aboard = self.reach.aboard[v]
+        paces = [self.pace(v, port, k) for k in np.flatnonzero(self.reach.handled[port] * aboard)]
+        return min(paces) * aboard.sum() if paces else math.inf
