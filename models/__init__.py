@@ -28,11 +28,7 @@ def build(instance: Instance, *, visits: Visits = None, formulation: str = "stro
 def solve(model: Model, *, time_limit: float | None = None, solver: str = "highs", relaxed: bool = False) -> Solution:
     """Solve a model, and load the best solution into its variables. With `relaxed`, HiGHS ignores integrality."""
     run = Run(time_limit=time_limit)
-    return (
-        solve_with_highs(model, run, relaxed=relaxed)
-        if solver == "highs" or relaxed
-        else solve_with(solver, model, run)
-    )
+    return solve_with_highs(model, run, relaxed=True) if relaxed else solve_with(solver, model, run)
 
 
 def read_plan(model: Model) -> Plan:

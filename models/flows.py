@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 from mirp.facts import capacity_for
 
 from .network import Network
-from .notation import Model, Relation
+from .notation import Model, Relation, require
 from .tightening import shortest_stay
 
 
@@ -43,8 +43,8 @@ def cargo_flows(model: Model, net: Network) -> None:
                 arriving = sum(model.carried[*arc, k] for arc in net.into[v, i, m])
                 aboard = sum(net.cargo(v, c, k) for c in net.compartments(v)) * model.begins[v, i, m]
                 rules = [arriving + aboard - leaving == quantity]
-            for rule in (rule for rule in rules if rule is not True):
-                model.cargo_flows.add(rule)
+            for rule in rules:
+                require(model.cargo_flows, rule)
 
 
 def time_flows(model: Model, net: Network) -> None:

@@ -47,12 +47,6 @@ def _prepare(instance: Instance, run: Run) -> None:
         refuse_if_too_large(instance, visit_limits(instance, run.parameters.visits))
 
 
-def _solve(model: Model, run: Run, warm_start: bool = False) -> Solution:
-    if run.parameters.solver == "highs":
-        return solve_with_highs(model, run, warm_start)
-    return solve_with(run.parameters.solver, model, run)
-
-
 def solve_milp(instance: Instance, run: Run) -> Outcome:
     start_cost, faults = judge_start(instance, run.initial)
     start = run.initial if start_cost is not None else None
@@ -77,7 +71,7 @@ def _solve_node_visit(
         if run.should_stop:
             return Solution(), None, False
     warm = start is not None and run.parameters.solver == "highs" and set_values(model, start, run)
-    found = _solve(model, run, warm)
+    found = solve_with(run.parameters.solver, model, run, warm)
     return found, None if found.cost is None else read_plan(model), warm
 
 
@@ -88,7 +82,7 @@ def _solve_delivery(instance: Instance, run: Run) -> tuple[Solution, Plan | None
         relaxed = None if run.should_stop else solve_with_highs(model, run.quietly(), relaxed=True)
         if relaxed is None or relaxed.cost is None or not delivery.add_capacity_cuts(model):
             break
-    found = Solution() if run.should_stop else _solve(model, run)
+    found = Solution() if run.should_stop else solve_with(run.parameters.solver, model, run)
     return found, None if found.cost is None else delivery.read_deliveries(model), False
 
 

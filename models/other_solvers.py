@@ -1,4 +1,4 @@
-"""Solve a model with any other solver that Pyomo knows and that is installed."""
+"""Solve a model with HiGHS or any other solver that Pyomo knows and that is installed."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from mirp.errors import InputError
 from mirp.method import Run
 
 from .notation import Model
-from .solver import Solution
+from .solver import Solution, fill_unseen, solve_with_highs
 
 _TIME_OPTIONS = {
     "cbc": "sec",
@@ -39,7 +39,10 @@ def installed_solver(name: str) -> Any:
     raise InputError(f"solver: Pyomo finds no solver {name!r}; install it, or leave it out to use HiGHS")
 
 
-def solve_with(name: str, model: Model, run: Run) -> Solution:
+def solve_with(name: str, model: Model, run: Run, warm_start: bool = False) -> Solution:
+    """Only HiGHS takes the warm start."""
+    if name == "highs":
+        return solve_with_highs(model, run, warm_start)
     solver = installed_solver(name)
     limits: dict[str, Any] = {}
     if run.time_limit is not None:
@@ -60,9 +63,7 @@ def solve_with(name: str, model: Model, run: Run) -> Solution:
         model.solutions.load_from(results)
     finally:
         logging.disable(logging.NOTSET)
-    for variable in model.component_data_objects(pyo.Var):
-        if variable.value is None:
-            variable.set_value(variable.lb or 0, skip_validation=True)
+    fill_unseen(model)
     cost = float(pyo.value(model.cost))
     # Other solvers have their own idea of a closed gap.
     return Solution(cost, bound, end == _End.optimal and (bound is None or cost - bound <= 1e-5 * cost + 1e-6))

@@ -13,6 +13,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
@@ -52,6 +53,7 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     except InfeasibleConstraintException:
         return Solution(proven=True)
     if not form.columns:
+        fill_unseen(model)
         cost = float(form.c_offset[0])
         return Solution(cost, cost, proven=True)
     integers = np.array([] if relaxed else [n for n, x in enumerate(form.columns) if x.is_integer()], np.int32)
@@ -82,7 +84,15 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     values = _with_exact_integers(form, integers, np.array(highs.getSolution().col_value))
     for variable, value in zip(form.columns, values, strict=True):
         variable.set_value(float(value), skip_validation=True)
+    fill_unseen(model)
     return Solution(float((form.c @ values + form.c_offset)[0]), bound, proven, nodes)
+
+
+def fill_unseen(model: Model) -> None:
+    """No solver sees a variable whose coefficients are all zero, but the expressions that hold it need a value."""
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.value is None:
+            variable.set_value(variable.lb or 0, skip_validation=True)
 
 
 def _load(form: Any, integers: np.ndarray) -> highspy.Highs:

@@ -67,6 +67,15 @@ def test_a_user_adds_a_constraint(formulation):
     assert mirp.verify(instance, mirp.models.read_plan(model)).cost == pytest.approx(1200)
 
 
+def test_a_solved_model_gives_the_verifiers_parts():
+    """Nothing can be washed here, so those variables never reach the solver."""
+    instance = coast(D2={"silos": [silo(initial=200)]})
+    model = mirp.models.build(instance, visits=1)
+    mirp.models.solve(model)
+    parts = {part: pyo.value(model.costs[part]) for part in model.costs}
+    assert parts == pytest.approx(mirp.verify(instance, mirp.models.read_plan(model)).costs)
+
+
 def test_another_solver():
     assert listed("tanker-110", solver="scip").cost == pytest.approx(3645.91, abs=2e-3)
     assert listed("tanker-134", solver="scip").status == "infeasible"
