@@ -2,14 +2,15 @@
 
 import time
 from argparse import Namespace
-from statistics import geometric_mean
+from statistics import fmean, geometric_mean
 
 import pyomo.environ as pyo
 from harness import Case, cases, in_parallel, main, money, record, solve, table, target
 
 import mirp
 from mirp.models.bounds import lower_bound
-from mirp.models.formulation import STRENGTHENINGS
+from mirp.models.formulation import STRENGTHENINGS, build_in_steps
+from mirp.models.visit_limits import visit_limits
 
 PLAIN_LIMIT = 240
 
@@ -52,10 +53,13 @@ def formulations(_: Namespace) -> list[str]:
     unfinished = [
         case.name for case, result in zip(known, plain, strict=True) if result.status in ("feasible", "no_plan")
     ]
+    *others, (slowest, _, _) = sorted(runs, key=lambda run: run[1].seconds)
+    rest = sum(a.seconds for _, a, _ in others) / sum(b.seconds for _, _, b in others)
     return [
         table(
             ["Family", "Optimal cases", "Plain (s)", "Strong (s)", "Ratio of totals", "Geometric mean of ratios"], rows
         ),
+        f"Without plain's slowest case, {slowest.name}, the ratio of totals is {rest:.1f}.",
         f"Plain was stopped at {PLAIN_LIMIT} s on {', '.join(unfinished)}, which understates it.\n" * bool(unfinished),
         target(
             f"strong proves the listed cost or infeasibility of all {len(known)} cases", all(map(agrees, known, strong))
@@ -81,24 +85,25 @@ def twin_seconds(case: Case, ordered: bool) -> float:
     return time.perf_counter() - began
 
 
+def relaxed_share(case: Case, without: str) -> float:
+    """The bound of the linear relaxation, as a share of the optimum."""
+    instance = case.instance
+    *_, model = build_in_steps(instance, visit_limits(instance, case.visits), set(STRENGTHENINGS) - {without})
+    return mirp.models.solve(model, relaxed=True).cost / case.cost
+
+
 def strengthenings(_: Namespace) -> list[str]:
-    sample, limit = cases("optimal")[1::3], 15
-    rows = []
+    sample, rows = cases("optimal"), []
     for name in ("", *STRENGTHENINGS):
-        results = in_parallel(
-            lambda case, name=name: within_caps(case, limit, without=name), [(case,) for case in sample]
-        )
-        rows.append(
-            (
-                name or "nothing",
-                f"{sum(r.seconds for r in results):.0f}",
-                f"{sum(r.details['nodes'] for r in results):,}",
-            )
-        )
+        results = in_parallel(lambda case, name=name: within_caps(case, 15, without=name), [(case,) for case in sample])
+        share = fmean(in_parallel(relaxed_share, [(case, name) for case in sample]))
+        seconds, nodes = sum(r.seconds for r in results), sum(r.details["nodes"] for r in results)
+        unproven = sum(r.status != "optimal" for r in results)
+        rows.append((name or "nothing", f"{seconds:.0f}", unproven, f"{nodes:,}", f"{share:.1%}"))
     twins = [case for case in sample if case.name.startswith(("stockout", "producer"))]
     free, ordered = (sum(in_parallel(twin_seconds, [(case, order) for case in twins])) for order in (False, True))
     return [
-        table(["Left out", f"Seconds on {len(sample)} cases", "Nodes"], rows),
+        table(["Left out", f"Seconds on {len(sample)} cases", "Unproven", "Nodes", "Mean LP bound"], rows),
         f"With two identical ships, {len(twins)} of them take {free:.0f} s, "
         f"and {ordered:.0f} s if the ships are ordered by their calls.",
     ]

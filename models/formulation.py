@@ -40,14 +40,18 @@ INEQUALITIES: dict[str, Family] = {
     "first_call": inequalities.loss_before_first_call,
     "voyage_lengths": inequalities.voyage_lengths,
     "ship_links": inequalities.ship_links,
+    "arrivals": inequalities.arrivals,
+    "working_time": inequalities.working_time,
 }
-STRENGTHENINGS = ("windows", "cargo_flows", "time_flows", "own_calls", *INEQUALITIES)
+STRENGTHENINGS = ("windows", "cargo_flows", "shared_timing", "own_calls", *INEQUALITIES)
+ALIASES = {"time_flows": "shared_timing"}
 
 
 def strengthenings(formulation: str, without: Collection[str] = ()) -> set[str]:
     """The plain formulation is the strong one with none of them."""
     if formulation not in ("strong", "plain"):
         raise InputError(unknown("formulation", formulation, ("strong", "plain")))
+    without = [ALIASES.get(name, name) for name in without]
     if strangers := [name for name in without if name not in STRENGTHENINGS]:
         raise InputError(f"without: {unknown('strengthening', strangers[0], STRENGTHENINGS)}")
     return set(STRENGTHENINGS) - set(without) if formulation == "strong" else set()
@@ -74,7 +78,7 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
     # Nothing at such a port depends on the order in which different ships call.
     unhindered = [port.name for port in instance.ports if port.is_concurrent and not (port.silos or port.windows)]
     model = pyo.ConcreteModel(name="mirp")
-    model.network = net = Network(instance, limits, unhindered if {"own_calls", "time_flows"} <= using else ())
+    model.network = net = Network(instance, limits, unhindered if "own_calls" in using else ())
     if "windows" in using:
         tightening.narrow_windows(net)
         tightening.remove_impossible_arcs(net)
@@ -84,7 +88,8 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
         *([flows.cargo_flows] if "cargo_flows" in using else CARGO),
         timing.time_variables,
         timing.call_duration,
-        *([flows.time_flows, flows.own_loading_calls] if "time_flows" in using else [timing.sailing_time]),
+        timing.shared_sailing_time if "shared_timing" in using else timing.sailing_time,
+        timing.own_loading_calls,
         timing.berth_order,
         timing.time_windows,
         *STOCK,

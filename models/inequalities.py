@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import pyomo.environ as pyo
 
-from .network import Network
+from .network import Network, Stop
 from .notation import Model, Sum, require
 from .tightening import largest_drop, least_calls_at, shortest_stay
 
@@ -73,9 +75,7 @@ def loss_before_first_call(model: Model, net: Network) -> None:
         lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
         least = silo.need(net.horizon) * (1 - model.used[i, 1])
         for v in net.callers[i, 1]:
-            ways = [(model.begins[v, i, 1], net.soonest[v, i, 1])]
-            for arc in net.into[v, i, 1]:
-                ways.append((model.sails[arc], net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)))
+            ways = _ways_into(model, net, (v, i, 1))
             least += sum(max(0.0, silo.rate * min(time, net.horizon) - silo.initial) * taken for taken, time in ways)
         model.loss_before_first_call.add(lost >= least)
 
@@ -106,3 +106,37 @@ def ship_links(model: Model, net: Network) -> None:
     model.ship_links = pyo.ConstraintList()
     for v, i, m in net.stops:
         model.ship_links.add(model.visits[v, i, m] <= model.ship_used[v])
+
+
+def arrivals(model: Model, net: Network) -> None:
+    """A call starts no sooner than its ship can come by the arc that it takes, and one not made is at the horizon.
+
+    start[j,n] ≥ Σ_arcs soonest arrival · sails[arc into (j,n)] + horizon · (1 - used[j,n])
+    """
+    model.arrivals = pyo.ConstraintList()
+    calls = [[(v, *node) for v in net.callers[node]] for node in net.nodes]
+    for stops in filter(None, calls + [[stop] for stop in net.stops if stop[1] in net.private]):
+        soonest = sum(time * taken for stop in stops for taken, time in _ways_into(model, net, stop))
+        unless = net.horizon * (1 - sum(model.visits[stop] for stop in stops))
+        model.arrivals.add(model.call_start[stops[0]] >= soonest + unless)
+
+
+def _ways_into(model: Model, net: Network, stop: Stop) -> Iterator[tuple[Sum, float]]:
+    """Each way to come to a call, with the soonest that the call can then start."""
+    yield model.begins[stop], net.soonest[stop]
+    for arc in net.into[stop]:
+        arrival = net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)
+        yield model.sails[arc], max(arrival, net.soonest[stop])
+
+
+def working_time(model: Model, net: Network) -> None:
+    """A ship's sailing and pumping fit between its first call's start and its last call's end.
+
+    Σ soonest · begins + Σ passage · sails + Σ (handling + lingers) ≤ Σ latest end · ends
+    """
+    model.working_time = pyo.ConstraintList()
+    for ship in net.instance.ships:
+        stops = [stop for stop in net.stops if stop[0] == ship.name]
+        busy = sum(net.soonest[s] * model.begins[s] + model.handling[s] + model.lingers[s] for s in stops)
+        busy += sum(net.passage(arc) * model.sails[arc] for stop in stops for arc in net.into[stop])
+        require(model.working_time, busy <= sum(net.latest_end(stop[1:]) * model.ends[stop] for stop in stops))

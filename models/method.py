@@ -13,7 +13,6 @@ from mirp.starting import judge_start
 from . import delivery
 from .export import write_model
 from .formulation import build_in_steps, refuse_if_too_large, strengthenings
-from .notation import Model
 from .other_solvers import installed_solver, solve_with
 from .readback import read_plan
 from .solver import Solution, solve_with_highs

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import networkx as nx
@@ -109,6 +109,16 @@ class Network:
         """The quantity aboard at the start."""
         hold = self.instance.ship(ship).compartments[compartment - 1]
         return hold.aboard if hold.residue == product else 0.0
+
+    def links(self, arcs: Iterable[Arc]) -> dict[tuple[str | int, ...], list[Arc]]:
+        """The arcs that join the same two calls, by (owner, i, m, owner, j, n). Only a private call has an owner."""
+        links: dict[tuple[str | int, ...], list[Arc]] = defaultdict(list)
+        for v, i, m, j, n in arcs:
+            links[v * (i in self.private), i, m, v * (j in self.private), j, n].append((v, i, m, j, n))
+        return links
+
+    def earliest_start(self, stop: Stop) -> float:
+        return min(self.soonest[stop], self.horizon) if stop[1] in self.private else self.starts[stop[1:]].earliest
 
     def latest_end(self, node: Node) -> float:
         return self.starts[node].latest + self.longest_stay[node[0]]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 import pyomo.environ as pyo
 
 from .network import Arc, Network
@@ -98,9 +96,7 @@ def no_instant_cycles(model: Model, net: Network) -> None:
 
 def _ranking(model: Model, net: Network, arcs: list[Arc], most: int) -> tuple[pyo.Var, pyo.Constraint]:
     """Numbers from 1 to `most` that rise along each of `arcs` that is sailed. Ships share them at shared nodes."""
-    links: dict[tuple[str | int, ...], list[Arc]] = defaultdict(list)
-    for v, i, m, j, n in arcs:
-        links[v if i in net.private else "", i, m, v if j in net.private else "", j, n].append((v, i, m, j, n))
+    links = net.links(arcs)
     rank = pyo.Var(list(dict.fromkeys(node for link in links for node in (link[:3], link[3:]))), bounds=(1, most))
 
     def rises(model: Model, *link: str | int) -> Relation:

@@ -22,8 +22,8 @@ from mirp.method import Run
 from .notation import Model
 
 RELATIVE_GAP = 1e-6
-# Where a good plan is known or easily found, sub-MIPs, strong branching and restarts only delay the proof.
 SMALL_MODEL = 700
+# Where a good plan is known or easily found, sub-MIPs, strong branching, restarts and more cuts only delay the proof.
 PROOF_OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -31,6 +31,8 @@ PROOF_OPTIONS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_pscost_minreliable": 0,
     "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
 }
 _Status = highspy.HighsModelStatus
 

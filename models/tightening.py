@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+
+import networkx as nx
 
 from mirp.facts import Buffer, admits, capacity_for, handling_pace, next_opening
 from mirp.instance import Port
@@ -12,6 +14,7 @@ from mirp.instance import Port
 from .network import Network, Span, Stop
 
 SLACK = 1e-6
+Rounds = Mapping[tuple[str, str], float]
 
 
 def largest_drop(net: Network, port: Port, product: str, ship: str | None = None) -> float:
@@ -42,13 +45,23 @@ def narrow_windows(net: Network) -> None:
         for m in range(1, net.limits[port.name] + 1):
             deadlines = [(silo.initial + (m - 1) * drop) / silo.rate for silo, drop in _hard_silos(net, port)]
             net.starts[port.name, m] = Span(0.0, min([net.horizon, *deadlines]))
+    rounds = {(v, i): time for v in {stop[0] for stop in net.stops} for i, time in _shortest_rounds(net, v)}
     # A later call at a port is no sooner than an earlier one, which may in turn delay others.
     for _ in range(3):
-        _find_soonest(net)
+        _find_soonest(net, rounds)
         for i, m in net.nodes:
             soonest = min((net.soonest[v, i, m] for v in net.callers[i, m]), default=math.inf)
-            earliest = max(soonest, net.starts[i, m - 1].earliest if m > 1 else 0.0)
+            earliest = max(soonest, _mth_arrival(net, rounds, i, m), net.starts[i, m - 1].earliest if m > 1 else 0.0)
             net.starts[i, m] = Span(min(earliest, net.starts[i, m].latest), net.starts[i, m].latest)
+
+
+def _mth_arrival(net: Network, rounds: Rounds, i: str, m: int) -> float:
+    """When call m would start if every ship came as soon and as often as it can."""
+    arrivals = []
+    for v in net.callers[i, m]:
+        first = min(net.soonest[v, i, n] for n in range(1, m + 1))
+        arrivals += [first, *(first + again * rounds[v, i] for again in range(1, m))]
+    return sorted(arrivals)[m - 1] if arrivals else math.inf
 
 
 def shortest_stay(net: Network, stop: Stop) -> float:
@@ -58,7 +71,7 @@ def shortest_stay(net: Network, stop: Stop) -> float:
     return ship.capacity * min(handling_pace(port, ship, product) for product in port.products)
 
 
-def _find_soonest(net: Network) -> None:
+def _find_soonest(net: Network, rounds: Rounds) -> None:
     """Dijkstra's algorithm. A ship's m-th own call at a private port comes after its call m - 1 and a voyage."""
     queue = []
     for stop, way in net.first_legs.items():
@@ -79,16 +92,31 @@ def _find_soonest(net: Network) -> None:
         for arc in net.out_of[stop]:
             heapq.heappush(queue, (leaves + net.passage(arc), (v, *arc[3:]), False))
         if i in net.private and m < net.limits[i]:
-            heapq.heappush(queue, (leaves + _shortest_round(net, stop), (v, i, m + 1), True))
+            heapq.heappush(queue, (start + rounds[v, i], (v, i, m + 1), True))
     for stop in net.stops:
         net.soonest[stop] = found.get(stop, math.inf)
 
 
-def _shortest_round(net: Network, stop: Stop) -> float:
-    """No more than the time from leaving a port until being ready there again."""
-    v, i, m = stop
-    out = min(map(net.passage, net.out_of[stop]), default=math.inf)
-    return out + min(map(net.passage, net.into[v, i, m + 1]), default=math.inf)
+def _sea_lanes(net: Network, v: str) -> nx.DiGraph:
+    """The ports that a ship may sail between. A lane's `weight` is the least time from one start to the next."""
+    lanes = nx.DiGraph()
+    lanes.add_nodes_from(i for ship, i, _ in net.stops if ship == v)
+    one_of_each = {(arc[1], arc[3]): arc for arc in net.arcs if arc[0] == v}
+    for (i, j), arc in one_of_each.items():
+        lanes.add_edge(i, j, weight=shortest_stay(net, arc[:3]) + net.passage(arc))
+    return lanes
+
+
+def _shortest_rounds(net: Network, v: str) -> Iterator[tuple[str, float]]:
+    """The least time between the starts of two calls by one ship at each port."""
+    lanes, ship = _sea_lanes(net, v), net.instance.ship(v)
+    ports = [net.instance.port(i) for i in lanes if not net.is_loading(i)]
+    pace = min((handling_pace(port, ship, k) for port in ports for k in port.products), default=0.0)
+    emptying = ship.capacity * pace if net.instance.rules.full_loads else 0.0
+    for i in lanes:
+        out = nx.single_source_dijkstra_path_length(lanes, i)
+        cycles = [out[j] + back for j, _, back in lanes.in_edges(i, data="weight") if j in out]
+        yield i, min(cycles, default=math.inf) + emptying * net.is_loading(i)
 
 
 def remove_impossible_arcs(net: Network) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
 from mirp.facts import handling_pace, windows_of
 
-from .network import Network
+from .network import Arc, Network, Span, Stop
 from .notation import Model, Relation, Sum
 
 
@@ -23,6 +24,17 @@ def time_variables(model: Model, net: Network) -> None:
     def handling(model: Model, v: str, i: str, m: int) -> Sum:
         port, ship = net.instance.port(i), net.instance.ship(v)
         return sum(handling_pace(port, ship, k) * model.quantity[v, i, m, k] for k in net.products(v, i))
+
+    own = [stop for stop in net.stops if stop[1] in net.private]
+    model.own_start = pyo.Var(own, bounds=lambda _, *stop: (net.earliest_start(stop), net.horizon))
+
+    @model.Expression(model.STOPS)
+    def call_start(model: Model, v: str, i: str, m: int) -> Sum:
+        return model.own_start[v, i, m] if i in net.private else model.start[i, m]
+
+    @model.Expression(model.STOPS)
+    def call_end(model: Model, v: str, i: str, m: int) -> Sum:
+        return model.own_start[v, i, m] + model.handling[v, i, m] if i in net.private else model.end[i, m]
 
     @model.Expression(model.STOPS)
     def wash_time(model: Model, v: str, i: str, m: int) -> Sum:
@@ -50,36 +62,59 @@ def call_duration(model: Model, net: Network) -> None:
 def sailing_time(model: Model, net: Network) -> None:
     """A call starts once its ship is ready, and the difference is waiting. [19]
 
-    ready = end[i,m] + sailing + setup[j] + washing;  on an arc that is sailed, by big-M,
+    ready = end[i,m] + (sailing + setup[j]) sails[v,i,m,j,n] + washing;  on an arc that is sailed, by big-M,
     start[j,n] ≥ ready,  and at a discharge call  waits[v,j,n] ≥ start[j,n] - ready
     """
+    _sail(model, net, [[arc] for arc in net.arcs])
+
+
+def shared_sailing_time(model: Model, net: Network) -> None:
+    """The same, summed over the ships that might sail between two nodes, since at most one of them does.
+
+    start[j,n] ≥ end[i,m] + Σ_v passage · sails[v,i,m,j,n] + washing - M (1 - Σ_v sails[v,i,m,j,n])
+    waits[v,j,n] ≤ horizon · visits[v,j,n]
+    """
+    _sail(model, net, net.links(net.arcs).values())
+    for stop in (stop for stop in net.stops if not net.is_loading(stop[1])):
+        model.sailing_time.add(model.waits[stop] <= net.starts[stop[1:]].latest * model.visits[stop])
+
+
+def _sail(model: Model, net: Network, links: Iterable[list[Arc]]) -> None:
     model.sailing_time = pyo.ConstraintList()
-    model.call_start = pyo.Expression(model.STOPS, rule=lambda _, v, i, m: model.start[i, m])
-    for v, j, n in net.stops:
-        ship, start, span = net.instance.ship(v), model.start[j, n], net.starts[j, n]
-        longest_wash = sum(map(ship.wash_time_of, ship.compartments)) if net.is_loading(j) else 0
-        ways = [
-            (
-                model.sails[a],
-                net.arcs[a],
-                model.end[a[1:3]],
-                net.starts[a[1:3]].earliest,
-                net.latest_end(a[1:3]),
-            )
-            for a in net.into[v, j, n]
-        ]
-        if (v, j, n) in net.first_legs:
-            ways.append(
-                (model.begins[v, j, n], net.first_legs[v, j, n], ship.start_time, ship.start_time, ship.start_time)
-            )
-        for taken, way, leaves, earliest, latest in ways:
-            passage = way.time + net.instance.port(j).setup_time
-            ready = leaves + passage + model.wash_time[v, j, n]
-            too_early = max(0, latest + passage + longest_wash - span.earliest)
-            model.sailing_time.add(start >= ready - too_early * (1 - taken))
-            if not net.is_loading(j) and (ship.demurrage_cost or ship.charter_cost):
-                longest_wait = max(0, span.latest - earliest - passage)
-                model.sailing_time.add(model.waits[v, j, n] >= start - ready - longest_wait * (1 - taken))
+    for arcs in links:
+        origin, stops = arcs[0][:3], [(v, j, n) for v, _, _, j, n in arcs]
+        ready = model.call_end[origin] + sum(net.passage(arc) * model.sails[arc] for arc in arcs)
+        leaves = Span(net.earliest_start(origin), net.latest_end(origin[1:]))
+        _arrive(model, net, stops, ready, leaves, sum(model.sails[arc] for arc in arcs))
+    for stop, way in net.first_legs.items():
+        ready = net.instance.ship(stop[0]).start_time + way.time + net.instance.port(stop[1]).setup_time
+        _arrive(model, net, [stop], ready, Span(ready, ready), model.begins[stop])
+
+
+def _arrive(model: Model, net: Network, stops: list[Stop], ready: Sum, idle: Span, taken: Sum) -> None:
+    """`stops` are one call as made by different ships. Unless the way is `taken`, `ready` lies in the `idle` span."""
+    ships, start = [net.instance.ship(v) for v, _, _ in stops], model.call_start[stops[0]]
+    _, j, n = stops[0]
+    longest_wash = max(sum(map(ship.wash_time_of, ship.compartments)) for ship in ships) * net.is_loading(j)
+    too_early = max(0, idle.latest + longest_wash - net.earliest_start(stops[0]))
+    model.sailing_time.add(start >= ready + sum(model.wash_time[stop] for stop in stops) - too_early * (1 - taken))
+    if not net.is_loading(j) and any(ship.demurrage_cost or ship.charter_cost for ship in ships):
+        longest_wait = max(0, net.starts[j, n].latest - idle.earliest)
+        model.sailing_time.add(sum(model.waits[stop] for stop in stops) >= start - ready - longest_wait * (1 - taken))
+
+
+def own_loading_calls(model: Model, net: Network) -> None:
+    """Where ships do not hinder each other, their order does not matter, and each counts its own calls.
+
+    visits[v,i,m] ≤ visits[v,i,m-1];   call_start[v,i,m] ≥ call_start[v,i,m-1];   Σ visits ≤ cap
+    """
+    model.own_loading_calls = pyo.ConstraintList()
+    for v, i, m in (stop for stop in net.stops if stop[1] in net.private and stop[2] > 1):
+        model.own_loading_calls.add(model.visits[v, i, m] <= model.visits[v, i, m - 1])
+        model.own_loading_calls.add(model.call_start[v, i, m] >= model.call_start[v, i, m - 1])
+        model.begins[v, i, m].setub(0)
+    for i in sorted({i for _, i, _ in net.stops if i in net.private}):
+        model.own_loading_calls.add(sum(model.calls[ship.name, i] for ship in net.instance.ships) <= net.limits[i])
 
 
 def berth_order(model: Model, net: Network) -> None:
