@@ -172,8 +172,10 @@ def bounds(_: Namespace) -> list[str]:
     ]
 
 
-def direct_gap(_: Namespace) -> list[str]:
+def direct_gap(options: Namespace) -> list[str]:
     result = mirp.solve(mirp.read("cement-direct-15"), time_limit=60)
+    if options.record:
+        record("cement-direct-15", result.plan, "auto")
     return [
         f"`auto` gives {money(result.cost)}, against a bound of {money(result.bound)} from the {result.bound_kind}.\n",
         target(f"within 1% of a valid bound in 60 s (the gap is {result.gap:.1%})", result.gap <= 0.01),
