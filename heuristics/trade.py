@@ -76,6 +76,7 @@ def _ports(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
         span=float,
         initial=float,
         final=float,
+        need=float,
         price=float,
         hard=bool,
     )
@@ -98,7 +99,17 @@ def _ports(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
             goods[p, products[name]] = (1 / port.rate_for(name), (port.demand or {}).get(name, 0), NONE, True)
         for stored in port.silos:
             b, k = facts.Buffer.of(stored), products[stored.product]
-            silos[silo] = (p, k, b.rate, b.span, b.initial, b.final, b.price or 0, b.price is None)
+            silos[silo] = (
+                p,
+                k,
+                b.rate,
+                b.span,
+                b.initial,
+                b.final,
+                b.need(instance.horizon or 0),
+                b.price or 0,
+                b.price is None,
+            )
             goods[p, k].silo = silo
             silo += 1
     return ports, silos, goods, np.array(windows, float).reshape(-1, 2)
@@ -178,6 +189,13 @@ def next_opening(trade: Trade, port: int, time: float) -> float:
     if place.first_window == place.end_window:
         return time
     return _nearest_opening(trade.windows, place.first_window, place.end_window, place.period, time, 1.0)
+
+
+@inlined
+def need_after(trade: Trade, silo: int, covered: float) -> float:
+    """What a silo that lasts until `covered` still needs in order to reach the horizon."""
+    store = trade.silos[silo]
+    return max(0.0, (trade.horizon - covered) * store.rate + store.final)
 
 
 @inlined

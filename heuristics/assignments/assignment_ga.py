@@ -22,7 +22,7 @@ def count_assignments(decoder: Decoder) -> int:
     """The paper's largest port demand over smallest ship, or more if the fleet could not make the calls in that."""
     trade = decoder.trade
     silos = trade.silos[~trade.ports["loading"][trade.silos["port"]]]
-    needs = np.maximum(0, silos["rate"] * trade.horizon + silos["final"] - silos["initial"])
+    needs = silos["need"]
     printed = np.bincount(silos["port"], needs).max(initial=0) / trade.ships["capacity"].min()
     drops = np.clip(silos["span"], 1e-2 * trade.ships["capacity"].min(), np.median(trade.ships["capacity"]))
     wanted = max(printed, np.ceil(needs / drops).sum() / len(trade.ships))

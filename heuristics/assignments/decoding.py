@@ -11,10 +11,10 @@ from mirp.method import Outcome
 from mirp.trips import plan_of
 
 from ..jit import Array, inlined, kernel, table
-from ..trade import NONE, Trade, trade_of
+from ..trade import NONE, Trade, need_after, trade_of
 from ..voyages.prices import carrying_costs, typical_voyage_cost
 from ..voyages.routing import open_draft
-from ..voyages.rows import trips_of
+from ..voyages.rows import cost_if_valid, trips_of
 from ..voyages.schedule import Schedule, append_voyage, clear, new_schedule
 from ..voyages.stowage import Survey, new_survey
 
@@ -41,10 +41,8 @@ def new_decoder(instance: Instance, stops: int) -> Decoder:
 
 def decoded_outcome(instance: Instance, decoder: Decoder, details: dict[str, object]) -> Outcome:
     """The plan that was decoded last."""
-    ships, totals = decoder.trade.ships, decoder.plan.totals[0]
-    valid = not totals.short and not (ships["laden"] & (decoder.last == np.arange(len(ships)))).any()
-    plan = plan_of(instance, trips_of(decoder.plan, len(ships)))
-    return Outcome(plan, float(totals.cost) if valid else None, details=details)
+    plan = plan_of(instance, trips_of(decoder.plan, len(decoder.last)))
+    return Outcome(plan, cost_if_valid(decoder.trade, decoder.plan), details=details)
 
 
 @kernel
@@ -93,8 +91,7 @@ def covered_until(decoder: Decoder, silo: int) -> float:
 @inlined
 def open_demand(decoder: Decoder, silo: int) -> float:
     """What the silo still needs after its last call in order to reach the horizon."""
-    store = decoder.trade.silos[silo]
-    return max(0.0, (decoder.trade.horizon - covered_until(decoder, silo)) * store.rate + store.final)
+    return need_after(decoder.trade, silo, covered_until(decoder, silo))
 
 
 @kernel

@@ -40,7 +40,7 @@ def new_visits(decoder: Decoder) -> Visits:
     trade = decoder.trade
     silos = np.flatnonzero(~trade.ports["loading"][trade.silos["port"]])
     stores, load = trade.silos[silos], np.median(trade.ships["capacity"])
-    needs = np.maximum(0, stores["rate"] * trade.horizon + stores["final"] - stores["initial"])
+    needs = stores["need"]
     repeats = np.ceil(needs / np.clip(stores["span"], 0.01 * load, load)).astype(int).clip(0, 1000) + 1
     voyages = max(needs.sum() / load, repeats.sum() / min(trade.max_calls, 2) / 2)
     turns = min(int(np.ceil(voyages / len(trade.ships))) + 1, len(decoder.plan.voyages))

@@ -10,9 +10,9 @@ from ..jit import Array, entry, inlined, kernel, table
 from ..reference import by_reference
 from ..sequences.fitness import fitness_of
 from ..trade import NONE, Trade
+from .rounds import TINY
 
 S1, S2, S3 = range(3)
-TINY = 1e-7
 
 
 class Loading(NamedTuple):

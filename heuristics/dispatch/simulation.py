@@ -19,7 +19,7 @@ from ..sequences.hybrid import Found, Searcher
 from ..sequences.recipes import Recipe
 from ..trade import trade_of
 from ..voyages.prices import hard_loss_price
-from ..voyages.rows import trips_of
+from ..voyages.rows import cost_if_valid, trips_of
 from ..voyages.schedule import new_schedule
 from ..voyages.stowage import new_survey
 from .fitness import Dispatch, assign, begin, fitnesses, new_memo, single_fitnesses
@@ -137,9 +137,7 @@ class Simulation:
 
     @property
     def cost(self) -> float | None:
-        """The cost so far, if no hard limit is broken and no cargo is left aboard."""
-        stranded = any(ship.laden and self.last_voyage[n] == n for n, ship in enumerate(self.trade.ships))
-        return None if stranded or self.plan.totals[0].short else float(self.plan.totals[0].cost)
+        return cost_if_valid(self.trade, self.plan)
 
 
 def simulate(recipe: Recipe, instance: Instance, run: Run) -> Outcome:

@@ -93,7 +93,7 @@ def _rebook(state: State) -> None:
 
 
 @entry
-def adopt(state: State, keep_cargo: bool) -> bool:
+def adopt(state: State, keep_cargo: bool) -> None:
     """Add the voyage that Python has put in the draft to its ship's route, changing what no longer fits."""
     state = by_reference(state)
     plan, draft, copy = state.plan, spare(state, DRAFT), spare(state, DRAFT + 1)
@@ -105,7 +105,7 @@ def adopt(state: State, keep_cargo: bool) -> bool:
         copy_voyage(plan, copy, plan, draft)
         trip.previous = last_voyage(plan, trip.ship)
         if trip.previous == trip.ship:
-            return False
+            return
     trip.flexible, trip.idle = (
         keep_cargo and may_be_flexible(state, draft),
         0.1 * state.trade.ships[trip.ship].capacity,
@@ -114,7 +114,6 @@ def adopt(state: State, keep_cargo: bool) -> bool:
     voyage = enter(state, draft) if sound else NONE
     _settle(state, voyage != NONE and mend_chain(state, voyage))
     state.tally[0].best = state.tally[0].best_shortfall = np.inf
-    return sound
 
 
 @kernel

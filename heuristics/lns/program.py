@@ -105,9 +105,9 @@ def _write_cargo(trade: Trade, plan: Schedule, program: Program, voyage: int) ->
     outline.fixed += 0.0 if trip.laden else trade.terms[trip.ship, source].call_cost
     for stop in range(1, trip.last + 1):
         port = plan.stops[voyage, stop].port
-        outline.fixed += trade.terms[trip.ship, port].call_cost + (ship.charter + 1e-300) * passage_time(
-            trade, plan, voyage, stop
-        )
+        # A leg that does not exist must cost infinity, even with no charter: zero times it would be NaN.
+        hire = (ship.charter + 1e-300) * passage_time(trade, plan, voyage, stop)
+        outline.fixed += trade.terms[trip.ship, port].call_cost + hire
         outline.fixed += ship.rate * trade.distance[plan.stops[voyage, stop - 1].port, port]
     for product in range(plan.cargo.shape[2]):
         space = space_for(trade, plan, voyage, product)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ..dice import below, uniform
-from ..jit import Array, inlined, kernel
+from ..jit import Array, kernel
 from ..trade import NONE, Trade
 from ..voyages.routing import has_room, insert_stop, open_draft, remove_stop
-from ..voyages.schedule import Schedule
+from ..voyages.schedule import Schedule, unlink
 from ..voyages.stowage import may_stow
 from ..voyages.timing import passage_time
 
@@ -32,14 +32,6 @@ def _any_voyage(plan: Schedule, dice: Array, first: int, end: int) -> int:
         if plan.voyages[voyage].ship != NONE:
             return voyage
     return NONE
-
-
-@inlined
-def _unlink(plan: Schedule, voyage: int) -> None:
-    trip = plan.voyages[voyage]
-    plan.voyages[trip.previous].next = trip.next
-    if trip.next != NONE:
-        plan.voyages[trip.next].previous = trip.previous
 
 
 @kernel
@@ -167,7 +159,7 @@ def _dissolve(trade: Trade, plan: Schedule, dice: Array, voyage: int, rows: int)
 @kernel
 def _hand_over(trade: Trade, plan: Schedule, dice: Array, voyage: int, previous: int) -> None:
     ship = plan.voyages[voyage].ship
-    _unlink(plan, voyage)
+    unlink(plan, voyage)
     _link(plan, previous, voyage)
     if ship != plan.voyages[voyage].ship and uniform(dice) < 0.5:
         _restow(trade, plan, dice, voyage)
@@ -229,7 +221,7 @@ def reshape(trade: Trade, plan: Schedule, dice: Array, rows: int) -> int:
         done = True
     for row in range(ships, rows if done else 0):
         if plan.voyages[row].ship != NONE and plan.voyages[row].last == 0:
-            _unlink(plan, row)
+            unlink(plan, row)
             plan.voyages[row].ship = NONE
     return rows if done else NONE
 

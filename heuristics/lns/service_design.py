@@ -209,19 +209,18 @@ def design(
     moves: int,
     temperature: float,
     halt: Array,
-) -> int:
-    """Returns the moves made. Costs are worked out afresh first, since the prices of loss may have changed."""
+) -> None:
+    """Costs are worked out afresh first, since the prices of loss may have changed."""
     services = by_reference(services)
     for ship in range(len(services.trade.ships)):
         measure(services, ship)
         services.fleet[ship].cost = simulate(services, ship, np.inf)
     for stock in services.stocks:
         stock.short = stock.lost > 1e-3
-    for move in range(moves):
+    for _ in range(moves):
         if halt[0]:
-            return move
+            break
         _try_move(services, neighbours, sources, dice, -temperature * np.log(1.0 - uniform(dice)))
-    return moves
 
 
 @entry

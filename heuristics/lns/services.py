@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, inlined, kernel, table
-from ..trade import NONE, Trade, can_carry, next_opening
+from ..jit import Array, kernel, table
+from ..trade import NONE, Trade, can_carry, need_after, next_opening
 
 TINY = 1e-4
 # Loss before a first call weighs more: every ship is busy then, so later search can seldom mend it.
@@ -57,17 +57,11 @@ def new_services(trade: Trade, price: Array, longest_tour: int) -> Services:
     return services
 
 
-@inlined
-def need_of(services: Services, silo: int, covered: float) -> float:
-    store = services.trade.silos[silo]
-    return max(0.0, (services.trade.horizon - covered) * store.rate + store.final)
-
-
 @kernel
 def unserved_cost(services: Services, port: int) -> float:
-    place, cost = services.trade.ports[port], 0.0
+    trade, place, cost = services.trade, services.trade.ports[port], 0.0
     for silo in range(place.first_silo, place.end_silo):
-        cost += services.price[silo] * need_of(services, silo, services.stocks[silo].opening)
+        cost += services.price[silo] * need_after(trade, silo, services.stocks[silo].opening)
     return cost
 
 
@@ -90,7 +84,7 @@ def measure(services: Services, ship: int) -> float:
                 store, stock = trade.silos[silo], services.stocks[silo]
                 stock.covered, stock.offset, stock.lost = stock.opening, clock, 0.0
                 stock.open = trade.goods[tour.source, store.product].handled and can_carry(trade, ship, store.product)
-                own = need_of(services, silo, stock.opening)
+                own = need_after(trade, silo, stock.opening)
                 need, trips, rate = need + own, max(trips, own / (store.span + TINY)), rate + store.rate
                 worth += own * services.price[silo]
                 least += own * min(trade.terms[ship, port].freight, services.price[silo])
@@ -115,7 +109,7 @@ def _set_due(services: Services, ship: int, number: int) -> None:
         place = trade.ports[services.calls[ship, number, stop]]
         for silo in range(place.first_silo, place.end_silo):
             stock = services.stocks[silo]
-            if stock.open and need_of(services, silo, stock.covered) > TINY:
+            if stock.open and need_after(trade, silo, stock.covered) > TINY:
                 tour.due = min(tour.due, min(stock.covered, trade.horizon) - stock.offset)
 
 
@@ -147,7 +141,7 @@ def _list_drops(services: Services, ship: int, number: int) -> int:
         place = trade.ports[services.calls[ship, number, stop]]
         for silo in range(place.first_silo, place.end_silo):
             store, stock = trade.silos[silo], services.stocks[silo]
-            need = need_of(services, silo, stock.covered)
+            need = need_after(trade, silo, stock.covered)
             if stock.open and (need > TINY or trade.full_loads):
                 drop, lot = services.drops[count], services.lots[store.product]
                 drop.silo, drop.stop, count = silo, stop, count + 1
@@ -196,7 +190,7 @@ def _share(services: Services, count: int, product: int, departure: float) -> fl
         if store.product == product:
             drop.level = max(stock.covered - stock.offset, departure)
             room = store.span - (drop.level - departure) * store.rate
-            need = np.inf if trade.full_loads else need_of(services, drop.silo, drop.level + stock.offset)
+            need = np.inf if trade.full_loads else need_after(trade, drop.silo, drop.level + stock.offset)
             drop.quantity = drop.wanted = max(0.0, min(need, room)) if space > 0 else 0.0
             level, total = min(level, drop.level), total + drop.wanted
     if total <= space:
@@ -306,7 +300,7 @@ def next_voyage(services: Services, ship: int, position: int, clock: float) -> t
             for n in range(count):
                 drop = services.drops[n]
                 covered = max(services.stocks[drop.silo].covered, departure + services.stocks[drop.silo].offset)
-                worth += services.price[drop.silo] * min(drop.quantity, need_of(services, drop.silo, covered))
+                worth += services.price[drop.silo] * min(drop.quantity, need_after(trade, drop.silo, covered))
             if worth > 0.7 * tour.cost + TINY:
                 return number, count, departure
         tour.due = np.inf
@@ -339,5 +333,5 @@ def simulate(services: Services, ship: int, limit: float) -> float:
         for stop in range(services.tours[ship, number].stops):
             place = trade.ports[services.calls[ship, number, stop]]
             for silo in range(place.first_silo, place.end_silo):
-                cost += services.price[silo] * need_of(services, silo, services.stocks[silo].covered)
+                cost += services.price[silo] * need_after(trade, silo, services.stocks[silo].covered)
     return cost if cost <= limit else np.inf

@@ -9,7 +9,7 @@ import numpy as np
 from ..dice import new_dice
 from ..jit import Array, inlined, kernel, table
 from ..trade import EPSILON, NONE, Trade
-from ..voyages.schedule import Schedule, approach, book_calls, cancel_calls, copy_voyage, join, new_schedule
+from ..voyages.schedule import Schedule, approach, book_calls, cancel_calls, copy_voyage, join, new_schedule, unlink
 from ..voyages.stowage import Survey, new_survey
 from ..voyages.timing import sail
 
@@ -125,9 +125,7 @@ def withdraw(state: State, voyage: int) -> None:
         watch_port(state, plan.stops[voyage, stop].port, plan.stops[voyage, stop].start - 1e-6)
     cancel_calls(state.trade, plan, voyage)
     plan.totals[0].cost -= trip.cost + trip.onward
-    plan.voyages[trip.previous].next = trip.next
-    if trip.next != NONE:
-        plan.voyages[trip.next].previous = trip.previous
+    unlink(plan, voyage)
     trip.ship = NONE
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from mirp.trips import Trip
 
-from ..trade import NONE
+from ..trade import NONE, Trade
 from .schedule import Schedule
 
 
@@ -25,6 +25,12 @@ def trips_of(plan: Schedule, ships: int = 0, first_row: int = 0, rows: Iterable[
         )
         trips.append(trip)
     return trips
+
+
+def cost_if_valid(trade: Trade, plan: Schedule) -> float | None:
+    """None if a hard limit is broken, or a ship has no voyage for the cargo that it starts with."""
+    stranded = trade.ships["laden"] & (plan.voyages["next"][: len(trade.ships)] == NONE)
+    return None if stranded.any() or plan.totals[0].short else float(plan.totals[0].cost)
 
 
 def _chained_rows(plan: Schedule, ships: int, first_row: int) -> Iterator[int]:

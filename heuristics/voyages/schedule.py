@@ -279,6 +279,15 @@ def join(trade: Trade, plan: Schedule, previous: int, voyage: int) -> float:
 
 
 @inlined
+def unlink(plan: Schedule, voyage: int) -> None:
+    """Close its ship's chain around a voyage. Costs are left as they are."""
+    trip = plan.voyages[voyage]
+    plan.voyages[trip.previous].next = trip.next
+    if trip.next != NONE:
+        plan.voyages[trip.next].previous = trip.previous
+
+
+@inlined
 def leave_residues(trade: Trade, plan: Schedule, voyage: int) -> None:
     previous = plan.voyages[voyage].previous
     for hold in range(trade.ships[plan.voyages[voyage].ship].holds):
