@@ -1,10 +1,8 @@
 """The exact models and the bounds."""
 
-import time
 from argparse import Namespace
 from statistics import fmean, geometric_mean
 
-import pyomo.environ as pyo
 from harness import Case, cases, in_parallel, main, money, record, solve, table, target
 
 import mirp
@@ -72,17 +70,10 @@ def formulations(_: Namespace) -> list[str]:
     ]
 
 
-def twin_seconds(case: Case, ordered: bool) -> float:
-    """Solve a case whose two ships are the same, with or without the rule that the first makes more calls."""
-    first, second = case.instance.ships
-    model, began = (
-        mirp.models.build(case.instance.replace(ships=[first, first.replace(name=second.name)]), visits=case.visits),
-        time.perf_counter(),
-    )
-    if ordered:
-        model.order = pyo.Constraint(expr=sum(model.calls[first.name, :]) >= sum(model.calls[second.name, :]))
-    mirp.models.solve(model, time_limit=15)
-    return time.perf_counter() - began
+def sister_seconds(case: Case, without: str) -> float:
+    """Solve a case with three copies of its first ship."""
+    ships = [case.instance.ships[0].replace(name=f"V{number}") for number in (1, 2, 3)]
+    return solve(case.instance.replace(ships=ships), "milp", 15, {"visits": case.visits, "without": without}).seconds
 
 
 def relaxed_share(case: Case, without: str) -> float:
@@ -94,18 +85,19 @@ def relaxed_share(case: Case, without: str) -> float:
 
 def strengthenings(_: Namespace) -> list[str]:
     sample, rows = cases("optimal"), []
-    for name in ("", *STRENGTHENINGS):
+    for name in ("", *(name for name in STRENGTHENINGS if name != "sister_ships")):
         results = in_parallel(lambda case, name=name: within_caps(case, 15, without=name), [(case,) for case in sample])
         share = fmean(in_parallel(relaxed_share, [(case, name) for case in sample]))
         seconds, nodes = sum(r.seconds for r in results), sum(r.details["nodes"] for r in results)
         unproven = sum(r.status != "optimal" for r in results)
         rows.append((name or "nothing", f"{seconds:.0f}", unproven, f"{nodes:,}", f"{share:.1%}"))
-    twins = [case for case in sample if case.name.startswith(("stockout", "producer"))]
-    free, ordered = (sum(in_parallel(twin_seconds, [(case, order) for case in twins])) for order in (False, True))
+    fleets = [case for case in sample if case.name.startswith(("stockout", "producer"))]
+    ordered, free = (
+        sum(in_parallel(sister_seconds, [(case, name) for case in fleets])) for name in ("", "sister_ships")
+    )
     return [
         table(["Left out", f"Seconds on {len(sample)} cases", "Unproven", "Nodes", "Mean LP bound"], rows),
-        f"With two identical ships, {len(twins)} of them take {free:.0f} s, "
-        f"and {ordered:.0f} s if the ships are ordered by their calls.",
+        f"With three identical ships, {len(fleets)} cases take {ordered:.0f} s, or {free:.0f} s without `sister_ships`.",
     ]
 
 

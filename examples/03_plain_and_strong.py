@@ -2,7 +2,8 @@
 
 Branch and bound discards a branch when its linear relaxation costs more than a known plan. In the plain model, half
 a ship on each of two arcs switches off both big-M constraints, so cargo appears from nowhere and the relaxation says
-little. The strong model carries cargo and time on the arcs themselves. Its nodes are fewer, but each is slower.
+little. The strong model carries cargo on the arcs themselves, and shrinks the big-Ms of time.
+Its nodes are fewer, but each is slower.
 """
 
 import time

@@ -43,7 +43,7 @@ INEQUALITIES: dict[str, Family] = {
     "arrivals": inequalities.arrivals,
     "working_time": inequalities.working_time,
 }
-STRENGTHENINGS = ("windows", "cargo_flows", "shared_timing", "own_calls", *INEQUALITIES)
+STRENGTHENINGS = ("windows", "cargo_flows", "shared_timing", "own_calls", *INEQUALITIES, "sister_ships")
 ALIASES = {"time_flows": "shared_timing"}
 
 

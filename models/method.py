@@ -15,6 +15,7 @@ from .export import write_model
 from .formulation import build_in_steps, refuse_if_too_large, strengthenings
 from .other_solvers import installed_solver, solve_with
 from .readback import read_plan
+from .sister_ships import order_sister_ships
 from .solver import Solution, solve_with_highs
 from .visit_limits import visit_limits
 from .warm_start import set_values
@@ -69,6 +70,8 @@ def _solve_node_visit(
     for model in build_in_steps(instance, limits, run.parameters.using):  # noqa: B007 (the last one is used)
         if run.should_stop:
             return Solution(), None, False
+    if "sister_ships" in run.parameters.using:
+        order_sister_ships(model, instance, start)
     warm = start is not None and run.parameters.solver == "highs" and set_values(model, start, run)
     found = solve_with(run.parameters.solver, model, run, warm)
     return found, None if found.cost is None else read_plan(model), warm

@@ -4,7 +4,7 @@ import pytest
 from builders import case, coast, known_costs, plan, shuttle, silo
 
 import mirp
-from mirp.models.formulation import STRENGTHENINGS
+from mirp.models.formulation import STRENGTHENINGS, strengthenings
 
 QUICK = ["direct-7", "producer-115", "stockout-105", "stockout-109", "tanker-110", "tanker-112", "tanker-134"]
 
@@ -25,6 +25,23 @@ def test_both_formulations_prove_the_known_cost(name, formulation):
 @pytest.mark.parametrize("strengthening", STRENGTHENINGS)
 def test_each_strengthening_can_be_left_out(strengthening):
     assert listed("tanker-110", without=strengthening).cost == pytest.approx(3645.91, abs=2e-3)
+
+
+def test_a_strengthening_keeps_its_other_name():
+    assert strengthenings("strong", ["time_flows"]) == set(STRENGTHENINGS) - {"shared_timing"}
+
+
+def test_sister_ships_are_ordered_but_no_others():
+    short = {"silos": [silo(initial=200)]}
+    assert [route.ship for route in mirp.solve(coast(D2=short), "milp").plan.routes if route.calls] == ["V1"]
+    # The port charges V1 more, so V2 must be free to make the only voyage.
+    assert mirp.solve(coast(D2=short | {"call_cost": {"V1": 50}}), "milp").cost == pytest.approx(800)
+
+
+def test_a_start_may_use_the_second_sister():
+    result = mirp.solve(coast(D1={"silos": [silo(initial=200)]}), "milp", initial=plan(V2=shuttle()))
+    assert result.details["warm_start"]
+    assert (result.status, result.cost) == ("optimal", pytest.approx(400))
 
 
 def test_a_case_worked_by_hand():
