@@ -97,7 +97,7 @@ def strengthenings(_: Namespace) -> list[str]:
     )
     return [
         table(["Left out", f"Seconds on {len(sample)} cases", "Unproven", "Nodes", "Mean LP bound"], rows),
-        f"With three identical ships, {len(fleets)} cases take {ordered:.0f} s, or {free:.0f} s without `sister_ships`.",
+        f"With three sister ships, {len(fleets)} cases take {ordered:.0f} s, or {free:.0f} s without `sister_ships`.",
     ]
 
 

@@ -82,10 +82,7 @@ THREE_OPT = _recipe("Paper 2: 3-Opt", parameters.ThreeOpt, final_three_opt=True)
 NEH_PSO = _recipe("Paper 2: M-NEH, then particle swarm with the quantum step", parameters.QuantumSwarm, "pso", neh=True)
 HPSO = _recipe("Paper 2: neh-pso, then 3-Opt", parameters.QuantumSwarm, "pso", neh=True, final_three_opt=True)
 ASSIGNMENT_GA = _method(
-    "Paper 3: genetic algorithm on ports and quantities",
-    _assignment_ga,
-    parameters.AssignmentGa,
-    "assignment-ga",
+    "Paper 3: genetic algorithm on ports and quantities", _assignment_ga, parameters.AssignmentGa, "assignment-ga"
 )
 HYPER_GA = _method("Paper 4: genetic algorithm on rules", _hyper_ga, parameters.HyperGa, "hyper-ga")
 CEGA = _method("Paper 5: cross entropy and mutation", partial(_visit_orders, "cega"), parameters.Cega, "cega")

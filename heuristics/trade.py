@@ -87,13 +87,7 @@ def _ports(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
     for p, port in enumerate(instance.ports):
         spans = facts.windows_of(port)
         ranges = (silo, silo + len(port.silos), len(windows), len(windows) + len(spans))
-        ports[p] = (
-            port.setup_time,
-            port.window_period or 0,
-            *ranges,
-            port.is_loading,
-            not port.is_concurrent,
-        )
+        ports[p] = (port.setup_time, port.window_period or 0, *ranges, port.is_loading, not port.is_concurrent)
         windows += spans
         for name in port.products:
             goods[p, products[name]] = (1 / port.rate_for(name), (port.demand or {}).get(name, 0), NONE, True)
@@ -147,14 +141,7 @@ def _ships(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
         )
         for c, hold in enumerate(ship.compartments):
             residue = products[hold.residue] if hold.residue else NONE
-            holds[v, c] = (
-                hold.capacity,
-                hold.aboard,
-                residue,
-                ship.wash_cost_of(hold),
-                ship.wash_time_of(hold),
-                0,
-            )
+            holds[v, c] = (hold.capacity, hold.aboard, residue, ship.wash_cost_of(hold), ship.wash_time_of(hold), 0)
             carries[v, c] = [facts.carries(hold, name) for name in products]
         # holds[v, n].turn is the n-th compartment to stow: the choosiest first, then the largest.
         count = len(ship.compartments)

@@ -52,14 +52,8 @@ def search_whole_plan(instance: Instance, run: Run) -> Outcome:
     details = {"moves": sum(budget.moves_made for budget in budgets)}
     if start.cost is not None and (best.shortfall > 0 or best.cost >= start.cost - 1e-6):
         return Outcome(
-            run.initial,
-            start.cost,
-            notes=("Nothing cheaper than the starting plan was found.",),
-            details=details,
+            run.initial, start.cost, notes=("Nothing cheaper than the starting plan was found.",), details=details
         )
     return Outcome(
-        plan_of(instance, best.trips),
-        None if best.shortfall else best.cost,
-        notes=start.notes,
-        details=details,
+        plan_of(instance, best.trips), None if best.shortfall else best.cost, notes=start.notes, details=details
     )

@@ -110,10 +110,7 @@ class _Auto:
             proof = self.widened(replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan))
             if proof.visit_limits is None or self.run.should_stop:
                 break
-            caps, seconds = (
-                {port: cap + 1 for port, cap in caps.items()},
-                max(1.5, 3 * (self.run.elapsed - began)),
-            )
+            caps, seconds = ({port: cap + 1 for port, cap in caps.items()}, max(1.5, 3 * (self.run.elapsed - began)))
         # Having no plan within the caps is no reason to stop looking for one beyond them.
         if proof and proof.plan is None and proof.visit_limits and not self.run.should_stop and not self.run.iterations:
             self.search(1)

@@ -14,14 +14,7 @@ if TYPE_CHECKING:
     from .instance import Instance
 
 Matrix = tuple[tuple[float | None, ...], ...]
-KILOMETRES = {
-    "nmi": 1.852,
-    "nm": 1.852,
-    "nautical miles": 1.852,
-    "km": 1.0,
-    "mi": 1.609344,
-    "miles": 1.609344,
-}
+KILOMETRES = {"nmi": 1.852, "nm": 1.852, "nautical miles": 1.852, "km": 1.0, "mi": 1.609344, "miles": 1.609344}
 MOST_PORTS_BY_SEA = 300
 
 

@@ -107,11 +107,7 @@ def route_map(subject: Subject, ax: Axes | None = None) -> Axes:
     places, legs = views.positions(instance)[0], views.legs_sailed(instance, verdict)
     colours = views.colours([key[0] for key in legs])
     for (owner, a, b, ballast), count in legs.items():
-        style: dict[str, Any] = {
-            "color": colours[owner],
-            "linewidth": count**0.5,
-            "linestyle": ":" if ballast else "-",
-        }
+        style: dict[str, Any] = {"color": colours[owner], "linewidth": count**0.5, "linestyle": ":" if ballast else "-"}
         ax.add_line(Line2D(*places[[a, b]].T, alpha=0.7, **style))
     for port, (x, y) in zip(instance.ports, places, strict=True):
         ax.plot(x, y, "s" if port.is_loading else "o", color="black", markersize=7 if port.is_loading else 4)
@@ -169,12 +165,7 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     """The best cost by running time, and any bound."""
     instance, _, ax = _begin(result, ax)
     points = [*result.history, *((result.seconds, cost) for _, cost in result.history[-1:])]
-    ax.step(
-        [second for second, _ in points],
-        [cost for _, cost in points],
-        where="post",
-        label=literal(result.method),
-    )
+    ax.step([second for second, _ in points], [cost for _, cost in points], where="post", label=literal(result.method))
     if result.bound is not None:
         ax.axhline(result.bound, color="black", linestyle="--", linewidth=1, label="bound")
     ax.set(xlabel="seconds", ylabel=_label("best cost", instance.units.money))

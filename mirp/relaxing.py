@@ -19,8 +19,7 @@ def with_soft_limits(instance: Instance) -> Instance:
         2 * distances[np.isfinite(distances)].max() * max((s.cost_per_distance or 0 for s in instance.ships), default=0)
     )
     voyage += max(
-        (s.fixed_cost + s.wash_cost + (s.charter_cost + s.demurrage_cost) * horizon for s in instance.ships),
-        default=0,
+        (s.fixed_cost + s.wash_cost + (s.charter_cost + s.demurrage_cost) * horizon for s in instance.ships), default=0
     )
     pairs = [(port, ship.name) for port in instance.ports for ship in instance.ships]
     voyage += 2 * max((port.call_cost_for(ship) for port, ship in pairs), default=0)

@@ -49,11 +49,7 @@ def plan_of(instance: Instance, trips: Iterable[Trip]) -> Plan:
         for stop in range(int(trip.laden), len(trip.ports)):
             moves = _discharged(trip, stop, aboard) if stop else list(aboard.items())
             transfers = [
-                {
-                    "compartment": hold + 1,
-                    "product": instance.products[trip.stowage[hold]],
-                    "quantity": round(q, 8),
-                }
+                {"compartment": hold + 1, "product": instance.products[trip.stowage[hold]], "quantity": round(q, 8)}
                 for hold, q in moves
             ]
             call: dict[str, Any] = {"port": instance.ports[trip.ports[stop]].name, "transfers": transfers}

@@ -90,12 +90,7 @@ def _split(ship: int, tour: Tour, choices: list[Stowage], here: list[Demand]) ->
 
 
 def _whole(
-    instance: Instance,
-    ship: int,
-    tour: Tour,
-    choices: list[Stowage],
-    here: list[Demand],
-    demands: dict[Demand, float],
+    instance: Instance, ship: int, tour: Tour, choices: list[Stowage], here: list[Demand], demands: dict[Demand, float]
 ) -> Iterator[Kind]:
     by_port = [[demand for demand in here if demand[0] == port] for port in tour.served]
     if sum(min(map(demands.__getitem__, own)) for own in by_port) > instance.ships[ship].capacity + 1e-7:
@@ -209,10 +204,7 @@ def add_capacity_cuts(model: Model, most: int = 60) -> int:
         cuts += [(-gaps[g] / due[g], g, divisor, due[g]) for g in np.flatnonzero(gaps > 1e-3)]
     for _, group, divisor, due in sorted(cuts)[:most]:
         weights = np.minimum(np.ceil(brings(np.arange(len(kinds)), groups[group]) / divisor - 1e-9), due)
-        require(
-            model.capacity_cuts,
-            sum(weights[n] * model.voyages[int(n)] for n in np.flatnonzero(weights)) >= due,
-        )
+        require(model.capacity_cuts, sum(weights[n] * model.voyages[int(n)] for n in np.flatnonzero(weights)) >= due)
     return min(len(cuts), most)
 
 

@@ -34,10 +34,7 @@ def cargo_flows(model: Model, net: Network) -> None:
             leaving = sum(model.carried[*arc, k] for arc in net.out_of[v, i, m] if not net.is_loading(arc[3]))
             if net.is_loading(i):
                 space = sum(net.capacity(v, c) * model.stows[v, i, m, c, k] for c, p in net.holds(v, i) if p == k)
-                rules = [
-                    leaving == quantity,
-                    quantity == space if net.instance.rules.full_loads else quantity <= space,
-                ]
+                rules = [leaving == quantity, quantity == space if net.instance.rules.full_loads else quantity <= space]
             else:
                 arriving = sum(model.carried[*arc, k] for arc in net.into[v, i, m])
                 aboard = sum(net.cargo(v, c, k) for c in net.compartments(v)) * model.begins[v, i, m]

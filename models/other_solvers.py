@@ -15,13 +15,7 @@ from mirp.method import Run
 from .notation import Model
 from .solver import Solution, fill_unseen, solve_with_highs
 
-_TIME_OPTIONS = {
-    "cbc": "sec",
-    "glpk": "tmlim",
-    "scip": "limits/time",
-    "gurobi": "TimeLimit",
-    "cplex": "timelimit",
-}
+_TIME_OPTIONS = {"cbc": "sec", "glpk": "tmlim", "scip": "limits/time", "gurobi": "TimeLimit", "cplex": "timelimit"}
 _End = pyo.TerminationCondition
 
 

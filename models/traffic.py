@@ -154,7 +154,4 @@ class _Traffic:
                 span, stays = silo.capacity - silo.minimum, sum(self.stays[port.name])
                 require(model.rules, moved <= span * sum(self.calls[port.name]) + silo.rate * stays)
                 if silo.production:
-                    require(
-                        model.rules,
-                        moved <= silo.initial - silo.minimum + silo.rate * (instance.horizon or 0),
-                    )
+                    require(model.rules, moved <= silo.initial - silo.minimum + silo.rate * (instance.horizon or 0))

@@ -24,13 +24,7 @@ def silo(product="A", **fields):
 
 def coast(*, L=None, D1=None, D2=None, V1=None, V2=None, **fields):
     """L, D1 and D2 lie 100 apart in a row. Ships sail at 10 and pump 100. With no ship, nothing runs dry."""
-    ship = {
-        "start_port": "L",
-        "compartments": [600, 400],
-        "speed": 10,
-        "cost_per_distance": 2,
-        "handling_rate": 100,
-    }
+    ship = {"start_port": "L", "compartments": [600, 400], "speed": 10, "cost_per_distance": 2, "handling_rate": 100}
     data = {
         "name": "coast",
         "horizon": 100,

@@ -22,12 +22,7 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
     def silo(product, producing):
         capacity, minimum = dice.choice((300, 600, 1000)), sometimes(0.3, 20, 0)
         share = dice.uniform(0.1, 0.6) if producing else dice.uniform(0.3, 1)
-        fields = {
-            "product": product,
-            "capacity": capacity,
-            "minimum": minimum,
-            "initial": round(capacity * share),
-        }
+        fields = {"product": product, "capacity": capacity, "minimum": minimum, "initial": round(capacity * share)}
         price = sometimes(0.7, dice.choice((20, 80)))
         if producing:
             return fields | {"production": dice.randint(2, 9), "overflow_cost": price}

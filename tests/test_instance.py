@@ -29,10 +29,7 @@ def test_several_errors_are_reported_together_with_places_and_fixes():
         ({"V1": {"speed": True}}, "must be a number"),
         ({"V1": {"speed": float("nan")}}, "finite"),
         ({"V1": {"compartments": []}}, "at least 1 entry"),
-        (
-            {"V1": {"compartments": [{"capacity": 5, "cargo": {"product": "A", "quantity": 6}}]}},
-            "at most the capacity",
-        ),
+        ({"V1": {"compartments": [{"capacity": 5, "cargo": {"product": "A", "quantity": 6}}]}}, "at most the capacity"),
         ({"D1": {"silos": [silo(initial=1001)]}}, "must lie between"),
         ({"D1": {"silos": [silo(production=1)]}}, "either consumption or production"),
         ({"D1": {"silos": [silo(overflow_cost=1)]}}, "use stockout_cost"),

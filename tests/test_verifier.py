@@ -22,11 +22,7 @@ def test_doing_nothing_on_cement():
 
 
 def two_calls():
-    return [
-        call("L", 0, 2, (1, "A", 200)),
-        call("D1", 12, 13, (1, "A", 100)),
-        call("D2", 23, 24, (1, "A", 100)),
-    ]
+    return [call("L", 0, 2, (1, "A", 200)), call("D1", 12, 13, (1, "A", 100)), call("D2", 23, 24, (1, "A", 100))]
 
 
 def both_products():

@@ -32,10 +32,7 @@ def count_assignments(decoder: Decoder) -> int:
 def evolve_assignments(instance: Instance, run: Run) -> Outcome:
     decoder, given, dice = new_decoder(instance, stops=1), run.parameters, new_dice(run.seed)
     trade = decoder.trade
-    sinks, by_size = (
-        np.flatnonzero(~trade.ports["loading"]),
-        np.argsort(-trade.ships["capacity"], kind="stable"),
-    )
+    sinks, by_size = (np.flatnonzero(~trade.ports["loading"]), np.argsort(-trade.ships["capacity"], kind="stable"))
     shape = count_assignments(decoder), len(trade.ships) * (1 + trade.carries[0].size)
     size = min(given.population, max(6, MOST_GENES // math.prod(shape)))
     population, scores = np.zeros((size, *shape)), np.full(size, np.inf)

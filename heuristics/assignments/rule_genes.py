@@ -59,12 +59,7 @@ LOADING_RULES = (
     "the least urgent product, once it fits",
     "the whole need, at once",
 )
-UNLOADING_RULES = (
-    "all that the first port takes",
-    "evenly",
-    "the most urgent port first",
-    "the last port first",
-)
+UNLOADING_RULES = ("all that the first port takes", "evenly", "the most urgent port first", "the last port first")
 FAMILIES = {"S": SHIP_RULES, "R": ROUTE_RULES, "L": LOADING_RULES, "U": UNLOADING_RULES}
 
 _PORT_RULES = len(PORT_RULES)
@@ -77,17 +72,7 @@ _AMOUNTS = (
     NEED_THAT_FITS,
     ALL_THE_NEED,
 )
-_TIMING = (
-    AT_ONCE,
-    AT_ONCE,
-    JUST_IN_TIME,
-    ONCE_IT_FITS,
-    ONCE_IT_FITS,
-    AT_ONCE,
-    JUST_IN_TIME,
-    ONCE_IT_FITS,
-    AT_ONCE,
-)
+_TIMING = (AT_ONCE, AT_ONCE, JUST_IN_TIME, ONCE_IT_FITS, ONCE_IT_FITS, AT_ONCE, JUST_IN_TIME, ONCE_IT_FITS, AT_ONCE)
 _FAVOUR = (0, 0, 0, 0, 1, 1, 0, -1, 0)
 _SHARING = (IN_ORDER, EVENLY, URGENT_FIRST, LAST_FIRST)
 

@@ -105,11 +105,7 @@ def _openings(instance: Instance, trade: Trade) -> tuple[Array, Array, Array]:
     openings = table(len(rows), ship=int, source=int, first=int, end=int, capacity=float, laden=bool)
     openings[:] = rows or np.zeros(0, openings.dtype)
     shape = len(spaces), trade.holds.shape[1]
-    return (
-        openings,
-        np.array(spaces).reshape(-1, len(instance.products)),
-        np.array(products, np.int64).reshape(shape),
-    )
+    return (openings, np.array(spaces).reshape(-1, len(instance.products)), np.array(products, np.int64).reshape(shape))
 
 
 @kernel
@@ -199,10 +195,7 @@ def _links_of(rounds: Rounds, ship: int) -> float:
     for hold in range(vessel.holds):
         rounds.residues[hold] = trade.holds[ship, hold].residue
     while True:
-        after, following = (
-            (-np.inf, NONE) if previous == NONE else (rounds.voyages[previous].turn, previous),
-            NONE,
-        )
+        after, following = ((-np.inf, NONE) if previous == NONE else (rounds.voyages[previous].turn, previous), NONE)
         for voyage in range(rounds.tally[0].end):
             trip = rounds.voyages[voyage]
             later = trip.last > 0 and rounds.openings[trip.opening].ship == ship and (trip.turn, voyage) > after

@@ -57,16 +57,7 @@ class Simulation:
             if len(ports) and now <= self.trade.horizon:
                 sources = self._loading_ports(ship) if empty else np.zeros(1, np.int64)
                 yield Dispatch(
-                    self.trade,
-                    self.plan,
-                    self.survey,
-                    self.net,
-                    previous,
-                    now,
-                    ports,
-                    sources,
-                    self.memo,
-                    self.turn,
+                    self.trade, self.plan, self.survey, self.net, previous, now, ports, sources, self.memo, self.turn
                 )
             if (
                 empty

@@ -172,10 +172,7 @@ def _write_times(trade: Trade, plan: Schedule, program: Program, voyage: int, st
             _define(program, 0.0, 0.0, np.inf)
             _add(program, times.start, 1.0)
             _add(program, berth.variable, -1.0)
-        berth.variable, berth.key = (
-            times.end if place.single_berth else times.start,
-            _mix(berth.key, trip.ship),
-        )
+        berth.variable, berth.key = (times.end if place.single_berth else times.start, _mix(berth.key, trip.ship))
 
 
 @kernel
@@ -219,12 +216,7 @@ def _write_stock(trade: Trade, plan: Schedule, program: Program, voyage: int, st
 def _write_ship(trade: Trade, plan: Schedule, program: Program, ship: int) -> None:
     cursor, outline = program.ships[ship], program.outline[0]
     previous, voyage = ship, plan.voyages[ship].next
-    cursor.voyage, cursor.end, cursor.soonest, cursor.key = (
-        voyage,
-        NONE,
-        trade.ships[ship].start_time,
-        _mix(7, ship),
-    )
+    cursor.voyage, cursor.end, cursor.soonest, cursor.key = (voyage, NONE, trade.ships[ship].start_time, _mix(7, ship))
     cursor.stop = int(trade.ships[ship].laden)
     while voyage != NONE:
         outline.fixed += approach(trade, plan, previous, voyage)[0]
@@ -271,12 +263,7 @@ def write_program(trade: Trade, plan: Schedule, program: Program, hard_price: fl
             cursor.voyage, cursor.stop = plan.voyages[cursor.voyage].next, 0
     for silo in range(len(trade.silos)):
         _write_loss(
-            trade,
-            program,
-            silo,
-            NONE,
-            trade.horizon + trade.silos[silo].final / trade.silos[silo].rate,
-            hard_price,
+            trade, program, silo, NONE, trade.horizon + trade.silos[silo].final / trade.silos[silo].rate, hard_price
         )
     for port in range(len(trade.ports)):
         outline.key = _mix(outline.key, program.berths[port].key)

@@ -19,10 +19,7 @@ MOST_CALLS_CUT = 4
 def ruin(state: State, silo: int, time: float) -> bool:
     """Returns False if the plan is left unsound."""
     trade, plan, dice = state.trade, state.plan, state.dice
-    centre, cover = (
-        trade.silos[silo].port,
-        min(trade.silos[silo].span / trade.silos[silo].rate, trade.horizon),
-    )
+    centre, cover = (trade.silos[silo].port, min(trade.silos[silo].span / trade.silos[silo].rate, trade.horizon))
     width = cover * (0.3 + 2 * uniform(dice) ** 2)
     since = time - width * uniform(dice)
     watch_port(state, centre, min(since, time - 1e-6))

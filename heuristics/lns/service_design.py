@@ -202,13 +202,7 @@ def _try_move(services: Services, neighbours: Array, sources: Array, dice: Array
 
 @entry
 def design(
-    services: Services,
-    neighbours: Array,
-    sources: Array,
-    dice: Array,
-    moves: int,
-    temperature: float,
-    halt: Array,
+    services: Services, neighbours: Array, sources: Array, dice: Array, moves: int, temperature: float, halt: Array
 ) -> None:
     """Costs are worked out afresh first, since the prices of loss may have changed."""
     services = by_reference(services)
@@ -239,11 +233,7 @@ def write_voyages(services: Services, drafts: Schedule) -> int:
             if number == NONE:
                 break
             _, clock, position = sail_tour(services, ship, number, count, departure)
-            drafts.voyages[draft].ship, drafts.voyages[draft].last, drafts.voyages[draft].laden = (
-                ship,
-                NONE,
-                False,
-            )
+            drafts.voyages[draft].ship, drafts.voyages[draft].last, drafts.voyages[draft].laden = (ship, NONE, False)
             insert_stop(drafts, draft, 0, services.tours[ship, number].source)
             drafts.stops[draft, 0].start = departure
             for hold in range(trade.ships[ship].holds):

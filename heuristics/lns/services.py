@@ -267,8 +267,7 @@ def sail_tour(services: Services, ship: int, number: int, count: int, departure:
                 if trade.full_loads:
                     clock = max(clock, stock.covered - store.span / store.rate)
                 stock.covered = min(
-                    stock.covered,
-                    (clock if trade.ports[port].single_berth else start) + store.span / store.rate,
+                    stock.covered, (clock if trade.ports[port].single_berth else start) + store.span / store.rate
                 )
             terms = trade.terms[ship, port]
             cost += trade.distance[origin, port] * vessel.rate + terms.call_cost + terms.freight * moved

@@ -95,12 +95,7 @@ def _load(program: Program, tableau: Tableau, nudge: float) -> tuple[int, int]:
             if rows == MOST_ROWS:
                 return NONE, NONE
             line = tableau.basic[0, rows]
-            line.variable, line.value, line.lower, line.upper = (
-                number,
-                variable.value,
-                variable.lower,
-                variable.upper,
-            )
+            line.variable, line.value, line.lower, line.upper = (number, variable.value, variable.lower, variable.upper)
             _copy(cells[rows * columns : (rows + 1) * columns], row)
             rows += 1
     for n in range(columns):
@@ -181,8 +176,7 @@ def _outside_window(trade: Trade, program: Program, tableau: Tableau, level: int
         port = program.variables[line.variable].port
         if port != NONE:
             away = min(
-                next_opening(trade, port, line.value) - line.value,
-                line.value - last_opening(trade, port, line.value),
+                next_opening(trade, port, line.value) - line.value, line.value - last_opening(trade, port, line.value)
             )
             if away > furthest:
                 worst, furthest = row, away

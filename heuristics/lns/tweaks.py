@@ -7,15 +7,7 @@ import numpy as np
 from ..dice import below, uniform
 from ..jit import inlined, kernel
 from ..trade import NONE
-from ..voyages.routing import (
-    cheapest_stop,
-    has_room,
-    insert_stop,
-    onward_distance,
-    remove_stop,
-    reverse_stops,
-    stop_at,
-)
+from ..voyages.routing import cheapest_stop, has_room, insert_stop, onward_distance, remove_stop, reverse_stops, stop_at
 from ..voyages.schedule import approach, calls_before, copy_voyage
 from ..voyages.timing import added_cost, loss_prevented, sail
 from .drafting import SAME_PRODUCTS, fit_draft
@@ -121,8 +113,7 @@ def _edit_one(state: State, draft: int, stop: int) -> bool:
     if kind < 0.85:
         place = state.trade.ports[port]
         source = state.sources[
-            place.first_silo + below(dice, place.end_silo - place.first_silo),
-            below(dice, state.sources.shape[1]),
+            place.first_silo + below(dice, place.end_silo - place.first_silo), below(dice, state.sources.shape[1])
         ]
         if source == NONE or source == plan.stops[draft, 0].port or plan.voyages[draft].laden:
             return False

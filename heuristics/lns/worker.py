@@ -195,9 +195,5 @@ class Worker:
                 price * (6, 2, 20)[turn % 3],
                 self.budget.halt,
             )
-            self.keep(
-                tally.best_penalty,
-                tally.best,
-                lambda: trips_of(search.plan, len(trade.ships), 2 * search.rows),
-            )
+            self.keep(tally.best_penalty, tally.best, lambda: trips_of(search.plan, len(trade.ships), 2 * search.rows))
             self.report("searching", None)

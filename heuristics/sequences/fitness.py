@@ -50,11 +50,7 @@ def fitness_of(problem_type: type) -> Callable[[F], F]:
 
 if not numba.config.DISABLE_JIT:
 
-    @overload(
-        fitness,
-        strict=False,
-        jit_options={"_nrt": False, "forceinline": True, "pipeline_class": KernelCompiler},
-    )
+    @overload(fitness, strict=False, jit_options={"_nrt": False, "forceinline": True, "pipeline_class": KernelCompiler})
     def _compiled_fitness(problem: Any, sequence: Any, length: Any) -> Callable[..., float]:
         function = _registered.dispatch(problem.instance_class)
         return lambda problem, sequence, length: function(problem, sequence, length)

@@ -61,11 +61,7 @@ def fly(problem: Any, search: Search, swarm: Swarm, trace: Array, patience: int)
     while moves < len(trace) and not search.halt[0] and (patience == 0 or stalled < patience):
         record = scores[leader]
         for particle in range(particles):
-            keys, velocity, best_keys = (
-                swarm.keys[particle],
-                swarm.velocity[particle],
-                swarm.best_keys[particle],
-            )
+            keys, velocity, best_keys = (swarm.keys[particle], swarm.velocity[particle], swarm.best_keys[particle])
             for item in range(size):
                 speed = (
                     swarm.inertia * velocity[item]
@@ -90,7 +86,4 @@ def fly(problem: Any, search: Search, swarm: Swarm, trace: Array, patience: int)
 def land(search: Search, swarm: Swarm) -> None:
     """Make gBest the search's best member."""
     leader = int(np.argmin(search.scores))
-    search.members[0], search.scores[0] = (
-        np.argsort(swarm.best_keys[leader], kind="stable"),
-        search.scores[leader],
-    )
+    search.members[0], search.scores[0] = (np.argsort(swarm.best_keys[leader], kind="stable"), search.scores[leader])

@@ -49,14 +49,7 @@ def _cargo_moment(plan: Schedule, draft: int) -> float:
 
 @kernel
 def finish(
-    trade: Trade,
-    plan: Schedule,
-    survey: Survey,
-    draft: int,
-    earliest: float,
-    amounts: int,
-    sharing: int,
-    timing: int,
+    trade: Trade, plan: Schedule, survey: Survey, draft: int, earliest: float, amounts: int, sharing: int, timing: int
 ) -> bool:
     """Set the quantities and times of a draft that has its products. False if it cannot be sailed."""
     departure, moment = earliest, -1.0
@@ -73,8 +66,7 @@ def finish(
             break
     if timing == ONCE_IT_FITS:
         departure = max(
-            earliest,
-            latest_departure(trade, plan, survey, draft, free_lead(trade, plan, survey, draft), False),
+            earliest, latest_departure(trade, plan, survey, draft, free_lead(trade, plan, survey, draft), False)
         )
     drop_idle_stops(trade, plan, draft)
     free_spare_holds(trade, plan, draft)

@@ -183,10 +183,7 @@ def book_calls(trade: Trade, plan: Schedule, voyage: int) -> None:
         if book.lines == 0:
             continue
         row = book.first + book.count
-        while row > book.first and (plan.ledger[row - 1].start, plan.ledger[row - 1].end) > (
-            call.start,
-            call.end,
-        ):
+        while row > book.first and (plan.ledger[row - 1].start, plan.ledger[row - 1].end) > (call.start, call.end):
             plan.ledger[row] = plan.ledger[row - 1]
             row -= 1
         line = plan.ledger[row]
@@ -239,11 +236,7 @@ def approach(trade: Trade, plan: Schedule, previous: int, voyage: int) -> tuple[
     The cost is infinite where there is no leg.
     """
     before = plan.voyages[previous]
-    ship, origin, at_start = (
-        trade.ships[before.ship],
-        plan.stops[previous, before.last],
-        before.previous == NONE,
-    )
+    ship, origin, at_start = (trade.ships[before.ship], plan.stops[previous, before.last], before.previous == NONE)
     if voyage == NONE and at_start:
         return 0.0, origin.end
     if voyage != NONE and plan.voyages[voyage].laden:

@@ -32,14 +32,7 @@ class Survey(NamedTuple):
 def new_survey(plan: Schedule) -> Survey:
     _, stops, products = plan.cargo.shape
     asks = table(
-        (stops, products),
-        need=float,
-        fit=float,
-        room=float,
-        limit=float,
-        wanted=float,
-        due=float,
-        price=float,
+        (stops, products), need=float, fit=float, room=float, limit=float, wanted=float, due=float, price=float
     )
     lots = table(products, wanted=float, room=float, limit=float, price=float, bias=float, left=float)
     lots["bias"] = 1.0
@@ -89,11 +82,7 @@ def _sum_up(plan: Schedule, survey: Survey, draft: int) -> None:
         lifted = min(source.wanted, room)
         wanted = max(wanted, lifted)
         lot.price = (value + lifted * source.price) / (wanted + NEGLIGIBLE)
-        lot.wanted, lot.room, lot.limit = (
-            min(wanted, source.room),
-            min(room, source.room),
-            min(limit, source.limit),
-        )
+        lot.wanted, lot.room, lot.limit = (min(wanted, source.room), min(room, source.room), min(limit, source.limit))
 
 
 @inlined

@@ -20,17 +20,7 @@ from ..plan import Plan
 from ..registry import load_method, load_service
 from ..solving import check_parameters
 from ..verifier.verdict import figure
-from .options import (
-    AsJson,
-    Encoding,
-    InstanceName,
-    RuleOverrides,
-    Seed,
-    Settings,
-    Unrounded,
-    key_values,
-    load_instance,
-)
+from .options import AsJson, Encoding, InstanceName, RuleOverrides, Seed, Settings, Unrounded, key_values, load_instance
 from .terminal import say, say_json, say_table, warn
 
 SILOS_SHOWN = 15
@@ -55,10 +45,7 @@ def check(
 
 
 def _say_findings(instance: Instance, findings: checking.Findings) -> None:
-    unit, total = (
-        f" {instance.units.quantity}" if instance.units.quantity else "",
-        sum(findings.demand.values()),
-    )
+    unit, total = (f" {instance.units.quantity}" if instance.units.quantity else "", sum(findings.demand.values()))
     parts = ", ".join(f"{figure(quantity)} {product}" for product, quantity in findings.demand.items())
     say(str(instance), f"Demand to deliver: {figure(total)}{unit} ({parts})")
     if findings.fleet_capacity:
@@ -66,15 +53,7 @@ def _say_findings(instance: Instance, findings: checking.Findings) -> None:
         say(f"The fleet can deliver about {findings.fleet_capacity:,.0f}{unit}, of which demand is {share:.0%}.")
     if findings.covers:
         time = f" ({instance.units.time})" if instance.units.time and not instance.calendar_start else ""
-        header = [
-            "Port",
-            "Product",
-            f"Lasts until{time}",
-            "Days of cover",
-            f"Earliest ship{time}",
-            "To move",
-            "Limit",
-        ]
+        header = ["Port", "Product", f"Lasts until{time}", "Days of cover", f"Earliest ship{time}", "To move", "Limit"]
         day = unit_length(instance.units.time)
         rows = [
             [

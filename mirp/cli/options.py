@@ -15,12 +15,10 @@ PlanName = Annotated[
     str, typer.Argument(metavar="PLAN", help="A file, or a bundled instance's name for its best known plan.")
 ]
 RuleOverrides = Annotated[
-    list[str] | None,
-    typer.Option("--rule", metavar="KEY=VALUE", help="Override one of the instance's rules."),
+    list[str] | None, typer.Option("--rule", metavar="KEY=VALUE", help="Override one of the instance's rules.")
 ]
 Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Set a method parameter; see `mirp list`."),
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set a method parameter; see `mirp list`.")
 ]
 Unrounded = Annotated[bool, typer.Option("--unrounded", help="Do not round the distances of a .tsp or .vrp file.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The code page of text that is not Unicode.")]

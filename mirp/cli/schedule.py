@@ -26,11 +26,7 @@ def say_schedule(instance: Instance, verdict: Verdict) -> None:
     times = [] if instance.is_delivery else [_titled(t, _time_unit(instance)) for t in ("Arrive", "Start", "End")]
     cargo = _titled("Cargo by [compartment]", instance.units.quantity)
     say("")
-    say_table(
-        ["Ship", "Voyage", "Port", "Work", *times, cargo],
-        _schedule_rows(instance, verdict),
-        ["Voyage", *times],
-    )
+    say_table(["Ship", "Voyage", "Port", "Work", *times, cargo], _schedule_rows(instance, verdict), ["Voyage", *times])
     sailing = {voyage.ship for voyage in verdict.voyages}
     if unused := [ship.name for ship in instance.ships if ship.name not in sailing]:
         say(f"Not used: {', '.join(unused)}")
@@ -44,13 +40,7 @@ def _schedule_rows(instance: Instance, verdict: Verdict) -> Iterator[list[str]]:
         for stop in voyage.stops:
             label = [voyage.ship, str(voyage.number)] if stop is voyage.stops[0] else ["", ""]
             work = "load" if stop.loading else "discharge"
-            yield [
-                *label,
-                stop.port,
-                work,
-                *times(stop.passage.arrival, stop.start, stop.end),
-                cargo_text(stop),
-            ]
+            yield [*label, stop.port, work, *times(stop.passage.arrival, stop.start, stop.end), cargo_text(stop)]
         if home := voyage.homeward:
             yield ["", "", home.destination, "return", *times(home.arrival, None, None), ""]
 

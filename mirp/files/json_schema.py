@@ -24,9 +24,7 @@ def json_schema(kind: type[Instance] | type[Plan]) -> dict[str, Any]:
         _allow(ship, "start_time", _DATE)
         _allow(schema["properties"], "horizon", _DATE)
         _allow(
-            port,
-            "windows",
-            {"type": "array", "items": {"type": "array", "items": _DATE, "minItems": 2, "maxItems": 2}},
+            port, "windows", {"type": "array", "items": {"type": "array", "items": _DATE, "minItems": 2, "maxItems": 2}}
         )
     for part in (schema, *parts.values()):
         for field in [field for field in part["properties"] if field not in part.get("required", ())]:

@@ -27,13 +27,7 @@ _KEYS = (
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
 )
-_SECTIONS = (
-    "NODE_COORD_SECTION",
-    "DISPLAY_DATA_SECTION",
-    "EDGE_WEIGHT_SECTION",
-    "DEMAND_SECTION",
-    "DEPOT_SECTION",
-)
+_SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
 _CANNOT_HONOUR = {
     "TIME_WINDOW_SECTION": "time windows",
     "DISTANCE": "a route length limit",
@@ -53,11 +47,7 @@ def _geographic(points: np.ndarray) -> np.ndarray:
     """Coordinates are degrees.minutes, and pi has the six decimals that the published lengths rest on."""
     degrees = np.trunc(points)
     lat, lon = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
-    across, apart, together = (
-        np.cos(lon[:, None] - lon),
-        np.cos(lat[:, None] - lat),
-        np.cos(lat[:, None] + lat),
-    )
+    across, apart, together = (np.cos(lon[:, None] - lon), np.cos(lat[:, None] - lat), np.cos(lat[:, None] + lat))
     return 6378.388 * np.arccos(np.clip(0.5 * ((1 + across) * apart - (1 - across) * together), -1, 1))
 
 

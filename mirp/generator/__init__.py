@@ -26,12 +26,7 @@ class _Size(Model):
 
 
 def generate(
-    family: str,
-    *,
-    ports: int | None = None,
-    ships: int | None = None,
-    horizon: float | None = None,
-    seed: int = 0,
+    family: str, *, ports: int | None = None, ships: int | None = None, horizon: float | None = None, seed: int = 0
 ) -> Instance:
     """An instance with `ports` discharge ports. Where its limits are hard, a valid plan exists."""
     return generate_with_plan(family, ports, ships, horizon, seed)[0]

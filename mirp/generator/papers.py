@@ -27,12 +27,7 @@ def cement_instance(ports: int, ships: int | None, horizon: float | None, dice: 
     # Past the paper's four, the fleet repeats.
     printed = fields["ships"]
     fleet = [printed[n % len(printed)] | {"name": f"V{n + 1}"} for n in range(ships or len(printed))]
-    return fields | {
-        "ports": cities,
-        "ships": fleet,
-        "horizon": horizon or fields["horizon"],
-        "distances": None,
-    }
+    return fields | {"ports": cities, "ships": fleet, "horizon": horizon or fields["horizon"], "distances": None}
 
 
 def delivery_instance(ports: int, ships: int | None, dice: random.Random) -> Fields:

@@ -125,14 +125,7 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
 def _fleet(instance: Instance, verdict: Verdict) -> list[dict[str, Any]]:
     use = views.fleet_use(instance, verdict)
     fleet: dict[str, dict[str, Any]] = {
-        ship.name: {
-            "ship": ship,
-            "voyages": 0,
-            "calls": 0,
-            "distance": 0.0,
-            "delivered": 0.0,
-            "use": use[ship.name],
-        }
+        ship.name: {"ship": ship, "voyages": 0, "calls": 0, "distance": 0.0, "delivered": 0.0, "use": use[ship.name]}
         for ship in instance.ships
     }
     for voyage in verdict.voyages:

@@ -75,21 +75,12 @@ def _bars_of(ship: str, stop: Stop, setup: float) -> Iterator[Bar]:
     yield _sailing(ship, stop.passage, stop.loading)
     yield Bar(ship, "setup", arrival, arrival + setup, stop.port)
     yield Bar(
-        ship,
-        "washing",
-        arrival + setup,
-        ready,
-        f"compartments {', '.join(map(str, stop.washed))} at {stop.port}",
+        ship, "washing", arrival + setup, ready, f"compartments {', '.join(map(str, stop.washed))} at {stop.port}"
     )
     yield Bar(ship, "waiting", ready, start, f"at {stop.port}")
     yield Bar(ship, "waiting", pumped, end, f"for {'cargo' if stop.loading else 'room'} at the berth in {stop.port}")
     yield Bar(
-        ship,
-        "loading" if stop.loading else "discharging",
-        start,
-        pumped,
-        f"{stop.port}: {cargo_text(stop)}",
-        stop.port,
+        ship, "loading" if stop.loading else "discharging", start, pumped, f"{stop.port}: {cargo_text(stop)}", stop.port
     )
 
 
@@ -162,10 +153,7 @@ def legs_sailed(instance: Instance, verdict: Verdict) -> Counter[tuple[str, int,
         for way, ballast in ((way, ballast) for way, ballast in ways if way.origin != way.destination):
             number = max(1, voyage.number - (ballast and way is not voyage.homeward))
             legs[
-                f"voyage {number}" if by_voyage else voyage.ship,
-                ports[way.origin],
-                ports[way.destination],
-                ballast,
+                f"voyage {number}" if by_voyage else voyage.ship, ports[way.origin], ports[way.destination], ballast
             ] += 1
     return legs
 
@@ -184,6 +172,5 @@ def outage_text(instance: Instance, stock: StockTimeline) -> str:
 
 def losses(verdict: Verdict) -> list[StockTimeline]:
     return sorted(
-        (stock for stock in verdict.stocks if stock.lost > 0.005),
-        key=lambda stock: (-stock.cost, -stock.lost),
+        (stock for stock in verdict.stocks if stock.lost > 0.005), key=lambda stock: (-stock.cost, -stock.lost)
     )

@@ -21,14 +21,7 @@ def _styles(labels: Sequence[str]) -> dict[str, dict[str, Any]]:
 
 
 def _legend(ax: Axes, labels: Sequence[str]) -> None:
-    ax.legend(
-        ax.get_lines(),
-        map(literal, labels),
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        frameon=False,
-        fontsize=8,
-    )
+    ax.legend(ax.get_lines(), map(literal, labels), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
 
 
 def _with_best(records: Sequence[Record]) -> dict[str, list[tuple[Record, float]]]:
@@ -68,12 +61,7 @@ def profile(records: Sequence[Record], ax: Axes) -> None:
         shares = 100 * np.arange(len(excess[label]) + 1) / len(runs[label])
         ax.step([0, *np.clip(excess[label], 0, None), widest], [*shares, shares[-1]], where="post", **style)
     ax.set_xscale("symlog", linthresh=1)
-    ax.set(
-        xlabel="cost above the best found (%)",
-        ylabel="runs within that (%)",
-        xlim=(0, widest),
-        ylim=(-2, 102),
-    )
+    ax.set(xlabel="cost above the best found (%)", ylabel="runs within that (%)", xlim=(0, widest), ylim=(-2, 102))
     _legend(ax, list(runs))
 
 

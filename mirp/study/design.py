@@ -28,10 +28,7 @@ def entrants(methods: Sequence[MethodChoice] | Mapping[str, MethodChoice]) -> li
         parameters = check_parameters(name, loaded, given).model_dump(mode="json")
         found.append(
             Entrant(
-                label or name + "".join(f":{key}={value}" for key, value in given.items()),
-                name,
-                method,
-                parameters,
+                label or name + "".join(f":{key}={value}" for key, value in given.items()), name, method, parameters
             )
         )
     _require_distinct("method", [entrant.label for entrant in found])

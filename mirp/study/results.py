@@ -35,10 +35,7 @@ class Study:
         return compare_methods(self.runs)
 
     def tables(self) -> list[TextTable]:
-        return [
-            summary_table(self.summary),
-            *([comparison_table(self.comparisons)] if self.comparisons else []),
-        ]
+        return [summary_table(self.summary), *([comparison_table(self.comparisons)] if self.comparisons else [])]
 
     def __str__(self) -> str:
         return "\n\n".join(f"## {table.title}\n\n{table.markdown()}\n\n{table.note}" for table in self.tables()) + "\n"
@@ -75,10 +72,7 @@ class Study:
         from ..tables.grids import csv_text
 
         folder, pictures = Path(folder), {}
-        for name, kind, rows in (
-            ("summary", Summary, self.summary),
-            ("comparisons", Comparison, self.comparisons),
-        ):
+        for name, kind, rows in (("summary", Summary, self.summary), ("comparisons", Comparison, self.comparisons)):
             write_text(folder / f"{name}.csv", csv_text([[f.name for f in fields(kind)], *map(astuple, rows)]))
         write_text(folder / "summary.md", str(self))
         write_text(folder / "summary.tex", "\n\n".join(table.latex() for table in self.tables()) + "\n")

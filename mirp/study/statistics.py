@@ -85,20 +85,11 @@ def summarise(records: Sequence[Record], bounds: Mapping[str, float | None]) -> 
         means = {label: fmean(costs) for label, runs in methods.items() if (costs := _values(runs, "cost"))}
         for label, runs in methods.items():
             costs, seconds, uses = (_values(runs, field) for field in ("cost", "seconds", "fleet_use"))
-            mean, rival = (
-                means.get(label),
-                min((m for other, m in means.items() if other != label), default=None),
-            )
+            mean, rival = (means.get(label), min((m for other, m in means.items() if other != label), default=None))
             gap = (mean - target) / target if target and mean is not None else None
             rows.append(
                 Summary(
-                    *(
-                        instance,
-                        label,
-                        len(runs),
-                        len(costs) / len(runs),
-                        sum(r["status"] == "failed" for r in runs),
-                    ),
+                    *(instance, label, len(runs), len(costs) / len(runs), sum(r["status"] == "failed" for r in runs)),
                     best=min(costs, default=None),
                     mean=mean,
                     spread=stdev(costs) if len(costs) > 1 else None,
@@ -144,20 +135,10 @@ def compare_methods(records: Sequence[Record]) -> list[Comparison]:
             tests.append((a, b, gaps, float(wilcoxon(signed).pvalue), a if first_wins else b))
         else:
             tests.append((a, b, gaps, 1.0, a))
-    paired_by, corrected = (
-        "instance" if by_instance else "instance and seed",
-        holm([test[3] for test in tests]),
-    )
+    paired_by, corrected = ("instance" if by_instance else "instance and seed", holm([test[3] for test in tests]))
     return [
         Comparison(
-            a,
-            b,
-            len(gaps),
-            paired_by,
-            float(gaps.mean()) if len(gaps) else None,
-            p,
-            q,
-            winner if q < 0.05 else None,
+            a, b, len(gaps), paired_by, float(gaps.mean()) if len(gaps) else None, p, q, winner if q < 0.05 else None
         )
         for (a, b, gaps, p, winner), q in zip(tests, corrected, strict=True)
     ]

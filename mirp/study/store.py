@@ -13,30 +13,8 @@ from ..tables.grids import csv_text
 from .tasks import FORMAT, PACKAGES, Record
 
 COLUMNS = (
-    *(
-        "instance",
-        "label",
-        "method",
-        "parameters",
-        "seed",
-        "status",
-        "cost",
-        "bound",
-        "visit_limits",
-        "seconds",
-    ),
-    *(
-        "fleet_use",
-        "ships",
-        "horizon",
-        "time_limit",
-        "iterations",
-        "error",
-        "plan",
-        "key",
-        "python",
-        *PACKAGES,
-    ),
+    *("instance", "label", "method", "parameters", "seed", "status", "cost", "bound", "visit_limits", "seconds"),
+    *("fleet_use", "ships", "horizon", "time_limit", "iterations", "error", "plan", "key", "python", *PACKAGES),
 )
 
 

@@ -123,10 +123,5 @@ def perform(task: Task) -> Record:
     return (
         task.facts()
         | kept
-        | {
-            "history": found["history"][::-step][::-1],
-            "fleet_use": use,
-            "error": fault,
-            "versions": versions(),
-        }
+        | {"history": found["history"][::-step][::-1], "fleet_use": use, "error": fault, "versions": versions()}
     )

@@ -48,8 +48,7 @@ class Habits:
 
     def otherwise(self, other: Habits) -> Habits:
         return Habits(
-            self.decimal_mark or other.decimal_mark,
-            other.day_first if self.day_first is None else self.day_first,
+            self.decimal_mark or other.decimal_mark, other.day_first if self.day_first is None else self.day_first
         )
 
 

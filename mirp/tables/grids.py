@@ -150,9 +150,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
         for r, row in enumerate([sheet.header, *sheet.rows], 1):
             for c, value in ((c, value) for c, value in enumerate(row) if value is not None):
                 cell = page.cell(
-                    r,
-                    c + 1,
-                    re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value) if isinstance(value, str) else value,
+                    r, c + 1, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value) if isinstance(value, str) else value
                 )
                 if isinstance(value, str):
                     cell.data_type, cell.quotePrefix = "s", value[:1] in _READ_AS_FORMULA

@@ -71,10 +71,7 @@ class InstanceTables:
             data[table] = []
             for row in self.rows(table):
                 self.append(
-                    data[table],
-                    (table,),
-                    row,
-                    row.values["name"] if len(TABLES[table].columns) == 1 else row.values,
+                    data[table], (table,), row, row.values["name"] if len(TABLES[table].columns) == 1 else row.values
                 )
                 if "start_time" in row.values:
                     row.values["start_time"] = reader.as_time(row.values["start_time"], row.places["start_time"])
@@ -190,23 +187,16 @@ class InstanceTables:
             self.reader.complain(row.place, f"repeats {self.origins[at]}; keep one")
         if not isinstance(port.get(field), dict):
             port[field] = dict.fromkeys(all_keys, port[field]) if field in port else {}
-        port[field][row.values[key]], self.origins[at] = (
-            row.values[column],
-            f"{row.places[column]} ({column})",
-        )
+        port[field][row.values[key]], self.origins[at] = (row.values[column], f"{row.places[column]} ({column})")
 
     def window(self, row: Row, port: dict[str, Any]) -> list[float]:
         opens, closes = row.values["open"], row.values["close"]
         if not (isinstance(opens, timedelta) and isinstance(closes, timedelta)):
             return [self.reader.as_time(row.values[edge], row.places[edge]) for edge in ("open", "close")]
-        unit, start = (
-            unit_length(self.data["units"].get("time")),
-            self.data.get("calendar_start") or datetime.min,
-        )
+        unit, start = (unit_length(self.data["units"].get("time")), self.data.get("calendar_start") or datetime.min)
         if unit is None or port.setdefault("window_period", _DAY / unit) != _DAY / unit:
             self.reader.complain(
-                row.place,
-                "times of day need a time_unit of min, h or day, and a window_period of one day or none",
+                row.place, "times of day need a time_unit of min, h or day, and a window_period of one day or none"
             )
             return [0, 0]
         first = (opens - (start - datetime.combine(start, time()))) % _DAY

@@ -66,8 +66,7 @@ TABLES = {
     ),
     "products": Table("The products.", {"name": Column(TEXT, "The product's name.", True)}),
     "ports": Table(
-        "Every port. A port either loads or discharges.",
-        _of(Port, but=("supplies", "silos", "demand", "windows")),
+        "Every port. A port either loads or discharges.", _of(Port, but=("supplies", "silos", "demand", "windows"))
     ),
     "supplies": Table("Products that a loading port has without limit.", _key(PORT) | _key(PRODUCT)),
     "silos": Table("Stock that is consumed or produced.", _key(PORT) | _of(Silo)),
@@ -96,12 +95,10 @@ TABLES = {
         _key(PORT) | {"product": Column(PRODUCT, "The product due."), "quantity": Column(NUMBER, "The quantity due.")},
     ),
     "port_rates": Table(
-        "Handling rates that differ by product.",
-        _key(PORT) | _key(PRODUCT) | _of(Port, only=("handling_rate",)),
+        "Handling rates that differ by product.", _key(PORT) | _key(PRODUCT) | _of(Port, only=("handling_rate",))
     ),
     "port_costs": Table(
-        "Port costs that differ by ship.",
-        _key(PORT) | _key(SHIP) | _of(Port, only=("call_cost", "freight_cost")),
+        "Port costs that differ by ship.", _key(PORT) | _key(SHIP) | _of(Port, only=("call_cost", "freight_cost"))
     ),
     "barred": Table("Ports at which a ship may not call.", _key(SHIP) | _key(PORT)),
     "incompatible": Table(

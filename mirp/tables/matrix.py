@@ -43,11 +43,7 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
         "column",
     )
     rows = _ports(
-        reader,
-        {n: ((line + [None] * width)[side], grid.place(n, side)) for n, line in body},
-        ports,
-        grid,
-        "row",
+        reader, {n: ((line + [None] * width)[side], grid.place(n, side)) for n, line in body}, ports, grid, "row"
     )
     reader.stop_if_wrong()
     filled = [

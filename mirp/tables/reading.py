@@ -116,8 +116,7 @@ class Reader:
             return []
         top = grid.rows[:HEADER_WITHIN]
         at = max(
-            range(len(top)),
-            key=lambda n: len(set(table.columns) & {self._column(cell, table) for cell in top[n][1]}),
+            range(len(top)), key=lambda n: len(set(table.columns) & {self._column(cell, table) for cell in top[n][1]})
         )
         before, (number, header) = len(self.problems), top[at]
         columns = self._columns(grid, table, number, header)

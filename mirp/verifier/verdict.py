@@ -8,17 +8,7 @@ from typing import Any
 
 from ..plan import Transfer
 
-COST_PARTS = (
-    "travel",
-    "calls",
-    "freight",
-    "fixed",
-    "washing",
-    "demurrage",
-    "charter",
-    "stockout",
-    "overflow",
-)
+COST_PARTS = ("travel", "calls", "freight", "fixed", "washing", "demurrage", "charter", "stockout", "overflow")
 HARD_LIMIT_RULE = 13
 
 
