@@ -31,6 +31,8 @@ TINY_PLAN, SMALL_PLAN = 20, 50
 # Annealing voyages starts at one of these, and ends frozen.
 HOT, WARM, MILD, FROZEN = 0.3, 0.045, 0.025, 0.002
 STRUCTURE_ROUNDS = 6
+# The share of the budget after which there is no time to design new services.
+LAST_FRESH_START = 0.45
 
 
 def _between(first: float, last: float, progress: float) -> float:
@@ -69,12 +71,14 @@ class Worker:
         """Try the greedy start and regular services briefly, which gives a valid plan early. Go on with the better."""
         budget, ports = self.budget, len(self.trade.ports)
         free = self.anneal(0.03, WARM if self.start.trips else HOT, 400 * ports, insist=False)
-        self.design_services(0.08, 4.0, 12_000 * ports)
-        regular = self.anneal(0.05, WARM, 600 * ports)
+        # With no valid plan yet, a trial that the clock cuts short is wasted, so it may take most of the time.
+        designing, annealing = (0.45, 0.25) if self.best.shortfall else (0.08, 0.05)
+        self.design_services(designing, 2.0, 12_000 * ports)
+        regular = self.anneal(annealing, WARM, 600 * ports)
         if free < 0.98 * regular:
             self.go_back_to_best()
             self.anneal(0.6, HOT)
-        while budget.spent < 0.45:
+        while budget.spent < LAST_FRESH_START:
             # With no valid plan yet, leave more time to find one.
             self.design_services(0.3 if self.best.shortfall else 0.4, 3.0, 150_000 * ports)
             self.anneal(0.25, WARM, 20_000 * ports)
@@ -165,7 +169,9 @@ class Worker:
             anneal(self.state, moves, self.unit * _between(heat, FROZEN, progress), budget.halt)
             self.report("searching", None)
         tally.focus, tally.growth = 0.95, 0.002
-        for _, moves in budget.stage(insist * min(0.15, 2 * share), 500, 5 * most_moves):
+        last_chance = budget.spent > LAST_FRESH_START and self.best.shortfall > 0
+        patience, most = (1.0, math.inf) if last_chance else (insist * min(0.15, 2 * share), 5 * most_moves)
+        for _, moves in budget.stage(patience, 500, most):
             if tally.best_shortfall == 0:
                 break
             anneal(self.state, moves, 0.08 * self.unit, budget.halt)
