@@ -80,7 +80,8 @@ class _Auto:
         """Where the plan has stock-outs, a third of the time left may go to showing that any plan has."""
         if self.best.plan is not None and self.best.cost is not None and not self.run.should_stop:
             run, known = self.exact_part(1, self.run.remaining / 3), verify(self.instance, self.best.plan)
-            floor = load_service("opening-bound")(self.instance, run, known)
+            run.report("bounding")
+            floor = load_service("bound")(self.instance, run, known=known)
             self.floor = max(self.floor, floor, key=lambda outcome: outcome.bound or 0)
 
     def prove(self) -> Outcome | None:

@@ -22,7 +22,7 @@ def _entries() -> dict[str, EntryPoint]:
 
 @cache
 def load_service(name: str) -> Callable[..., Any]:
-    """What the core needs of the exact models besides `milp`: the bounds and `export`. These are not for plug-ins."""
+    """What the core needs of the exact models besides `milp`: `bound` and `export`. These are not for plug-ins."""
     return entry_points(group="mirp.services")[name].load()
 
 

@@ -23,11 +23,16 @@ SAFETY = 1 - 1e-7
 WORTHWHILE = 5e-4
 
 
-def lower_bound(instance: Instance, run: Run, beyond: Mapping[str, int] | None = None) -> Outcome:
+def lower_bound(
+    instance: Instance, run: Run, beyond: Mapping[str, int] | None = None, known: Verdict | None = None
+) -> Outcome:
     """The best quick bound, with its kind. With `beyond`, it holds for the plans that exceed those caps.
 
-    The outcome is `proven`, with no bound, if there is no such plan.
+    The outcome is `proven`, with no bound, if there is no such plan. A `known` plan asks for the slower
+    `opening_bound` instead.
     """
+    if known is not None:
+        return opening_bound(instance, run, known)
     reach = Reach(instance)
     trips = round_trip_bound(instance, reach, run.remaining)
     bounds = {"round-trip relaxation": None if trips is None else trips.cost}
@@ -40,7 +45,10 @@ def lower_bound(instance: Instance, run: Run, beyond: Mapping[str, int] | None =
 
 
 def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:
-    """The quick bounds again, with the loss that timing forces. That is no more than a `known` plan loses."""
+    """The quick bounds again, with the loss that timing forces. It gives no bound if it finds none of that.
+
+    A `known` plan ends the search, since no more loss can be forced than that plan has.
+    """
     reach = Reach(instance)
     if not known.costs["stockout"] or (trips := round_trip_bound(instance, reach, run.remaining)) is None:
         return Outcome()
