@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from mirp.errors import InputError
 from mirp.facts import admits
 from mirp.instance import Instance
 from mirp.plan import Call, Plan
 from mirp.starting import judge_start
 from mirp.trips import EMPTY, Trip, start_of_route
-from mirp.verifier import verify
 
 
 @dataclass
@@ -27,17 +25,17 @@ def read_start(instance: Instance, plan: Plan | None) -> Start:
     if plan is None:
         return Start()
     numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
-    cost, faults = judge_start(instance, plan)
+    cost, faults, verdict = judge_start(instance, plan)
     start = Start(cost=cost)
     if faults:
         start.notes = (
             "The starting plan is not valid for this instance, so the search began by repairing it:",
             *faults,
         )
-        try:
-            start.unsound_ships = {numbers[v.ship] for v in verify(instance, plan).violations if v.ship and v.rule <= 5}
-        except InputError:
+        if verdict is None:
             start.unsound_ships = set(numbers.values())
+        else:
+            start.unsound_ships = {numbers[v.ship] for v in verdict.violations if v.ship and v.rule <= 5}
     for name, calls in {route.ship: route.calls for route in plan.routes}.items():
         if name in numbers:
             start.trips += _trips(instance, numbers[name], calls)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 from .errors import UnsupportedError
 from .instance import Instance
 from .method import Method, Outcome, Run
+from .plan import calls_by_port
 from .registry import load_method, load_service
 from .verifier import verify
 
@@ -87,9 +87,7 @@ class _Auto:
     def prove(self) -> Outcome | None:
         """Prove the plan within caps that just fit it, and then within wider ones for as long as that is quick."""
         milp, proof, seconds = load_method("milp")[1], None, math.inf
-        calls = Counter(
-            call.port for route in (self.best.plan.routes if self.best.plan else ()) for call in route.calls
-        )
+        calls = calls_by_port(self.best.plan)
         caps = {port.name: max(2, calls[port.name]) for port in self.instance.ports}
         if not self.instance.is_delivery and sum(caps.values()) > MOST_CALLS:
             return None

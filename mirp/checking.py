@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .facts import Buffer, handling_pace
+from .distances import ignores_lat_and_lon
+from .facts import Buffer, handling_pace, top_speed
 from .instance import Instance, Port, Silo
 from .reach import Reach
 from .verifier.verdict import figure
@@ -148,9 +149,7 @@ def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
     for v, k in zip(*np.nonzero(reach.aboard > 1e-3), strict=True):
         ship, horizon = instance.ships[v], math.inf if instance.horizon is None else instance.horizon
         takers = reach.admitted[v] & reach.handled[:, k] & ~reach.loading & np.isfinite(reach.from_start[v])
-        arrival = ship.start_time + reach.from_start[v, takers].min(initial=math.inf) / max(
-            ship.speed, ship.ballast_speed or 0
-        )
+        arrival = ship.start_time + reach.from_start[v, takers].min(initial=math.inf) / top_speed(ship)
         if not takers.any() or arrival > horizon * (1 + 1e-5) + 1e-3:
             by = " by the horizon" if takers.any() else ""
             yield f"{ship.name} starts with {instance.products[k]} aboard, and can reach no port that takes it{by}"
@@ -195,7 +194,7 @@ def _warnings(
     instance: Instance, reach: Reach, covers: list[Cover], demand: float, capacity: float | None
 ) -> Iterator[str]:
     horizon, ships = instance.horizon, instance.ships
-    if instance.distance_table is None and any(port.lat is not None for port in instance.ports):
+    if ignores_lat_and_lon(instance):
         yield "distances are straight lines between x and y, although ports have lat and lon"
     if horizon is None:
         return

@@ -28,6 +28,11 @@ def distance_table(instance: Instance) -> Matrix | None:
     return instance.distances
 
 
+def ignores_lat_and_lon(instance: Instance) -> bool:
+    """Ports have them, but distances are straight lines between x and y."""
+    return instance.distance_table is None and any(port.lat is not None for port in instance.ports)
+
+
 def why_not_by_sea(instance: Instance) -> str | None:
     """Why distances cannot be found from lat and lon. Straight lines might cross land, so they are never used."""
     if importlib.util.find_spec("searoute") is None:

@@ -80,6 +80,10 @@ def sailing_terms(instance: Instance, ship: Ship, ballast: bool) -> tuple[float,
     return ship.ballast_speed or ship.speed, ballast_price
 
 
+def top_speed(ship: Ship) -> float:
+    return max(ship.speed, ship.ballast_speed or 0)
+
+
 def distance_matrix(instance: Instance) -> np.ndarray:
     """Infinite where there is no leg."""
     if instance.distance_table is None:

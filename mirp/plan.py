@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any, Literal
@@ -95,3 +96,7 @@ def _misfits(instance: Instance, plan: Plan) -> Iterator[tuple[Location, str]]:
                 if transfer.compartment > compartments:
                     message = f"{route.ship} has compartments 1 to {compartments}, not {transfer.compartment}"
                     yield (*at, "transfers", t, "compartment"), message
+
+
+def calls_by_port(plan: Plan | None) -> Counter[str]:
+    return Counter(call.port for route in (plan.routes if plan else ()) for call in route.calls)

@@ -150,7 +150,7 @@ def costs(subject: Subject, ax: Axes | None = None) -> Axes:
 def fleet_use(subject: Subject, ax: Axes | None = None) -> Axes:
     """The share of the horizon that each ship spends on each activity."""
     instance, verdict, ax = _begin(subject, ax, timed=True)
-    use, left = views.fleet_use(instance, verdict), np.zeros(len(instance.ships))
+    use, left = views.fleet_use(instance, views.bars(instance, verdict)), np.zeros(len(instance.ships))
     for activity, colour in views.ACTIVITIES.items():
         shares = np.array([100 * shares[activity] for shares in use.values()])
         ax.barh(range(len(use)), shares, left=left, color=colour)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .facts import admits, capacity_for, distance_matrix, next_opening
+from .facts import admits, capacity_for, distance_matrix, next_opening, top_speed
 from .instance import Instance
 
 
@@ -57,7 +57,7 @@ class Reach:
         setup = np.array([port.setup_time for port in ports])
         soonest = np.full(self.handled.shape, math.inf)
         for v, ship in enumerate(self.instance.ships):
-            speed = max(ship.speed, ship.ballast_speed or 0)
+            speed = top_speed(ship)
             direct = np.where(self.admitted[v], ship.start_time + self.from_start[v] / speed + setup, math.inf)
             loads = np.array([next_opening(ports[p], direct[p]) for p in self.sources])
             onward = np.where(self.admitted[v], loads[:, None] + self.from_source / speed + setup, math.inf)
@@ -76,7 +76,7 @@ class Reach:
         out, back = (way[sources][:, sinks].min(initial=math.inf) for way in (self.from_source, self.to_source))
         if out == math.inf or (horizon is not None and ship.start_time > horizon):
             return 0
-        speed = max(ship.speed, ship.ballast_speed or 0)
+        speed = top_speed(ship)
         if horizon is None or out + back == 0:
             return math.inf
         return (

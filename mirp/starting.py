@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from .errors import InputError
 from .instance import Instance
 from .plan import Plan
 from .verifier import verify
+from .verifier.verdict import Verdict
 
 FAULTS_SHOWN = 8
 
 
-def judge_start(instance: Instance, plan: Plan | None) -> tuple[float | None, list[str]]:
-    """Its cost if it is valid, or else lines that tell the user what is wrong."""
+def judge_start(instance: Instance, plan: Plan | None) -> tuple[float | None, list[str], Verdict | None]:
+    """Its cost if it is valid, or else lines that tell the user what is wrong; and its verdict if it has one."""
     if plan is None:
-        return None, []
+        return None, [], None
     try:
         verdict = verify(instance, plan)
     except InputError as error:
-        faults = [str(problem) for problem in error.problems]
-    else:
-        if verdict.valid:
-            return verdict.cost, []
-        faults = [str(violation) for violation in verdict.violations]
+        return None, _listed(error.problems), None
+    return verdict.cost if verdict.valid else None, _listed(verdict.violations), verdict
+
+
+def _listed(faults: Sequence[object]) -> list[str]:
     more = [f"  and {len(faults) - FAULTS_SHOWN} more"] if len(faults) > FAULTS_SHOWN else []
-    return None, [*(f"  - {fault}" for fault in faults[:FAULTS_SHOWN]), *more]
+    return [*(f"  - {fault}" for fault in faults[:FAULTS_SHOWN]), *more]

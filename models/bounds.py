@@ -6,7 +6,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mirp.facts import Buffer
 from mirp.instance import Instance
 from mirp.method import Outcome, Run
 from mirp.reach import Reach
@@ -68,11 +67,9 @@ def _forced_surcharge(instance: Instance, reach: Reach, trips: RoundTrips, known
     lost = {(stock.port, stock.product): stock.lost for stock in known.stocks}
     silos, paid = [], 0.0
     for need, surcharge in trips.surcharges.items():
-        port, product = instance.ports[need.port], instance.products[need.product]
-        [buffer] = [Buffer.of(silo) for silo in port.silos if silo.product == product]
-        if surcharge or buffer.price is None:
-            silos.append(Silo(need.port, need.product, buffer, need.lost, surcharge))
-            paid += surcharge * (lost[port.name, product] - need.lost)
+        if need.buffer and (surcharge or need.price is None):
+            silos.append(Silo(need.port, need.product, need.buffer, need.lost, surcharge))
+            paid += surcharge * (lost[instance.ports[need.port].name, instance.products[need.product]] - need.lost)
     if paid <= (1 - SAFETY) * known.cost:
         return 0.0
     return least_loss(instance, reach, silos, run, paid * SAFETY, WORTHWHILE * known.cost)

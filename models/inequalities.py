@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 
 from .network import Network, Stop
 from .notation import Model, Sum, require
-from .tightening import largest_drop, least_calls_at, shortest_stay
+from .tightening import largest_drop, least_calls_at, soonest_arrival
 
 
 def least_calls(model: Model, net: Network) -> None:
@@ -125,8 +125,7 @@ def _ways_into(model: Model, net: Network, stop: Stop) -> Iterator[tuple[Sum, fl
     """Each way to come to a call, with the soonest that the call can then start."""
     yield model.begins[stop], net.soonest[stop]
     for arc in net.into[stop]:
-        arrival = net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)
-        yield model.sails[arc], max(arrival, net.soonest[stop])
+        yield model.sails[arc], max(soonest_arrival(net, arc), net.soonest[stop])
 
 
 def working_time(model: Model, net: Network) -> None:

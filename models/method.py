@@ -48,7 +48,7 @@ def _prepare(instance: Instance, run: Run) -> None:
 
 
 def solve_milp(instance: Instance, run: Run) -> Outcome:
-    start_cost, faults = judge_start(instance, run.initial)
+    start_cost, faults, _ = judge_start(instance, run.initial)
     start = run.initial if start_cost is not None else None
     notes = ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults) if faults else ()
     run.report("building the model", start_cost)

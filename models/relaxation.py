@@ -27,7 +27,11 @@ class Need:
     product: int
     quantity: float
     lost: float = 0.0
-    price: float | None = None
+    buffer: Buffer | None = None
+
+    @property
+    def price(self) -> float | None:
+        return None if self.buffer is None else self.buffer.price
 
 
 def needs_of(instance: Instance, reach: Reach) -> list[Need]:
@@ -38,7 +42,7 @@ def needs_of(instance: Instance, reach: Reach) -> list[Need]:
             k, buffer = instance.products.index(silo.product), Buffer.of(silo)
             soonest, need = reach.soonest[p, k], buffer.need(horizon)
             lost = need if soonest > horizon + 1e-3 else max(0.0, buffer.rate * min(soonest, horizon) - buffer.initial)
-            needs.append(Need(p, k, need, 0.0 if buffer.price is None else lost, buffer.price))
+            needs.append(Need(p, k, need, 0.0 if buffer.price is None else lost, buffer))
     return needs
 
 

@@ -11,7 +11,7 @@ import networkx as nx
 from mirp.facts import Buffer, admits, capacity_for, handling_pace, next_opening
 from mirp.instance import Port
 
-from .network import Network, Span, Stop
+from .network import Arc, Network, Span, Stop
 
 SLACK = 1e-6
 Rounds = Mapping[tuple[str, str], float]
@@ -119,6 +119,10 @@ def _shortest_rounds(net: Network, v: str) -> Iterator[tuple[str, float]]:
         yield i, min(cycles, default=math.inf) + emptying * net.is_loading(i)
 
 
+def soonest_arrival(net: Network, arc: Arc) -> float:
+    return net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)
+
+
 def remove_impossible_arcs(net: Network) -> None:
     """Drop the calls that a ship cannot reach in time, and the arcs that would arrive too late."""
     net.stops = [stop for stop in net.stops if net.soonest[stop] < math.inf]
@@ -128,7 +132,7 @@ def remove_impossible_arcs(net: Network) -> None:
         for arc, way in net.arcs.items()
         if arc[:3] in kept
         and (arc[0], *arc[3:]) in kept
-        and net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc) <= net.starts[arc[3:]].latest + SLACK
+        and soonest_arrival(net, arc) <= net.starts[arc[3:]].latest + SLACK
     }
     net.first_legs = {stop: way for stop, way in net.first_legs.items() if stop in kept}
     net.last_legs = {stop: way for stop, way in net.last_legs.items() if stop in kept}

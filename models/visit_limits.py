@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from collections.abc import Mapping
 from statistics import fmean
 
 from mirp.errors import InputError, unknown
 from mirp.facts import Buffer, admits, capacity_for
 from mirp.instance import Instance, Port
-from mirp.plan import Plan
+from mirp.plan import Plan, calls_by_port
 
 Visits = int | str | Mapping[str, int] | None
 _USAGE = "visits: give a whole number, or ports and whole numbers as in L1:4,D1:2"
@@ -20,7 +19,7 @@ _USAGE = "visits: give a whole number, or ports and whole numbers as in L1:4,D1:
 def visit_limits(instance: Instance, visits: Visits = None, plan: Plan | None = None) -> dict[str, int]:
     """The caps asked for, the rest derived from the data, and all raised to fit `plan`."""
     limits = _derived(instance) | _asked(instance, visits)
-    used = Counter(call.port for route in (plan.routes if plan else ()) for call in route.calls)
+    used = calls_by_port(plan)
     return {port.name: max(limits[port.name], used[port.name]) for port in instance.ports}
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import bundled
+from ..distances import ignores_lat_and_lon
 from ..errors import InputError, InputWarning, nearest_name
 from ..instance import Instance
 from ..plan import Plan
@@ -42,7 +43,7 @@ def read(source: Source, *, unrounded: bool = False, encoding: str | None = None
         else:
             data = _fields(path, unrounded, encoding)
             instance = Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
-    if instance.distance_table is None and any(port.lat is not None for port in instance.ports):
+    if ignores_lat_and_lon(instance):
         message = f"{path}: distances are straight lines between x and y. Remove x and y to go by sea from lat and lon."
         warnings.warn(message, InputWarning, stacklevel=2)
     return instance

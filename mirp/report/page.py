@@ -45,7 +45,7 @@ def report_page(instance: Instance, verdict: Verdict | None, result: Result | No
             "silos": views.silos_worst_first(instance, verdict),
             "losses": views.losses(verdict),
             "map": _map(instance, verdict),
-            "fleet": _fleet(instance, verdict),
+            "fleet": _fleet(instance, verdict, context["bars"]),
             "product_colours": views.colours(instance.products),
         }
     return templates().get_template("report.html").render(context)
@@ -69,6 +69,7 @@ def _context(instance: Instance, verdict: Verdict | None, result: Result | None)
         "instance": instance,
         "verdict": verdict,
         "result": result,
+        "bars": bars,
         "lanes": lanes,
         "faults": faults,
         "views": views,
@@ -122,8 +123,8 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _fleet(instance: Instance, verdict: Verdict) -> list[dict[str, Any]]:
-    use = views.fleet_use(instance, verdict)
+def _fleet(instance: Instance, verdict: Verdict, bars: list[views.Bar]) -> list[dict[str, Any]]:
+    use = views.fleet_use(instance, bars)
     fleet: dict[str, dict[str, Any]] = {
         ship.name: {"ship": ship, "voyages": 0, "calls": 0, "distance": 0.0, "delivered": 0.0, "use": use[ship.name]}
         for ship in instance.ships

@@ -90,11 +90,11 @@ def time_shown(instance: Instance, all_bars: list[Bar]) -> float:
     return min(max([horizon, *(bar.end for bar in all_bars)]), 1.2 * horizon)
 
 
-def fleet_use(instance: Instance, verdict: Verdict) -> dict[str, dict[str, float]]:
+def fleet_use(instance: Instance, all_bars: list[Bar]) -> dict[str, dict[str, float]]:
     """For each ship, the share of the horizon spent on each activity."""
     horizon = instance.horizon or 1.0
     use = {ship.name: dict.fromkeys(ACTIVITIES, 0.0) for ship in instance.ships}
-    for bar in bars(instance, verdict):
+    for bar in all_bars:
         use[bar.ship][bar.activity] += max(0.0, min(bar.end, horizon) - max(bar.start, 0)) / horizon
     return use
 

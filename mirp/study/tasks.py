@@ -15,7 +15,7 @@ from typing import Any
 from ..instance import Instance
 from ..method import Method
 from ..registry import PlainMethod
-from ..report.views import busy_share, fleet_use
+from ..report.views import bars, busy_share, fleet_use
 from ..solving import solve
 
 Record = dict[str, Any]
@@ -116,7 +116,7 @@ def perform(task: Task) -> Record:
         return failure(task, f"{type(error).__name__}: {error}")
     found, use = result.to_dict(), None
     if result.plan and result.verdict and task.instance.ships and not task.instance.is_delivery:
-        use = fmean(map(busy_share, fleet_use(task.instance, result.verdict).values()))
+        use = fmean(map(busy_share, fleet_use(task.instance, bars(task.instance, result.verdict)).values()))
     step = len(found["history"]) // LONGEST_HISTORY + 1
     kept = {name: found[name] for name in ("status", "cost", "costs", "bound", "visit_limits", "seconds", "plan")}
     fault = str(result.violations[0]) if result.violations else None

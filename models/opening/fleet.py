@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.facts import handling_pace
+from mirp.facts import handling_pace, top_speed
 from mirp.instance import Instance
 from mirp.reach import Reach
 
@@ -68,8 +68,7 @@ class Fleet:
         return float((there + onward)[loading.sources].min() + self.setup[port])
 
     def _to_sources(self, v: int, origin: int) -> np.ndarray:
-        ship = self.instance.ships[v]
-        return self.reach.to_source[:, origin] / max(ship.speed, ship.ballast_speed or 0)
+        return self.reach.to_source[:, origin] / top_speed(self.instance.ships[v])
 
     def _first_at_sources(self, v: int) -> np.ndarray:
         """A laden ship first passes some port, and discharges no faster than the fastest one that it passes."""
