@@ -14,9 +14,10 @@ from ..plan import Plan
 from ..schema import Model
 from . import inventory
 from .papers import cement_instance, delivery_instance
+from .tramp import tramp_instance
 
-FAMILIES = (*inventory.FAMILIES, "cement", "delivery")
-USUAL_PORTS = {"islands": 30, "islands-soft": 28, "cement": 9, "delivery": 9}
+FAMILIES = (*inventory.FAMILIES, "tramp", "cement", "delivery")
+USUAL_PORTS = {"islands": 30, "islands-soft": 28, "tramp": 20, "cement": 9, "delivery": 9}
 
 
 class _Size(Model):
@@ -46,6 +47,8 @@ def generate_with_plan(
         if horizon is not None:
             raise InputError("a delivery problem has no horizon; leave it out")
         fields = delivery_instance(size.ports, size.ships, dice)
+    elif family == "tramp":
+        fields, routes = tramp_instance(size.ports, size.ships, size.horizon, dice)
     else:
         fields, routes = inventory.inventory_instance(family, size.ports, size.ships, size.horizon, dice)
     name = f"{family}-p{size.ports}-v{len(fields['ships'])}-s{seed}"

@@ -1,4 +1,4 @@
-"""Inventory instances in six families, each laid out around a planted plan."""
+"""Inventory instances in six families, each laid out around a planted plan in which every ship has its own ports."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ import random
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
-from itertools import permutations
 
-from .planting import Fields, Service, Tour, distance, sail_services, size_silo
+from .planting import UNITS, Fields, Rota, Voyage, distance, moves_by_silo, sail, shortest_order, size_silo
 
 FAMILIES = ("stockout", "direct", "tanker", "producer", "islands", "islands-soft")
 
@@ -46,14 +45,14 @@ def inventory_instance(
     sketch = Sketch(family, dice, horizon or usual_horizon, products)
     sources, sinks = _lay_out(sketch, ports)
     fleet = [_ship(sketch, n) for n in range(1, (ships or max(2, round(ports / (4 if islands else 2)))) + 1)]
-    services = _services(sketch, sources, sinks, fleet)
-    routes = sail_services(services, sources + sinks, sketch.horizon)
+    rotas = _rotas(sketch, sources, sinks, fleet)
+    routes = sail(rotas, sources + sinks, sketch.horizon)
     if family == "direct" and ships is None:
-        routes.append(_add_laden_ship(sketch, fleet, services[0].tours[0]))
-    _add_silos(sketch, services, routes, sources + sinks)
-    _add_port_terms(sketch, services, fleet, sources + sinks)
+        routes.append(_add_laden_ship(sketch, fleet, rotas[0].voyages[0]))
+    _add_silos(sketch, rotas, routes, sources + sinks)
+    _add_port_terms(sketch, rotas, fleet, sources + sinks)
     fields = {
-        "units": {"time": "h", "distance": "nmi", "quantity": "t", "money": "USD"},
+        "units": UNITS,
         "horizon": sketch.horizon,
         "products": products,
         "incompatible": [["A", "C"]] if family == "tanker" else [],
@@ -115,35 +114,32 @@ def _ship(sketch: Sketch, number: int) -> Fields:
     return ship | {"demurrage_cost": dice.choice((2, 6, 15)) if sketch.family == "stockout" else 0}
 
 
-def _services(sketch: Sketch, sources: list[Fields], sinks: list[Fields], fleet: list[Fields]) -> list[Service]:
+def _rotas(sketch: Sketch, sources: list[Fields], sinks: list[Fields], fleet: list[Fields]) -> list[Rota]:
     """Give each ship a few clusters of neighbouring ports. The largest ships get the farthest."""
     dice = sketch.dice
     nearest = {sink["name"]: min(sources, key=partial(distance, sink)) for sink in sinks}
     left = sorted(sinks, key=lambda sink: -distance(sink, nearest[sink["name"]]))
-    services = []
+    rotas = []
     for waiting, ship in reversed(list(enumerate(sorted(fleet, key=lambda ship: sum(_sizes(ship))), 1))):
         source = nearest[left[0]["name"]] if left else dice.choice(sources)
         ship["start_port"], last = source["name"], left[0] if left else source
-        service = Service(ship, rest=dice.uniform(2, 12) if sketch.islands else dice.uniform(10, 50))
+        rota = Rota(ship, rest=dice.uniform(2, 12) if sketch.islands else dice.uniform(10, 50))
         share = math.ceil(len(left) / waiting)
         while share:
             calls = min(share, dice.randint(1 + sketch.islands, sketch.max_calls or 3))
             seed = min(left, key=partial(distance, last))
-            cluster = sorted(left, key=partial(distance, seed))[:calls]
-            cluster = list(
-                min(permutations(cluster), key=lambda way: sum(map(distance, (source, *way), (*way, source))))
-            )
-            service.tours.append(_tour(sketch, ship, source, cluster))
+            cluster = shortest_order(source, sorted(left, key=partial(distance, seed))[:calls])
+            rota.voyages.append(_voyage(sketch, ship, source, cluster))
             left, share = [sink for sink in left if sink not in cluster], share - calls
-        services.append(service)
-    return services
+        rotas.append(rota)
+    return rotas
 
 
 def _sizes(ship: Fields) -> list[float]:
     return [hold["capacity"] if isinstance(hold, dict) else hold for hold in ship["compartments"]]
 
 
-def _tour(sketch: Sketch, ship: Fields, source: Fields, ports: list[Fields]) -> Tour:
+def _voyage(sketch: Sketch, ship: Fields, source: Fields, ports: list[Fields]) -> Voyage:
     dice = sketch.dice
     sizes = _sizes(ship)
     compatible = dice.choice((["A", "B"], ["B", "C"])) if sketch.family == "tanker" else sketch.products
@@ -154,12 +150,12 @@ def _tour(sketch: Sketch, ship: Fields, source: Fields, ports: list[Fields]) -> 
     fill = 1.0 if sketch.full_loads else dice.uniform(0.9, 1) if sketch.islands else dice.uniform(0.5, 0.9)
     scales = [size * fill / sum(row[c] for row in weights) for c, size in enumerate(sizes)]
     drops = [{c: weight * scales[c] for c, weight in enumerate(row) if weight} for row in weights]
-    return Tour(source, stowage, list(zip(ports, drops, strict=True)))
+    return Voyage(source, stowage, list(zip(ports, drops, strict=True)))
 
 
-def _add_laden_ship(sketch: Sketch, fleet: list[Fields], tour: Tour) -> Fields:
+def _add_laden_ship(sketch: Sketch, fleet: list[Fields], voyage: Voyage) -> Fields:
     """One more ship, which lies at a discharge port with cargo for it. Returns its route."""
-    port, product = tour.drops[0][0], tour.stowage[0]
+    port, product = voyage.drops[0][0], voyage.stowage[0]
     hold = {"capacity": 1500, "cargo": {"product": product, "quantity": 500}}
     fleet.append(_ship(sketch, len(fleet) + 1) | {"compartments": [hold], "start_port": port["name"], "start_time": 0})
     transfer = {"compartment": 1, "product": product, "quantity": 500}
@@ -167,19 +163,16 @@ def _add_laden_ship(sketch: Sketch, fleet: list[Fields], tour: Tour) -> Fields:
     return {"ship": fleet[-1]["name"], "calls": [call]}
 
 
-def _add_silos(sketch: Sketch, services: list[Service], routes: list[Fields], ports: list[Fields]) -> None:
+def _add_silos(sketch: Sketch, rotas: list[Rota], routes: list[Fields], ports: list[Fields]) -> None:
     rates: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    for service in services:
-        cycle = service.cycle() if service.tours else 1.0
-        for tour in service.tours:
-            for port, drop in tour.drops:
+    for rota in rotas:
+        cycle = rota.cycle() if rota.voyages else 1.0
+        for voyage in rota.voyages:
+            for port, drop in voyage.drops:
                 for hold, quantity in drop.items():
-                    rates[port["name"]][tour.stowage[hold]] += quantity / cycle
-                    rates[tour.source["name"]][tour.stowage[hold]] += quantity / cycle
-    moves = defaultdict(list)
-    for call in (call for route in routes for call in route["calls"]):
-        for transfer in call["transfers"]:
-            moves[call["port"], transfer["product"]].append((call["start"], transfer["quantity"]))
+                    rates[port["name"]][voyage.stowage[hold]] += quantity / cycle
+                    rates[voyage.source["name"]][voyage.stowage[hold]] += quantity / cycle
+    moves = moves_by_silo(routes)
     for port in (port for port in ports if "supplies" not in port):
         producing = port["name"].startswith("L")
         flows = rates[port["name"]] or {"A": 5.0}
@@ -207,10 +200,10 @@ def _silo(sketch: Sketch, product: str, rate: float, moves: list[tuple[float, fl
     return silo | {"consumption": rate}
 
 
-def _add_port_terms(sketch: Sketch, services: list[Service], fleet: list[Fields], ports: list[Fields]) -> None:
+def _add_port_terms(sketch: Sketch, rotas: list[Rota], fleet: list[Fields], ports: list[Fields]) -> None:
     """Prices, and limits that still admit each port's planted ship."""
     dice = sketch.dice
-    callers = {port["name"]: s.ship for s in services for tour in s.tours for port, _ in tour.drops}
+    callers = {port["name"]: s.ship for s in rotas for voyage in s.voyages for port, _ in voyage.drops}
     for port in ports:
         caller = callers.get(port["name"])
         if sketch.islands and caller:
@@ -221,6 +214,6 @@ def _add_port_terms(sketch: Sketch, services: list[Service], fleet: list[Fields]
                 port["max_dwt"] = 5000
         elif sketch.family == "direct" and caller:
             port["freight_cost"] = {ship["name"]: dice.choice((1, 1.5, 2.5)) for ship in fleet}
-            other = dice.choice(services).ship
+            other = dice.choice(rotas).ship
             if other is not caller and dice.random() < 0.5:
                 other.setdefault("barred_ports", []).append(port["name"])

@@ -1,20 +1,23 @@
-"""Plant a cyclic plan, and size the silos around it, so that the instance is feasible by construction."""
+"""Plant a plan, and size the silos around it, so that the instance is feasible by construction."""
 
 from __future__ import annotations
 
 import heapq
 import math
 import random
+from bisect import insort
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import permutations
 from typing import Any
 
 Fields = dict[str, Any]
+UNITS = {"time": "h", "distance": "nmi", "quantity": "t", "money": "USD"}
 
 
 @dataclass
-class Tour:
-    """A voyage that a ship repeats. `drops` gives, for each port in order, the quantity from each compartment."""
+class Voyage:
+    """A voyage without its times. `drops` gives, for each port in order, the quantity from each compartment."""
 
     source: Fields
     stowage: list[str]
@@ -22,21 +25,21 @@ class Tour:
 
 
 @dataclass
-class Service:
-    """A ship and the tours that it sails in turn. No other ship calls at their discharge ports."""
+class Rota:
+    """A ship and the voyages that it sails in turn, over and over."""
 
     ship: Fields
-    tours: list[Tour] = field(default_factory=list)
+    voyages: list[Voyage] = field(default_factory=list)
     rest: float = 0.0
     """Time spent in port before each loading, which leaves a better plan some slack."""
 
     def cycle(self) -> float:
-        """About how long a round of all its tours takes."""
+        """About how long a round of all its voyages takes."""
         total = 0.0
-        for tour in self.tours:
-            ports = [tour.source, *(port for port, _ in tour.drops)]
-            total += sum(map(distance, ports, [*ports[1:], tour.source])) / self.ship["speed"]
-            total += 2 * sum(sum(drop.values()) for _, drop in tour.drops) / self.ship["handling_rate"]
+        for voyage in self.voyages:
+            ports = [voyage.source, *(port for port, _ in voyage.drops)]
+            total += sum(map(distance, ports, [*ports[1:], voyage.source])) / self.ship["speed"]
+            total += 2 * sum(sum(drop.values()) for _, drop in voyage.drops) / self.ship["handling_rate"]
             total += self.rest + sum(port.get("setup_time", 0) + 3 * ("windows" in port) for port in ports)
         return total
 
@@ -45,34 +48,51 @@ def distance(a: Fields, b: Fields) -> float:
     return math.hypot(a["x"] - b["x"], a["y"] - b["y"])
 
 
-def sail_services(services: list[Service], ports: list[Fields], horizon: float) -> list[Fields]:
-    """Each ship's calls, for as long as whole tours start by the horizon."""
+def shortest_order(source: Fields, ports: list[Fields]) -> list[Fields]:
+    return list(min(permutations(ports), key=lambda way: sum(map(distance, (source, *way), (*way, source)))))
+
+
+def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]:
+    """Each ship's calls, for as long as whole voyages start by the horizon."""
     by_name = {port["name"]: port for port in ports}
-    routes: list[list[Fields]] = [[] for _ in services]
+    routes: list[list[Fields]] = [[] for _ in rotas]
     berth_free: dict[str, float] = defaultdict(float)
-    queue = [(s.ship["start_time"], n, 0) for n, s in enumerate(services) if s.tours]
+    booked: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    queue = [(s.ship["start_time"], n, 0) for n, s in enumerate(rotas) if s.voyages]
     heapq.heapify(queue)
     while queue:
         clock, number, turn = heapq.heappop(queue)
-        service, calls = services[number], []
-        ship, tour = service.ship, service.tours[turn % len(service.tours)]
+        rota, calls = rotas[number], []
+        ship, voyage = rota.ship, rota.voyages[turn % len(rota.voyages)]
         position = by_name[routes[number][-1]["port"] if turn else ship["start_port"]]
-        loaded = {c: sum(drop.get(c, 0) for _, drop in tour.drops) for c in range(len(tour.stowage))}
-        for port, moves in [(tour.source, loaded), *tour.drops]:
+        loaded = {c: sum(drop.get(c, 0) for _, drop in voyage.drops) for c in range(len(voyage.stowage))}
+        for port, moves in [(voyage.source, loaded), *voyage.drops]:
             clock += distance(position, port) / ship["speed"] + port.get("setup_time", 0)
-            if port is tour.source:
-                clock += len(loaded) * ship.get("wash_time", 0) + service.rest * (turn > 0)
-            start = _in_daylight(port, max(clock, berth_free[port["name"]]))
-            clock = start + sum(moves.values()) / min(ship["handling_rate"], port.get("handling_rate", math.inf))
-            transfers = [{"compartment": c + 1, "product": tour.stowage[c], "quantity": q} for c, q in moves.items()]
+            if port is voyage.source:
+                clock += len(loaded) * ship.get("wash_time", 0) + rota.rest * (turn > 0)
+            handling = sum(moves.values()) / min(ship["handling_rate"], port.get("handling_rate", math.inf))
+            start = _first_gap(port, max(clock, berth_free[port["name"]]), handling, booked[port["name"]])
+            clock = start + handling
+            transfers = [{"compartment": c + 1, "product": voyage.stowage[c], "quantity": q} for c, q in moves.items()]
             calls.append({"port": port["name"], "start": start, "end": clock, "transfers": transfers})
             position = port
         if calls[-1]["start"] <= horizon:
             routes[number] += calls
-            if "supplies" not in tour.source:
-                berth_free[tour.source["name"]] = calls[0]["end"]
+            if "supplies" not in voyage.source:
+                berth_free[voyage.source["name"]] = calls[0]["end"]
+            for call in calls[1:]:
+                insort(booked[call["port"]], (call["start"], call["end"]))
             heapq.heappush(queue, (clock, number, turn + 1))
-    return [{"ship": s.ship["name"], "calls": calls} for s, calls in zip(services, routes, strict=True) if calls]
+    return [{"ship": s.ship["name"], "calls": calls} for s, calls in zip(rotas, routes, strict=True) if calls]
+
+
+def _first_gap(port: Fields, ready: float, handling: float, booked: list[tuple[float, float]]) -> float:
+    """The earliest start of a call that keeps clear of those booked, which are in order of time."""
+    start = _in_daylight(port, ready)
+    for begins, ends in booked:
+        if start < ends and begins < start + handling:
+            start = _in_daylight(port, ends)
+    return start
 
 
 def _in_daylight(port: Fields, time: float) -> float:
@@ -80,6 +100,15 @@ def _in_daylight(port: Fields, time: float) -> float:
         return time
     [(opens, closes)], period = port["windows"], port["window_period"]
     return time if opens <= time % period <= closes else time + (opens - time) % period
+
+
+def moves_by_silo(routes: list[Fields]) -> dict[tuple[str, str], list[tuple[float, float]]]:
+    """(time, quantity) of every transfer, by port and product."""
+    moves = defaultdict(list)
+    for call in (call for route in routes for call in route["calls"]):
+        for transfer in call["transfers"]:
+            moves[call["port"], transfer["product"]].append((call["start"], transfer["quantity"]))
+    return moves
 
 
 def size_silo(
