@@ -64,9 +64,11 @@ def _lay_out(count: int, products: list[str], finite: bool, dice: random.Random)
         return {"name": name, "x": x, "y": y, "setup_time": 2}
 
     loading = max(1 + (count > 3), round(count / PORTS_PER_LOADING_PORT))
-    sources = [port(f"L{n + 1}", 0.2) | ({} if finite else {"supplies": products}) for n in range(loading)]
+    sources: list[Fields] = [
+        port(f"L{n + 1}", 0.2) | ({} if finite else {"supplies": products}) for n in range(loading)
+    ]
     call_cost = dice.choice((300, 500, 800))
-    sinks = [port(f"D{n + 1}") | {"call_cost": call_cost} for n in range(count)]
+    sinks: list[Fields] = [port(f"D{n + 1}") | {"call_cost": call_cost} for n in range(count)]
     for sink in sinks:
         if dice.random() < CHANCES["daylight"]:
             sink |= {"windows": [[6, 18]], "window_period": 24}
