@@ -20,7 +20,7 @@ from typing import Any
 import loky
 
 import mirp
-from mirp.files.text import write_text
+from mirp.io.text import write_text
 from mirp.solving import available_cores
 from mirp.study.tables import TextTable
 

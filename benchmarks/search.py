@@ -13,7 +13,7 @@ import numpy as np
 from harness import cases, cost_of, in_parallel, main, measured, money, record, solve, table, target
 
 import mirp
-from mirp.facts import Buffer
+from mirp.analysis.facts import Buffer
 from mirp.heuristics.budget import Budget
 from mirp.heuristics.lns.worker import WARM, Worker
 from mirp.heuristics.starting import Start

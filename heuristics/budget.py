@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from mirp.trips import Trip
+from mirp.methods.trips import Trip
 
 from .jit import Array
 

@@ -21,7 +21,7 @@ import numpy as np
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
-from mirp.method import Run
+from mirp.methods import Run
 
 from .linking import KernelCompiler
 

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from mirp.facts import require_horizon
-from mirp.instance import Instance
-from mirp.method import Method, Outcome, Parameters, Run
-from mirp.plan import Plan
+from mirp.analysis.facts import require_horizon
+from mirp.methods import Method, Outcome, Parameters, Run
+from mirp.problem import Instance, Plan
 
 from . import parameters
 from .sequences.recipes import Recipe

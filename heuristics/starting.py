@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from mirp.facts import admits
-from mirp.instance import Instance
-from mirp.plan import Call, Plan
-from mirp.starting import judge_start
-from mirp.trips import EMPTY, Trip, start_of_route
+from mirp.analysis.facts import admits
+from mirp.methods.trips import EMPTY, Trip, start_of_route
+from mirp.problem import Call, Instance, Plan
+from mirp.solving.starting import judge_start
 
 
 @dataclass

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp import facts
-from mirp.instance import Instance
+from mirp.analysis import facts
+from mirp.problem import Instance
 
 from .jit import Array, inlined, kernel, table
 

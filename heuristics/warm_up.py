@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from mirp.instance import Instance, Port, Ship, Silo
-from mirp.method import Outcome, Run
+from mirp.methods import Outcome, Run
+from mirp.problem import Instance, Port, Ship, Silo
 
 _warm: set[tuple[object, bool]] = set()
 

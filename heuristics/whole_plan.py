@@ -6,9 +6,9 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from mirp.instance import Instance
-from mirp.method import Outcome, Run
-from mirp.trips import plan_of
+from mirp.methods import Outcome, Run
+from mirp.methods.trips import plan_of
+from mirp.problem import Instance
 
 from .budget import Budget, Candidate
 from .jit import Array, until_stopped

@@ -10,18 +10,17 @@ from typing import Any
 # Python started in a checkout finds this folder first, and must still find mirp.models and the others.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-from .bundled import best_known
-from .checking import check
-from .errors import InputError, InputWarning, UnsupportedError
-from .files import read, read_plan, write
+from .analysis.checking import check
 from .generator import generate
-from .instance import Cargo, Compartment, Instance, Port, Rules, SeaLeg, Ship, Silo, Units
-from .method import Method, Outcome, Parameters, Progress, Run
-from .plan import Call, Plan, Route, Transfer
-from .registry import method_names
+from .io import read, read_plan, write
+from .io.bundled import best_known
+from .methods import Method, Outcome, Parameters, Progress, Run
+from .methods.registry import method_names
+from .problem import Call, Cargo, Compartment, Instance, Plan, Port, Route, Rules, SeaLeg, Ship, Silo, Transfer, Units
+from .problem.errors import InputError, InputWarning, UnsupportedError
 from .report import write_report
-from .result import Result, Status
 from .solving import solve
+from .solving.result import Result, Status
 from .study import compare
 from .verifier import verify
 from .verifier.verdict import Verdict, Violation

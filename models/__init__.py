@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from mirp.instance import Instance
-from mirp.method import Run
-from mirp.plan import Plan
+from mirp.methods import Run
+from mirp.problem import Instance, Plan
 
 from . import delivery, readback
 from .export import write_model as write

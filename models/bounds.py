@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mirp.instance import Instance
-from mirp.method import Outcome, Run
-from mirp.reach import Reach
+from mirp.analysis.reach import Reach
+from mirp.methods import Outcome, Run
+from mirp.problem import Instance
 from mirp.verifier.verdict import Verdict
 
 from .opening import Silo, least_loss

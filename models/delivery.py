@@ -15,12 +15,11 @@ from itertools import chain, combinations, product
 import numpy as np
 import pyomo.environ as pyo
 
-from mirp.errors import UnsupportedError
-from mirp.facts import admits, leg
-from mirp.instance import Instance, Port
-from mirp.plan import Plan
-from mirp.stowages import Stowage, stowages
-from mirp.trips import Trip, plan_of
+from mirp.analysis.facts import admits, leg
+from mirp.analysis.stowages import Stowage, stowages
+from mirp.methods.trips import Trip, plan_of
+from mirp.problem import Instance, Plan, Port
+from mirp.problem.errors import UnsupportedError
 
 from .notation import Model, Sum, require
 from .tours import Tour, cheapest_tours

@@ -11,8 +11,8 @@ from typing import Any
 
 from pyomo.common.errors import InfeasibleConstraintException
 
-from mirp.errors import InputError
-from mirp.files.text import replacing
+from mirp.io.text import replacing
+from mirp.problem.errors import InputError
 
 from .notation import Model
 

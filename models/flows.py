@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from mirp.facts import capacity_for
+from mirp.analysis.facts import capacity_for
 
 from .network import Network
 from .notation import Model, require

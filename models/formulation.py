@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterator
 
 import pyomo.environ as pyo
 
-from mirp.errors import InputError, UnsupportedError, unknown
-from mirp.facts import admits
-from mirp.instance import Instance
+from mirp.analysis.facts import admits
+from mirp.problem import Instance
+from mirp.problem.errors import InputError, UnsupportedError, unknown
 
 from . import cargo, flows, inequalities, objective, routing, stock, tightening, timing
 from .network import Network

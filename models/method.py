@@ -5,10 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Literal
 
-from mirp.instance import Instance
-from mirp.method import Method, Outcome, Parameters, Run
-from mirp.plan import Plan
-from mirp.starting import judge_start
+from mirp.methods import Method, Outcome, Parameters, Run
+from mirp.problem import Instance, Plan
+from mirp.solving.starting import judge_start
 
 from . import delivery
 from .export import write_model

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from mirp.facts import Buffer, Leg, admits, capacity_for, carries, handling_pace, last_leg, leg
-from mirp.instance import Instance, Port, Ship
+from mirp.analysis.facts import Buffer, Leg, admits, capacity_for, carries, handling_pace, last_leg, leg
+from mirp.problem import Instance, Port, Ship
 
 Node = tuple[str, int]
 Stop = tuple[str, str, int]

@@ -9,8 +9,8 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 
-from mirp.errors import InputError
-from mirp.method import Run
+from mirp.methods import Run
+from mirp.problem.errors import InputError
 
 from .notation import Model
 from .solver import Solution, fill_unseen, solve_with_highs

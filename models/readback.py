@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from mirp.errors import InputError
-from mirp.plan import Plan
-from mirp.trips import EMPTY, Trip, plan_of, start_of_route
+from mirp.methods.trips import EMPTY, Trip, plan_of, start_of_route
+from mirp.problem import Plan
+from mirp.problem.errors import InputError
 
 from .network import Network, Stop
 from .notation import Model

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from mirp.facts import Buffer, handling_pace, sailing_terms
-from mirp.instance import Instance, Port, Ship
-from mirp.reach import Reach
+from mirp.analysis.facts import Buffer, handling_pace, sailing_terms
+from mirp.analysis.reach import Reach
+from mirp.problem import Instance, Port, Ship
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ from itertools import pairwise
 
 import pyomo.environ as pyo
 
-from mirp.instance import Instance, Ship
-from mirp.plan import Plan
+from mirp.problem import Instance, Plan, Ship
 
 from .notation import Model, require
 

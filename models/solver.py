@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from mirp.method import Run
+from mirp.methods import Run
 
 from .notation import Model
 

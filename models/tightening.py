@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 
 import networkx as nx
 
-from mirp.facts import Buffer, admits, capacity_for, handling_pace, next_opening
-from mirp.instance import Port
+from mirp.analysis.facts import Buffer, admits, capacity_for, handling_pace, next_opening
+from mirp.problem import Port
 
 from .network import Arc, Network, Span, Stop
 

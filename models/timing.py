@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
-from mirp.facts import handling_pace, windows_of
+from mirp.analysis.facts import handling_pace, windows_of
 
 from .network import Arc, Network, Span, Stop
 from .notation import Model, Relation, Sum

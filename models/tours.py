@@ -6,8 +6,8 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from mirp.facts import admits, leg
-from mirp.instance import Instance, Port, Ship
+from mirp.analysis.facts import admits, leg
+from mirp.problem import Instance, Port, Ship
 
 Way = tuple[float, tuple[int, ...]]
 """The cost of some legs and calls, and the ports called at."""

@@ -11,9 +11,9 @@ from collections.abc import Mapping
 
 import pyomo.environ as pyo
 
-from mirp.facts import Leg, admits, capacity_for, handling_pace, last_leg, leg
-from mirp.instance import Instance, Ship
-from mirp.reach import Reach
+from mirp.analysis.facts import Leg, admits, capacity_for, handling_pace, last_leg, leg
+from mirp.analysis.reach import Reach
+from mirp.problem import Instance, Ship
 
 from .notation import Model, Sum, require
 from .relaxation import needs_of

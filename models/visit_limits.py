@@ -7,10 +7,10 @@ import re
 from collections.abc import Mapping
 from statistics import fmean
 
-from mirp.errors import InputError, unknown
-from mirp.facts import Buffer, admits, capacity_for
-from mirp.instance import Instance, Port
-from mirp.plan import Plan, calls_by_port
+from mirp.analysis.facts import Buffer, admits, capacity_for
+from mirp.problem import Instance, Plan, Port
+from mirp.problem.errors import InputError, unknown
+from mirp.problem.plan import calls_by_port
 
 Visits = int | str | Mapping[str, int] | None
 _USAGE = "visits: give a whole number, or ports and whole numbers as in L1:4,D1:2"

@@ -6,8 +6,8 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
-from mirp.method import Run
-from mirp.plan import Call, Plan
+from mirp.methods import Run
+from mirp.problem import Call, Plan
 
 from .network import Network, Stop
 from .notation import Model

@@ -11,7 +11,7 @@ from random_instances import random_instance
 from test_tsplib import VRP
 
 import mirp
-from mirp.files.json_schema import json_schema
+from mirp.io.json_schema import json_schema
 
 FUZZ = settings(
     max_examples=150, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

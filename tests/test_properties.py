@@ -10,6 +10,7 @@ import pytest
 from random_instances import random_instance
 
 import mirp
+from mirp.methods.registry import load_method
 from mirp.models.bounds import lower_bound
 
 HEURISTICS = [
@@ -24,7 +25,7 @@ HEURISTICS = [
 
 def attempt(instance, method, parameters=None, iterations=None):
     """The method's own outcome, with neither the checks before it nor the tidying after."""
-    chosen = mirp.registry.load_method(method)[1]
+    chosen = load_method(method)[1]
     outcome = chosen.solve(instance, mirp.Run(chosen.parameters(**parameters or {}), iterations=iterations))
     if outcome.plan is not None:
         verdict = mirp.verify(instance, outcome.plan)

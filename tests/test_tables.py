@@ -179,10 +179,10 @@ def test_names_stay_text(tmp_path):
 
 def test_a_workbook_past_the_limits_is_refused_unread(tmp_path, monkeypatch):
     mirp.write(INSTANCE, tmp_path / "a.xlsx")
-    monkeypatch.setattr("mirp.limits.CELLS", 50)
+    monkeypatch.setattr("mirp.problem.limits.CELLS", 50)
     with pytest.raises(mirp.InputError, match="limit of 50 cells"):
         mirp.read(tmp_path / "a.xlsx")
-    monkeypatch.setattr("mirp.limits.UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("mirp.problem.limits.UNPACKED_BYTES", 1000)
     with pytest.raises(mirp.InputError, match="unpacks to more"):
         mirp.read(tmp_path / "a.xlsx")
     (tmp_path / "a.xlsx").write_text("not a workbook")

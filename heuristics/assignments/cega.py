@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mirp.instance import Instance
-from mirp.method import Outcome, Run
+from mirp.methods import Outcome, Run
+from mirp.problem import Instance
 
 from ..dice import new_dice
 from ..jit import Array, until_stopped

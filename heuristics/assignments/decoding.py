@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.instance import Instance
-from mirp.method import Outcome
-from mirp.trips import plan_of
+from mirp.methods import Outcome
+from mirp.methods.trips import plan_of
+from mirp.problem import Instance
 
 from ..jit import Array, inlined, kernel, table
 from ..trade import NONE, Trade, need_after, trade_of

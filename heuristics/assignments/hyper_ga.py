@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mirp.instance import Instance
-from mirp.method import Outcome, Run
+from mirp.methods import Outcome, Run
+from mirp.problem import Instance
 
 from ..jit import Array, Record, table, until_stopped
 from .decoding import SHORTAGE_WEIGHT, decoded_outcome, new_decoder

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.errors import UnsupportedError
-from mirp.instance import Instance
-from mirp.stowages import stowages
+from mirp.analysis.stowages import stowages
+from mirp.problem import Instance
+from mirp.problem.errors import UnsupportedError
 
 from ..dice import new_dice
 from ..jit import Array, inlined, kernel, table

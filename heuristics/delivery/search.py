@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mirp.instance import Instance
-from mirp.trips import EMPTY, Trip, start_of_route
+from mirp.methods.trips import EMPTY, Trip, start_of_route
+from mirp.problem import Instance
 
 from ..budget import Budget, Candidate
 from ..starting import Start

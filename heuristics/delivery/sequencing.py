@@ -7,10 +7,10 @@ from itertools import groupby
 
 import numpy as np
 
-from mirp.errors import UnsupportedError
-from mirp.instance import Instance
-from mirp.method import Outcome, Run
-from mirp.trips import Trip, plan_of, start_of_route
+from mirp.methods import Outcome, Run
+from mirp.methods.trips import Trip, plan_of, start_of_route
+from mirp.problem import Instance
+from mirp.problem.errors import UnsupportedError
 
 from ..dice import new_dice
 from ..jit import Array, until_stopped

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from mirp.instance import Instance
-from mirp.method import Outcome, Run
-from mirp.plan import Plan
-from mirp.trips import plan_of
+from mirp.methods import Outcome, Run
+from mirp.methods.trips import plan_of
+from mirp.problem import Instance, Plan
 
 from ..dice import new_dice
 from ..jit import Array, until_stopped

@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from mirp.trips import Trip
+from mirp.methods.trips import Trip
 
 from ..budget import Budget, Candidate
 from ..jit import Array

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from mirp.trips import Trip
+from mirp.methods.trips import Trip
 
 from ..trade import NONE, Trade
 from .schedule import Schedule

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..errors import InputError
+from ..problem.errors import InputError
 from . import comparing, data, listing, planning
 from .terminal import say, say_json, warn
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from .. import study
-from ..errors import InputError
-from ..registry import load_method
+from ..methods.registry import load_method
+from ..problem.errors import InputError
 from .options import (
     Encoding,
     Iterations,

@@ -7,17 +7,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from .. import checking
-from ..dates import show_time, unit_length
-from ..errors import InputError
-from ..files import read_plan, write
-from ..files.json_file import to_json
-from ..files.json_schema import json_schema
-from ..files.text import require_writable
+from ..analysis import checking
 from ..generator import FAMILIES, generate_with_plan
-from ..instance import Instance
-from ..plan import Plan
-from ..registry import load_method, load_service
+from ..io import read_plan, write
+from ..io.json_file import to_json
+from ..io.json_schema import json_schema
+from ..io.text import require_writable
+from ..methods.registry import load_method, load_service
+from ..problem import Instance, Plan
+from ..problem.dates import show_time, unit_length
+from ..problem.errors import InputError
 from ..solving import check_parameters
 from ..verifier.verdict import figure
 from .options import AsJson, Encoding, InstanceName, RuleOverrides, Seed, Settings, Unrounded, key_values, load_instance
@@ -116,7 +115,7 @@ def template(
     target: Annotated[Path, typer.Argument(metavar="OUT", help="An .xlsx file, or a folder for CSV files.")],
 ) -> None:
     """Write empty tables that explain their columns."""
-    from ..tables import write_instance_tables
+    from ..io.tables import write_instance_tables
 
     if target.exists() or target.suffix.lower() not in ("", ".xlsx"):
         raise InputError("give the name of an .xlsx file or a folder that does not exist yet", target)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from ..bundled import best_known
-from ..errors import InputError
-from ..files import read
-from ..registry import load_method, method_names
+from ..io import read
+from ..io.bundled import best_known
+from ..methods.registry import load_method, method_names
+from ..problem.errors import InputError
 from .options import AsJson
 from .terminal import say, say_json, say_table, warn
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError, Problem
-from ..files import read
-from ..instance import Instance
+from ..io import read
+from ..problem import Instance
+from ..problem.errors import InputError, Problem
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a bundled instance.")]
 PlanName = Annotated[

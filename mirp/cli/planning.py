@@ -8,12 +8,11 @@ from typing import Annotated
 import typer
 
 from .. import solving, verifier
-from ..files import blaming, read_plan, require_plan_ending, write
-from ..files.text import require_writable
-from ..instance import Instance
-from ..plan import Plan
+from ..io import blaming, read_plan, require_plan_ending, write
+from ..io.text import require_writable
+from ..problem import Instance, Plan
 from ..report import write_report
-from ..result import Result
+from ..solving.result import Result
 from ..verifier.verdict import Verdict
 from .options import (
     AsJson,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..dates import show_time
-from ..instance import Instance
+from ..problem import Instance
+from ..problem.dates import show_time
 from ..report.views import cargo_text, losses, outage_text
 from ..verifier.verdict import Verdict, Violation
 from .terminal import say, say_table

@@ -11,7 +11,7 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from ..method import Progress
+from ..methods import Progress
 
 COMPILING = "Compiling the search kernels. This is done once, and takes up to a minute."
 

@@ -7,11 +7,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from .. import limits
-from ..errors import InputError, unknown
-from ..instance import Instance
-from ..plan import Plan
-from ..schema import Model
+from ..problem import Instance, Plan, limits
+from ..problem.errors import InputError, unknown
+from ..problem.schema import Model
 from . import inventory
 from .papers import cement_instance, delivery_instance
 from .tramp import tramp_instance

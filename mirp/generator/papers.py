@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 
-from ..files import read
+from ..io import read
 from .planting import Fields
 
 

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..files import Source
-from ..files.text import write_text
-from ..instance import Instance
-from ..plan import Plan
-from ..result import Result
+from ..io import Source
+from ..io.text import write_text
+from ..problem import Instance, Plan
+from ..solving.result import Result
 from ..verifier import verify
 
 

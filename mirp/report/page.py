@@ -10,9 +10,9 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from ..dates import Calendar, show_time
-from ..instance import Instance
-from ..result import Result
+from ..problem import Instance
+from ..problem.dates import Calendar, show_time
+from ..solving.result import Result
 from ..verifier.verdict import Verdict, Violation, figure
 from . import views
 

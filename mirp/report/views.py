@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..dates import show_time
-from ..facts import distance_matrix
-from ..instance import Instance, Silo
+from ..analysis.facts import distance_matrix
+from ..problem import Instance, Silo
+from ..problem.dates import show_time
 from ..verifier.verdict import Passage, StockTimeline, Stop, Verdict, figure
 
 ACTIVITIES = {

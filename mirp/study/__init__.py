@@ -9,10 +9,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ..files import Source, read
-from ..instance import Instance
-from ..method import Run
-from ..registry import load_service
+from ..io import Source, read
+from ..methods import Run
+from ..methods.registry import load_service
+from ..problem import Instance
 from ..solving import Limits, available_cores
 from .design import MethodChoice, entrants, variants
 from .results import Study

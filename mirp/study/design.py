@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle, islice, product
 from typing import Any
 
-from ..errors import InputError
-from ..facts import require_horizon
-from ..instance import Instance
-from ..method import Method
-from ..registry import PlainMethod, load_method
+from ..analysis.facts import require_horizon
+from ..methods import Method
+from ..methods.registry import PlainMethod, load_method
+from ..problem import Instance
+from ..problem.errors import InputError
 from ..solving import check_parameters
 from .tasks import Entrant
 

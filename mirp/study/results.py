@@ -10,8 +10,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files.text import replacing, write_text
+from ..io.text import replacing, write_text
+from ..problem.errors import InputError
 from .statistics import Comparison, Summary, compare_methods, summarise
 from .tables import TextTable, comparison_table, summary_table
 from .tasks import Record
@@ -68,8 +68,8 @@ class Study:
         """Write summary.csv, .md, .tex and .html, comparisons.csv and the charts."""
         from matplotlib.figure import Figure
 
+        from ..io.tables.grids import csv_text
         from ..report.page import templates
-        from ..tables.grids import csv_text
 
         folder, pictures = Path(folder), {}
         for name, kind, rows in (("summary", Summary, self.summary), ("comparisons", Comparison, self.comparisons)):

@@ -6,10 +6,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files.json_file import write_json
-from ..files.text import write_text
-from ..tables.grids import csv_text
+from ..io.json_file import write_json
+from ..io.tables.grids import csv_text
+from ..io.text import write_text
+from ..problem.errors import InputError
 from .tasks import FORMAT, PACKAGES, Record
 
 COLUMNS = (

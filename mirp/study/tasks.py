@@ -12,9 +12,9 @@ from importlib import metadata
 from statistics import fmean
 from typing import Any
 
-from ..instance import Instance
-from ..method import Method
-from ..registry import PlainMethod
+from ..methods import Method
+from ..methods.registry import PlainMethod
+from ..problem import Instance
 from ..report.views import bars, busy_share, fleet_use
 from ..solving import solve
 

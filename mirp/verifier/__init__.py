@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from ..instance import Instance
-from ..plan import Plan, require_fit
+from ..problem import Instance, Plan
+from ..problem.plan import require_fit
 from .ports import SiloLog, Visit, check_berth, check_demand, in_order
 from .ships import ShipLog
 from .verdict import Findings, Verdict

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..instance import Port, Silo
+from ..problem import Port, Silo
 from .verdict import HARD_LIMIT_RULE, Findings, StockTimeline, Violation, exceeds, figure
 
 

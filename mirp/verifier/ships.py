@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ..instance import Instance, Port, Ship
-from ..plan import Call, Transfer
+from ..problem import Call, Instance, Port, Ship, Transfer
 from .verdict import Findings, Passage, Stop, Violation, Voyage, exceeds, figure
 from .windows import Openings
 

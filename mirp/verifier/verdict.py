@@ -6,7 +6,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ..plan import Transfer
+from ..problem import Transfer
 
 COST_PARTS = ("travel", "calls", "freight", "fixed", "washing", "demurrage", "charter", "stockout", "overflow")
 HARD_LIMIT_RULE = 13

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from itertools import accumulate
 
-from ..instance import Port
+from ..problem import Port
 from .verdict import exceeds
 
 

@@ -11,9 +11,9 @@ import heapq
 import math
 from collections.abc import Sequence
 
-from mirp.instance import Instance
-from mirp.method import Run
-from mirp.reach import Reach
+from mirp.analysis.reach import Reach
+from mirp.methods import Run
+from mirp.problem import Instance
 
 from .fleet import Fleet
 from .program import OpeningSolver

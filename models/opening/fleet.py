@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.facts import handling_pace, top_speed
-from mirp.instance import Instance
-from mirp.reach import Reach
+from mirp.analysis.facts import handling_pace, top_speed
+from mirp.analysis.reach import Reach
+from mirp.problem import Instance
 
 
 class Loading(NamedTuple):

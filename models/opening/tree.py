@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from mirp.facts import Buffer
+from mirp.analysis.facts import Buffer
 
 from .fleet import Fleet
 

@@ -1,0 +1,1 @@
+"""What follows from an instance alone. The verifier uses none of it."""

@@ -1,0 +1,156 @@
+"""Instances and plans to and from files. A file's ending chooses its format."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..problem import Instance, Plan
+from ..problem.distances import ignores_lat_and_lon
+from ..problem.errors import InputError, InputWarning, nearest_name
+from . import bundled
+from .json_file import read_json, write_json
+from .text import read_text
+
+Source = str | os.PathLike[str]
+_FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan"}
+_WORKBOOKS = (".xlsx", ".xlsm")
+_TSPLIB = (".tsp", ".atsp", ".vrp")
+PLAN_ENDINGS = (".json", ".xlsx", ".csv", ".sol", "")
+
+
+def read(source: Source, *, unrounded: bool = False, encoding: str | None = None) -> Instance:
+    """Read an instance from .json, .xlsx, .tsp, .vrp or a folder of CSV files, or a bundled one by its name.
+
+    `unrounded` is for .tsp and .vrp distances. `encoding` is the code page of text that is not Unicode.
+    """
+    path = _locate(source, bundled.instance_paths())
+    ending = path.suffix.lower()
+    with blaming(path):
+        if unrounded and ending not in _TSPLIB:
+            raise InputError("only the distances of .tsp and .vrp files are rounded; leave the option out")
+        if path.is_dir() or ending in _WORKBOOKS:
+            from .tables import read_instance_tables
+
+            instance = read_instance_tables(path, encoding)
+        elif ending in (".csv", ".xls", ".ods"):
+            raise InputError("an instance needs several tables: give their folder of CSV files, or save them as .xlsx")
+        else:
+            data = _fields(path, unrounded, encoding)
+            instance = Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
+    if ignores_lat_and_lon(instance):
+        message = f"{path}: distances are straight lines between x and y. Remove x and y to go by sea from lat and lon."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return instance
+
+
+def _fields(path: Path, unrounded: bool, encoding: str | None) -> dict[str, Any]:
+    if path.suffix.lower() in _TSPLIB:
+        from .tsplib import parse_tsplib
+
+        return parse_tsplib(read_text(path, encoding), unrounded)
+    return _with_format(read_json(path, encoding), "mirp-instance/1")
+
+
+def read_plan(source: Source, instance: Instance | None = None, *, encoding: str | None = None) -> Plan:
+    """Read a plan from .json, .xlsx, .csv or .sol, or a bundled instance's best known plan by its name.
+
+    A .sol file needs its `instance`. So does a schedule with dates, or with names in another letter case.
+    """
+    path = _locate(source, bundled.plan_paths())
+    with blaming(path):
+        if path.suffix.lower() in (*_WORKBOOKS, ".csv"):
+            from .tables import read_plan_table
+
+            return read_plan_table(path, instance, encoding)
+        if path.suffix.lower() == ".sol":
+            from .sol_file import parse_sol
+
+            return parse_sol(_required(instance), read_text(path, encoding))
+        return Plan.from_dict(_with_format(read_json(path, encoding), "mirp-plan/1"))
+
+
+def write(content: Instance | Plan, target: Source, instance: Instance | None = None) -> None:
+    """Write an instance (.json, .xlsx, or a folder of CSV files) or a plan (.json, .xlsx, .csv, .sol).
+
+    A plan needs its `instance` for all but .json. Each file is replaced whole or not at all.
+    """
+    if not isinstance(content, Instance | Plan):
+        raise TypeError(f"write needs an Instance or a Plan, not {type(content).__name__}")
+    path = Path(target)
+    ending = path.suffix.lower()
+    with blaming(path):
+        if ending == ".json" or (isinstance(content, Plan) and not ending):
+            write_json(path, content.to_dict())
+        elif isinstance(content, Instance):
+            if ending not in (".xlsx", "") and not path.is_dir():
+                raise InputError("an instance is written as .json, .xlsx or a folder of CSV files; change the ending")
+            from .tables import write_instance_tables
+
+            write_instance_tables(content, path)
+        elif require_plan_ending(path, instance) == ".sol":
+            from .sol_file import write_sol
+
+            write_sol(_required(instance), content, path)
+        else:
+            from .tables import write_plan_table
+
+            write_plan_table(_required(instance), content, path)
+
+
+def require_plan_ending(path: Path, instance: Instance | None) -> str:
+    ending = path.suffix.lower()
+    if ending not in PLAN_ENDINGS:
+        raise InputError("a plan is written as .json, .xlsx, .csv or .sol; change the ending", path)
+    if ending == ".sol" and instance is not None and not instance.is_delivery:
+        raise InputError("a .sol file has no times, so it is for delivery problems only; write .json or .xlsx", path)
+    return ending
+
+
+def _required(instance: Instance | None) -> Instance:
+    if instance is None:
+        raise InputError("a plan in this format needs its instance; pass it as `instance`")
+    return instance
+
+
+@contextmanager
+def blaming(path: Source) -> Iterator[None]:
+    """Name the file in any InputError that does not name one yet."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(error.problems, error.file or path) from None
+
+
+def _locate(source: Source, bundle: dict[str, Path]) -> Path:
+    name = os.fspath(source)
+    path = Path(name)
+    try:
+        # A folder of the same name, such as a study's results, does not hide a bundled instance.
+        if name in bundle and not (path.is_file() or (path / "ports.csv").exists()):
+            return bundle[name]
+        if name and path.exists():
+            return path
+        beside = [str(file) for file in path.parent.glob("*.*")]
+    except (OSError, ValueError):
+        beside = []
+    close = nearest_name(name, [*bundle, *beside])
+    hint = f"did you mean {close!r}?" if close else "`mirp list` shows the bundled names"
+    raise InputError(f"no such file or bundled name; {hint}", name)
+
+
+def _with_format(data: Any, expected: str) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError(f'must hold one JSON object, with "format": "{expected}"')
+    found = data.get("format")
+    if found is None:
+        raise InputError(f'format: is required; add "format": "{expected}"')
+    if found == expected:
+        return {key: value for key, value in data.items() if key != "$schema"}
+    if isinstance(found, str) and found in _FORMATS:
+        raise InputError(f"holds {_FORMATS[found]}, and {_FORMATS[expected]} is needed here")
+    raise InputError(f"format: this release reads {expected!r}, not {found!r}; correct it, or upgrade mirp")

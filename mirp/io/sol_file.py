@@ -1,0 +1,58 @@
+"""CVRPLIB .sol files: a route for each voyage, with discharge ports numbered from 1 in the instance's order."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+
+import vrplib
+from vrplib.parse import parse_solution
+
+from ..methods.trips import Trip, plan_of
+from ..problem import Instance, Plan
+from ..problem.errors import InputError
+from ..verifier import verify
+from .text import replacing
+
+
+def write_sol(instance: Instance, plan: Plan, path: Path) -> None:
+    numbers = {port.name: n for n, port in enumerate((p for p in instance.ports if not p.is_loading), 1)}
+    verdict = verify(instance, plan)
+    routes = [[numbers[stop.port] for stop in voyage.stops if not stop.loading] for voyage in verdict.voyages]
+    with replacing(path) as scratch:
+        cost = {"Cost": f"{verdict.cost:.10g}"} if verdict.valid else None
+        vrplib.write_solution(scratch, [route for route in routes if route], cost)
+
+
+def parse_sol(instance: Instance, text: str) -> Plan:
+    """The file has no ships, products or quantities, so there must be only one way to fill them in."""
+    sources = [p for p, port in enumerate(instance.ports) if port.is_loading]
+    sinks = [p for p, port in enumerate(instance.ports) if not port.is_loading]
+    if not instance.is_delivery or not len(sources) == len(instance.ships) == len(instance.products) == 1:
+        raise InputError("a .sol file can be read only for a delivery problem with one source, ship and product")
+    try:
+        routes = parse_solution(text)["routes"]
+    except (ValueError, IndexError):
+        routes = []
+    calls = Counter(customer for route in routes for customer in route)
+    if not calls or not all(1 <= customer <= len(sinks) for customer in calls):
+        raise InputError(f"needs lines such as 'Route #1: 4 2', with customers from 1 to {len(sinks)}")
+    if max(calls.values()) > 1:
+        raise InputError(
+            f"calls at customer {calls.most_common(1)[0][0]} more than once, and has no quantities; use .json"
+        )
+    trips: list[Trip] = []
+    for ports in ([sinks[customer - 1] for customer in route] for route in routes):
+        drops = [[sum((instance.ports[p].demand or {}).values())] for p in ports]
+        if sum(drop for [drop] in drops) > instance.ships[0].capacity * (1 + 1e-6):
+            raise InputError(f"route {len(trips) + 1} carries more than the capacity of {instance.ships[0].capacity:g}")
+        trips.append(
+            Trip(
+                0,
+                False,
+                [0] * len(instance.ships[0].compartments),
+                sources + ports,
+                [[sum(d for [d] in drops)], *drops],
+            )
+        )
+    return plan_of(instance, trips)

@@ -1,0 +1,167 @@
+"""Workbooks and CSV files as plain grids of cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+from openpyxl.comments import Comment
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from ...problem import limits
+from ...problem.errors import InputError
+from ..text import read_bytes, read_text, replacing, write_text
+
+UNCOMPUTED = object()
+"""A formula that was saved without its value."""
+_READ_AS_FORMULA = "=+-@'"
+
+
+@dataclass
+class Grid:
+    name: str
+    rows: list[tuple[int, list[Any]]]
+    """The rows that hold something, each with its number from 1."""
+    comma_separated: bool = False
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.name}, cell {get_column_letter(min(column + 1, 18_278))}{row}"
+
+
+@dataclass
+class Sheet:
+    """A table to write. `notes` explain its columns."""
+
+    header: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+    notes: Mapping[str, str] = field(default_factory=dict)
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def read_workbook(path: Path) -> list[Grid]:
+    data = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
+                raise InputError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
+            budget = [limits.CELLS]
+            return [_read_sheet(a, b, budget) for a, b in zip(books[0].worksheets, books[1].worksheets, strict=True)]
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises many kinds for a damaged file.
+        cause = "it is damaged, has a password, or is in another format"
+        raise InputError(f"cannot be read as a workbook: {cause}; save it again as .xlsx") from error
+
+
+def _read_sheet(values: Any, formulas: Any, budget: list[int]) -> Grid:
+    # The size that a file declares may be wrong, or vast.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    rows = []
+    for number, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        budget[0] -= len(cells) + 1
+        if budget[0] < 0:
+            raise InputError(f"has more than the limit of {limits.CELLS:,} cells; delete the empty rows and columns")
+        row = [
+            UNCOMPUTED if cell.value is None and source.data_type == "f" and cell.data_type != "str" else cell.value
+            for cell, source in zip(cells, sources, strict=True)
+        ]
+        if not all(map(is_blank, row)):
+            rows.append((number, row))
+    return Grid(f"sheet {values.title}", rows)
+
+
+def read_csv(path: Path, encoding: str | None) -> Grid:
+    text, first = read_text(path, encoding).replace("\x00", ""), 1
+    declared = re.match(r'"?sep=(.)"?[,;]*(\r\n|\r|\n)', text, re.IGNORECASE)
+    if declared:
+        text, first = text[declared.end() :], 2
+    delimiter, rows = declared[1] if declared else _delimiter(text), []
+    if text.count(delimiter) + text.count("\n") > limits.CELLS:
+        raise InputError(f"has more than the limit of {limits.CELLS:,} cells", path)
+    try:
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        rows = [
+            (n, [_unguarded(cell) for cell in row])
+            for n, row in enumerate(reader, first)
+            if not all(map(is_blank, row))
+        ]
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"cannot be read as CSV ({error}); check for a quote that is not closed", path) from None
+    return Grid(path.name, rows, comma_separated=delimiter == ",")
+
+
+def _delimiter(text: str) -> str:
+    """The mark found on most of the first lines. A comma loses a tie, since it may be a decimal comma."""
+    lines = re.sub(r'"[^"]*"', "", text[:100_000]).splitlines()[:50]
+    counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
+    best = max(counts, key=counts.__getitem__)
+    return best if counts[best] else ","
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if len(cell) > 1 and cell[0] == "'" and cell[1] in _READ_AS_FORMULA else cell
+
+
+def csv_cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str):
+        return f"'{value}" if len(value) > 1 and value.lstrip()[:1] in _READ_AS_FORMULA else value
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "milliseconds" if value.microsecond else "seconds")
+    if isinstance(value, bool):
+        return str(value).lower()
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([csv_cell(value) for value in row] for row in rows)
+    return text.getvalue()
+
+
+def write_csv(path: Path, sheet: Sheet) -> None:
+    text = csv_text([sheet.header, *sheet.rows])
+    # Excel takes UTF-8 for the local code page unless it is marked.
+    write_text(path, text if text.isascii() else "\ufeff" + text)
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, sheet in sheets.items():
+        page, widths = book.create_sheet(name), [len(title) for title in sheet.header]
+        for r, row in enumerate([sheet.header, *sheet.rows], 1):
+            for c, value in ((c, value) for c, value in enumerate(row) if value is not None):
+                cell = page.cell(
+                    r, c + 1, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value) if isinstance(value, str) else value
+                )
+                if isinstance(value, str):
+                    cell.data_type, cell.quotePrefix = "s", value[:1] in _READ_AS_FORMULA
+                elif isinstance(value, datetime):
+                    cell.number_format = "yyyy-mm-dd hh:mm"
+                widths[c] = max(widths[c], min(len(str(value)), 90 if isinstance(value, str) else 16))
+        for c, title in enumerate(sheet.header):
+            cell = page.cell(1, c + 1)
+            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DCE6F1")
+            cell.comment = Comment(sheet.notes[title], "mirp", 90, 320) if title in sheet.notes else None
+            page.column_dimensions[get_column_letter(c + 1)].width = widths[c] + 3
+        page.freeze_panes = "A2"
+    with replacing(path) as scratch:
+        book.save(scratch)

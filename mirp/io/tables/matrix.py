@@ -1,0 +1,102 @@
+"""The distances sheet."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+from ...problem.errors import InputWarning
+from . import cells, layout
+from .grids import Grid, is_blank
+from .reading import HEADER_WITHIN, Reader, heading, is_note
+
+NO_LEG = "-"
+_NO_LEG_WORDS = (NO_LEG, "–", "—", "x", "none", "null", "n/a", "na")
+
+
+def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[list[float | None]] | None:
+    """In the order of `ports`. None if the sheet holds no distances."""
+    if grid is None or len(grid.rows) < 2:
+        return None
+    known = {cells.folded(name) for name in ports}
+
+    def names_in(line: list[Any]) -> int:
+        return len(known & {cells.folded(str(cell).removesuffix(".0")) for cell in line})
+
+    top = max(range(min(HEADER_WITHIN, len(grid.rows) - 1)), key=lambda n: names_in(grid.rows[n][1]))
+    (number, header), body = grid.rows[top], grid.rows[top + 1 :]
+    width = max(len(line) for _, line in body)
+    # The names down the side are in the first column that holds any and is not itself headed by a port.
+    sides = (
+        c
+        for c in range(width)
+        if not names_in(header[c : c + 1]) and names_in([line[c] for _, line in body if c < len(line)])
+    )
+    side = next(sides, 0)
+    titles = {c: cell for c, cell in enumerate(header) if c != side and not is_blank(cell)}
+    notes = {c for c, cell in titles.items() if is_note(heading(cell)) and not names_in([cell])}
+    columns = _ports(
+        reader,
+        {c: (cell, grid.place(number, c)) for c, cell in titles.items() if c not in notes},
+        ports,
+        grid,
+        "column",
+    )
+    rows = _ports(
+        reader, {n: ((line + [None] * width)[side], grid.place(n, side)) for n, line in body}, ports, grid, "row"
+    )
+    reader.stop_if_wrong()
+    filled = [
+        (n, c, raw)
+        for n, line in body
+        for c, raw in enumerate(line)
+        if c != side and c not in notes and not is_blank(raw)
+    ]
+    habits, given = reader.habits_in((raw for _, _, raw in filled)), {}
+    for n, c, raw in filled:
+        try:
+            if c not in columns:
+                raise ValueError("is in a column with no port's name; name the column, or clear it")
+            no_leg = isinstance(raw, str) and raw.strip().lower() in _NO_LEG_WORDS
+            given[rows[n], columns[c]] = None if no_leg else reader.value(layout.NUMBER, raw, habits, grid)
+            if not 0 <= (given[rows[n], columns[c]] or 0) <= 1e15:
+                raise ValueError(f"must be at least 0 and of a sensible size, not {raw}")
+        except ValueError as error:
+            reader.complain(grid.place(n, c), str(error))
+    reader.stop_if_wrong()
+    row_of, column_of = {port: n for n, port in rows.items()}, {port: c for c, port in columns.items()}
+    lone = [(a, b) for a, b in given if (b, a) not in given]
+    # A blank is its mirror's value only if no pair is given both ways. Otherwise it might mean no leg.
+    for b, a in lone if len(lone) < sum(a != b for a, b in given) else ():
+        reader.complain(
+            grid.place(row_of[a], column_of[b]),
+            f"is empty, although {b} to {a} is given; type the distance, or {NO_LEG} for no leg",
+        )
+    given |= {(b, a): given[a, b] for a, b in lone}
+    if not any(a != b for a, b in given):
+        return None
+    if absent := next(((a, b) for a in ports for b in ports if a != b and (a, b) not in given), None):
+        message = f"{grid.name}: pairs that are empty both ways, such as {' and '.join(absent)}, have no leg."
+        message += f" Type {NO_LEG} to confirm."
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return [[0.0 if a == b else given.get((a, b)) for b in ports] for a in ports]
+
+
+def _ports(
+    reader: Reader, labels: dict[int, tuple[Any, str]], ports: list[str], grid: Grid, line: str
+) -> dict[int, str]:
+    found: dict[int, str] = {}
+    seen = set()
+    for index, (raw, place) in labels.items():
+        try:
+            if is_blank(raw):
+                raise ValueError("is empty; name the port")
+            found[index] = reader.name(layout.PORT, cells.to_text(raw))
+            if found[index] in seen:
+                raise ValueError(f"{found[index]} has a {line} already; keep one")
+            seen.add(found[index])
+        except ValueError as error:
+            reader.complain(place, str(error))
+    if missing := [port for port in ports if port not in seen]:
+        reader.complain(grid.name, f"has no {line} for {', '.join(missing[:5])}; add one")
+    return found

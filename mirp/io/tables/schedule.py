@@ -1,0 +1,91 @@
+"""A plan as one table that a planner can edit."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import Any
+
+from ...problem import Instance, Plan, Transfer
+from ...problem.dates import Calendar
+from ...problem.errors import InputError
+from ...verifier import verify
+from . import layout
+from .grids import Grid, Sheet
+from .layout import SCHEDULE
+from .reading import Reader, Row
+
+
+def schedule_sheet(instance: Instance, plan: Plan) -> Sheet:
+    calendar, rows = Calendar.of(instance), []
+
+    def moment(time: float | None) -> float | datetime | None:
+        return calendar.date(time) if calendar and time is not None else time
+
+    for voyage in verify(instance, plan).voyages:
+        for stop in voyage.stops:
+            arrival = None if stop.passage.arrival is None else round(stop.passage.arrival, 4)
+            times = [] if instance.is_delivery else [moment(time) for time in (arrival, stop.start, stop.end)]
+            call = [voyage.ship, voyage.number, stop.port, "load" if stop.loading else "discharge", *times]
+            rows += [[*call, t.compartment, t.product, t.quantity] for t in stop.transfers] or [call]
+    header = [
+        "ship",
+        "voyage",
+        "port",
+        "work",
+        *([] if instance.is_delivery else ["arrival", "start", "end"]),
+        "compartment",
+        "product",
+        "quantity",
+    ]
+    notes = dict.fromkeys(SCHEDULE.ignored, "For information; changing it has no effect.")
+    return Sheet(header, rows, notes | {name: column.note for name, column in SCHEDULE.columns.items()})
+
+
+def plan_from(grid: Grid, instance: Instance | None) -> Plan:
+    reader = Reader()
+    if instance:
+        reader.calendar = Calendar.of(instance)
+        reader.define(layout.PORT, (port.name for port in instance.ports))
+        reader.define(layout.SHIP, (ship.name for ship in instance.ships))
+        reader.define(layout.PRODUCT, instance.products)
+    if not grid.rows:
+        raise InputError("is empty")
+    routes: dict[str, list[dict[str, Any]]] = {}
+    # Names that the instance lacks are left to the verifier, since a starting plan may have them.
+    for row in reader.rows(grid, SCHEDULE, reader.raw_rows(grid, SCHEDULE), strict=False):
+        calls = routes.setdefault(row.values["ship"], [])
+        times = {
+            edge: reader.as_time(row.values[edge], row.places[edge]) for edge in ("start", "end") if edge in row.values
+        }
+        same = (
+            calls and calls[-1]["port"] == row.values["port"] and all(calls[-1].get(e) == t for e, t in times.items())
+        )
+        if not same:
+            calls.append({"port": row.values["port"], "transfers": []} | times)
+            if instance and not instance.is_delivery and len(times) < 2:
+                reader.complain(row.place, "needs a start and an end")
+        calls[-1]["transfers"] += _transfers(reader, row)
+    reader.stop_if_wrong()
+    ordered = [{"ship": ship, "calls": _in_order(calls)} for ship, calls in routes.items()]
+    return Plan.from_dict({"instance": instance.name if instance else None, "routes": ordered})
+
+
+def _transfers(reader: Reader, row: Row) -> list[Transfer]:
+    fields = {name: row.values[name] for name in Transfer.model_fields if name in row.values}
+    try:
+        return [Transfer.from_dict(fields)] if fields else []
+    except InputError as error:
+        for problem in error.problems:
+            reader.complain(f"{row.places.get(problem.place, row.place)} ({problem.place})", problem.message)
+        return []
+
+
+def _in_order(calls: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """By time, so that sorting the sheet by another column changes nothing."""
+    merged: list[dict[str, Any]] = []
+    for call in sorted(calls, key=lambda call: (call.get("start", 0), call.get("end", 0))):
+        if merged and "start" in call and all(merged[-1].get(key) == call.get(key) for key in ("port", "start", "end")):
+            merged[-1]["transfers"] += call["transfers"]
+        else:
+            merged.append(call)
+    return merged

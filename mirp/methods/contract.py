@@ -1,0 +1,102 @@
+"""What a method is given and what it gives back. Ours and a plug-in's are alike."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..problem import Instance, Plan
+from ..problem.schema import Model
+
+
+class Parameters(Model):
+    """The base of a method's parameters: fields with defaults, each with a docstring for `mirp list`."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A report from a running method. `cost` is the method's own figure for its best valid plan."""
+
+    seconds: float
+    stage: str
+    cost: float | None
+
+
+@dataclass
+class Run:
+    """One run of a method: its limits, its clock and its line to the user."""
+
+    parameters: Any = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    threads: int = 1
+    initial: Plan | None = None
+    listener: Callable[[Progress], None] | None = None
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    started: float = field(default_factory=time.perf_counter)
+    history: list[tuple[float, float]] = field(default_factory=list)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; infinite without a time limit."""
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def should_stop(self) -> bool:
+        """True once time is up or the user has pressed Ctrl-C."""
+        return self.interrupt.is_set() or self.remaining <= 0
+
+    def quietly(self) -> Run:
+        """The same clock and limits for a side problem, whose costs are not a plan's."""
+        return replace(self, listener=None, history=[])
+
+    def report(self, stage: str, cost: float | None = None) -> None:
+        """Say what is going on. A `cost` of a valid plan enters the history if it is the best so far."""
+        best = self.history[-1][1] if self.history else math.inf
+        if cost is not None and cost < best - 1e-9 * abs(cost):
+            self.history.append((self.elapsed, float(cost)))
+        if self.listener:
+            self.listener(Progress(self.elapsed, stage, self.history[-1][1] if self.history else None))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a method found, before the verifier has seen it."""
+
+    plan: Plan | None = None
+    """The best plan, or the best attempt if none is valid."""
+    cost: float | None = None
+    """The method's own figure for that plan."""
+    proven: bool = False
+    """The plan is optimal or, without a plan, the instance is infeasible."""
+    bound: float | None = None
+    visit_limits: Mapping[str, int] | None = None
+    """The caps within which the proof and the bound hold; None if they hold outright."""
+    bound_kind: str | None = None
+    attempt: Plan | None = None
+    """The best invalid plan, where `plan` is None because there is no valid one."""
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve instances, as registered under the entry-point group `mirp.methods`."""
+
+    summary: str
+    solve: Callable[[Instance, Run], Outcome]
+    parameters: type[Parameters] = Parameters
+    prepare: Callable[[Instance, Run], None] | None = None
+    """Refuses the instance or compiles, before the clock starts."""
+    takes_initial: bool = False
+    default_time_limit: float | None = None
+    """Applies when the user gives neither a time limit nor an iteration limit."""

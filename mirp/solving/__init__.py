@@ -1,0 +1,162 @@
+"""`solve`: instance to method to verifier to result."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ..analysis.checking import find_causes
+from ..analysis.reach import Reach
+from ..methods import Method, Outcome, Parameters, Progress, Run
+from ..methods.registry import PlainMethod, load_method
+from ..problem import Instance, Plan
+from ..problem.errors import InputError, Problem, unknown
+from ..problem.schema import Model
+from ..verifier import verify
+from .relaxing import with_soft_limits
+from .result import Result, Status
+from .tidying import without_idle_calls
+
+DEFAULT_METHOD = "auto"
+
+
+class Limits(Model):
+    time_limit: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    iterations: Annotated[int, Field(ge=1, le=10**15)] | None = None
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    threads: Annotated[int, Field(ge=1, le=256)] | None = None
+
+
+def solve(
+    instance: Instance,
+    method: str | Method | PlainMethod = DEFAULT_METHOD,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Plan | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    relax: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Solve an instance, and pass the plan through the verifier.
+
+    `time_limit` is in seconds and leaves out compilation. `threads` defaults to all cores. `parameters`
+    are the method's own, as `mirp list` shows them. Ctrl-C ends the search with the best plan so far.
+    With `relax`, the hard limits are priced instead, and `attempt` has the least shortfall found.
+    """
+    if not isinstance(instance, Instance):
+        raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
+    name, chosen = load_method(method)
+    limits = Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads)
+    if initial is not None and not chosen.takes_initial:
+        raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
+    run = Run(
+        parameters=check_parameters(name, chosen, parameters or {}),
+        time_limit=limits.time_limit or (None if limits.iterations else chosen.default_time_limit),
+        iterations=limits.iterations,
+        seed=limits.seed,
+        threads=limits.threads or available_cores(),
+        initial=initial,
+        listener=progress,
+    )
+    causes = find_causes(instance, Reach(instance))
+    if causes and not relax:
+        return _judge(instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes))))
+    target = with_soft_limits(instance) if relax else instance
+    if chosen.prepare:
+        chosen.prepare(target, run)
+    run.started = time.perf_counter()
+    with _ctrl_c_sets(run.interrupt):
+        outcome = chosen.solve(target, run.quietly() if relax else run)
+        if relax:
+            # The method's cost and bound are those of the relaxed prices, so only its plan is kept.
+            notes = (
+                *_listed(causes),
+                "The hard limits were relaxed, and the shortfall made as small as could be found.",
+            )
+            outcome = Outcome(None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes)
+        return _judge(instance, name, run, outcome)
+
+
+def _listed(causes: tuple[str, ...]) -> list[str]:
+    return [f"  - {cause}" for cause in causes]
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_parameters(name: str, method: Method, given: Mapping[str, Any]) -> Parameters:
+    known = method.parameters.model_fields
+    if strangers := [key for key in given if key not in known]:
+        raise InputError([Problem(unknown(f"{name} parameter", key, known)) for key in strangers])
+    return method.parameters.from_dict(given)
+
+
+@contextmanager
+def _ctrl_c_sets(interrupt: threading.Event) -> Iterator[None]:
+    """The first Ctrl-C asks the method to stop. The second is an ordinary KeyboardInterrupt."""
+    previous = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(previous):
+        yield
+        return
+
+    def ask_to_stop(*_: object) -> None:
+        interrupt.set()
+        signal.signal(signal.SIGINT, previous)
+
+    signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
+    plan, bound, notes = outcome.plan or outcome.attempt, outcome.bound, outcome.notes
+    verdict = None if plan is None else verify(instance, plan)
+    status = Status.INFEASIBLE if outcome.proven and outcome.plan is None else Status.NO_PLAN
+    if plan is not None and verdict is not None and verdict.valid:
+        if verdict.warnings:
+            plan = without_idle_calls(instance, plan)
+            verdict = verify(instance, plan)
+        # A proof is about the method's figure, so it carries over only if the verifier's is the same.
+        slack = 1e-5 * verdict.cost + 1e-3
+        agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack
+        status = Status.OPTIMAL if outcome.proven and agreed else Status.FEASIBLE
+        if bound is not None and bound > verdict.cost + slack:
+            notes += (f"The bound of {bound:,.2f} that {name} gave is above this plan's cost and was dropped.",)
+            status, bound = Status.FEASIBLE, None
+        bound = None if bound is None else min(bound, verdict.cost)
+        # A method may have reported estimates on the way. The history ends at the verified cost.
+        run.history = [point for point in run.history if point[1] > verdict.cost - slack]
+        run.report("verified", verdict.cost)
+    valid = verdict is not None and verdict.valid
+    return Result(
+        instance=instance,
+        status=status,
+        method=name,
+        seed=run.seed,
+        seconds=run.elapsed,
+        plan=plan if valid else None,
+        attempt=None if valid else plan,
+        verdict=verdict,
+        bound=bound,
+        bound_kind=None if bound is None else outcome.bound_kind,
+        visit_limits=outcome.visit_limits,
+        method_cost=outcome.cost,
+        history=tuple(run.history),
+        parameters=run.parameters.model_dump(mode="json"),
+        details=outcome.details,
+        notes=notes,
+        interrupted=run.interrupt.is_set(),
+    )

@@ -1,0 +1,139 @@
+"""`auto`: a bound, then `lns`, and then `milp` where the instance is small enough for a proof."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ..methods import Method, Outcome, Run
+from ..methods.registry import load_method, load_service
+from ..problem import Instance
+from ..problem.errors import UnsupportedError
+from ..problem.plan import calls_by_port
+from ..verifier import verify
+
+# Shares of the time limit.
+BOUND, FIRST_SEARCH, PROOF = 0.15, 0.15, 0.5
+MOST_CALLS, MOST_PORTS, MOST_SHIPS = 16, 11, 5
+MOST_RAISES = 2
+
+
+def _prepare(instance: Instance, run: Run) -> None:
+    lns = load_method("lns")[1]
+    if lns.prepare:
+        lns.prepare(instance, replace(run, parameters=lns.parameters()))
+    load_service("bound")
+
+
+class _Auto:
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.instance, self.run = instance, run
+        self.floor = Outcome()
+        self.best = Outcome()
+
+    def part(self, share: float, at_most: float = math.inf, **changes: Any) -> Run:
+        """A stage's limits, on the same clock. An iteration limit replaces the shares, so that runs repeat."""
+        run = self.run
+        if run.time_limit is None or run.iterations:
+            return replace(run, **changes)
+        return replace(
+            run, time_limit=min(run.time_limit, run.elapsed + min(share * run.time_limit, at_most)), **changes
+        )
+
+    def exact_part(self, share: float, at_most: float = math.inf, **changes: Any) -> Run:
+        nodes = self.run.iterations and max(1, self.run.iterations // 200)
+        return self.part(share, at_most, iterations=nodes, threads=1, **changes)
+
+    def search(self, share: float) -> None:
+        lns, before = load_method("lns")[1], self.best
+        start = before.plan if before.cost is not None else self.run.initial
+        seed = self.run.seed + (before.plan is not None)
+        found = lns.solve(self.instance, self.part(share, parameters=lns.parameters(), initial=start, seed=seed))
+        if before.cost is None or (found.cost is not None and found.cost < before.cost * (1 - 1e-9)):
+            self.best = replace(found, notes=before.notes or found.notes)
+
+    @property
+    def is_settled(self) -> bool:
+        cost, bound = self.best.cost, self.floor.bound
+        return cost is not None and bound is not None and cost <= bound * (1 + 2e-6) + 1e-9
+
+    def solve(self) -> Outcome:
+        instance, run = self.instance, self.run
+        bound: Callable[..., Outcome] = load_service("bound")
+        run.report("bounding")
+        self.floor = bound(instance, self.exact_part(BOUND, 5))
+        if self.floor.proven:
+            return Outcome(proven=True, notes=("Even with times left out, the fleet cannot meet the hard limits.",))
+        small = len(instance.ports) <= MOST_PORTS and len(instance.ships) <= MOST_SHIPS
+        self.search(FIRST_SEARCH if small else 1)
+        if small and not self.is_settled:
+            if (proof := self.prove()) is not None:
+                return proof
+            self.raise_floor()
+            if not (run.should_stop or run.iterations or self.is_settled):
+                self.search(1)
+        return replace(self.best, proven=self.is_settled, bound=self.floor.bound, bound_kind=self.floor.bound_kind)
+
+    def raise_floor(self) -> None:
+        """Where the plan has stock-outs, a third of the time left may go to showing that any plan has."""
+        if self.best.plan is not None and self.best.cost is not None and not self.run.should_stop:
+            run, known = self.exact_part(1, self.run.remaining / 3), verify(self.instance, self.best.plan)
+            run.report("bounding")
+            floor = load_service("bound")(self.instance, run, known=known)
+            self.floor = max(self.floor, floor, key=lambda outcome: outcome.bound or 0)
+
+    def prove(self) -> Outcome | None:
+        """Prove the plan within caps that just fit it, and then within wider ones for as long as that is quick."""
+        milp, proof, seconds = load_method("milp")[1], None, math.inf
+        calls = calls_by_port(self.best.plan)
+        caps = {port.name: max(2, calls[port.name]) for port in self.instance.ports}
+        if not self.instance.is_delivery and sum(caps.values()) > MOST_CALLS:
+            return None
+        for _ in range(1 + MOST_RAISES):
+            began, start = self.run.elapsed, self.best.plan if self.best.cost is not None else None
+            try:
+                found = milp.solve(
+                    self.instance,
+                    self.exact_part(PROOF, seconds, parameters=milp.parameters(visits=caps), initial=start),
+                )
+            except UnsupportedError:
+                break
+            if found.cost is not None and (self.best.cost is None or found.cost < self.best.cost * (1 - 1e-6)):
+                self.best, proof = replace(self.best, plan=found.plan, cost=found.cost), None
+            if not found.proven:
+                if found.visit_limits is None and (found.bound or 0) > (self.floor.bound or 0):
+                    self.floor = found
+                break
+            proof = self.widened(replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan))
+            if proof.visit_limits is None or self.run.should_stop:
+                break
+            caps, seconds = ({port: cap + 1 for port, cap in caps.items()}, max(1.5, 3 * (self.run.elapsed - began)))
+        # Having no plan within the caps is no reason to stop looking for one beyond them.
+        if proof and proof.plan is None and proof.visit_limits and not self.run.should_stop and not self.run.iterations:
+            self.search(1)
+            return proof if self.best.cost is None else None
+        return proof
+
+    def widened(self, proof: Outcome) -> Outcome:
+        """The proof holds outright if every plan that exceeds its caps costs more."""
+        if proof.visit_limits is None:
+            return proof
+        beyond = load_service("bound")(self.instance, self.exact_part(BOUND, 1), proof.visit_limits)
+        if beyond.proven or (beyond.bound or 0) >= (math.inf if proof.cost is None else proof.cost * (1 - 1e-6)):
+            note = "No plan with more calls could do better, so the proof holds outright."
+            return replace(proof, visit_limits=None, notes=(*proof.notes, note))
+        if proof.cost is None or beyond.bound is None:
+            return proof
+        floor = max(beyond.bound, self.floor.bound or 0)
+        return replace(proof, notes=(*proof.notes, f"With any number of calls, no plan costs less than {floor:,.2f}."))
+
+
+AUTO = Method(
+    "The default: lns, a lower bound, and milp where a proof is in reach",
+    lambda instance, run: _Auto(instance, run).solve(),
+    prepare=_prepare,
+    takes_initial=True,
+    default_time_limit=10,
+)

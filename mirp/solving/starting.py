@@ -1,0 +1,28 @@
+"""Judge a starting plan, which may have been made for other data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..problem import Instance, Plan
+from ..problem.errors import InputError
+from ..verifier import verify
+from ..verifier.verdict import Verdict
+
+FAULTS_SHOWN = 8
+
+
+def judge_start(instance: Instance, plan: Plan | None) -> tuple[float | None, list[str], Verdict | None]:
+    """Its cost if it is valid, or else lines that tell the user what is wrong; and its verdict if it has one."""
+    if plan is None:
+        return None, [], None
+    try:
+        verdict = verify(instance, plan)
+    except InputError as error:
+        return None, _listed(error.problems), None
+    return verdict.cost if verdict.valid else None, _listed(verdict.violations), verdict
+
+
+def _listed(faults: Sequence[object]) -> list[str]:
+    more = [f"  and {len(faults) - FAULTS_SHOWN} more"] if len(faults) > FAULTS_SHOWN else []
+    return [*(f"  - {fault}" for fault in faults[:FAULTS_SHOWN]), *more]
