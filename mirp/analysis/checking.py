@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..problem import Instance, Port, Silo
-from ..problem.distances import ignores_lat_and_lon
+from ..problem.instance import ignores_lat_and_lon
 from ..verifier.verdict import figure
 from .facts import Buffer, handling_pace, top_speed
 from .reach import Reach

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..methods.trips import EMPTY
 from ..problem import Instance, Ship
 from .facts import carries
+
+EMPTY = -1
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..problem import Instance, Plan
-from ..problem.distances import ignores_lat_and_lon
 from ..problem.errors import InputError, InputWarning, nearest_name
+from ..problem.instance import ignores_lat_and_lon
 from . import bundled
 from .json_file import read_json, write_json
 from .text import read_text

@@ -21,7 +21,7 @@ def _entries() -> dict[str, EntryPoint]:
 
 @cache
 def load_service(name: str) -> Callable[..., Any]:
-    """What the core needs of the exact models besides `milp`: `bound` and `export`. These are not for plug-ins."""
+    """What a folder needs of code that it may not import: `bound`, `export` and `notebook`. Not for plug-ins."""
     return entry_points(group="mirp.services")[name].load()
 
 

@@ -9,9 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analysis.stowages import EMPTY
 from ..problem import Instance, Plan, Ship
-
-EMPTY = -1
 
 
 @dataclass

@@ -1,6 +1,7 @@
 """Instances and plans, and their validation: data only."""
 
-from .instance import Cargo, Compartment, Instance, Port, Rules, SeaLeg, Ship, Silo, Units
+from .fields import Cargo, Compartment, Port, Rules, SeaLeg, Ship, Silo, Units
+from .instance import Instance
 from .plan import Call, Plan, Route, Transfer
 
 __all__ = [

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from .distances import why_not_by_sea
 from .errors import Location, Problem, unknown
-
-if TYPE_CHECKING:
-    from .instance import Instance, Port, Ship
+from .fields import InstanceFields, Port, Ship
 
 # Each unknown name costs a search for the nearest one, so a hopeless file is not read to its end.
 MOST_PROBLEMS = 100
 
 
-def find_problems(instance: Instance) -> list[Problem]:
+def find_problems(instance: InstanceFields) -> list[Problem]:
     return list(islice(_Checker(instance).problems(), MOST_PROBLEMS))
 
 
 class _Checker:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: InstanceFields) -> None:
         self.instance = instance
         self.names: dict[str, Collection[str]] = {
             "product": dict.fromkeys(instance.products),

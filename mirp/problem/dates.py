@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .errors import InputError
-
-if TYPE_CHECKING:
-    from .instance import Instance
+from .fields import InstanceFields
 
 _SECONDS = {
     **dict.fromkeys(("min", "minute", "minutes"), 60),
@@ -32,7 +30,7 @@ class Calendar:
     unit: timedelta
 
     @classmethod
-    def of(cls, instance: Instance) -> Calendar | None:
+    def of(cls, instance: InstanceFields) -> Calendar | None:
         unit = unit_length(instance.units.time)
         return cls(instance.calendar_start, unit) if instance.calendar_start and unit else None
 
@@ -46,7 +44,7 @@ class Calendar:
         return (date - self.start) / self.unit
 
 
-def show_time(instance: Instance, time: float) -> str:
+def show_time(instance: InstanceFields, time: float) -> str:
     """A date to the minute if there is a calendar, and otherwise the number."""
     calendar = Calendar.of(instance)
     return f"{calendar.date(time) + timedelta(seconds=30):%Y-%m-%d %H:%M}" if calendar else f"{time:,.2f}"

@@ -6,19 +6,16 @@ import importlib.util
 import math
 import warnings
 from functools import cache
-from typing import TYPE_CHECKING
 
 from .errors import InputError
-
-if TYPE_CHECKING:
-    from .instance import Instance
+from .fields import InstanceFields
 
 Matrix = tuple[tuple[float | None, ...], ...]
 KILOMETRES = {"nmi": 1.852, "nm": 1.852, "nautical miles": 1.852, "km": 1.0, "mi": 1.609344, "miles": 1.609344}
 MOST_PORTS_BY_SEA = 300
 
 
-def distance_table(instance: Instance) -> Matrix | None:
+def distance_table(instance: InstanceFields) -> Matrix | None:
     if instance.legs is not None:
         return _along_legs(instance)
     if instance.distances is None and any(port.x is None for port in instance.ports):
@@ -28,12 +25,7 @@ def distance_table(instance: Instance) -> Matrix | None:
     return instance.distances
 
 
-def ignores_lat_and_lon(instance: Instance) -> bool:
-    """Ports have them, but distances are straight lines between x and y."""
-    return instance.distance_table is None and any(port.lat is not None for port in instance.ports)
-
-
-def why_not_by_sea(instance: Instance) -> str | None:
+def why_not_by_sea(instance: InstanceFields) -> str | None:
     """Why distances cannot be found from lat and lon. Straight lines might cross land, so they are never used."""
     if importlib.util.find_spec("searoute") is None:
         return "distances by sea need the searoute package; `pip install searoute`, or give distances or legs"
@@ -44,7 +36,7 @@ def why_not_by_sea(instance: Instance) -> str | None:
     return None
 
 
-def _along_legs(instance: Instance) -> Matrix:
+def _along_legs(instance: InstanceFields) -> Matrix:
     import networkx as nx
 
     names, graph = [port.name for port in instance.ports], nx.DiGraph()

@@ -1,320 +1,22 @@
-"""The instance: ports, silos, ships and rules. docs/rules.md gives the meaning of each field."""
+"""The instance: its fields once they agree with each other, and look-ups in them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, NaiveDatetime, Tag, model_validator
+from pydantic import model_validator
 
-from . import limits
 from .consistency import find_problems
 from .dates import with_numeric_times
 from .distances import Matrix, distance_table
 from .errors import Problem
-from .schema import Amount, Flag, FrozenMap, Model, Name, Positive, Signed
+from .fields import InstanceFields, Port, Ship
 
 
-def _number_or_map(value: Any) -> str:
-    return "<map>" if isinstance(value, Mapping) else "<number>"
-
-
-def _whole(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _ordered(window: tuple[float, float]) -> tuple[float, float]:
-    if window[0] > window[1]:
-        raise ValueError("closes before it opens; write a night as [22, 30]")
-    return window
-
-
-def _capacity_alone(value: Any) -> Any:
-    return value if isinstance(value, Mapping | Model) else {"capacity": value}
-
-
-AmountMap = Annotated[dict[Name, Amount], AfterValidator(FrozenMap)]
-RateMap = Annotated[dict[Name, Positive], AfterValidator(FrozenMap)]
-CostByShip = Annotated[
-    Annotated[Amount, Tag("<number>")] | Annotated[AmountMap, Tag("<map>")], Discriminator(_number_or_map)
-]
-RateByProduct = Annotated[
-    Annotated[Positive, Tag("<number>")] | Annotated[RateMap, Tag("<map>")], Discriminator(_number_or_map)
-]
-Window = Annotated[tuple[Amount, Amount], AfterValidator(_ordered)]
-Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole)]
-
-
-class Units(Model):
-    """Labels only: the numbers must already agree with each other."""
-
-    time: Name | None = None
-    """Unit of time, such as h or day."""
-    distance: Name | None = None
-    """Unit of distance, such as nmi."""
-    quantity: Name | None = None
-    """Unit of cargo, such as t."""
-    money: Name | None = None
-    """Currency, such as USD."""
-
-
-class Rules(Model):
-    max_calls_per_voyage: Count | None = None
-    """Most discharge calls in one voyage; 1 is direct delivery. Default: no limit."""
-    full_loads: Flag = False
-    """Each loading fills every compartment. Default: false."""
-    return_to_load: Flag = True
-    """A used ship ends by sailing to the nearest loading port that admits it. Default: true."""
-    split_deliveries: Flag = True
-    """Delivery problem only: if false, a port gets each product in a single call. Default: true."""
-
-
-class Silo(Model):
-    product: Name
-    """The product stored."""
-    initial: Amount
-    """Stock at time 0."""
-    capacity: Positive
-    """Most stock that fits."""
-    minimum: Amount = 0
-    """Stock below this cannot be drawn. Default: 0."""
-    consumption: Positive | None = None
-    """Quantity drawn per time. Give this or production."""
-    production: Positive | None = None
-    """Quantity made per time. Give this or consumption."""
-    final_minimum: Amount | None = None
-    """Consumption silo: stock due at the horizon. Default: the minimum."""
-    stockout_cost: Amount | None = None
-    """Cost per time spent empty. Without it, running dry is forbidden."""
-    overflow_cost: Amount | None = None
-    """Cost per time spent full. Without it, overflowing is forbidden."""
-
-    @model_validator(mode="after")
-    def _levels_agree(self) -> Self:
-        faults = []
-        if (self.consumption is None) == (self.production is None):
-            faults.append("give either consumption or production")
-        for field in ("initial", "final_minimum"):
-            level = getattr(self, field)
-            if level is not None and not self.minimum <= level <= self.capacity:
-                faults.append(
-                    f"{field} ({level:g}) must lie between minimum ({self.minimum:g}) and capacity ({self.capacity:g})"
-                )
-        if self.production is None and self.overflow_cost is not None:
-            faults.append("overflow_cost is for production silos; use stockout_cost")
-        if self.consumption is None and self.stockout_cost is not None:
-            faults.append("stockout_cost is for consumption silos; use overflow_cost")
-        if self.consumption is None and self.final_minimum is not None:
-            faults.append("final_minimum is for consumption silos; remove it")
-        if faults:
-            raise ValueError("; ".join(faults))
-        return self
-
-    @property
-    def rate(self) -> float:
-        """Consumption or production, whichever the silo has."""
-        return self.consumption or self.production or 0.0
-
-    @property
-    def loss_cost(self) -> float | None:
-        """Cost per time spent empty or full; None where the limit is hard."""
-        return self.stockout_cost if self.consumption else self.overflow_cost
-
-
-class Port(Model):
-    name: Name
-    """The port's name."""
-    x: Signed | None = None
-    """Position on a flat map, in distance units."""
-    y: Signed | None = None
-    """Position on a flat map, in distance units."""
-    lat: Annotated[Signed, Field(ge=-90, le=90)] | None = None
-    """Latitude in degrees north."""
-    lon: Annotated[Signed, Field(ge=-360, le=360)] | None = None
-    """Longitude in degrees east."""
-    supplies: tuple[Name, ...] = ()
-    """Products available here without limit."""
-    silos: tuple[Silo, ...] = ()
-    """At most one for each product."""
-    demand: AmountMap | None = None
-    """Delivery problem only: the quantity due of each product."""
-    concurrent: Flag | None = None
-    """Serves any number of ships at once. Default: true without silos, else false."""
-    handling_rate: RateByProduct | None = None
-    """Quantity loaded or discharged per time. Default: no limit."""
-    setup_time: Amount = 0
-    """Time between arrival and the start of service. Default: 0."""
-    call_cost: CostByShip = 0
-    """Cost of each call. Default: 0."""
-    freight_cost: CostByShip = 0
-    """Cost per quantity discharged. Default: 0."""
-    max_dwt: Amount | None = None
-    """Largest deadweight admitted. Default: no limit."""
-    max_draft: Amount | None = None
-    """Deepest draft admitted. Default: no limit."""
-    windows: Annotated[tuple[Window, ...], Field(min_length=1, max_length=limits.WINDOWS)] | None = None
-    """Spans in which service may start. Default: always open."""
-    window_period: Positive | None = None
-    """The windows repeat after this time. Default: they do not repeat."""
-
-    @property
-    def is_loading(self) -> bool:
-        return bool(self.supplies) or any(silo.production for silo in self.silos)
-
-    @property
-    def is_concurrent(self) -> bool:
-        return not self.silos if self.concurrent is None else self.concurrent
-
-    @cached_property
-    def products(self) -> tuple[str, ...]:
-        """The products that can be loaded or discharged here."""
-        return (*self.supplies, *(silo.product for silo in self.silos), *(self.demand or ()))
-
-    def rate_for(self, product: str) -> float:
-        """The port's own handling rate for a product; infinite without a limit."""
-        return _entry(self.handling_rate, product, math.inf)
-
-    def call_cost_for(self, ship: str) -> float:
-        return _entry(self.call_cost, ship, 0.0)
-
-    def freight_cost_for(self, ship: str) -> float:
-        return _entry(self.freight_cost, ship, 0.0)
-
-
-def _entry(value: float | Mapping[str, float] | None, key: str, default: float) -> float:
-    if isinstance(value, Mapping):
-        return value.get(key, default)
-    return default if value is None else value
-
-
-class Cargo(Model):
-    product: Name
-    """The product aboard at the start."""
-    quantity: Amount
-    """The quantity aboard at the start."""
-
-
-class Compartment(Model):
-    capacity: Positive
-    """Most cargo that fits."""
-    products: tuple[Name, ...] | None = None
-    """The only products that it may carry. Default: any."""
-    cargo: Cargo | None = None
-    """What is aboard at the start. Default: nothing."""
-    last_product: Name | None = None
-    """What it carried last. Default: it is clean."""
-    wash_cost: Amount | None = None
-    """Cost of washing it. Default: the ship's."""
-    wash_time: Amount | None = None
-    """Time to wash it. Default: the ship's."""
-
-    @property
-    def residue(self) -> str | None:
-        """The product that it can be loaded with unwashed; None if it is clean."""
-        return self.cargo.product if self.cargo else self.last_product
-
-    @property
-    def aboard(self) -> float:
-        return self.cargo.quantity if self.cargo else 0.0
-
-
-class Ship(Model):
-    name: Name
-    """The ship's name."""
-    start_port: Name
-    """Where it becomes free."""
-    start_time: Amount = 0
-    """When it becomes free. Default: 0."""
-    compartments: Annotated[
-        tuple[Annotated[Compartment, BeforeValidator(_capacity_alone)], ...],
-        Field(min_length=1, max_length=limits.COMPARTMENTS),
-    ]
-    """Each a capacity, or an object that says more."""
-    speed: Positive = 1
-    """Distance per time. Default: 1."""
-    cost_per_distance: Amount | None = None
-    """Default: 0, or 1 in a delivery problem."""
-    ballast_speed: Positive | None = None
-    """Speed on legs that end at a loading port. Default: the speed."""
-    ballast_cost_per_distance: Amount | None = None
-    """Cost on legs that end at a loading port. Default: cost_per_distance."""
-    handling_rate: Positive | None = None
-    """Quantity per time; the lower of the ship's and the port's applies. Default: no limit."""
-    demurrage_cost: Amount = 0
-    """Cost per idle time. Default: 0."""
-    charter_cost: Amount = 0
-    """Hire per time, from each loading to the next arrival at a loading port. Default: 0."""
-    fixed_cost: Amount = 0
-    """Paid once if the ship makes any call. Default: 0."""
-    wash_cost: Amount = 0
-    """Cost per compartment washed. Default: 0."""
-    wash_time: Amount = 0
-    """Time per compartment washed. Default: 0."""
-    dwt: Amount = 0
-    """Deadweight, held against each port's max_dwt. Default: 0."""
-    draft: Amount = 0
-    """Draft, held against each port's max_draft. Default: 0."""
-    barred_ports: tuple[Name, ...] = ()
-    """Ports at which it may not call."""
-
-    @property
-    def capacity(self) -> float:
-        return sum(compartment.capacity for compartment in self.compartments)
-
-    @property
-    def starts_laden(self) -> bool:
-        return any(compartment.aboard > 0 for compartment in self.compartments)
-
-    def wash_cost_of(self, compartment: Compartment) -> float:
-        return self.wash_cost if compartment.wash_cost is None else compartment.wash_cost
-
-    def wash_time_of(self, compartment: Compartment) -> float:
-        return self.wash_time if compartment.wash_time is None else compartment.wash_time
-
-
-class SeaLeg(Model):
-    origin: Name
-    """A port or a waypoint."""
-    destination: Name
-    """A port or a waypoint."""
-    distance: Amount
-    """Its length."""
-    one_way: Flag = False
-    """It cannot be sailed back. Default: false."""
-
-
-class Instance(Model):
+class Instance(InstanceFields):
     """A problem to solve. Without a horizon it is a delivery problem."""
-
-    format: Literal["mirp-instance/1"] = "mirp-instance/1"
-    """The version of the format."""
-    name: Name = "instance"
-    """A label. Default: the file's name."""
-    source: Annotated[str, Field(strict=True)] | None = None
-    """Where the data come from."""
-    units: Units = Field(default_factory=Units)
-    horizon: Amount | None = None
-    """Length of the plan. Leave it out for a delivery problem."""
-    calendar_start: NaiveDatetime | None = None
-    """The date and time of time 0. With it, times can be typed as dates, and schedules show dates."""
-    products: Annotated[tuple[Name, ...], Field(min_length=1, max_length=limits.PRODUCTS)]
-    """The names of the products."""
-    incompatible: tuple[tuple[Name, Name], ...] = ()
-    """Pairs of products never aboard one ship together."""
-    rules: Rules = Field(default_factory=Rules)
-    ports: Annotated[tuple[Port, ...], Field(min_length=1, max_length=limits.PORTS)]
-    ships: Annotated[tuple[Ship, ...], Field(max_length=limits.SHIPS)]
-    distances: tuple[tuple[Amount | None, ...], ...] | None = Field(default=None, repr=False)
-    """Square matrix in the order of the ports; null is no leg. Default: straight lines between x, y."""
-
-    legs: tuple[SeaLeg, ...] | None = Field(default=None, repr=False)
-    """The legs that exist, in place of the matrix."""
-    waypoints: Annotated[tuple[Name, ...], Field(max_length=limits.WAYPOINTS)] = ()
-    """Places that legs may join, but at which no ship calls."""
-    fill_legs: Flag = False
-    """Join all other ports by the shortest paths along the legs. Default: false."""
 
     @model_validator(mode="before")
     @classmethod
@@ -333,10 +35,6 @@ class Instance(Model):
     def with_rules(self, **changes: Any) -> Self:
         """A copy with some of `rules` changed."""
         return self.replace(rules=self.rules.to_dict() | changes)
-
-    @property
-    def is_delivery(self) -> bool:
-        return self.horizon is None
 
     @cached_property
     def _port_numbers(self) -> dict[str, int]:
@@ -369,3 +67,8 @@ class Instance(Model):
     def __str__(self) -> str:
         span = "delivery problem" if self.horizon is None else f"horizon {self.horizon:g}"
         return f"{self.name}: {len(self.ports)} ports, {len(self.ships)} ships, {span}"
+
+
+def ignores_lat_and_lon(instance: Instance) -> bool:
+    """Ports have them, but distances are straight lines between x and y."""
+    return instance.distance_table is None and any(port.lat is not None for port in instance.ports)

@@ -11,7 +11,8 @@ from pydantic import ConfigDict, model_validator
 
 from .consistency import MOST_PROBLEMS
 from .errors import InputError, Location, Problem, nearest_name, unknown
-from .instance import Count, Instance
+from .fields import Count
+from .instance import Instance
 from .schema import Amount, Model, Name, Signed, describe
 
 

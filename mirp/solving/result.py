@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from ..methods.registry import load_service
 from ..problem import Instance, Plan
 from ..verifier.verdict import Verdict, Violation
 
@@ -94,9 +95,7 @@ class Result:
         return f"Result({self.instance.name!r}, {self.status.value}, cost={self.cost}, method={self.method!r})"
 
     def _repr_html_(self) -> str:
-        from ..report.page import notebook_view
-
-        return notebook_view(self)
+        return load_service("notebook")(self)
 
     def __str__(self) -> str:
         return "\n".join(self.summary())
