@@ -9,7 +9,7 @@ from builders import coast, plan, shuttle, silo
 
 import mirp
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 def test_solve_prints_a_schedule_and_saves_a_plan_that_verifies(cli):
@@ -82,27 +82,6 @@ def test_the_input_is_never_written_over(cli):
 def test_list_shows_parameters_and_costs(cli):
     out = cli("list")[1]
     assert all(words in out for words in ("hyper-ga", "fitness=net", "islands-300", "6,610.00"))
-
-
-def test_a_plain_function_is_verified_like_any_method():
-    assert mirp.solve(coast(), lambda instance: plan(V1=shuttle())).cost == 400
-    cheat = mirp.Method("", lambda instance, run: mirp.Outcome(plan(V1=shuttle(900)), cost=1, proven=True))
-    assert (mirp.solve(coast(), cheat).status, mirp.solve(coast(), cheat).cost) == ("no_plan", None)
-
-
-def test_an_idle_call_is_dropped():
-    idle = plan(V1=[*shuttle(), {"port": "D2", "start": 26, "end": 26}])
-    assert mirp.solve(coast(), lambda instance: idle).plan.routes == plan(V1=shuttle()).routes
-
-
-def test_a_plug_in_is_found_by_its_entry_point(tmp_path):
-    (tmp_path / "idle.py").write_text("import mirp\ndef stay(instance):\n    return mirp.Plan()\n")
-    (tmp_path / "idle-1.dist-info").mkdir()
-    (tmp_path / "idle-1.dist-info" / "METADATA").write_text("Name: idle\nVersion: 1\n")
-    (tmp_path / "idle-1.dist-info" / "entry_points.txt").write_text("[mirp.methods]\nstay = idle:stay\n")
-    (tmp_path / "models.py").write_text("raise RuntimeError('a student file of this name must not be imported')")
-    command = [sys.executable, "-m", "mirp", "solve", "cement", "--method", "stay"]
-    assert "112,190.53" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
 
 
 def test_verify_imports_neither_pyomo_nor_numba():

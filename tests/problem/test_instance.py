@@ -87,3 +87,9 @@ def test_building_from_classes_and_numpy():
         distances=np.array([[0, 3], [4, 0]]),
     )
     assert (instance.distance("D", "L"), instance.ships[0].capacity) == (4, 12)
+
+
+def test_dates_in_json():
+    dated = {"calendar_start": "2027-03-01 06:00", "units": {"time": "h"}, "horizon": "2027-03-05"}
+    instance = coast(**dated, V1={"start_time": "2027-03-02T07:30"}, D1={"windows": [["2027-03-01 08:00", 50]]})
+    assert (instance.horizon, instance.ships[0].start_time, instance.ports[1].windows) == (90, 25.5, ((2, 50),))

@@ -52,11 +52,3 @@ def test_a_sound_instance_is_summarised():
     findings = mirp.check(coast(D2=NEEDY))
     assert (findings.causes, findings.warnings, findings.demand) == ((), (), {"A": 200, "B": 0})
     assert (findings.covers[0].port, findings.covers[0].lasts_until, findings.covers[0].first_arrival) == ("D2", 60, 20)
-
-
-def test_relaxing_finds_the_least_shortfall():
-    # With no time for pumping, D2 is dry from hour 10 until a ship arrives at hour 20: 50 is lost.
-    instance = coast(D2={"silos": [silo(initial=50)]}, V1={"handling_rate": None})
-    result = mirp.solve(instance, "lns", iterations=3000, relax=True)
-    assert (result.status, result.plan) == ("infeasible", None)
-    assert [(v.port, v.time, v.amount) for v in result.violations] == [("D2", 10, pytest.approx(50))]

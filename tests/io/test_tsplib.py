@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 import vrplib
@@ -6,26 +8,7 @@ import mirp
 
 TRIANGLE = "1 0 0\n2 1.5 2\n3 30 40"
 MATRIX = np.array([[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]])
-VRP = """NAME : small
-TYPE : CVRP
-DIMENSION : 4
-NODE_COORD_SECTION:
-1 0 3
-2 0 0
-3 4 0
-4 4 3
-DEMAND_SECTION
-1 6
-2 0
-3 6
-4 3
-DEPOT_SECTION
-2
--1
-EDGE_WEIGHT_TYPE: EUC_2D
-CAPACITY : 10
-EOF
-"""
+VRP = Path(__file__).with_name("small.vrp").read_text("utf-8")
 
 
 def read(tmp_path, text, ending=".tsp", **options):

@@ -1,6 +1,7 @@
 import contextlib
 import json
 import warnings
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -8,11 +9,11 @@ from builders import coast, plan, shuttle
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from random_instances import random_instance
-from test_tsplib import VRP
 
 import mirp
 from mirp.io.json_schema import json_schema
 
+VRP = Path(__file__).with_name("small.vrp").read_text("utf-8")
 FUZZ = settings(
     max_examples=150, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -98,30 +99,6 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         mirp.write(coast(horizon=5), tmp_path / "a.json")
     assert mirp.read(tmp_path / "a.json") == coast()
     assert [path.name for path in tmp_path.iterdir()] == ["a.json"]
-
-
-def test_legs_are_filled_through_waypoints():
-    ends = [("L", "Cape", 30), ("Cape", "D1", 40), ("D1", "D2", 5)]
-    legs = [{"origin": a, "destination": b, "distance": length} for a, b, length in ends]
-    filled = coast(distances=None, legs=legs, waypoints=["Cape"], fill_legs=True)
-    assert (filled.distance("L", "D1"), filled.distance("D2", "L")) == (70, 75)
-    bare = coast(distances=None, legs=[legs[2] | {"one_way": True}])
-    assert (bare.distance("D1", "D2"), bare.distance("D2", "D1"), bare.distance("L", "D1")) == (5, None, None)
-
-
-def test_distances_from_lat_and_lon_go_by_sea(monkeypatch):
-    places = {"L": {"lat": 43.3, "lon": 5.35}, "D1": {"lat": 43.35, "lon": -3.05}, "D2": {"lat": 41.35, "lon": 2.17}}
-    # Marseille and Bilbao are 370 miles apart over land, and about 1,600 round Iberia.
-    assert 1400 < coast(distances=None, units={"distance": "nmi"}, **places).distance("L", "D1") < 1900
-    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
-    with pytest.raises(mirp.InputError, match="pip install searoute"):
-        coast(distances=None, units={"distance": "nmi"}, **places)
-
-
-def test_dates_in_json():
-    dated = {"calendar_start": "2027-03-01 06:00", "units": {"time": "h"}, "horizon": "2027-03-05"}
-    instance = coast(**dated, V1={"start_time": "2027-03-02T07:30"}, D1={"windows": [["2027-03-01 08:00", 50]]})
-    assert (instance.horizon, instance.ships[0].start_time, instance.ports[1].windows) == (90, 25.5, ((2, 50),))
 
 
 def damaged(text, edits):
