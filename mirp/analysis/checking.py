@@ -12,7 +12,7 @@ import numpy as np
 from ..problem import Instance, Port, Silo
 from ..problem.instance import ignores_lat_and_lon
 from ..verifier.verdict import figure
-from .facts import Buffer, handling_pace, top_speed
+from .facts import DrainingSilo, handling_pace, top_speed
 from .reach import Reach
 
 
@@ -68,7 +68,7 @@ def _needs(instance: Instance, hard_only: bool = False) -> np.ndarray:
         for product, quantity in (port.demand or {}).items():
             needs[p, instance.products.index(product)] = quantity
         for silo in (silo for silo in port.silos if silo.loss_cost is None or not hard_only):
-            need = Buffer.of(silo).need(instance.horizon or 0) - hard_only * _forgiven(silo)
+            need = DrainingSilo.of(silo).need(instance.horizon or 0) - hard_only * _forgiven(silo)
             needs[p, instance.products.index(silo.product)] = max(0.0, need)
     return needs
 
@@ -81,7 +81,7 @@ def _forgiven(silo: Silo) -> float:
 def _covers(instance: Instance, reach: Reach) -> Iterator[Cover]:
     for p, port in enumerate(instance.ports):
         for silo in port.silos:
-            buffer, soonest = Buffer.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
+            buffer, soonest = DrainingSilo.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
             arrival, need = soonest if soonest < math.inf else None, buffer.need(instance.horizon or 0)
             yield Cover(port.name, silo.product, buffer.initial / buffer.rate, arrival, need, buffer.price is None)
 
@@ -110,7 +110,7 @@ def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
     horizon = instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
         for silo in (silo for silo in port.silos if silo.loss_cost is None):
-            k, buffer = instance.products.index(silo.product), Buffer.of(silo)
+            k, buffer = instance.products.index(silo.product), DrainingSilo.of(silo)
             soonest = reach.soonest[p, k] * (1 - 1e-5)
             lost = buffer.need(horizon) if soonest > horizon + 1e-3 else buffer.rate * soonest - buffer.initial
             if lost > _forgiven(silo):
@@ -120,7 +120,7 @@ def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
 
 
 def _first_loss(instance: Instance, port: Port, silo: Silo) -> str:
-    lasts = Buffer.of(silo).initial / silo.rate
+    lasts = DrainingSilo.of(silo).initial / silo.rate
     if lasts >= (instance.horizon or 0):
         return f"{port.name} ends below its final minimum of {silo.product}"
     return (

@@ -18,8 +18,8 @@ class Leg:
 
 
 @dataclass(frozen=True)
-class Buffer:
-    """A silo as something that runs down and that a call fills up.
+class DrainingSilo:
+    """A silo seen as something that runs down and that a call replenishes.
 
     That is the stock above the minimum in a consumption silo, and the free room in a production silo.
     """
@@ -32,7 +32,7 @@ class Buffer:
     """Cost per quantity lost; None where the limit is hard."""
 
     @classmethod
-    def of(cls, silo: Silo) -> Buffer:
+    def of(cls, silo: Silo) -> DrainingSilo:
         initial = silo.initial - silo.minimum if silo.consumption else silo.capacity - silo.initial
         final = 0.0 if silo.final_minimum is None else silo.final_minimum - silo.minimum
         price = None if silo.loss_cost is None else silo.loss_cost / silo.rate
@@ -41,6 +41,9 @@ class Buffer:
     def need(self, horizon: float) -> float:
         """The least quantity that ships must move for nothing to be lost."""
         return max(0.0, self.rate * horizon + self.final - self.initial)
+
+
+Buffer = DrainingSilo
 
 
 def require_horizon(instance: Instance, method: str) -> float:
