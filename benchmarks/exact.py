@@ -7,8 +7,8 @@ from harness import Case, cases, in_parallel, main, money, record, solve, table,
 
 import mirp
 from mirp.models.bounds import lower_bound
-from mirp.models.formulation import STRENGTHENINGS, build_in_steps
-from mirp.models.visit_limits import visit_limits
+from mirp.models.node_visit.formulation import STRENGTHENINGS, build_in_steps
+from mirp.models.node_visit.visit_limits import visit_limits
 
 PLAIN_LIMIT = 240
 

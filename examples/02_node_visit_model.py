@@ -144,7 +144,7 @@ print("\nmirp's own model:", mirp.solve(instance, "milp", parameters={"visits": 
 #
 # 1. Set `VISITS = 2`. The model becomes infeasible; is the problem? What does "optimal" mean with `VISITS = 3`?
 # 2. Solve with `mirp.models.solve(model, relaxed=True)`. Why is the bound so far below the optimum?
-# 3. Let the silo run dry at a price. You need one more variable for each visit. Compare with `models/stock.py`.
+# 3. Let the silo run dry at a price. You need one more variable a visit. See `models/node_visit/stock.py`.
 # 4. Make the port not `concurrent`, so that the ship may linger while the silo drains. Are two voyages enough?
 # 5. Add a second ship. Which variables need its index, and which do not?
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from mirp.methods import Run
 from mirp.problem import Instance, Plan
 
-from . import delivery, readback
-from .export import write_model as write
-from .formulation import build_in_steps, strengthenings
-from .notation import Model
-from .other_solvers import solve_with
-from .solver import Solution, solve_with_highs
-from .visit_limits import Visits, visit_limits
+from .delivery import model as delivery
+from .node_visit import readback
+from .node_visit.formulation import build_in_steps, strengthenings
+from .node_visit.visit_limits import Visits, visit_limits
+from .solvers.export import write_model as write
+from .solvers.highs import Solution, solve_with_highs
+from .solvers.notation import Model
+from .solvers.others import solve_with
 
 __all__ = ["Solution", "build", "read_plan", "solve", "write"]
 

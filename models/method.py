@@ -9,15 +9,15 @@ from mirp.methods import Method, Outcome, Parameters, Run
 from mirp.problem import Instance, Plan
 from mirp.solving.starting import judge_start
 
-from . import delivery
-from .export import write_model
-from .formulation import build_in_steps, refuse_if_too_large, strengthenings
-from .other_solvers import installed_solver, solve_with
-from .readback import read_plan
-from .sister_ships import order_sister_ships
-from .solver import Solution, solve_with_highs
-from .visit_limits import visit_limits
-from .warm_start import set_values
+from .delivery import model as delivery
+from .node_visit.formulation import build_in_steps, refuse_if_too_large, strengthenings
+from .node_visit.readback import read_plan
+from .node_visit.sister_ships import order_sister_ships
+from .node_visit.visit_limits import visit_limits
+from .node_visit.warm_start import set_values
+from .solvers.export import write_model
+from .solvers.highs import Solution, solve_with_highs
+from .solvers.others import installed_solver, solve_with
 
 MOST_CUT_ROUNDS = 12
 

@@ -4,7 +4,7 @@ import pytest
 from builders import case, coast, known_costs, plan, shuttle, silo
 
 import mirp
-from mirp.models.formulation import STRENGTHENINGS, strengthenings
+from mirp.models.node_visit.formulation import STRENGTHENINGS, strengthenings
 
 QUICK = ["direct-7", "producer-115", "stockout-105", "stockout-109", "tanker-110", "tanker-112", "tanker-134"]
 

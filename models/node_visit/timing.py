@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 
 from mirp.analysis.facts import handling_pace, windows_of
 
+from ..solvers.notation import Model, Relation, Sum
 from .network import Arc, Network, Span, Stop
-from .notation import Model, Relation, Sum
 
 
 def time_variables(model: Model, net: Network) -> None:

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
+from ..solvers.notation import Model, Relation, Sum
 from .network import Network
-from .notation import Model, Relation, Sum
 
 
 def stock_variables(model: Model, net: Network) -> None:

@@ -9,9 +9,9 @@ from typing import Any
 from mirp.methods import Run
 from mirp.problem import Call, Plan
 
+from ..solvers.highs import solve_with_highs
+from ..solvers.notation import Model
 from .network import Network, Stop
-from .notation import Model
-from .solver import solve_with_highs
 
 
 def set_values(model: Model, plan: Plan, run: Run) -> bool:

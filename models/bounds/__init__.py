@@ -11,9 +11,9 @@ from mirp.methods import Outcome, Run
 from mirp.problem import Instance
 from mirp.verifier.verdict import Verdict
 
+from ..solvers.highs import solve_with_highs
 from .opening import Silo, least_loss
-from .relaxation import RoundTrips, round_trip_bound
-from .solver import solve_with_highs
+from .round_trip import RoundTrips, round_trip_bound
 from .traffic import is_small, traffic_model
 
 # The verifier's tolerances let a plan cost very slightly less than exact arithmetic would.

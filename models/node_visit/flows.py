@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 
 from mirp.analysis.facts import capacity_for
 
+from ..solvers.notation import Model, require
 from .network import Network
-from .notation import Model, require
 
 
 def cargo_flows(model: Model, net: Network) -> None:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..small_lp import SmallProgram, SmallSolver
+from ...solvers.program import SmallProgram, SmallSolver
 from .fleet import Fleet
 from .tree import Call, Opening, Route, Silo, Voyage, products_of
 

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from mirp.problem import Instance, Plan, Ship
 
-from .notation import Model, require
+from ..solvers.notation import Model, require
 
 
 def are_sisters(instance: Instance, one: Ship, other: Ship) -> bool:

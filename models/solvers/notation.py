@@ -1,8 +1,4 @@
-"""Short names for the types in constraint rules.
-
-Throughout, v is a ship, (i, m) the m-th call at port i, c a compartment and k a product, and an arc
-leads from (i, m) to (j, n). Numbers in square brackets are equations of Rizkiani, Yu and Siswanto.
-"""
+"""Short names for the types in Pyomo constraint rules."""
 
 from typing import Any, TypeAlias
 

@@ -10,9 +10,9 @@ from mirp.analysis.facts import admits
 from mirp.problem import Instance
 from mirp.problem.errors import InputError, UnsupportedError, unknown
 
+from ..solvers.notation import Model
 from . import cargo, flows, inequalities, objective, routing, stock, tightening, timing
 from .network import Network
-from .notation import Model
 
 Family = Callable[[Model, Network], None]
 LARGEST_MODEL = 300_000

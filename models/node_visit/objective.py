@@ -6,8 +6,8 @@ import pyomo.environ as pyo
 
 from mirp.verifier.verdict import COST_PARTS
 
+from ..solvers.notation import Model, Sum
 from .network import Network
-from .notation import Model, Sum
 
 
 def total_cost(model: Model, net: Network) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import pyomo.environ as pyo
 
+from ..solvers.notation import Model, Sum, require
 from .network import Network, Stop
-from .notation import Model, Sum, require
 from .tightening import largest_drop, least_calls_at, soonest_arrival
 
 

@@ -21,7 +21,7 @@ from mirp.methods.trips import Trip, plan_of
 from mirp.problem import Instance, Plan, Port
 from mirp.problem.errors import UnsupportedError
 
-from .notation import Model, Sum, require
+from ..solvers.notation import Model, Sum, require
 from .tours import Tour, cheapest_tours
 
 MOST_PORTS, MOST_VARIABLES = 13, 45_000

@@ -8,8 +8,8 @@ from mirp.methods.trips import EMPTY, Trip, plan_of, start_of_route
 from mirp.problem import Plan
 from mirp.problem.errors import InputError
 
+from ..solvers.notation import Model
 from .network import Network, Stop
-from .notation import Model
 
 
 def read_plan(model: Model) -> Plan:

@@ -15,8 +15,8 @@ from mirp.analysis.facts import Leg, admits, capacity_for, handling_pace, last_l
 from mirp.analysis.reach import Reach
 from mirp.problem import Instance, Ship
 
-from .notation import Model, Sum, require
-from .relaxation import needs_of
+from ..solvers.notation import Model, Sum, require
+from .round_trip import needs_of
 
 START, END = "", " "
 

@@ -12,8 +12,8 @@ from pyomo.common.errors import InfeasibleConstraintException
 from mirp.methods import Run
 from mirp.problem.errors import InputError
 
+from .highs import Solution, fill_unseen, solve_with_highs
 from .notation import Model
-from .solver import Solution, fill_unseen, solve_with_highs
 
 _TIME_OPTIONS = {"cbc": "sec", "glpk": "tmlim", "scip": "limits/time", "gurobi": "TimeLimit", "cplex": "timelimit"}
 _End = pyo.TerminationCondition

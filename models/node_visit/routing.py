@@ -1,11 +1,11 @@
-"""Routing: which ship makes each call, and in what order. notation.py explains the letters."""
+"""Routing: which ship makes each call, and in what order. `__init__.py` explains the letters."""
 
 from __future__ import annotations
 
 import pyomo.environ as pyo
 
+from ..solvers.notation import Model, Relation, Sum
 from .network import Arc, Network
-from .notation import Model, Relation, Sum
 
 
 def routing_variables(model: Model, net: Network) -> None:

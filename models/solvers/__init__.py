@@ -1,0 +1,1 @@
+"""From a model to a solver or a file. Nothing here knows about ships."""
