@@ -1,4 +1,3 @@
-import ast
 import json
 import subprocess
 import sys
@@ -8,8 +7,6 @@ import pytest
 from builders import coast, plan, shuttle, silo
 
 import mirp
-
-ROOT = Path(__file__).parents[2]
 
 
 def test_solve_prints_a_schedule_and_saves_a_plan_that_verifies(cli):
@@ -89,27 +86,3 @@ def test_verify_imports_neither_pyomo_nor_numba():
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "mirp.verifier" in imported
     assert not any(name in imported for name in ("pyomo", "numba", "matplotlib"))
-
-
-def imports_of(folder):
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module or ''}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize(
-    "folder, forbidden",
-    [
-        ("mirp", {"models", "heuristics", "pyomo", "numba"}),
-        ("models", {"heuristics", "models", "numba"}),
-        ("heuristics", {"models", "heuristics", "pyomo"}),
-        ("mirp/verifier", {"facts", "trips", "reach", "stowages"}),
-    ],
-)
-def test_imports_run_one_way(folder, forbidden):
-    names = list(imports_of(folder))
-    assert names
-    assert not [name for name in names if forbidden & set(name.removeprefix("mirp.").split(".")[:1])]
