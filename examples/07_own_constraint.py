@@ -27,7 +27,7 @@ show("V2 may not call at D3")
 model.not_v2.deactivate()
 
 
-@model.Constraint([stop for stop in model.STOPS if stop[1] == "D1"])
+@model.Constraint([call for call in model.STOPS if call[1] == "D1"])
 def shallow_berth(model: pyo.Model, ship: str, port: str, visit: int) -> object:
     return sum(model.quantity[ship, port, visit, product] for product in instance.products) <= 1200
 

@@ -38,7 +38,7 @@ class Findings:
     demand: dict[str, float]
     """By product: the least that ships must deliver for nothing to be lost."""
     fleet_capacity: float | None
-    """About what the fleet can deliver by the horizon, in full ships on average round trips."""
+    """About what the fleet can deliver by the horizon, in full ships on voyages of average length."""
 
     def to_dict(self) -> dict[str, Any]:
         return {"impossible": bool(self.causes)} | asdict(self)
@@ -81,9 +81,11 @@ def _forgiven(silo: Silo) -> float:
 def _covers(instance: Instance, reach: Reach) -> Iterator[Cover]:
     for p, port in enumerate(instance.ports):
         for silo in port.silos:
-            buffer, soonest = DrainingSilo.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
-            arrival, need = soonest if soonest < math.inf else None, buffer.need(instance.horizon or 0)
-            yield Cover(port.name, silo.product, buffer.initial / buffer.rate, arrival, need, buffer.price is None)
+            draining, soonest = DrainingSilo.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
+            arrival, need = soonest if soonest < math.inf else None, draining.need(instance.horizon or 0)
+            yield Cover(
+                port.name, silo.product, draining.initial / draining.rate, arrival, need, draining.price is None
+            )
 
 
 def moment(instance: Instance, time: float) -> str:
@@ -110,9 +112,9 @@ def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
     horizon = instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
         for silo in (silo for silo in port.silos if silo.loss_cost is None):
-            k, buffer = instance.products.index(silo.product), DrainingSilo.of(silo)
+            k, draining = instance.products.index(silo.product), DrainingSilo.of(silo)
             soonest = reach.soonest[p, k] * (1 - 1e-5)
-            lost = buffer.need(horizon) if soonest > horizon + 1e-3 else buffer.rate * soonest - buffer.initial
+            lost = draining.need(horizon) if soonest > horizon + 1e-3 else draining.rate * soonest - draining.initial
             if lost > _forgiven(silo):
                 arrival = f"the earliest ship arrives at {moment(instance, reach.soonest[p, k])}"
                 reason = arrival if soonest < math.inf else _why_never(instance, reach, p, k)
@@ -179,13 +181,13 @@ def _shortages(instance: Instance, reach: Reach) -> Iterator[str]:
 
 
 def _fleet_capacity(instance: Instance, reach: Reach, needs: np.ndarray) -> float | None:
-    trips = (reach.from_source + reach.to_source).min(axis=0, initial=math.inf)
-    weights = np.where(np.isfinite(trips) & ~reach.loading, needs.sum(axis=1), 0)
+    out_and_back = (reach.from_source + reach.to_source).min(axis=0, initial=math.inf)
+    weights = np.where(np.isfinite(out_and_back) & ~reach.loading, needs.sum(axis=1), 0)
     if instance.horizon is None or not weights.any():
         return None
-    trip, total = np.nan_to_num(trips, posinf=0) @ weights / weights.sum(), 0.0
+    distance, total = np.nan_to_num(out_and_back, posinf=0) @ weights / weights.sum(), 0.0
     for ship in instance.ships:
-        cycle = trip / ship.speed + 2 * ship.capacity / (ship.handling_rate or math.inf)
+        cycle = distance / ship.speed + 2 * ship.capacity / (ship.handling_rate or math.inf)
         total += ship.capacity * max(0.0, instance.horizon - ship.start_time) / cycle if cycle else math.inf
     return float(total) if total < math.inf else None
 

@@ -115,7 +115,7 @@ def last_leg(instance: Instance, ship: Ship, origin: str) -> Leg | None:
 
 
 def next_opening(port: Port, time: float) -> float:
-    """The first moment from `time` on at which service may start; infinite if there is none."""
+    """The first moment from `time` on at which a call may start; infinite if there is none."""
     if port.windows is None or time == math.inf:
         return time
     period = port.window_period

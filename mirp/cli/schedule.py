@@ -37,10 +37,10 @@ def _schedule_rows(instance: Instance, verdict: Verdict) -> Iterator[list[str]]:
         return [] if instance.is_delivery else ["" if t is None else show_time(instance, t) for t in moments]
 
     for voyage in verdict.voyages:
-        for stop in voyage.stops:
-            label = [voyage.ship, str(voyage.number)] if stop is voyage.stops[0] else ["", ""]
-            work = "load" if stop.loading else "discharge"
-            yield [*label, stop.port, work, *times(stop.passage.arrival, stop.start, stop.end), cargo_text(stop)]
+        for call in voyage.stops:
+            label = [voyage.ship, str(voyage.number)] if call is voyage.stops[0] else ["", ""]
+            work = "load" if call.loading else "discharge"
+            yield [*label, call.port, work, *times(call.passage.arrival, call.start, call.end), cargo_text(call)]
         if home := voyage.homeward:
             yield ["", "", home.destination, "return", *times(home.arrival, None, None), ""]
 

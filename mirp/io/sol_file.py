@@ -18,7 +18,7 @@ from .text import replacing
 def write_sol(instance: Instance, plan: Plan, path: Path) -> None:
     numbers = {port.name: n for n, port in enumerate((p for p in instance.ports if not p.is_loading), 1)}
     verdict = verify(instance, plan)
-    routes = [[numbers[stop.port] for stop in voyage.stops if not stop.loading] for voyage in verdict.voyages]
+    routes = [[numbers[call.port] for call in voyage.stops if not call.loading] for voyage in verdict.voyages]
     with replacing(path) as scratch:
         cost = {"Cost": f"{verdict.cost:.10g}"} if verdict.valid else None
         vrplib.write_solution(scratch, [route for route in routes if route], cost)
@@ -41,18 +41,12 @@ def parse_sol(instance: Instance, text: str) -> Plan:
         raise InputError(
             f"calls at customer {calls.most_common(1)[0][0]} more than once, and has no quantities; use .json"
         )
-    trips: list[Trip] = []
-    for ports in ([sinks[customer - 1] for customer in route] for route in routes):
-        drops = [[sum((instance.ports[p].demand or {}).values())] for p in ports]
-        if sum(drop for [drop] in drops) > instance.ships[0].capacity * (1 + 1e-6):
-            raise InputError(f"route {len(trips) + 1} carries more than the capacity of {instance.ships[0].capacity:g}")
-        trips.append(
-            Trip(
-                0,
-                False,
-                [0] * len(instance.ships[0].compartments),
-                sources + ports,
-                [[sum(d for [d] in drops)], *drops],
-            )
-        )
-    return plan_of(instance, trips)
+    ship, voyages = instance.ships[0], []
+    for number, route in enumerate(routes, 1):
+        ports = [sinks[customer - 1] for customer in route]
+        drops = [sum((instance.ports[p].demand or {}).values()) for p in ports]
+        if sum(drops) > ship.capacity * (1 + 1e-6):
+            raise InputError(f"route {number} carries more than the capacity of {ship.capacity:g}")
+        cargo = [[quantity] for quantity in (sum(drops), *drops)]
+        voyages.append(Trip(0, False, [0] * len(ship.compartments), sources + ports, cargo))
+    return plan_of(instance, voyages)

@@ -178,9 +178,7 @@ def parse_tsplib(text: str, unrounded: bool) -> dict[str, Any]:
         )
     depot, (matrix, points) = int(depots[0]) - 1, file.distances(unrounded)
     if idle := [node + 1 for node in range(file.size) if node != depot and demands[node] == 0]:
-        raise UnsupportedError(
-            f"node {idle[0]} has no demand, and mirp cannot honour a visit without one; give it some"
-        )
+        raise UnsupportedError(f"node {idle[0]} has no demand, and mirp cannot honour a call without one; give it some")
     np.fill_diagonal(matrix, 0)
     ports: list[dict[str, Any]] = [
         {"name": str(node + 1)} | ({"supplies": ["cargo"]} if node == depot else {"demand": {"cargo": float(demand)}})

@@ -141,7 +141,7 @@ class Port(Model):
     handling_rate: RateByProduct | None = None
     """Quantity loaded or discharged per time. Default: no limit."""
     setup_time: Amount = 0
-    """Time between arrival and the start of service. Default: 0."""
+    """Time from arrival until a call can start. Default: 0."""
     call_cost: CostByShip = 0
     """Cost of each call. Default: 0."""
     freight_cost: CostByShip = 0
@@ -151,7 +151,7 @@ class Port(Model):
     max_draft: Amount | None = None
     """Deepest draft admitted. Default: no limit."""
     windows: Annotated[tuple[Window, ...], Field(min_length=1, max_length=limits.WINDOWS)] | None = None
-    """Spans in which service may start. Default: always open."""
+    """Spans in which a call may start. Default: always open."""
     window_period: Positive | None = None
     """The windows repeat after this time. Default: they do not repeat."""
 

@@ -132,8 +132,8 @@ def _fleet(instance: Instance, verdict: Verdict, bars: list[views.Bar]) -> list[
     for voyage in verdict.voyages:
         row = fleet[voyage.ship]
         row["voyages"], row["calls"] = row["voyages"] + 1, row["calls"] + len(voyage.stops)
-        row["distance"] += sum(stop.passage.distance for stop in voyage.stops) + (
+        row["distance"] += sum(call.passage.distance for call in voyage.stops) + (
             voyage.homeward.distance if voyage.homeward else 0
         )
-        row["delivered"] += sum(t.quantity for stop in voyage.stops if not stop.loading for t in stop.transfers)
+        row["delivered"] += sum(t.quantity for call in voyage.stops if not call.loading for t in call.transfers)
     return list(fleet.values())

@@ -11,7 +11,7 @@ import numpy as np
 from ..analysis.facts import distance_matrix
 from ..problem import Instance, Silo
 from ..problem.dates import show_time
-from ..verifier.verdict import Passage, StockTimeline, Stop, Verdict, figure
+from ..verifier.verdict import Passage, StockTimeline, Verdict, VerifiedCall, figure
 
 ACTIVITIES = {
     "sailing": "#4a7fb5",
@@ -42,11 +42,11 @@ def literal(name: str) -> str:
     return name.replace("$", r"\$")
 
 
-def cargo_text(stop: Stop) -> str:
-    washed = stop.washed if stop.wash_time > 0 else ()
+def cargo_text(call: VerifiedCall) -> str:
+    washed = call.washed if call.wash_time > 0 else ()
     moves = (
         f"[{t.compartment}] {figure(t.quantity)} {t.product}{' (washed)' * (t.compartment in washed)}"
-        for t in stop.transfers
+        for t in call.transfers
     )
     return ", ".join(moves) or "nothing"
 
@@ -57,8 +57,8 @@ def bars(instance: Instance, verdict: Verdict) -> list[Bar]:
         return []
     found: list[Bar] = []
     for voyage in verdict.voyages:
-        for stop in voyage.stops:
-            found += _bars_of(voyage.ship, stop, instance.port(stop.port).setup_time)
+        for call in voyage.stops:
+            found += _bars_of(voyage.ship, call, instance.port(call.port).setup_time)
         if voyage.homeward:
             found.append(_sailing(voyage.ship, voyage.homeward, ballast=True))
     return [bar for bar in found if bar.end - bar.start > 1e-3 or bar.port]
@@ -69,18 +69,18 @@ def _sailing(ship: str, way: Passage, ballast: bool) -> Bar:
     return Bar(ship, "ballast" if ballast else "sailing", way.departure or 0, way.arrival or 0, detail)
 
 
-def _bars_of(ship: str, stop: Stop, setup: float) -> Iterator[Bar]:
-    arrival, ready, start, end = (time or 0.0 for time in (stop.passage.arrival, stop.ready, stop.start, stop.end))
-    pumped = min(start + stop.handling_time, max(start, end))
-    yield _sailing(ship, stop.passage, stop.loading)
-    yield Bar(ship, "setup", arrival, arrival + setup, stop.port)
+def _bars_of(ship: str, call: VerifiedCall, setup: float) -> Iterator[Bar]:
+    arrival, ready, start, end = (time or 0.0 for time in (call.passage.arrival, call.ready, call.start, call.end))
+    pumped = min(start + call.handling_time, max(start, end))
+    yield _sailing(ship, call.passage, call.loading)
+    yield Bar(ship, "setup", arrival, arrival + setup, call.port)
     yield Bar(
-        ship, "washing", arrival + setup, ready, f"compartments {', '.join(map(str, stop.washed))} at {stop.port}"
+        ship, "washing", arrival + setup, ready, f"compartments {', '.join(map(str, call.washed))} at {call.port}"
     )
-    yield Bar(ship, "waiting", ready, start, f"at {stop.port}")
-    yield Bar(ship, "waiting", pumped, end, f"for {'cargo' if stop.loading else 'room'} at the berth in {stop.port}")
+    yield Bar(ship, "waiting", ready, start, f"at {call.port}")
+    yield Bar(ship, "waiting", pumped, end, f"for {'cargo' if call.loading else 'room'} at the berth in {call.port}")
     yield Bar(
-        ship, "loading" if stop.loading else "discharging", start, pumped, f"{stop.port}: {cargo_text(stop)}", stop.port
+        ship, "loading" if call.loading else "discharging", start, pumped, f"{call.port}: {cargo_text(call)}", call.port
     )
 
 
@@ -147,7 +147,7 @@ def legs_sailed(instance: Instance, verdict: Verdict) -> Counter[tuple[str, int,
     by_voyage = len({voyage.ship for voyage in verdict.voyages}) == 1 and len(verdict.voyages) <= len(PALETTE)
     legs: Counter[tuple[str, int, int, bool]] = Counter()
     for voyage in verdict.voyages:
-        ways = [(stop.passage, stop.loading) for stop in voyage.stops] + (
+        ways = [(call.passage, call.loading) for call in voyage.stops] + (
             [(voyage.homeward, True)] if voyage.homeward else []
         )
         for way, ballast in ((way, ballast) for way, ballast in ways if way.origin != way.destination):

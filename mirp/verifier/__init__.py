@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from ..problem import Instance, Plan
 from ..problem.plan import require_fit
-from .ports import SiloLog, Visit, check_berth, check_demand, in_order
+from .ports import PortCall, SiloLog, check_berth, check_demand, in_order
 from .ships import ShipLog
 from .verdict import Findings, Verdict
 from .windows import Openings
@@ -28,24 +28,24 @@ def verify(instance: Instance, plan: Plan) -> Verdict:
         for voyage in ShipLog(instance, ship, openings, findings).follow(routes.get(ship.name, ()))
     ]
     stocks = []
-    for name, visits in _visits_by_port(instance, plan).items():
+    for name, calls in _calls_by_port(instance, plan).items():
         port = instance.port(name)
         if instance.horizon is None:
-            check_demand(port, visits, instance.rules.split_deliveries, findings)
+            check_demand(port, calls, instance.rules.split_deliveries, findings)
             continue
-        visits = in_order(port, visits)
-        check_berth(port, visits, findings)
-        stocks += [SiloLog(port, silo, instance.horizon, findings).follow(visits) for silo in port.silos]
+        calls = in_order(port, calls)
+        check_berth(port, calls, findings)
+        stocks += [SiloLog(port, silo, instance.horizon, findings).follow(calls) for silo in port.silos]
     violations = sorted(findings.violations, key=lambda violation: violation.time or 0.0)
     return Verdict(findings.costs, tuple(violations), tuple(findings.warnings), tuple(voyages), tuple(stocks))
 
 
-def _visits_by_port(instance: Instance, plan: Plan) -> dict[str, list[Visit]]:
-    visits: dict[str, list[Visit]] = {port.name: [] for port in instance.ports}
+def _calls_by_port(instance: Instance, plan: Plan) -> dict[str, list[PortCall]]:
+    calls: dict[str, list[PortCall]] = {port.name: [] for port in instance.ports}
     for route in plan.routes:
         for call in route.calls:
             quantities: dict[str, float] = defaultdict(float)
             for transfer in call.transfers:
                 quantities[transfer.product] += transfer.quantity
-            visits[call.port].append(Visit(route.ship, call.start or 0.0, call.end or 0.0, quantities))
-    return visits
+            calls[call.port].append(PortCall(route.ship, call.start or 0.0, call.end or 0.0, quantities))
+    return calls

@@ -10,7 +10,7 @@ from .verdict import HARD_LIMIT_RULE, Findings, StockTimeline, Violation, exceed
 
 
 @dataclass(frozen=True)
-class Visit:
+class PortCall:
     """A call as the port sees it."""
 
     ship: str
@@ -19,22 +19,22 @@ class Visit:
     quantities: dict[str, float]
 
 
-def in_order(port: Port, visits: Sequence[Visit]) -> list[Visit]:
+def in_order(port: Port, calls: Sequence[PortCall]) -> list[PortCall]:
     # At a single berth, midpoints keep an instant call on the right side of a neighbour that it touches.
-    return sorted(visits, key=lambda visit: visit.start if port.is_concurrent else visit.start + visit.end)
+    return sorted(calls, key=lambda call: call.start if port.is_concurrent else call.start + call.end)
 
 
-def check_berth(port: Port, visits: Sequence[Visit], findings: Findings) -> None:
-    if port.is_concurrent or not visits:
+def check_berth(port: Port, calls: Sequence[PortCall], findings: Findings) -> None:
+    if port.is_concurrent or not calls:
         return
-    occupant = visits[0]
-    for visit in visits[1:]:
-        if exceeds(occupant.end, visit.start):
+    occupant = calls[0]
+    for call in calls[1:]:
+        if exceeds(occupant.end, call.start):
             text = f"the berth is taken by {occupant.ship} from {figure(occupant.start)} to {figure(occupant.end)}"
-            overlap = min(occupant.end - visit.start, visit.end - occupant.start)
-            findings.violations.append(Violation(9, text, visit.ship, port.name, None, visit.start, overlap))
-        if visit.end > occupant.end:
-            occupant = visit
+            overlap = min(occupant.end - call.start, call.end - occupant.start)
+            findings.violations.append(Violation(9, text, call.ship, port.name, None, call.start, overlap))
+        if call.end > occupant.end:
+            occupant = call
 
 
 class SiloLog:
@@ -46,12 +46,12 @@ class SiloLog:
         self.points = [(0.0, silo.initial)]
         self.outages: list[tuple[float, float]] = []
 
-    def follow(self, visits: Sequence[Visit]) -> StockTimeline:
+    def follow(self, calls: Sequence[PortCall]) -> StockTimeline:
         silo = self.silo
-        for visit in visits:
-            if quantity := visit.quantities.get(silo.product):
-                self._run_until(visit.start)
-                self._transfer(visit, quantity)
+        for call in calls:
+            if quantity := call.quantities.get(silo.product):
+                self._run_until(call.start)
+                self._transfer(call, quantity)
         self._run_until(self.horizon)
         shortfall = max(0.0, (silo.final_minimum or 0.0) - self.stock) if silo.consumption else 0.0
         lost = silo.rate * sum(until - since for since, until in self.outages) + shortfall
@@ -66,36 +66,36 @@ class SiloLog:
     def _run_until(self, time: float) -> None:
         silo, time = self.silo, min(max(time, self.clock), self.horizon)
         limit, change = (silo.minimum, -silo.rate) if silo.consumption else (silo.capacity, silo.rate)
-        stops_at = self.clock + (limit - self.stock) / change
-        if stops_at < time:
-            self.points.append((stops_at, limit))
-            if time - stops_at > 1e-9:
-                self.outages.append((stops_at, time))
+        at_limit = self.clock + (limit - self.stock) / change
+        if at_limit < time:
+            self.points.append((at_limit, limit))
+            if time - at_limit > 1e-9:
+                self.outages.append((at_limit, time))
             self.stock = limit
         else:
             self.stock += change * (time - self.clock)
         self.clock = time
         self.points.append((time, self.stock))
 
-    def _transfer(self, visit: Visit, quantity: float) -> None:
+    def _transfer(self, call: PortCall, quantity: float) -> None:
         silo = self.silo
-        meanwhile = 0.0 if self.port.is_concurrent else silo.rate * max(0.0, visit.end - visit.start)
+        meanwhile = 0.0 if self.port.is_concurrent else silo.rate * max(0.0, call.end - call.start)
         moves = f"{figure(quantity)} of {silo.product}"
         if silo.consumption:
             excess = self.stock + quantity - meanwhile - silo.capacity
             if exceeds(silo.capacity + excess, silo.capacity):
-                self._broken(11, f"discharges {moves}, which is {figure(excess)} more than fits", visit, excess)
+                self._broken(11, f"discharges {moves}, which is {figure(excess)} more than fits", call, excess)
             self.stock += quantity
         else:
             available = self.stock + meanwhile - silo.minimum
             if exceeds(quantity, available):
                 text = f"loads {moves}, but only {figure(available)} is there"
-                self._broken(12, text, visit, quantity - available)
+                self._broken(12, text, call, quantity - available)
             self.stock -= quantity
         self.points.append((self.clock, self.stock))
 
-    def _broken(self, rule: int, text: str, visit: Visit, amount: float) -> None:
-        violation = Violation(rule, text, visit.ship, self.port.name, self.silo.product, visit.start, amount)
+    def _broken(self, rule: int, text: str, call: PortCall, amount: float) -> None:
+        violation = Violation(rule, text, call.ship, self.port.name, self.silo.product, call.start, amount)
         self.findings.violations.append(violation)
 
     def _hard_limit_broken(self, lost: float, shortfall: float) -> None:
@@ -112,9 +112,9 @@ class SiloLog:
         self.findings.violations.append(Violation(HARD_LIMIT_RULE, text, None, self.port.name, product, time, lost))
 
 
-def check_demand(port: Port, visits: Sequence[Visit], splits_allowed: bool, findings: Findings) -> None:
+def check_demand(port: Port, calls: Sequence[PortCall], splits_allowed: bool, findings: Findings) -> None:
     for product, due in (port.demand or {}).items():
-        drops = [quantity for visit in visits if (quantity := visit.quantities.get(product))]
+        drops = [quantity for call in calls if (quantity := call.quantities.get(product))]
         received = sum(drops)
         if exceeds(received, due) or exceeds(due, received):
             text = f"receives {figure(received)} of {product}, and the demand is {figure(due)}"

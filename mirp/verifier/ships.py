@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from ..problem import Call, Instance, Port, Ship, Transfer
-from .verdict import Findings, Passage, Stop, Violation, Voyage, exceeds, figure
+from .verdict import Findings, Passage, VerifiedCall, Violation, Voyage, exceeds, figure
 from .windows import Openings
 
 
@@ -22,7 +22,7 @@ class ShipLog:
         self.aboard = [compartment.aboard for compartment in ship.compartments]
         self.product = [compartment.residue for compartment in ship.compartments]
         self.hired_since = ship.start_time if ship.starts_laden else None
-        self.voyages: list[list[Stop]] = []
+        self.voyages: list[list[VerifiedCall]] = []
 
     def follow(self, calls: Sequence[Call]) -> list[Voyage]:
         if not calls:
@@ -37,8 +37,8 @@ class ShipLog:
         homeward = self._sail_home() if self.instance.rules.return_to_load else None
         self._end_hire()
         return [
-            Voyage(self.ship.name, number, tuple(stops), homeward if number == len(self.voyages) else None)
-            for number, stops in enumerate(self.voyages, 1)
+            Voyage(self.ship.name, number, tuple(made), homeward if number == len(self.voyages) else None)
+            for number, made in enumerate(self.voyages, 1)
         ]
 
     def _broken(self, rule: int, text: str, amount: float | None = None, product: str | None = None) -> None:
@@ -102,7 +102,7 @@ class ShipLog:
             self._broken(1, laden if port.is_loading else "starts empty, so it must begin with a loading call")
 
     def _close_voyage(self) -> None:
-        calls = sum(not stop.loading for stop in self.voyages[-1])
+        calls = sum(not call.loading for call in self.voyages[-1])
         limit = self.instance.rules.max_calls_per_voyage
         if calls == 0:
             self._broken(1, "the loading call is not followed by a discharge call")
@@ -186,11 +186,11 @@ class ShipLog:
 
     # Time
 
-    def _keep_time(self, port: Port, call: Call, passage: Passage, washed: tuple[int, ...]) -> Stop:
+    def _keep_time(self, port: Port, call: Call, passage: Passage, washed: tuple[int, ...]) -> VerifiedCall:
         facts = (port.name, port.is_loading, passage, call.transfers, washed)
         horizon, start, end, ship = self.instance.horizon, call.start, call.end, self.ship
         if horizon is None or start is None or end is None:
-            return Stop(*facts, 0.0, None, None, None, 0.0, 0.0)
+            return VerifiedCall(*facts, 0.0, None, None, None, 0.0, 0.0)
         wash_time = sum(ship.wash_time_of(ship.compartments[number - 1]) for number in washed)
         ready = self.clock + port.setup_time + wash_time
         pumps = ship.handling_rate or math.inf
@@ -207,4 +207,4 @@ class ShipLog:
         idle = max(0.0, end - start - handling) + (0.0 if port.is_loading else max(0.0, start - ready))
         self.costs["demurrage"] += ship.demurrage_cost * idle
         self.clock = end
-        return Stop(*facts, wash_time, ready, start, end, handling, idle)
+        return VerifiedCall(*facts, wash_time, ready, start, end, handling, idle)

@@ -52,7 +52,7 @@ class Passage:
 
 
 @dataclass(frozen=True)
-class Stop:
+class VerifiedCall:
     """A call as it turns out, with the passage that leads to it. Times are None in a delivery problem."""
 
     port: str
@@ -74,7 +74,7 @@ class Voyage:
 
     ship: str
     number: int
-    stops: tuple[Stop, ...]
+    stops: tuple[VerifiedCall, ...]
     homeward: Passage | None = None
 
 

@@ -87,7 +87,7 @@ TABLES = {
         "Places that legs may join, with fill_legs.", {"name": Column(TEXT, "The waypoint's name.", True)}
     ),
     "windows": Table(
-        "When service may start. A port with no row is always open.",
+        "When a call may start. A port with no row is always open.",
         _key(PORT) | dict.fromkeys(("open", "close"), Column(TIME, _WINDOW, True)),
     ),
     "demand": Table(
@@ -111,7 +111,7 @@ SCHEDULE = Table(
     {
         "ship": Column(SHIP, "The ship.", True),
         "port": Column(PORT, "The port.", True),
-        "start": Column(TIME, "When service starts."),
+        "start": Column(TIME, "When the call starts."),
         "end": Column(TIME, "When the ship leaves."),
         "compartment": Column(NUMBER, "Counted from 1. Empty if the call moves nothing."),
         "product": Column(PRODUCT, "The product moved."),

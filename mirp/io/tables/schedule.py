@@ -22,11 +22,11 @@ def schedule_sheet(instance: Instance, plan: Plan) -> Sheet:
         return calendar.date(time) if calendar and time is not None else time
 
     for voyage in verify(instance, plan).voyages:
-        for stop in voyage.stops:
-            arrival = None if stop.passage.arrival is None else round(stop.passage.arrival, 4)
-            times = [] if instance.is_delivery else [moment(time) for time in (arrival, stop.start, stop.end)]
-            call = [voyage.ship, voyage.number, stop.port, "load" if stop.loading else "discharge", *times]
-            rows += [[*call, t.compartment, t.product, t.quantity] for t in stop.transfers] or [call]
+        for call in voyage.stops:
+            arrival = None if call.passage.arrival is None else round(call.passage.arrival, 4)
+            times = [] if instance.is_delivery else [moment(time) for time in (arrival, call.start, call.end)]
+            cells = [voyage.ship, voyage.number, call.port, "load" if call.loading else "discharge", *times]
+            rows += [[*cells, t.compartment, t.product, t.quantity] for t in call.transfers] or [cells]
     header = [
         "ship",
         "voyage",
