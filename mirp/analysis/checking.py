@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Instance, Port, Silo
+from ..problem import Instance, Silo
 from ..problem.instance import ignores_lat_and_lon
 from ..verifier.verdict import figure
 from .facts import DrainingSilo, handling_pace, top_speed
@@ -47,7 +47,8 @@ class Findings:
 def check(instance: Instance) -> Findings:
     """Summarise an instance, and name the plain causes that make it impossible."""
     reach = Reach(instance)
-    covers = sorted(_covers(instance, reach), key=lambda cover: cover.lasts_until)
+    covers = [_cover(instance, reach, p, silo) for p, port in enumerate(instance.ports) for silo in port.silos]
+    covers.sort(key=lambda cover: cover.lasts_until)
     needs = _needs(instance)
     demand = dict(zip(instance.products, needs[~reach.loading].sum(axis=0).tolist(), strict=True))
     capacity = _fleet_capacity(instance, reach, needs)
@@ -78,14 +79,11 @@ def _forgiven(silo: Silo) -> float:
     return 1e-4 * silo.capacity + 1e-2 * (1 + silo.rate)
 
 
-def _covers(instance: Instance, reach: Reach) -> Iterator[Cover]:
-    for p, port in enumerate(instance.ports):
-        for silo in port.silos:
-            draining, soonest = DrainingSilo.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
-            arrival, need = soonest if soonest < math.inf else None, draining.need(instance.horizon or 0)
-            yield Cover(
-                port.name, silo.product, draining.initial / draining.rate, arrival, need, draining.price is None
-            )
+def _cover(instance: Instance, reach: Reach, p: int, silo: Silo) -> Cover:
+    draining, soonest = DrainingSilo.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
+    lasts, arrival = draining.initial / draining.rate, soonest if soonest < math.inf else None
+    need = draining.need(instance.horizon or 0)
+    return Cover(instance.ports[p].name, silo.product, lasts, arrival, need, draining.price is None)
 
 
 def moment(instance: Instance, time: float) -> str:
@@ -112,22 +110,16 @@ def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
     horizon = instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
         for silo in (silo for silo in port.silos if silo.loss_cost is None):
-            k, draining = instance.products.index(silo.product), DrainingSilo.of(silo)
+            k, cover = instance.products.index(silo.product), _cover(instance, reach, p, silo)
             soonest = reach.soonest[p, k] * (1 - 1e-5)
-            lost = draining.need(horizon) if soonest > horizon + 1e-3 else draining.rate * soonest - draining.initial
+            lost = cover.need if soonest > horizon + 1e-3 else silo.rate * (soonest - cover.lasts_until)
             if lost > _forgiven(silo):
+                state = "runs out of" if silo.consumption else "is full of"
+                loss = f"{state} {silo.product} at {moment(instance, cover.lasts_until)}"
+                if cover.lasts_until >= horizon:
+                    loss = f"ends below its final minimum of {silo.product}"
                 arrival = f"the earliest ship arrives at {moment(instance, reach.soonest[p, k])}"
-                reason = arrival if soonest < math.inf else _why_never(instance, reach, p, k)
-                yield f"{_first_loss(instance, port, silo)}; {reason}"
-
-
-def _first_loss(instance: Instance, port: Port, silo: Silo) -> str:
-    lasts = DrainingSilo.of(silo).initial / silo.rate
-    if lasts >= (instance.horizon or 0):
-        return f"{port.name} ends below its final minimum of {silo.product}"
-    return (
-        f"{port.name} {'runs out of' if silo.consumption else 'is full of'} {silo.product} at {moment(instance, lasts)}"
-    )
+                yield f"{port.name} {loss}; {arrival if soonest < math.inf else _why_never(instance, reach, p, k)}"
 
 
 def _unreachable_demand(instance: Instance, reach: Reach) -> Iterator[str]:
@@ -163,12 +155,12 @@ def _shortages(instance: Instance, reach: Reach) -> Iterator[str]:
     for k, product in enumerate(instance.products):
         silos = [(port, silo) for port in instance.ports for silo in port.silos if silo.product == product]
         demand, surplus = needs[~reach.loading, k].sum(), needs[reach.loading, k].sum()
-        made = sum(s.initial - s.minimum + s.rate * horizon + _forgiven(s) for _, s in silos if s.production)
+        made = sum(DrainingSilo.of(s).most(horizon) + _forgiven(s) for _, s in silos if s.production)
         if not any(product in port.supplies for port in instance.ports) and demand > made + reach.aboard[:, k].sum():
             supply = figure(made + reach.aboard[:, k].sum())
             yield f"the silos need {figure(demand)} of {product}, and only {supply} is produced or aboard"
         # A ship's last call may go on past the horizon, so each ship can take one more cargo away.
-        room = sum(s.capacity - s.initial + s.rate * horizon + _forgiven(s) for _, s in silos if s.consumption)
+        room = sum(DrainingSilo.of(s).most(horizon) + _forgiven(s) for _, s in silos if s.consumption)
         room += reach.capacity[:, k].sum() * any(s.consumption and not port.is_concurrent for port, s in silos)
         if surplus > room:
             yield f"{figure(surplus)} of {product} must be lifted, and the discharge ports can take only {figure(room)}"

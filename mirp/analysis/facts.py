@@ -42,6 +42,10 @@ class DrainingSilo:
         """The least quantity that ships must move for nothing to be lost."""
         return max(0.0, self.rate * horizon + self.final - self.initial)
 
+    def most(self, horizon: float) -> float:
+        """The most that ships can move by the horizon."""
+        return self.rate * horizon + self.span - self.initial
+
 
 Buffer = DrainingSilo
 

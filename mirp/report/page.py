@@ -132,8 +132,6 @@ def _fleet(instance: Instance, verdict: Verdict, bars: list[views.Bar]) -> list[
     for voyage in verdict.voyages:
         row = fleet[voyage.ship]
         row["voyages"], row["calls"] = row["voyages"] + 1, row["calls"] + len(voyage.stops)
-        row["distance"] += sum(call.passage.distance for call in voyage.stops) + (
-            voyage.homeward.distance if voyage.homeward else 0
-        )
+        row["distance"] += sum(way.distance for way, _ in views.passages(voyage))
         row["delivered"] += sum(t.quantity for call in voyage.stops if not call.loading for t in call.transfers)
     return list(fleet.values())

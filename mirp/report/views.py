@@ -11,7 +11,7 @@ import numpy as np
 from ..analysis.facts import distance_matrix
 from ..problem import Instance, Silo
 from ..problem.dates import show_time
-from ..verifier.verdict import Passage, StockTimeline, Verdict, VerifiedCall, figure
+from ..verifier.verdict import Passage, StockTimeline, Verdict, VerifiedCall, Voyage, figure
 
 ACTIVITIES = {
     "sailing": "#4a7fb5",
@@ -141,16 +141,19 @@ def positions(instance: Instance) -> tuple[np.ndarray, bool]:
     return np.pad(flat, ((0, 0), (0, 2 - flat.shape[1]))), False
 
 
+def passages(voyage: Voyage) -> list[tuple[Passage, bool]]:
+    """Each with whether it is in ballast."""
+    ways = [(call.passage, call.loading) for call in voyage.stops]
+    return [*ways, (voyage.homeward, True)] if voyage.homeward else ways
+
+
 def legs_sailed(instance: Instance, verdict: Verdict) -> Counter[tuple[str, int, int, bool]]:
     """How often each (colour, from, to, in ballast) is sailed. Colours are ships, or a lone ship's voyages."""
     ports = {port.name: p for p, port in enumerate(instance.ports)}
     by_voyage = len({voyage.ship for voyage in verdict.voyages}) == 1 and len(verdict.voyages) <= len(PALETTE)
     legs: Counter[tuple[str, int, int, bool]] = Counter()
     for voyage in verdict.voyages:
-        ways = [(call.passage, call.loading) for call in voyage.stops] + (
-            [(voyage.homeward, True)] if voyage.homeward else []
-        )
-        for way, ballast in ((way, ballast) for way, ballast in ways if way.origin != way.destination):
+        for way, ballast in ((way, ballast) for way, ballast in passages(voyage) if way.origin != way.destination):
             number = max(1, voyage.number - (ballast and way is not voyage.homeward))
             legs[
                 f"voyage {number}" if by_voyage else voyage.ship, ports[way.origin], ports[way.destination], ballast

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..analysis.facts import distance_matrix, require_horizon
+from ..analysis.facts import DrainingSilo, distance_matrix, require_horizon
 from ..problem import Instance
 
 DEARER = 1000
@@ -25,7 +25,7 @@ def with_soft_limits(instance: Instance) -> Instance:
     voyage += 2 * max((port.call_cost_for(ship) for port, ship in pairs), default=0)
     drop = min([silo.capacity for silo in silos] + [ship.capacity for ship in instance.ships], default=1)
     unit = voyage / drop + max((port.freight_cost_for(ship) for port, ship in pairs), default=0)
-    price = DEARER * max(unit, *((silo.loss_cost or 0) / silo.rate for silo in silos), 1e-3)
+    price = DEARER * max(unit, *(DrainingSilo.of(silo).price or 0 for silo in silos), 1e-3)
     data = instance.to_dict()
     for silo in (silo for port in data["ports"] for silo in port.get("silos", ())):
         field, rate = ("stockout_cost", "consumption") if "consumption" in silo else ("overflow_cost", "production")
