@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..problem import Instance, Silo
-from ..problem.instance import ignores_lat_and_lon
+from ..problem.instance import distance_warning
 from ..verifier.verdict import figure
 from .facts import DrainingSilo, handling_pace, top_speed
 from .reach import Reach
@@ -188,8 +188,8 @@ def _warnings(
     instance: Instance, reach: Reach, covers: list[Cover], demand: float, capacity: float | None
 ) -> Iterator[str]:
     horizon, ships = instance.horizon, instance.ships
-    if ignores_lat_and_lon(instance):
-        yield "distances are straight lines between x and y, although ports have lat and lon"
+    if warning := distance_warning(instance):
+        yield warning
     if horizon is None:
         return
     for p, port in enumerate(instance.ports):

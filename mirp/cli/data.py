@@ -17,6 +17,7 @@ from ..methods.registry import load_method, load_service
 from ..problem import Instance, Plan
 from ..problem.dates import show_time, unit_length
 from ..problem.errors import InputError
+from ..problem.instance import distance_warning
 from ..solving import check_parameters
 from ..verifier.verdict import figure
 from .options import AsJson, Encoding, InstanceName, RuleOverrides, Seed, Settings, Unrounded, key_values, load_instance
@@ -39,7 +40,8 @@ def check(
         say_json(findings.to_dict())
     else:
         _say_findings(instance, findings)
-    warn(*(f"Warning: {warning}" for warning in findings.warnings))
+    # Reading the instance has warned of its distances already.
+    warn(*(f"Warning: {warning}" for warning in findings.warnings if warning != distance_warning(instance)))
     raise typer.Exit(1 if findings.causes else 0)
 
 

@@ -10,8 +10,8 @@ import typer
 from .. import solving, verifier
 from ..io import blaming, read_plan, require_plan_ending, write
 from ..io.text import require_writable
-from ..problem import Instance, Plan
-from ..report import write_report
+from ..problem import Instance
+from ..report import write_page, write_report
 from ..solving.result import Result
 from ..verifier.verdict import Verdict
 from .options import (
@@ -102,10 +102,9 @@ def _say_result(result: Result, relax: bool) -> None:
         say("With --relax, solve finds the least shortfall at the hard limits.")
 
 
-def _judged(instance: Instance, source: str, encoding: str | None) -> tuple[Plan, Verdict]:
+def _judged(instance: Instance, source: str, encoding: str | None) -> Verdict:
     with blaming(source):
-        plan = read_plan(source, instance, encoding=encoding)
-        return plan, verifier.verify(instance, plan)
+        return verifier.verify(instance, read_plan(source, instance, encoding=encoding))
 
 
 def verify(
@@ -118,7 +117,7 @@ def verify(
 ) -> None:
     """Hold a plan against every rule, and price it."""
     instance = load_instance(source, rules, unrounded, encoding)
-    verdict = _judged(instance, plan, encoding)[1]
+    verdict = _judged(instance, plan, encoding)
     warn(*(f"Warning: {warning}" for warning in verdict.warnings))
     if as_json:
         say_json(verdict.to_dict())
@@ -143,6 +142,6 @@ def report(
     """Write the report for any plan, even an invalid one."""
     require_writable(output, source, plan)
     instance = load_instance(source, rules, unrounded, encoding)
-    judged, verdict = _judged(instance, plan, encoding)
-    write_report(output, instance, judged)
+    verdict = _judged(instance, plan, encoding)
+    write_page(output, instance, verdict)
     warn(f"Wrote {output}" + ("" if verdict.valid else ". The plan is not valid, and the report shows where."))

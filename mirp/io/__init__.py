@@ -11,7 +11,7 @@ from typing import Any
 
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, InputWarning, nearest_name
-from ..problem.instance import ignores_lat_and_lon
+from ..problem.instance import distance_warning
 from . import bundled
 from .json_file import read_json, write_json
 from .text import read_text
@@ -42,9 +42,8 @@ def read(source: Source, *, unrounded: bool = False, encoding: str | None = None
         else:
             data = _fields(path, unrounded, encoding)
             instance = Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
-    if ignores_lat_and_lon(instance):
-        message = f"{path}: distances are straight lines between x and y. Remove x and y to go by sea from lat and lon."
-        warnings.warn(message, InputWarning, stacklevel=2)
+    if warning := distance_warning(instance):
+        warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=2)
     return instance
 
 

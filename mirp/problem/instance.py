@@ -69,6 +69,7 @@ class Instance(InstanceFields):
         return f"{self.name}: {len(self.ports)} ports, {len(self.ships)} ships, {span}"
 
 
-def ignores_lat_and_lon(instance: Instance) -> bool:
-    """Ports have them, but distances are straight lines between x and y."""
-    return instance.distance_table is None and any(port.lat is not None for port in instance.ports)
+def distance_warning(instance: Instance) -> str | None:
+    if instance.distance_table is None and any(port.lat is not None for port in instance.ports):
+        return "distances are straight lines between x and y. Remove x and y to go by sea from lat and lon."
+    return None

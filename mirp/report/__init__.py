@@ -9,16 +9,20 @@ from ..io.text import write_text
 from ..problem import Instance, Plan
 from ..solving.result import Result
 from ..verifier import verify
+from ..verifier.verdict import Verdict
 
 
 def write_report(target: Source, subject: Result | Instance, plan: Plan | None = None) -> None:
     """Report on a result, or on an instance and any plan for it, valid or not."""
-    from .page import report_page
-
     if isinstance(subject, Result):
-        page = report_page(subject.instance, subject.verdict, subject)
+        write_page(target, subject.instance, subject.verdict, subject)
     elif plan is None:
         raise TypeError("a report on an instance needs a plan")
     else:
-        page = report_page(subject, verify(subject, plan), None)
-    write_text(Path(target), page)
+        write_page(target, subject, verify(subject, plan))
+
+
+def write_page(target: Source, instance: Instance, verdict: Verdict | None, result: Result | None = None) -> None:
+    from .page import report_page
+
+    write_text(Path(target), report_page(instance, verdict, result))

@@ -86,3 +86,16 @@ def test_verify_imports_neither_pyomo_nor_numba():
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "mirp.verifier" in imported
     assert not any(name in imported for name in ("pyomo", "numba", "matplotlib"))
+
+
+def test_report_verifies_its_plan_once(cli, monkeypatch):
+    verified = []
+    monkeypatch.setattr("mirp.verifier.require_fit", lambda instance, plan: verified.append(plan))
+    assert (cli("report", "cement", "cement", "-o", "report.html")[0], len(verified)) == (0, 1)
+
+
+def test_check_warns_of_straight_lines_once(cli):
+    places = {name: {"x": 100 * n, "y": 0, "lat": 0, "lon": n} for n, name in enumerate(("L", "D1", "D2"))}
+    mirp.write(coast(distances=None, **places), "placed.json")
+    _, out, errors = cli("check", "placed.json", "--json")
+    assert errors.count("straight lines") == out.count("straight lines") == 1
