@@ -58,7 +58,7 @@ def solve_milp(instance: Instance, run: Run) -> Outcome:
     cost, proven = found.cost, found.proven
     if start_cost is not None and (cost is None or start_cost < cost * (1 - 1e-6)):
         plan, cost, proven = start, start_cost, False
-    details = {"nodes": found.nodes, "warm_start": warm}
+    details = {"nodes": found.nodes, "simplex_iterations": found.simplex_iterations, "warm_start": warm}
     kind = "delivery model" if limits is None else "node-visit model"
     return Outcome(plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details)
 

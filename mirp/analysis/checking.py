@@ -12,7 +12,8 @@ import numpy as np
 from ..problem import Instance, Silo
 from ..problem.instance import distance_warning
 from ..verifier.verdict import figure
-from .facts import DrainingSilo, handling_pace, top_speed
+from .facts import best_terms, handling_pace, sailing_terms
+from .needs import DrainingSilo
 from .reach import Reach
 
 
@@ -81,7 +82,7 @@ def _forgiven(silo: Silo) -> float:
 
 def _cover(instance: Instance, reach: Reach, p: int, silo: Silo) -> Cover:
     draining, soonest = DrainingSilo.of(silo), float(reach.soonest[p, instance.products.index(silo.product)])
-    lasts, arrival = draining.initial / draining.rate, soonest if soonest < math.inf else None
+    lasts, arrival = draining.runs_out(), soonest if soonest < math.inf else None
     need = draining.need(instance.horizon or 0)
     return Cover(instance.ports[p].name, silo.product, lasts, arrival, need, draining.price is None)
 
@@ -112,8 +113,7 @@ def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
         for silo in (silo for silo in port.silos if silo.loss_cost is None):
             k, cover = instance.products.index(silo.product), _cover(instance, reach, p, silo)
             soonest = reach.soonest[p, k] * (1 - 1e-5)
-            lost = cover.need if soonest > horizon + 1e-3 else silo.rate * (soonest - cover.lasts_until)
-            if lost > _forgiven(silo):
+            if DrainingSilo.of(silo).lost_before(soonest, horizon) > _forgiven(silo):
                 state = "runs out of" if silo.consumption else "is full of"
                 loss = f"{state} {silo.product} at {moment(instance, cover.lasts_until)}"
                 if cover.lasts_until >= horizon:
@@ -143,7 +143,7 @@ def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
     for v, k in zip(*np.nonzero(reach.aboard > 1e-3), strict=True):
         ship, horizon = instance.ships[v], math.inf if instance.horizon is None else instance.horizon
         takers = reach.admitted[v] & reach.handled[:, k] & ~reach.loading & np.isfinite(reach.from_start[v])
-        arrival = ship.start_time + reach.from_start[v, takers].min(initial=math.inf) / top_speed(ship)
+        arrival = ship.start_time + best_terms(instance, ship).time(reach.from_start[v, takers].min(initial=math.inf))
         if not takers.any() or arrival > horizon * (1 + 1e-5) + 1e-3:
             by = " by the horizon" if takers.any() else ""
             yield f"{ship.name} starts with {instance.products[k]} aboard, and can reach no port that takes it{by}"
@@ -155,12 +155,12 @@ def _shortages(instance: Instance, reach: Reach) -> Iterator[str]:
     for k, product in enumerate(instance.products):
         silos = [(port, silo) for port in instance.ports for silo in port.silos if silo.product == product]
         demand, surplus = needs[~reach.loading, k].sum(), needs[reach.loading, k].sum()
-        made = sum(DrainingSilo.of(s).most(horizon) + _forgiven(s) for _, s in silos if s.production)
+        made = sum(DrainingSilo.of(s).most_moved(horizon) + _forgiven(s) for _, s in silos if s.production)
         if not any(product in port.supplies for port in instance.ports) and demand > made + reach.aboard[:, k].sum():
             supply = figure(made + reach.aboard[:, k].sum())
             yield f"the silos need {figure(demand)} of {product}, and only {supply} is produced or aboard"
         # A ship's last call may go on past the horizon, so each ship can take one more cargo away.
-        room = sum(DrainingSilo.of(s).most(horizon) + _forgiven(s) for _, s in silos if s.consumption)
+        room = sum(DrainingSilo.of(s).most_moved(horizon) + _forgiven(s) for _, s in silos if s.consumption)
         room += reach.capacity[:, k].sum() * any(s.consumption and not port.is_concurrent for port, s in silos)
         if surplus > room:
             yield f"{figure(surplus)} of {product} must be lifted, and the discharge ports can take only {figure(room)}"
@@ -179,7 +179,8 @@ def _fleet_capacity(instance: Instance, reach: Reach, needs: np.ndarray) -> floa
         return None
     distance, total = np.nan_to_num(out_and_back, posinf=0) @ weights / weights.sum(), 0.0
     for ship in instance.ships:
-        cycle = distance / ship.speed + 2 * ship.capacity / (ship.handling_rate or math.inf)
+        at_sea = sailing_terms(instance, ship, ballast=False).time(distance)
+        cycle = at_sea + 2 * ship.capacity / (ship.handling_rate or math.inf)
         total += ship.capacity * max(0.0, instance.horizon - ship.start_time) / cycle if cycle else math.inf
     return float(total) if total < math.inf else None
 

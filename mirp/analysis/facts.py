@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..problem import Compartment, Instance, Port, Ship, Silo
+from ..problem import Compartment, Instance, Port, Ship
 from ..problem.errors import UnsupportedError
+from .needs import DrainingSilo
+
+Distance = TypeVar("Distance", float, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -17,34 +21,17 @@ class Leg:
     cost: float
 
 
-@dataclass(frozen=True)
-class DrainingSilo:
-    """A silo seen as something that runs down and that a call replenishes.
+class Sailing(NamedTuple):
+    """The terms on which a ship sails. A distance may be an array."""
 
-    That is the stock above the minimum in a consumption silo, and the free room in a production silo.
-    """
+    speed: float
+    price: float
 
-    span: float
-    initial: float
-    final: float
-    rate: float
-    price: float | None
-    """Cost per quantity lost; None where the limit is hard."""
+    def time(self, distance: Distance) -> Distance:
+        return distance / self.speed
 
-    @classmethod
-    def of(cls, silo: Silo) -> DrainingSilo:
-        initial = silo.initial - silo.minimum if silo.consumption else silo.capacity - silo.initial
-        final = 0.0 if silo.final_minimum is None else silo.final_minimum - silo.minimum
-        price = None if silo.loss_cost is None else silo.loss_cost / silo.rate
-        return cls(silo.capacity - silo.minimum, initial, final, silo.rate, price)
-
-    def need(self, horizon: float) -> float:
-        """The least quantity that ships must move for nothing to be lost."""
-        return max(0.0, self.rate * horizon + self.final - self.initial)
-
-    def most(self, horizon: float) -> float:
-        """The most that ships can move by the horizon."""
-        return self.rate * horizon + self.span - self.initial
+    def cost(self, distance: Distance) -> Distance:
+        return distance * self.price
 
 
 Buffer = DrainingSilo
@@ -78,17 +65,25 @@ def handling_pace(port: Port, ship: Ship, product: str) -> float:
     return 1 / min(port.rate_for(product), ship.handling_rate or math.inf)
 
 
-def sailing_terms(instance: Instance, ship: Ship, ballast: bool) -> tuple[float, float]:
-    """Speed and cost per distance."""
+def sailing_terms(instance: Instance, ship: Ship, ballast: bool) -> Sailing:
     price = float(instance.is_delivery) if ship.cost_per_distance is None else ship.cost_per_distance
     if not ballast:
-        return ship.speed, price
+        return Sailing(ship.speed, price)
     ballast_price = price if ship.ballast_cost_per_distance is None else ship.ballast_cost_per_distance
-    return ship.ballast_speed or ship.speed, ballast_price
+    return Sailing(ship.ballast_speed or ship.speed, ballast_price)
 
 
-def top_speed(ship: Ship) -> float:
-    return max(ship.speed, ship.ballast_speed or 0)
+def best_terms(instance: Instance, ship: Ship) -> Sailing:
+    """For a way that may be sailed laden, in ballast, or partly each."""
+    laden, ballast = (sailing_terms(instance, ship, ballast) for ballast in (False, True))
+    return Sailing(max(laden.speed, ballast.speed), min(laden.price, ballast.price))
+
+
+def working_time(instance: Instance, ship: Ship) -> float:
+    """The most time until a ship's last pumping ends. Only the start of that call must lie within the horizon."""
+    ports = (port for port in instance.ports if admits(port, ship) and not port.is_loading)
+    slowest = max((handling_pace(port, ship, k) for port in ports for k in port.products), default=0.0)
+    return (instance.horizon or 0.0) - ship.start_time + ship.capacity * slowest
 
 
 def distance_matrix(instance: Instance) -> np.ndarray:
@@ -106,8 +101,8 @@ def leg(instance: Instance, ship: Ship, origin: str, destination: Port) -> Leg |
     distance = instance.distance(origin, destination.name)
     if distance is None:
         return None
-    speed, price = sailing_terms(instance, ship, destination.is_loading)
-    return Leg(distance / speed, distance * price)
+    terms = sailing_terms(instance, ship, destination.is_loading)
+    return Leg(terms.time(distance), terms.cost(distance))
 
 
 def last_leg(instance: Instance, ship: Ship, origin: str) -> Leg | None:

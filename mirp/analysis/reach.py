@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..problem import Instance
-from .facts import admits, capacity_for, distance_matrix, next_opening, top_speed
+from .facts import admits, best_terms, capacity_for, distance_matrix, next_opening
 
 
 class Reach:
@@ -57,10 +57,10 @@ class Reach:
         setup = np.array([port.setup_time for port in ports])
         soonest = np.full(self.handled.shape, math.inf)
         for v, ship in enumerate(self.instance.ships):
-            speed = top_speed(ship)
-            direct = np.where(self.admitted[v], ship.start_time + self.from_start[v] / speed + setup, math.inf)
+            time = best_terms(self.instance, ship).time
+            direct = np.where(self.admitted[v], ship.start_time + time(self.from_start[v]) + setup, math.inf)
             loads = np.array([next_opening(ports[p], direct[p]) for p in self.sources])
-            onward = np.where(self.admitted[v], loads[:, None] + self.from_source / speed + setup, math.inf)
+            onward = np.where(self.admitted[v], loads[:, None] + time(self.from_source) + setup, math.inf)
             for k in np.flatnonzero(self.capacity[v]):
                 carried = onward[self.handled[self.sources, k]].min(axis=0, initial=math.inf)
                 arrival = np.where(self.loading | (self.aboard[v, k] > 0), direct, carried)
@@ -76,14 +76,9 @@ class Reach:
         out, back = (way[sources][:, sinks].min(initial=math.inf) for way in (self.from_source, self.to_source))
         if out == math.inf or (horizon is not None and ship.start_time > horizon):
             return 0
-        speed = top_speed(ship)
         if horizon is None or out + back == 0:
             return math.inf
-        return (
-            max(
-                0,
-                math.floor(((horizon - ship.start_time) * speed * (1 + 1e-4) + 1e-3 * speed - out) / (out + back)) + 1,
-            )
-            if back < math.inf
-            else 1
-        )
+        if back == math.inf:
+            return 1
+        time = best_terms(self.instance, ship).time
+        return max(0, math.floor(((horizon - ship.start_time) * (1 + 1e-4) + 1e-3 - time(out)) / time(out + back)) + 1)

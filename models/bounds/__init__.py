@@ -11,15 +11,17 @@ from mirp.methods import Outcome, Run
 from mirp.problem import Instance
 from mirp.verifier.verdict import Verdict
 
-from ..solvers.highs import solve_with_highs
-from .opening import Silo, least_loss
+from ..solvers.highs import solve_program
+from .opening import least_loss
 from .round_trip import RoundTrips, round_trip_bound
-from .traffic import is_small, traffic_model
+from .traffic import Traffic, is_small
 
 # The verifier's tolerances let a plan cost very slightly less than exact arithmetic would.
 SAFETY = 1 - 1e-7
 # The share of a plan's cost by which doubling the search over openings must raise the bound.
 WORTHWHILE = 5e-4
+# The share of the time for that search. The traffic relaxation gets the rest.
+OPENING_SHARE = 0.75
 
 
 def lower_bound(
@@ -33,10 +35,13 @@ def lower_bound(
     if known is not None:
         return opening_bound(instance, run, known)
     reach = Reach(instance)
-    trips = round_trip_bound(instance, reach, run.remaining)
-    bounds = {"round-trip relaxation": None if trips is None else trips.cost}
+    round_trips = round_trip_bound(instance, reach, run.remaining)
+    bounds = {"round-trip relaxation": None if round_trips is None else round_trips.cost}
     if is_small(instance) and not run.should_stop:
-        found = solve_with_highs(traffic_model(instance, reach, beyond), run.quietly())
+        traffic = Traffic(instance, reach)
+        if beyond is not None:
+            traffic.exceed(beyond)
+        found, _ = solve_program(traffic, run.quietly())
         if found.proven and found.cost is None:
             return Outcome(proven=True)
         bounds["traffic relaxation"] = found.bound
@@ -49,30 +54,29 @@ def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:
     A `known` plan ends the search, since no more loss can be forced than that plan has.
     """
     reach = Reach(instance)
-    if not known.costs["stockout"] or (trips := round_trip_bound(instance, reach, run.remaining)) is None:
+    if not known.costs["stockout"] or (round_trips := round_trip_bound(instance, reach, run.remaining)) is None:
         return Outcome()
-    # The traffic relaxation gets the last quarter of the time.
-    search = replace(run, time_limit=run.elapsed + 0.75 * run.remaining) if run.time_limit else run
-    if not (forced := _forced_surcharge(instance, reach, trips, known, search)):
+    search = replace(run, time_limit=run.elapsed + OPENING_SHARE * run.remaining) if run.time_limit else run
+    if not (forced := _forced_surcharge(instance, reach, round_trips, known, search)):
         return Outcome()
-    bounds: dict[str, float | None] = {"round-trip and opening relaxations": trips.cost + forced}
+    bounds: dict[str, float | None] = {"round-trip and opening relaxations": round_trips.cost + forced}
     if is_small(instance) and not run.should_stop:
-        model = traffic_model(instance, reach)
-        model.rules.add(sum(rate * model.losses[need] for need, rate in trips.surcharges.items() if rate) >= forced)
-        bounds["traffic and opening relaxations"] = solve_with_highs(model, run.quietly()).bound
+        traffic = Traffic(instance, reach)
+        traffic.row({traffic.losses[need]: rate for need, rate in round_trips.surcharges.items()}, forced)
+        bounds["traffic and opening relaxations"] = solve_program(traffic, run.quietly())[0].bound
     return _best(bounds)
 
 
-def _forced_surcharge(instance: Instance, reach: Reach, trips: RoundTrips, known: Verdict, run: Run) -> float:
+def _forced_surcharge(instance: Instance, reach: Reach, round_trips: RoundTrips, known: Verdict, run: Run) -> float:
     lost = {(stock.port, stock.product): stock.lost for stock in known.stocks}
-    silos, paid = [], 0.0
-    for need, surcharge in trips.surcharges.items():
-        if need.buffer and (surcharge or need.price is None):
-            silos.append(Silo(need.port, need.product, need.buffer, need.lost, surcharge))
-            paid += surcharge * (lost[instance.ports[need.port].name, instance.products[need.product]] - need.lost)
+    weights = {need: rate for need, rate in round_trips.surcharges.items() if rate or need.silo.price is None}
+    paid = sum(
+        rate * (lost[instance.ports[need.port].name, instance.products[need.product]] - need.lost)
+        for need, rate in weights.items()
+    )
     if paid <= (1 - SAFETY) * known.cost:
         return 0.0
-    return least_loss(instance, reach, silos, run, paid * SAFETY, WORTHWHILE * known.cost)
+    return least_loss(instance, reach, weights, run, paid * SAFETY, WORTHWHILE * known.cost)
 
 
 def _best(bounds: Mapping[str, float | None]) -> Outcome:

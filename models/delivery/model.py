@@ -208,14 +208,14 @@ def add_capacity_cuts(model: Model, most: int = 60) -> int:
 
 
 def read_deliveries(model: Model) -> Plan:
-    instance, trips = model.instance, []
+    instance, voyages = model.instance, []
     for n, kind in sorted(enumerate(model.kinds), key=lambda item: item[1].tour.is_last):
         if count := round(model.voyages[n].value or 0):
             cargo = np.zeros((len(kind.tour.ports), len(instance.products)))
             for p, k in kind.demands:
                 cargo[kind.tour.ports.index(p), k] = max(0.0, pyo.value(model.delivered[n, p, k])) / count
             cargo[0] = cargo.sum(axis=0)
-            trips += [
+            voyages += [
                 Trip(kind.ship, False, list(kind.stowage.products), list(kind.tour.ports), cargo.tolist())
             ] * count
-    return plan_of(instance, trips)
+    return plan_of(instance, voyages)

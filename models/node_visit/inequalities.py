@@ -50,13 +50,13 @@ def drop_covers(model: Model, net: Network) -> None:
     """
     model.drop_covers = pyo.ConstraintList()
     serves = _serving(model, net)
-    for (i, k), silo in net.buffers.items():
+    for (i, k), silo in net.silos.items():
         need, port = silo.need(net.horizon), net.instance.port(i)
         lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
         brought = []
         for v, _, m in (stop for stop in net.stops if stop[1] == i):
             if (v, i, m, k) in model.DEALS:
-                left = min(need, silo.rate * (net.horizon - min(net.soonest[v, i, m], net.horizon)) + silo.final)
+                left = silo.need_after(net.soonest[v, i, m], net.horizon)
                 brought.append((v, m, min(largest_drop(net, port, k, v), left)))
                 model.drop_covers.add(model.quantity[v, i, m, k] <= largest_drop(net, port, k, v) * serves[v, i, m, k])
         if need > 0:
@@ -69,14 +69,14 @@ def loss_before_first_call(model: Model, net: Network) -> None:
     Σ_m lost[i,m,k] ≥ Σ_arcs (rate · soonest arrival - initial)⁺ · sails[arc into (i,1)] + need · (1 - used[i,1])
     """
     model.loss_before_first_call = pyo.ConstraintList()
-    for (i, k), silo in net.buffers.items():
+    for (i, k), silo in net.silos.items():
         if silo.price is None or not net.limits[i] or not silo.need(net.horizon):
             continue
         lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
         least = silo.need(net.horizon) * (1 - model.used[i, 1])
         for v in net.callers[i, 1]:
             ways = _ways_into(model, net, (v, i, 1))
-            least += sum(max(0.0, silo.rate * min(time, net.horizon) - silo.initial) * taken for taken, time in ways)
+            least += sum(silo.due_by(min(time, net.horizon)) * taken for taken, time in ways)
         model.loss_before_first_call.add(lost >= least)
 
 

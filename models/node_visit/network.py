@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from mirp.analysis.facts import Buffer, Leg, admits, capacity_for, carries, handling_pace, last_leg, leg
+from mirp.analysis.facts import Leg, admits, capacity_for, carries, handling_pace, last_leg, leg
+from mirp.analysis.needs import DrainingSilo
 from mirp.problem import Instance, Port, Ship
 
 Node = tuple[str, int]
@@ -33,7 +34,7 @@ class Network:
         self.instance, self.limits = instance, dict(limits)
         self.horizon = instance.horizon or 0.0
         self.nodes = [(i, m) for i, cap in limits.items() if i not in private for m in range(1, cap + 1)]
-        self.buffers = {(p.name, silo.product): Buffer.of(silo) for p in instance.ports for silo in p.silos}
+        self.silos = {(p.name, silo.product): DrainingSilo.of(silo) for p in instance.ports for silo in p.silos}
         self.longest_stay = {port.name: self._longest_stay(port) for port in instance.ports}
         self.starts: dict[Node, Span] = defaultdict(lambda: Span(0.0, self.horizon))
         self.soonest: dict[Stop, float] = defaultdict(float)
@@ -133,6 +134,11 @@ class Network:
     def passage(self, arc: Arc) -> float:
         """Sailing and setup."""
         return self.arcs[arc].time + self.instance.port(arc[3]).setup_time
+
+    def first_ready(self, stop: Stop) -> float:
+        """When a ship is ready for this call if it is its first, washing aside."""
+        ship, port = self.instance.ship(stop[0]), self.instance.port(stop[1])
+        return ship.start_time + self.first_legs[stop].time + port.setup_time
 
     def capacity(self, ship: str, compartment: int) -> float:
         return self.instance.ship(ship).compartments[compartment - 1].capacity

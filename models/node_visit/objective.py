@@ -38,6 +38,6 @@ def total_cost(model: Model, net: Network) -> None:
     parts["fixed"] = [ship.fixed_cost * model.ship_used[ship.name] for ship in instance.ships]
     for i, m, k in model.CHECKPOINTS:
         part = "overflow" if net.is_loading(i) else "stockout"
-        parts[part].append((net.buffers[i, k].price or 0) * model.lost[i, m, k])
+        parts[part].append((net.silos[i, k].price or 0) * model.lost[i, m, k])
     model.costs = pyo.Expression(COST_PARTS, rule=lambda _, part: sum(parts[part]))
     model.cost = pyo.Objective(expr=sum(model.costs[part] for part in COST_PARTS), sense=pyo.minimize)

@@ -18,13 +18,11 @@ def stock_variables(model: Model, net: Network) -> None:
 
     The horizon counts as one more call at each port, with m one past the cap.
     """
-    checkpoints = [(i, m, k) for i, k in net.buffers for m in range(1, net.limits[i] + 2)]
+    checkpoints = [(i, m, k) for i, k in net.silos for m in range(1, net.limits[i] + 2)]
     model.CHECKPOINTS = pyo.Set(initialize=checkpoints, dimen=3)
     model.SILO_CALLS = pyo.Set(initialize=[(i, m, k) for i, m, k in checkpoints if m <= net.limits[i]], dimen=3)
     model.level = pyo.Var(model.CHECKPOINTS, domain=pyo.NonNegativeReals)
-    model.lost = pyo.Var(
-        model.CHECKPOINTS, bounds=lambda _, i, m, k: (0, 0 if net.buffers[i, k].price is None else None)
-    )
+    model.lost = pyo.Var(model.CHECKPOINTS, bounds=lambda _, i, m, k: (0, 0 if net.silos[i, k].price is None else None))
 
     @model.Expression(model.SILO_CALLS)
     def handled(model: Model, i: str, m: int, k: str) -> Sum:
@@ -42,9 +40,9 @@ def stock_balance(model: Model, net: Network) -> None:
 
     @model.Constraint(model.CHECKPOINTS)
     def stock_balance(model: Model, i: str, m: int, k: str) -> Relation:
-        silo = net.buffers[i, k]
+        silo = net.silos[i, k]
         before = silo.initial if m == 1 else model.level[i, m - 1, k] + model.handled[i, m - 1, k]
-        drawn = silo.rate * (time(i, m) - time(i, m - 1))
+        drawn = silo.drawn(time(i, m - 1), time(i, m))
         return model.level[i, m, k] == before - drawn + model.lost[i, m, k]
 
 
@@ -56,12 +54,12 @@ def cargo_fits(model: Model, net: Network) -> None:
 
     @model.Constraint(model.SILO_CALLS)
     def cargo_fits(model: Model, i: str, m: int, k: str) -> Relation:
-        silo, filled = net.buffers[i, k], model.level[i, m, k] + model.handled[i, m, k]
+        silo, filled = net.silos[i, k], model.level[i, m, k] + model.handled[i, m, k]
         if net.instance.port(i).is_concurrent:
             return filled <= silo.span
         # A call that is not made may fall while the previous ship is still pumping.
         unless_unused = silo.rate * net.longest_stay[i] * (1 - model.used[i, m]) if m > 1 else 0
-        return filled - silo.rate * (model.end[i, m] - model.start[i, m]) <= silo.span + unless_unused
+        return filled - silo.drawn(model.start[i, m], model.end[i, m]) <= silo.span + unless_unused
 
 
 def final_stock(model: Model, net: Network) -> None:
@@ -70,6 +68,6 @@ def final_stock(model: Model, net: Network) -> None:
     level[i,horizon,k] ≥ final_minimum - minimum
     """
 
-    @model.Constraint(list(net.buffers))
+    @model.Constraint(list(net.silos))
     def final_stock(model: Model, i: str, k: str) -> Relation:
-        return model.level[i, net.limits[i] + 1, k] >= net.buffers[i, k].final
+        return model.level[i, net.limits[i] + 1, k] >= net.silos[i, k].final

@@ -8,12 +8,14 @@ from collections.abc import Iterator, Mapping
 
 import networkx as nx
 
-from mirp.analysis.facts import Buffer, admits, capacity_for, handling_pace, next_opening
+from mirp.analysis.facts import admits, capacity_for, handling_pace, next_opening
+from mirp.analysis.needs import DrainingSilo
 from mirp.problem import Port
 
 from .network import Arc, Network, Span, Stop
 
 SLACK = 1e-6
+NARROWING_PASSES = 3
 Rounds = Mapping[tuple[str, str], float]
 
 
@@ -21,14 +23,14 @@ def largest_drop(net: Network, port: Port, product: str, ship: str | None = None
     """The most that one call can move. At a single berth a ship may linger, so the silo's size is no limit."""
     ships = [s for s in net.instance.ships if admits(port, s)] if ship is None else [net.instance.ship(ship)]
     most = max((capacity_for(s, product) for s in ships), default=0.0)
-    silo = net.buffers.get((port.name, product))
+    silo = net.silos.get((port.name, product))
     return min(most, silo.span) if silo and port.is_concurrent else most
 
 
-def _hard_silos(net: Network, port: Port) -> Iterator[tuple[Buffer, float]]:
+def _hard_silos(net: Network, port: Port) -> Iterator[tuple[DrainingSilo, float]]:
     for silo in port.silos:
         if silo.loss_cost is None:
-            yield net.buffers[port.name, silo.product], largest_drop(net, port, silo.product)
+            yield net.silos[port.name, silo.product], largest_drop(net, port, silo.product)
 
 
 def least_calls_at(net: Network, port: Port) -> int:
@@ -43,11 +45,11 @@ def narrow_windows(net: Network) -> None:
     """Call m starts before the cargo of m - 1 calls would run out, and not before a ship can be there."""
     for port in net.instance.ports:
         for m in range(1, net.limits[port.name] + 1):
-            deadlines = [(silo.initial + (m - 1) * drop) / silo.rate for silo, drop in _hard_silos(net, port)]
+            deadlines = [silo.runs_out((m - 1) * drop) for silo, drop in _hard_silos(net, port)]
             net.starts[port.name, m] = Span(0.0, min([net.horizon, *deadlines]))
     rounds = {(v, i): time for v in {stop[0] for stop in net.stops} for i, time in _shortest_rounds(net, v)}
     # A later call at a port is no sooner than an earlier one, which may in turn delay others.
-    for _ in range(3):
+    for _ in range(NARROWING_PASSES):
         _find_soonest(net, rounds)
         for i, m in net.nodes:
             soonest = min((net.soonest[v, i, m] for v in net.callers[i, m]), default=math.inf)
@@ -73,10 +75,7 @@ def shortest_stay(net: Network, stop: Stop) -> float:
 
 def _find_soonest(net: Network, rounds: Rounds) -> None:
     """Dijkstra's algorithm. A ship's m-th own call at a private port comes after its call m - 1 and a voyage."""
-    queue = []
-    for stop, way in net.first_legs.items():
-        ready = net.instance.ship(stop[0]).start_time + way.time + net.instance.port(stop[1]).setup_time
-        queue.append((ready, stop, False))
+    queue = [(net.first_ready(stop), stop, False) for stop in net.first_legs]
     heapq.heapify(queue)
     found: dict[Stop, float] = {}
     while queue:

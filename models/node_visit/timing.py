@@ -86,8 +86,8 @@ def _sail(model: Model, net: Network, links: Iterable[list[Arc]]) -> None:
         ready = model.call_end[origin] + sum(net.passage(arc) * model.sails[arc] for arc in arcs)
         leaves = Span(net.earliest_start(origin), net.latest_end(origin[1:]))
         _arrive(model, net, stops, ready, leaves, sum(model.sails[arc] for arc in arcs))
-    for stop, way in net.first_legs.items():
-        ready = net.instance.ship(stop[0]).start_time + way.time + net.instance.port(stop[1]).setup_time
+    for stop in net.first_legs:
+        ready = net.first_ready(stop)
         _arrive(model, net, [stop], ready, Span(ready, ready), model.begins[stop])
 
 

@@ -7,7 +7,8 @@ import re
 from collections.abc import Mapping
 from statistics import fmean
 
-from mirp.analysis.facts import Buffer, admits, capacity_for
+from mirp.analysis.facts import admits, capacity_for
+from mirp.analysis.needs import DrainingSilo
 from mirp.problem import Instance, Plan, Port
 from mirp.problem.errors import InputError, unknown
 from mirp.problem.plan import calls_by_port
@@ -49,7 +50,7 @@ def _derived(instance: Instance) -> dict[str, int]:
     needed = {port.name: calls_needed(instance, port) for port in instance.ports}
     discharge = [port for port in instance.ports if not port.is_loading]
     calls = sum(needed[port.name] for port in discharge)
-    cargo = sum(Buffer.of(silo).need(horizon) for port in discharge for silo in port.silos)
+    cargo = sum(DrainingSilo.of(silo).need(horizon) for port in discharge for silo in port.silos)
     typical_load = fmean([ship.capacity for ship in instance.ships] or [1.0])
     voyages = max(cargo / typical_load, calls / min(instance.rules.max_calls_per_voyage or 2, 2))
     share = math.ceil(voyages / max(1, len(instance.ports) - len(discharge)))
@@ -60,10 +61,9 @@ def calls_needed(instance: Instance, port: Port) -> int:
     """The calls that would keep a port's silos going if no ship lingered."""
     ships = [ship for ship in instance.ships if admits(port, ship)]
     calls, total = 0.0, 0.0
-    for silo in port.silos:
-        buffer = Buffer.of(silo)
-        drop = min(buffer.span, max((capacity_for(ship, silo.product) for ship in ships), default=0.0))
-        if drop > 0:
-            total += buffer.need(instance.horizon or 0.0)
-            calls = max(calls, buffer.need(instance.horizon or 0.0) / drop)
+    for stored in port.silos:
+        silo = DrainingSilo.of(stored)
+        need = silo.need(instance.horizon or 0.0)
+        if drop := min(silo.span, max((capacity_for(ship, stored.product) for ship in ships), default=0.0)):
+            calls, total = max(calls, need / drop), total + need
     return math.ceil(max(calls, total / max((ship.capacity for ship in ships), default=1.0)) - 1e-9)

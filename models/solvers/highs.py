@@ -1,4 +1,4 @@
-"""The one adapter between Pyomo models and HiGHS.
+"""The one adapter to HiGHS for Pyomo models and other programs with integers.
 
 Pyomo compiles the model to a matrix and highspy solves it. Going to highspy directly gives what Pyomo's
 own interfaces do not offer together: a warm start, progress, and a stop on Ctrl-C.
@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import highspy
@@ -20,6 +21,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from mirp.methods import Run
 
 from .notation import Model
+from .program import Program, quiet_highs
 
 RELATIVE_GAP = 1e-6
 SMALL_MODEL = 700
@@ -46,6 +48,7 @@ class Solution:
     proven: bool = False
     """Optimal or, without a cost, infeasible."""
     nodes: int = 0
+    simplex_iterations: int = 0
 
 
 def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: bool = False) -> Solution:
@@ -54,40 +57,46 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
         form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     except InfeasibleConstraintException:
         return Solution(proven=True)
-    if not form.columns:
-        fill_unseen(model)
-        cost = float(form.c_offset[0])
-        return Solution(cost, cost, proven=True)
-    integers = np.array([] if relaxed else [n for n, x in enumerate(form.columns) if x.is_integer()], np.int32)
-    highs = _load(form, integers)
-    highs.setOptionValue("threads", run.threads)
-    highs.setOptionValue("random_seed", run.seed % 2**31)
-    highs.setOptionValue("mip_rel_gap", RELATIVE_GAP)
-    highs.setOptionValue("time_limit", run.remaining)
-    if warm_start or len(integers) <= SMALL_MODEL:
-        for option, value in PROOF_OPTIONS.items():
-            highs.setOptionValue(option, value)
+    program = _compiled(form, relaxed)
+    found, values = solve_program(program, run, [x.value or 0.0 for x in form.columns] if warm_start else None)
+    if found.cost is None:
+        return found
+    values = _with_exact_integers(program, values)
+    for variable, value in zip(form.columns, values, strict=True):
+        variable.set_value(float(value), skip_validation=True)
+    fill_unseen(model)
+    return replace(found, cost=float(values @ program.costs + program.offset))
+
+
+def solve_program(program: Program, run: Run, start: list[float] | None = None) -> tuple[Solution, np.ndarray]:
+    """Branch and bound within the run's limits. Also gives the best values found, if there are any."""
+    integers, none = np.array(program.integers, np.int32), np.zeros(0)
+    if not program.costs:
+        feasible = all(least <= 0 <= most for least, most in zip(program.floors, program.ceilings, strict=True))
+        return Solution(program.offset, program.offset, True) if feasible else Solution(proven=True), none
+    options = PROOF_OPTIONS if start is not None or len(integers) <= SMALL_MODEL else {}
+    highs = quiet_highs(
+        threads=run.threads, random_seed=run.seed % 2**31, mip_rel_gap=RELATIVE_GAP, time_limit=run.remaining, **options
+    )
+    program.load(highs)
+    highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
     if run.iterations:
         highs.setOptionValue("mip_max_nodes", min(run.iterations, 2**31 - 1))
-    if warm_start:
-        start = highspy.HighsSolution()
-        start.col_value = [variable.value or 0.0 for variable in form.columns]
-        highs.setSolution(start)
+    if start is not None:
+        incumbent = highspy.HighsSolution()
+        incumbent.col_value = start
+        highs.setSolution(incumbent)
     _run_watched(highs, run)
     status, info = highs.getModelStatus(), highs.getInfo()
-    nodes = max(0, info.mip_node_count)
+    work = max(0, info.mip_node_count), max(0, info.simplex_iteration_count)
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
-        return Solution(proven=True, nodes=nodes)
+        return Solution(None, None, True, *work), none
     proven = status == _Status.kOptimal
     bound = info.mip_dual_bound if len(integers) else info.objective_function_value if proven else math.nan
     bound = bound if math.isfinite(bound) else None
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Solution(bound=bound, nodes=nodes)
-    values = _with_exact_integers(form, integers, np.array(highs.getSolution().col_value))
-    for variable, value in zip(form.columns, values, strict=True):
-        variable.set_value(float(value), skip_validation=True)
-    fill_unseen(model)
-    return Solution(float((form.c @ values + form.c_offset)[0]), bound, proven, nodes)
+        return Solution(None, bound, False, *work), none
+    return Solution(info.objective_function_value, bound, proven, *work), np.array(highs.getSolution().col_value)
 
 
 def fill_unseen(model: Model) -> None:
@@ -97,22 +106,16 @@ def fill_unseen(model: Model) -> None:
             variable.set_value(variable.lb or 0, skip_validation=True)
 
 
-def _load(form: Any, integers: np.ndarray) -> highspy.Highs:
-    lp, matrix = highspy.HighsLp(), form.A.tocsc()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
-    bounds = np.array([variable.bounds for variable in form.columns], float)
-    lp.col_lower_ = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
-    lp.col_upper_ = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
-    sides = np.array([row.bound_type for row in form.rows])
-    lp.row_lower_ = np.where(sides > 0, -np.inf, form.rhs)
-    lp.row_upper_ = np.where(sides < 0, np.inf, form.rhs)
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    highs = highspy.Highs()
-    highs.silent()
-    highs.passModel(lp)
-    highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
-    return highs
+def _compiled(form: Any, relaxed: bool) -> Program:
+    program, matrix = Program(), form.A.tocsr()
+    program.offset = float(form.c_offset[0])
+    for x, cost in zip(form.columns, form.c.toarray()[0] if form.columns else (), strict=True):
+        least, most = -math.inf if x.lb is None else x.lb, math.inf if x.ub is None else x.ub
+        program.variable(least, most, cost, x.is_integer() and not relaxed)
+    for row, limit, (first, last) in zip(form.rows, form.rhs, pairwise(matrix.indptr), strict=True):
+        terms = dict(zip(matrix.indices[first:last].tolist(), matrix.data[first:last].tolist(), strict=True))
+        program.row(terms, -math.inf if row.bound_type > 0 else limit, math.inf if row.bound_type < 0 else limit)
+    return program
 
 
 def _run_watched(highs: highspy.Highs, run: Run) -> None:
@@ -137,11 +140,12 @@ def _run_watched(highs: highspy.Highs, run: Run) -> None:
         worker.join()
 
 
-def _with_exact_integers(form: Any, integers: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _with_exact_integers(program: Program, values: np.ndarray) -> np.ndarray:
     """Round the integers and solve for the rest: times a big-M, a binary of 1e-6 breaks a rule."""
-    if not len(integers):
+    if not program.integers:
         return values
-    highs, whole = _load(form, integers[:0]), np.round(values[integers])
+    highs, integers, whole = quiet_highs(), np.array(program.integers, np.int32), np.round(values[program.integers])
+    program.load(highs)
     highs.changeColsBounds(len(integers), integers, whole, whole)
     _run_watched(highs, Run())
     return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _Status.kOptimal else values

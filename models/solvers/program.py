@@ -1,54 +1,97 @@
-"""Linear programs of a few dozen rows, solved by the thousand. Pyomo would take far longer to build each one."""
+"""A linear program as HiGHS takes it. The bounds build theirs here, and Pyomo models are compiled to one."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from array import array
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import highspy
 
+Terms = Mapping[int, float]
+"""The coefficient of each variable."""
 
-class SmallProgram:
-    """A minimisation. Variables are known by their numbers."""
+
+class Program:
+    """A minimisation. Variables and rows are known by their numbers."""
 
     def __init__(self) -> None:
-        self.variables: list[tuple[float, float, float]] = []
-        self.rows: list[Mapping[int, float]] = []
-        self.floors: list[float] = []
+        self.offset = 0.0
+        self.costs, self.least, self.most = array("d"), array("d"), array("d")
+        self.integers: list[int] = []
+        self.floors, self.ceilings = array("d"), array("d")
+        self.starts, self.columns, self.values = array("i", [0]), array("i"), array("d")
 
-    def variable(self, least: float = 0.0, most: float = math.inf, cost: float = 0.0) -> int:
-        self.variables.append((least, most, cost))
-        return len(self.variables) - 1
+    def variable(self, least: float = 0.0, most: float = math.inf, cost: float = 0.0, integer: bool = False) -> int:
+        if integer:
+            self.integers.append(len(self.costs))
+        self.least.append(least)
+        self.most.append(most)
+        self.costs.append(cost)
+        return len(self.costs) - 1
 
-    def at_least(self, terms: Mapping[int, float], floor: float) -> None:
-        self.rows.append(terms)
-        self.floors.append(floor)
+    def charge(self, terms: Terms, price: float) -> None:
+        """Add price · terms to the cost."""
+        for variable, coefficient in terms.items():
+            self.costs[variable] += price * coefficient
 
+    def row(self, terms: Terms, least: float = -math.inf, most: float = math.inf) -> int:
+        """least ≤ terms ≤ most"""
+        self.columns.extend(terms)
+        self.values.extend(terms.values())
+        self.starts.append(len(self.columns))
+        self.floors.append(least)
+        self.ceilings.append(most)
+        return len(self.floors) - 1
 
-class SmallSolver:
-    def __init__(self) -> None:
-        self._highs = highspy.Highs()
-        self._highs.silent()
-        self._highs.setOptionValue("presolve", "off")
-
-    def solve(self, program: SmallProgram) -> tuple[float, list[float]]:
-        """A lower bound on the cost, which is infinite if there is no solution, and any optimal values."""
-        if math.inf in program.floors:
-            return math.inf, []
-        lp, starts = highspy.HighsLp(), [0]
-        for row in program.rows:
-            starts.append(starts[-1] + len(row))
-        lp.num_col_, lp.num_row_ = len(program.variables), len(program.rows)
-        lp.col_lower_, lp.col_upper_, lp.col_cost_ = map(list, zip(*program.variables, strict=True))
-        lp.row_lower_, lp.row_upper_ = program.floors, [math.inf] * len(program.rows)
+    def load(self, highs: highspy.Highs) -> bool:
+        """Replace the model in `highs` with this one, its integers relaxed. False if HiGHS refuses it."""
+        lp: Any = highspy.HighsLp()
+        lp.num_col_, lp.num_row_, lp.offset_ = len(self.costs), len(self.floors), self.offset
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = self.costs, self.least, self.most
+        lp.row_lower_, lp.row_upper_ = self.floors, self.ceilings
         matrix = lp.a_matrix_
-        matrix.format_, matrix.start_ = highspy.MatrixFormat.kRowwise, starts
-        matrix.index_ = [variable for row in program.rows for variable in row]
-        matrix.value_ = [value for row in program.rows for value in row.values()]
-        if self._highs.passModel(lp) == highspy.HighsStatus.kError:
-            return -math.inf, []
-        self._highs.run()
-        status = self._highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kOptimal:
-            return self._highs.getObjectiveValue(), self._highs.getSolution().col_value
-        return math.inf if status == highspy.HighsModelStatus.kInfeasible else -math.inf, []
+        matrix.format_ = highspy.MatrixFormat.kRowwise
+        matrix.start_, matrix.index_, matrix.value_ = self.starts, self.columns, self.values
+        return bool(highs.passModel(lp) != highspy.HighsStatus.kError)
+
+
+def each(variables: Iterable[int], coefficient: float = 1.0) -> dict[int, float]:
+    return dict.fromkeys(variables, coefficient)
+
+
+def total(*parts: tuple[float, Terms]) -> dict[int, float]:
+    """Σ factor · terms"""
+    sums: dict[int, float] = {}
+    for factor, terms in parts:
+        for variable, coefficient in terms.items():
+            sums[variable] = sums.get(variable, 0.0) + factor * coefficient
+    return sums
+
+
+def quiet_highs(**options: float | str) -> highspy.Highs:
+    highs = highspy.Highs()
+    highs.silent()
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    return highs
+
+
+class Optimum(NamedTuple):
+    cost: float
+    """Infinite if there is no solution, and minus infinity if the solver cannot say; so always a lower bound."""
+    solution: highspy.HighsSolution | None = None
+
+
+def solve_linear(program: Program, highs: highspy.Highs) -> Optimum:
+    """Small programs are solved by the thousand, so the caller keeps one `highs` for them all."""
+    if math.inf in program.floors:
+        return Optimum(math.inf)
+    if not program.load(highs):
+        return Optimum(-math.inf)
+    highs.run()
+    status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kOptimal:
+        return Optimum(highs.getObjectiveValue(), highs.getSolution())
+    return Optimum(math.inf if status == highspy.HighsModelStatus.kInfeasible else -math.inf)

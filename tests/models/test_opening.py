@@ -1,7 +1,7 @@
 """The bound on loss that timing forces."""
 
 import pytest
-from builders import coast, plan, silo
+from builders import call, coast, plan, silo
 from random_instances import only_stockouts, random_instance
 
 import mirp
@@ -34,6 +34,17 @@ def test_pumping_more_cargo_makes_the_ship_later():
     best = mirp.solve(instance, "milp", parameters={"visits": "L:4,D1:3,D2:2"})
     assert best.cost > 300
     assert forced(instance) == pytest.approx(best.cost, rel=1e-5)
+
+
+def test_a_hard_silo_is_forgiven_as_much_as_by_the_verifier():
+    """D1 loses 0.5 before a ship can be there: under 1e-6 of its capacity, but far over 1e-6 of its span."""
+    loose = one_ship(2)
+    deep = mirp.Silo(**silo(minimum=1e6, initial=1e6 + 49.5, capacity=1e6 + 1000))
+    instance = loose.replace(ports=[loose.ports[0], loose.ports[1].replace(silos=[deep]), loose.ports[2]])
+    poor = plan(V1=[call("L", 0, 0, (1, "A", 500)), call("D1", 10, 10, (1, "A", 500))])
+    good = [call("L", 0, 0, (1, "A", 1000)), call("D1", 10, 10, (1, "A", 500)), call("D2", 20, 20, (1, "A", 500))]
+    assert mirp.verify(instance, poor).valid and mirp.verify(instance, plan(V1=good)).valid
+    assert (forced(instance, poor) or 0) <= mirp.verify(instance, plan(V1=good)).cost
 
 
 def test_auto_reports_it():

@@ -9,28 +9,30 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
+from mirp.analysis.needs import Need
 from mirp.analysis.reach import Reach
 from mirp.methods import Run
 from mirp.problem import Instance
 
 from .fleet import Fleet
 from .program import OpeningSolver
-from .tree import Opening, Silo, branches
+from .tree import Opening, branches
 
-__all__ = ["Silo", "least_loss"]
-
+# The number of programs solved before the search first asks whether it still pays.
 FIRST_REVIEW = 1500
 
 
-def least_loss(instance: Instance, reach: Reach, silos: Sequence[Silo], run: Run, enough: float, gain: float) -> float:
-    """A bound, of at most `enough`, on the weighted loss of the silos.
+def least_loss(
+    instance: Instance, reach: Reach, weights: Mapping[Need, float], run: Run, enough: float, gain: float
+) -> float:
+    """A bound, of at most `enough`, on the weighted loss of some consumption silos beyond their `lost`.
 
     The search gives up when doubling its work has raised the bound by less than `gain`.
     """
-    fleet = Fleet(instance, reach)
-    solver = OpeningSolver(fleet, silos)
+    fleet, silos = Fleet(instance, reach), list(weights)
+    solver = OpeningSolver(fleet, weights)
     queue = [(0.0, 0, Opening.empty(len(instance.ships), len(silos)))]
     solved, review, reviewed = 0, FIRST_REVIEW, 0.0
     while queue and solved < (run.iterations or math.inf):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.analysis.facts import handling_pace, top_speed
+from mirp.analysis.facts import best_terms, handling_pace, sailing_terms
 from mirp.analysis.reach import Reach
 from mirp.problem import Instance
 
@@ -30,6 +30,8 @@ class Fleet:
     def __init__(self, instance: Instance, reach: Reach) -> None:
         self.instance, self.reach = instance, reach
         self.setup = np.array([port.setup_time for port in instance.ports])
+        self.laden = [sailing_terms(instance, ship, ballast=False) for ship in instance.ships]
+        self.best = [best_terms(instance, ship) for ship in instance.ships]
         self.pace, self.loading, self.by_source = cache(self._pace), cache(self._loading), cache(self._by_source)
 
     def starts_with(self, v: int, products: frozenset[int]) -> bool:
@@ -56,7 +58,7 @@ class Fleet:
         """From leaving `origin`, or else from time 0, to being ready at `port` on the same voyage."""
         ship = self.instance.ships[v]
         leaves, origin = (ship.start_time, self.reach.starts[v]) if origin is None else (0.0, origin)
-        return float(leaves + self.reach.laden[origin, port] / ship.speed + self.setup[port])
+        return float(leaves + self.laden[v].time(self.reach.laden[origin, port]) + self.setup[port])
 
     def _by_source(self, v: int, origin: int | None, products: frozenset[int], port: int) -> float:
         """The same by way of a loading, its pumping aside."""
@@ -64,11 +66,11 @@ class Fleet:
         if loading is None:
             return math.inf
         there = self._first_at_sources(v) if origin is None else self._to_sources(v, origin)
-        onward = self.setup[reach.sources] + reach.laden[reach.sources, port] / self.instance.ships[v].speed
+        onward = self.setup[reach.sources] + self.laden[v].time(reach.laden[reach.sources, port])
         return float((there + onward)[loading.sources].min() + self.setup[port])
 
     def _to_sources(self, v: int, origin: int) -> np.ndarray:
-        return self.reach.to_source[:, origin] / top_speed(self.instance.ships[v])
+        return self.best[v].time(self.reach.to_source[:, origin])
 
     def _first_at_sources(self, v: int) -> np.ndarray:
         """A laden ship first passes some port, and discharges no faster than the fastest one that it passes."""

@@ -7,51 +7,54 @@ production limits are left out, and windows count only for a silo's first delive
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 
-from ...solvers.program import SmallProgram, SmallSolver
+from mirp.analysis.needs import Need
+
+from ...solvers.program import Program, each, quiet_highs, solve_linear
 from .fleet import Fleet
-from .tree import Call, Opening, Route, Silo, Voyage, products_of
+from .tree import Call, Opening, Route, Voyage, products_of
 
 # As a share of the heaviest weight. Cargo that costs nothing to bring is then brought.
 CARGO_REWARD = 1e-5
 
 
 class OpeningSolver:
-    def __init__(self, fleet: Fleet, silos: Sequence[Silo]) -> None:
-        self.fleet, self.silos, self.solver = fleet, silos, SmallSolver()
-        self.scale = max(silo.weight for silo in silos)
+    def __init__(self, fleet: Fleet, weights: Mapping[Need, float]) -> None:
+        self.fleet, self.silos, self.weights = fleet, list(weights), list(weights.values())
+        self.scale, self.counted = max(self.weights), sum(weight * need.lost for need, weight in weights.items())
+        self.highs = quiet_highs(presolve="off")
 
     def least_loss(self, opening: Opening) -> float:
         """Infinite if the opening is impossible."""
-        least, _ = self.solver.solve(_Program(self, opening, reward=0.0))
-        return least * self.scale - sum(silo.weight * silo.counted for silo in self.silos)
+        return solve_linear(_Program(self, opening, reward=0.0), self.highs).cost * self.scale - self.counted
 
     def first_to_run_out(self, opening: Opening) -> int | None:
         """The silo to branch on; None if they all last to the horizon."""
         program = _Program(self, opening, CARGO_REWARD)
-        _, values = self.solver.solve(program)
-        lasts = {}
-        for s, silo in enumerate(self.silos if values else ()):
+        if (solution := solve_linear(program, self.highs).solution) is None:
+            return None
+        values, lasts = solution.col_value, {}
+        for s, need in enumerate(self.silos):
             covered = sum(values[variable] for variable in program.cover[s])
-            if s not in opening.closed and covered < silo.buffer.need(program.horizon) * (1 - 1e-9):
-                lasts[s] = (silo.buffer.initial + covered) / silo.buffer.rate
+            if s not in opening.closed and covered < need.quantity * (1 - 1e-9):
+                lasts[s] = need.silo.runs_out(covered)
         return min(lasts, key=lasts.__getitem__, default=None)
 
 
-class _Program(SmallProgram):
+class _Program(Program):
     def __init__(self, solver: OpeningSolver, opening: Opening, reward: float) -> None:
         super().__init__()
-        self.fleet, self.silos, self.horizon = solver.fleet, solver.silos, solver.fleet.instance.horizon or 0.0
+        self.fleet, self.silos, horizon = solver.fleet, solver.silos, solver.fleet.instance.horizon or 0.0
         calls = [call for route in opening.routes for voyage in route for call in voyage]
-        self.start = {call.number: self.variable(most=self.horizon) for call in calls}
+        self.start = {call.number: self.variable(most=horizon) for call in calls}
         self.end = {call.number: self.variable() for call in calls}
         self.quantity = {(call.number, s): self.variable(cost=-reward) for call in calls for s in call.silos}
         for v, route in enumerate(opening.routes):
             self._add_route(v, route)
         self.cover = [
-            self._add_silo(s, numbers, s in opening.closed, self.silos[s].weight / solver.scale)
+            self._add_silo(s, numbers, s in opening.closed, solver.weights[s] / solver.scale)
             for s, numbers in enumerate(opening.deliveries)
         ]
         """For each silo, the variables of its loss and of its deliveries."""
@@ -67,9 +70,9 @@ class _Program(SmallProgram):
             loading = fleet.loading(v, products) if n else None
             for k in products:
                 room = loading.room[k] if loading else fleet.reach.aboard[v, k]
-                self.at_least({q: -1.0 for q in cargo if cargo[q] == k}, -room)
+                self.row(each(q for q in cargo if cargo[q] == k), most=room)
             if len(products) > 1:
-                self.at_least(dict.fromkeys(cargo, -1.0), -fleet.instance.ships[v].capacity)
+                self.row(each(cargo), most=fleet.instance.ships[v].capacity)
             for call in voyage:
                 origin = None if before is None else before.port
                 if loading and call is voyage[0]:
@@ -81,32 +84,32 @@ class _Program(SmallProgram):
         if len(route[0]) == fleet.instance.rules.max_calls_per_voyage:
             # There is no other call at which to leave the rest of the first cargo.
             span = {self.end[route[0][-1].number]: 1.0, self.start[route[0][0].number]: -1.0}
-            self.at_least(span, min(fleet.emptying(v, call.port) for call in route[0]))
+            self.row(span, min(fleet.emptying(v, call.port) for call in route[0]))
 
     def _add_call(self, v: int, call: Call, before: Call | None, passage: float, pumping: dict[int, float]) -> None:
         """start ≥ end before + passage + loading time;   end ≥ start + handling time"""
         start, end = self.start[call.number], self.end[call.number]
-        self.at_least({start: 1.0, **pumping} | ({self.end[before.number]: -1.0} if before else {}), passage)
+        self.row({start: 1.0, **pumping} | ({self.end[before.number]: -1.0} if before else {}), passage)
         handling = {q: -self.fleet.pace(v, call.port, k) for q, k in self._cargo((call,)).items()}
-        self.at_least({end: 1.0, start: -1.0, **handling}, 0)
+        self.row({end: 1.0, start: -1.0, **handling}, 0)
 
     def _add_silo(self, s: int, numbers: tuple[int, ...], closed: bool, weight: float) -> list[int]:
         """initial + brought + lost so far ≥ rate · start before each delivery, and ≤ span + rate · end after it"""
-        silo, buffer = self.silos[s], self.silos[s].buffer
-        most = math.inf if buffer.price is not None else 1e-3 + 1e-6 * buffer.span
-        lost = [*(self.variable(most=most) for _ in numbers), self.variable(silo.counted, most, weight)]
+        need, silo = self.silos[s], self.silos[s].silo
+        most = math.inf if silo.price is not None else silo.forgiven
+        lost = [*(self.variable(most=most) for _ in numbers), self.variable(need.lost, most, weight)]
         starts = [self.start[number] for number in numbers]
         for earlier, later in (*pairwise(lost), *pairwise(starts)):
-            self.at_least({later: 1.0, earlier: -1.0}, 0)
+            self.row({later: 1.0, earlier: -1.0}, 0)
         if starts:
-            self.at_least({starts[0]: 1.0}, self.fleet.reach.soonest[silo.port, silo.product])
-        fits_by = self.start if self.fleet.instance.ports[silo.port].is_concurrent else self.end
+            self.row({starts[0]: 1.0}, self.fleet.reach.soonest[need.port, need.product])
+        fits_by = self.start if self.fleet.instance.ports[need.port].is_concurrent else self.end
         brought: dict[int, float] = {}
         for number, so_far in zip(numbers, lost, strict=False):
-            self.at_least({so_far: 1.0, self.start[number]: -buffer.rate, **brought}, -buffer.initial)
+            self.row({so_far: 1.0, self.start[number]: -silo.rate, **brought}, -silo.initial)
             brought[self.quantity[number, s]] = 1.0
-            held = dict.fromkeys([so_far, *brought], -1.0)
-            self.at_least({fits_by[number]: buffer.rate, **held}, buffer.initial - buffer.span)
+            held = each([so_far, *brought], -1.0)
+            self.row({fits_by[number]: silo.rate, **held}, silo.initial - silo.span)
         if closed:
-            self.at_least({lost[-1]: 1.0, **brought}, buffer.need(self.horizon))
+            self.row({lost[-1]: 1.0, **brought}, need.quantity)
         return [lost[-1], *brought]

@@ -6,21 +6,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from mirp.analysis.facts import Buffer
+from mirp.analysis.needs import Need
 
 from .fleet import Fleet
 
 Item = TypeVar("Item")
-
-
-class Silo(NamedTuple):
-    """A consumption silo. Each unit that it loses beyond the `counted` ones weighs `weight`."""
-
-    port: int
-    product: int
-    buffer: Buffer
-    counted: float
-    weight: float
 
 
 class Call(NamedTuple):
@@ -48,11 +38,11 @@ class Opening(NamedTuple):
         return cls((((),),) * ships, ((),) * silos, frozenset())
 
 
-def products_of(voyage: Voyage, silos: Sequence[Silo]) -> frozenset[int]:
+def products_of(voyage: Voyage, silos: Sequence[Need]) -> frozenset[int]:
     return frozenset(silos[s].product for call in voyage for s in call.silos)
 
 
-def branches(fleet: Fleet, silos: Sequence[Silo], opening: Opening, s: int) -> Iterator[Opening]:
+def branches(fleet: Fleet, silos: Sequence[Need], opening: Opening, s: int) -> Iterator[Opening]:
     """Silo s gets no further delivery, or gets its next one at some place in some ship's route."""
     yield opening._replace(closed=opening.closed | {s})
     new = Call(sum(len(voyage) for route in opening.routes for voyage in route), silos[s].port, (s,))

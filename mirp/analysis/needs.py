@@ -1,0 +1,95 @@
+"""What a silo needs: how much must be moved by a time, and when it runs out. The verifier has its own account."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..problem import Instance, Silo
+
+# The verifier lets a call start up to about this long after the horizon.
+GRACE = 1e-3
+
+
+@dataclass(frozen=True)
+class DrainingSilo:
+    """A silo seen as something that runs down and that a call replenishes.
+
+    Its *level* is the stock above the minimum in a consumption silo, and the free room in a production silo.
+    `drawn` and its inverse, `runs_out`, say how it drains, and the other answers follow from those two.
+    """
+
+    span: float
+    initial: float
+    final: float
+    rate: float
+    """For limits, such as the room made while a ship lingers. Ask `drawn` for quantities."""
+    price: float | None
+    """Cost per quantity lost; None where the limit is hard."""
+    forgiven: float = 0.0
+    """The most loss that the verifier overlooks at a hard limit."""
+
+    @classmethod
+    def of(cls, silo: Silo) -> DrainingSilo:
+        initial = silo.initial - silo.minimum if silo.consumption else silo.capacity - silo.initial
+        final = 0.0 if silo.final_minimum is None else silo.final_minimum - silo.minimum
+        price = None if silo.loss_cost is None else silo.loss_cost / silo.rate
+        return cls(silo.capacity - silo.minimum, initial, final, silo.rate, price, 1e-6 * silo.capacity + 1e-3)
+
+    def drawn(self, start: Any, end: Any) -> Any:
+        """What is consumed or produced between two times, which may be a model's variables."""
+        return self.rate * (end - start)
+
+    def runs_out(self, moved: float = 0.0) -> float:
+        """When the level reaches zero, if ships have moved this much by then."""
+        return (self.initial + moved) / self.rate if self.rate else math.inf
+
+    def due_by(self, time: float) -> float:
+        """The least quantity that ships must move by this time for nothing to be lost until then."""
+        return max(0.0, self.drawn(0, time) - self.initial)
+
+    def need(self, horizon: float) -> float:
+        """The same for the whole plan, with the level that is due at its end."""
+        return max(0.0, self.drawn(0, horizon) + self.final - self.initial)
+
+    def lost_before(self, first_call: float, horizon: float) -> float:
+        """What is lost if no call starts sooner than this."""
+        return self.need(horizon) if first_call > horizon + GRACE else self.due_by(min(first_call, horizon))
+
+    def need_after(self, time: float, horizon: float) -> float:
+        """The most of the need that calls from this time on can still meet."""
+        return min(self.need(horizon), self.drawn(min(time, horizon), horizon) + self.final)
+
+    def most_moved(self, time: float) -> float:
+        """The most that ships can have moved by this time: what fills a silo, or empties a producer's."""
+        return self.span - self.initial + self.drawn(0, time)
+
+
+@dataclass(frozen=True)
+class Need:
+    """What ships must move of one product at one port, both numbered in the instance's order."""
+
+    port: int
+    product: int
+    silo: DrainingSilo
+    quantity: float
+    lost: float
+    """The part of it that is lost, at a price, before any ship can be there."""
+
+
+def needs_of(instance: Instance, soonest: np.ndarray) -> list[Need]:
+    """One for each silo and each demand. A demand is a silo that does not drain, and must end at that level.
+
+    `soonest[port, product]` is the first moment at which a ship can be there.
+    """
+    needs, horizon = [], instance.horizon or 0.0
+    for p, port in enumerate(instance.ports):
+        silos = {k: DrainingSilo(math.inf, 0.0, due, 0.0, None) for k, due in (port.demand or {}).items()}
+        for product, silo in (silos | {silo.product: DrainingSilo.of(silo) for silo in port.silos}).items():
+            k = instance.products.index(product)
+            lost = 0.0 if silo.price is None else silo.lost_before(soonest[p, k], horizon)
+            needs.append(Need(p, k, silo, silo.need(horizon), lost))
+    return needs
