@@ -1,16 +1,36 @@
 """The exact models and the bounds."""
 
+import math
 from argparse import Namespace
 from statistics import fmean, geometric_mean
+from time import process_time
+from typing import NamedTuple
 
 from harness import Case, cases, in_parallel, main, money, record, solve, table, target
 
 import mirp
+from mirp.generator import generate_with_plan
 from mirp.models.bounds import lower_bound
 from mirp.models.node_visit.formulation import STRENGTHENINGS, build_in_steps
+from mirp.models.node_visit.sister_ships import order_sister_ships
 from mirp.models.node_visit.visit_limits import visit_limits
+from mirp.models.solvers.highs import solve_with_highs
 
 PLAIN_LIMIT = 240
+# Discharge ports, horizon and number of seeds, such that most solves take about a second.
+SAMPLE = {
+    "tramp": (3, 160, 6),
+    "islands": (3, 100, 3),
+    "islands-soft": (3, 120, 3),
+    "stockout": (2, 130, 3),
+    "direct": (4, 220, 3),
+    "tanker": (3, 130, 3),
+    "producer": (2, 110, 3),
+    "cement": (2, None, 3),
+}
+LEAST_CAP, MOST_NODES = 2, 1000
+# Added to both sides of a ratio, so that the easiest instances do not decide its mean.
+SHIFTS = {"nodes": 10, "iterations": 100, "seconds": 0.1}
 
 
 def within_caps(case: Case, seconds: float, **parameters: str) -> mirp.Result:
@@ -70,34 +90,68 @@ def formulations(_: Namespace) -> list[str]:
     ]
 
 
-def sister_seconds(case: Case, without: str) -> float:
-    """Solve a case with three copies of its first ship."""
-    ships = [case.instance.ships[0].replace(name=f"V{number}") for number in (1, 2, 3)]
-    return solve(case.instance.replace(ships=ships), "milp", 15, {"visits": case.visits, "without": without}).seconds
+class Effort(NamedTuple):
+    cost: float | None
+    proven: bool
+    nodes: int
+    iterations: int
+    seconds: float
+    relaxation: float
 
 
-def relaxed_share(case: Case, without: str) -> float:
-    """The bound of the linear relaxation, as a share of the optimum."""
-    instance = case.instance
-    *_, model = build_in_steps(instance, visit_limits(instance, case.visits), set(STRENGTHENINGS) - {without})
-    return mirp.models.solve(model, relaxed=True).cost / case.cost
+def effort(instance: mirp.Instance, planted: mirp.Plan | None, without: str) -> Effort:
+    """One solve in this process. A limit on nodes, unlike one on time, ends it at the same place under any load."""
+    began, using = process_time(), set(STRENGTHENINGS) - {without}
+    *_, model = build_in_steps(instance, visit_limits(instance, LEAST_CAP, planted), using)
+    if "sister_ships" in using:
+        order_sister_ships(model, instance, None)
+    found = solve_with_highs(model, mirp.Run(iterations=MOST_NODES))
+    seconds, relaxation = process_time() - began, mirp.models.solve(model, relaxed=True).cost
+    return Effort(found.cost, found.proven, found.nodes, found.simplex_iterations, seconds, relaxation)
+
+
+def effort_row(name: str, own: list[Effort], full: list[Effort]) -> tuple[object, ...]:
+    pairs = list(zip(own, full, strict=True))
+    ratios = (
+        geometric_mean((getattr(a, measure) + shift) / (getattr(b, measure) + shift) for a, b in pairs)
+        for measure, shift in SHIFTS.items()
+    )
+    share = fmean(a.relaxation / b.cost for a, b in pairs if b.cost)
+    return name, sum(not a.proven for a in own), *(f"{ratio:.2f}" for ratio in ratios), f"{share:.1%}"
 
 
 def strengthenings(_: Namespace) -> list[str]:
-    sample, rows = cases("optimal"), []
-    for name in ("", *(name for name in STRENGTHENINGS if name != "sister_ships")):
-        results = in_parallel(lambda case, name=name: within_caps(case, 15, without=name), [(case,) for case in sample])
-        share = fmean(in_parallel(relaxed_share, [(case, name) for case in sample]))
-        seconds, nodes = sum(r.seconds for r in results), sum(r.details["nodes"] for r in results)
-        unproven = sum(r.status != "optimal" for r in results)
-        rows.append((name or "nothing", f"{seconds:.0f}", unproven, f"{nodes:,}", f"{share:.1%}"))
-    fleets = [case for case in sample if case.name.startswith(("stockout", "producer"))]
-    ordered, free = (
-        sum(in_parallel(sister_seconds, [(case, name) for case in fleets])) for name in ("", "sister_ships")
-    )
+    sample = [
+        generate_with_plan(family, ports, 2, horizon, seed)
+        for family, (ports, horizon, seeds) in SAMPLE.items()
+        for seed in range(seeds)
+    ]
+    names = ("nothing", *(name for name in STRENGTHENINGS if name != "sister_ships"))
+    efforts = {name: [effort(*case, name) for case in sample] for name in names}
+    full = efforts["nothing"]
+    rows = [effort_row(name, own, full) for name, own in efforts.items()]
+    # Generated ships differ, so these fleets are copies of one. With priced limits any fleet has a plan.
+    fleets = [
+        instance.replace(ships=[instance.ships[0].replace(name=f"V{number}") for number in (1, 2, 3)])
+        for instance, _ in sample
+        if instance.name.startswith(("stockout", "cement"))
+    ]
+    ordered, free = ([effort(fleet, None, name) for fleet in fleets] for name in ("nothing", "sister_ships"))
+    rows.append(effort_row(f"sister_ships, on {len(fleets)} fleets of three sisters", free, ordered))
+    nodes, iterations, seconds = (sum(getattr(each, measure) for each in full) for measure in SHIFTS)
     return [
-        table(["Left out", f"Seconds on {len(sample)} cases", "Unproven", "Nodes", "Mean LP bound"], rows),
-        f"With three sister ships, {len(fleets)} cases take {ordered:.0f} s, or {free:.0f} s without `sister_ships`.",
+        table(["Left out", "Unproven", "Nodes", "Simplex iterations", "CPU time", "Mean LP bound"], rows),
+        f"With nothing left out, the {len(sample)} instances take {nodes:,} nodes, {iterations:,} iterations and "
+        f"{seconds:.0f} CPU seconds.\n",
+        target(
+            "every proof gives the same optimum",
+            all(
+                math.isclose(a.cost, b.cost, rel_tol=1e-5)
+                for own, base in (*((own, full) for own in efforts.values()), (free, ordered))
+                for a, b in zip(own, base, strict=True)
+                if a.proven and b.proven
+            ),
+        ),
     ]
 
 

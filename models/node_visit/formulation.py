@@ -37,21 +37,21 @@ STOCK: tuple[Family, ...] = (stock.stock_variables, stock.stock_balance, stock.c
 INEQUALITIES: dict[str, Family] = {
     "least_calls": inequalities.least_calls,
     "covers": inequalities.drop_covers,
-    "first_call": inequalities.loss_before_first_call,
     "voyage_lengths": inequalities.voyage_lengths,
     "ship_links": inequalities.ship_links,
     "arrivals": inequalities.arrivals,
-    "working_time": inequalities.working_time,
 }
 STRENGTHENINGS = ("windows", "cargo_flows", "shared_timing", "own_calls", *INEQUALITIES, "sister_ships")
 ALIASES = {"time_flows": "shared_timing"}
+# The model has no such inequalities, but scripts that leave them out must still run.
+RETIRED = ("first_call", "working_time")
 
 
 def strengthenings(formulation: str, without: Collection[str] = ()) -> set[str]:
     """The plain formulation is the strong one with none of them."""
     if formulation not in ("strong", "plain"):
         raise InputError(unknown("formulation", formulation, ("strong", "plain")))
-    without = [ALIASES.get(name, name) for name in without]
+    without = [ALIASES.get(name, name) for name in without if name not in RETIRED]
     if strangers := [name for name in without if name not in STRENGTHENINGS]:
         raise InputError(f"without: {unknown('strengthening', strangers[0], STRENGTHENINGS)}")
     return set(STRENGTHENINGS) - set(without) if formulation == "strong" else set()

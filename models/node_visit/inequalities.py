@@ -63,23 +63,6 @@ def drop_covers(model: Model, net: Network) -> None:
             require(model.drop_covers, lost + sum(most * serves[v, i, m, k] for v, m, most in brought) >= need)
 
 
-def loss_before_first_call(model: Model, net: Network) -> None:
-    """A silo loses everything from running dry until the first ship can be there, or else until the horizon.
-
-    Σ_m lost[i,m,k] ≥ Σ_arcs (rate · soonest arrival - initial)⁺ · sails[arc into (i,1)] + need · (1 - used[i,1])
-    """
-    model.loss_before_first_call = pyo.ConstraintList()
-    for (i, k), silo in net.silos.items():
-        if silo.price is None or not net.limits[i] or not silo.need(net.horizon):
-            continue
-        lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
-        least = silo.need(net.horizon) * (1 - model.used[i, 1])
-        for v in net.callers[i, 1]:
-            ways = _ways_into(model, net, (v, i, 1))
-            least += sum(silo.due_by(min(time, net.horizon)) * taken for taken, time in ways)
-        model.loss_before_first_call.add(lost >= least)
-
-
 def voyage_lengths(model: Model, net: Network) -> None:
     """Each voyage has at most K - 1 legs between discharge calls, and with K = 2 no call has one on both sides.
 
@@ -126,16 +109,3 @@ def _ways_into(model: Model, net: Network, stop: Stop) -> Iterator[tuple[Sum, fl
     yield model.begins[stop], net.soonest[stop]
     for arc in net.into[stop]:
         yield model.sails[arc], max(soonest_arrival(net, arc), net.soonest[stop])
-
-
-def working_time(model: Model, net: Network) -> None:
-    """A ship's sailing and pumping fit between its first call's start and its last call's end.
-
-    Σ soonest · begins + Σ passage · sails + Σ (handling + lingers) ≤ Σ latest end · ends
-    """
-    model.working_time = pyo.ConstraintList()
-    for ship in net.instance.ships:
-        stops = [stop for stop in net.stops if stop[0] == ship.name]
-        busy = sum(net.soonest[s] * model.begins[s] + model.handling[s] + model.lingers[s] for s in stops)
-        busy += sum(net.passage(arc) * model.sails[arc] for stop in stops for arc in net.into[stop])
-        require(model.working_time, busy <= sum(net.latest_end(stop[1:]) * model.ends[stop] for stop in stops))

@@ -31,6 +31,12 @@ def test_a_strengthening_keeps_its_other_name():
     assert strengthenings("strong", ["time_flows"]) == set(STRENGTHENINGS) - {"shared_timing"}
 
 
+@pytest.mark.parametrize("name", ["first_call", "working_time"])
+def test_a_retired_strengthening_is_accepted_and_changes_nothing(name):
+    assert strengthenings("strong", [name]) == set(STRENGTHENINGS)
+    assert listed("tanker-110", without=name).cost == pytest.approx(3645.91, abs=2e-3)
+
+
 def test_sister_ships_are_ordered_but_no_others():
     short = {"silos": [silo(initial=200)]}
     assert [route.ship for route in mirp.solve(coast(D2=short), "milp").plan.routes if route.calls] == ["V1"]
