@@ -6,7 +6,7 @@ This lesson looks inside the method, so it imports parts that are not in the pub
 import numpy as np
 
 import mirp
-from mirp.heuristics.dispatch.simulation import Simulation
+from mirp.heuristics.papers.dispatch.simulation import Simulation
 
 cement = mirp.read("cement")
 

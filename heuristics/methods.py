@@ -10,56 +10,69 @@ from mirp.analysis.facts import require_horizon
 from mirp.methods import Method, Outcome, Parameters, Run
 from mirp.problem import Instance, Plan
 
-from . import parameters
-from .sequences.recipes import Recipe
-from .warm_up import warm_up
+from .papers import parameters
+from .papers.sequences.recipes import Recipe
 
 Solver = Callable[[Instance, Run], Outcome]
 
 
 def _sequence_search(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
     if instance.is_delivery:
-        from .delivery.sequencing import search_sequences
+        from .papers.strategies.sequencing import search_sequences
 
         return search_sequences(recipe, instance, run)
-    from .dispatch.simulation import simulate
+    from .papers.dispatch.simulation import simulate
 
     return simulate(recipe, instance, run)
 
 
 def _assignment_ga(instance: Instance, run: Run) -> Outcome:
-    from .assignments.assignment_ga import evolve_assignments
+    from .papers.assignments.assignment_ga import evolve_assignments
 
     return evolve_assignments(instance, run)
 
 
 def _hyper_ga(instance: Instance, run: Run) -> Outcome:
-    from .assignments.hyper_ga import evolve_rules
+    from .papers.rules.hyper_ga import evolve_rules
 
     return evolve_rules(instance, run)
 
 
 def _visit_orders(main: str, instance: Instance, run: Run) -> Outcome:
-    from .assignments.cega import search_visit_orders
+    from .papers.visits.cega import search_visit_orders
 
     return search_visit_orders(main, instance, run)
 
 
 def _lns(instance: Instance, run: Run) -> Outcome:
-    from .whole_plan import search_whole_plan
+    from .lns.search import search_whole_plan
 
     return search_whole_plan(instance, run)
 
 
+def _can_trade(instance: Instance) -> bool:
+    return bool(instance.ships) and not all(port.is_loading for port in instance.ports)
+
+
 def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only: str | None = None) -> Method:
+    warm: set[bool] = set()
+
     def prepare(instance: Instance, run: Run) -> None:
+        from .runtime.warm_up import compiling, toy_like
+
         if inventory_only:
             require_horizon(instance, inventory_only)
-        warm_up(solve, instance, run, thorough=solve is _lns)
+        with compiling(run):
+            if solve is _lns and not instance.is_delivery and _can_trade(instance):
+                from .lns.search import compile_engines
+
+                compile_engines(instance, run, toy_like(instance))
+            elif instance.is_delivery not in warm and _can_trade(instance):
+                solve(toy_like(instance), Run(given(), iterations=2))
+                warm.add(instance.is_delivery)
 
     def solve_if_ships_can_sail(instance: Instance, run: Run) -> Outcome:
-        trading = instance.ships and not all(port.is_loading for port in instance.ports)
-        return solve(instance, run) if trading else Outcome(Plan(instance=instance.name))
+        return solve(instance, run) if _can_trade(instance) else Outcome(Plan(instance=instance.name))
 
     return Method(summary, solve_if_ships_can_sail, given, prepare, default_time_limit=60 if inventory_only else None)
 

@@ -85,7 +85,8 @@ for seed in range(6):
     attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
     attempt(random_instance(seed, ports=4, delivery=True), "hpso", {}, 2)
 # A long plan takes the search through its other engines.
-found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 100)
+attempt(mirp.generate("tramp", ports=5, horizon=700, seed=4), "lns", {}, 150)
+found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 700)
 assert sum(len(route.calls) for route in found.plan.routes) > 50
 """
 

@@ -1,205 +1,144 @@
-"""One thread's search: which engine runs when, at what temperature, and with what prices of loss.
-
-Temperatures are shares of a typical voyage's cost, and prices are multiples of the cost of carrying a
-unit. Both were tuned on generated instances.
-"""
+"""One thread's search on an inventory problem: which engine runs when."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Collection
+import itertools
 
 import numpy as np
 
-from mirp.methods.trips import Trip
-
-from ..budget import Budget, Candidate
-from ..jit import Array
-from ..starting import Start
-from ..trade import NONE, Trade
-from ..voyages.prices import carrying_costs, hard_loss_price, typical_voyage_cost
-from ..voyages.rows import copy_rows, trips_of, write_trip
-from .annealing import adopt, anneal, construct, restore
-from .polish import polish
-from .service_design import design, write_voyages
-from .services import Services, new_services
-from .state import new_state
-from .structures import explore, new_structures, take_over
-
-# Calls in a plan, up to which each structure can be priced by its linear program.
-TINY_PLAN, SMALL_PLAN = 20, 50
-# Annealing voyages starts at one of these, and ends frozen.
-HOT, WARM, MILD, FROZEN = 0.3, 0.045, 0.025, 0.002
-STRUCTURE_ROUNDS = 6
-# The share of the budget after which there is no time to design new services.
-LAST_FRESH_START = 0.45
+from ..core.plans import count_calls, paste, snapshot, voyages_of, write_voyages
+from ..core.prices import hard_loss_price
+from ..core.schedule import ACCEPTED, BEST, PRESENT
+from .annealer import Annealer
+from .candidate import Candidate
+from .services.design import Designer
+from .state import wheel_of
+from .structures.annealing import MOST_CALLS, explore, new_structures
+from .voyages.annealing import adopt
 
 
-def _between(first: float, last: float, progress: float) -> float:
-    return float(first * (last / first) ** progress)
+class Worker(Annealer):
+    engines: frozenset[str]
 
-
-class Worker:
-    def __init__(
-        self,
-        trade: Trade,
-        start: Start,
-        seed: tuple[int, ...],
-        budget: Budget,
-        report: Callable[[str, float | None], None],
-    ) -> None:
-        self.trade, self.start, self.budget, self.report = trade, start, budget, report
-        stops = max((len(trip.ports) - 1 for trip in start.trips), default=0)
-        self.state = new_state(trade, seed, len(start.trips), stops)
-        self.plan, self.tally = self.state.plan, self.state.tally[0]
-        self.unit, self.carrying = typical_voyage_cost(trade), carrying_costs(trade)
-        self.ceiling = np.where(trade.silos["hard"], 1e5 * self.carrying, trade.silos["price"])
-        self.best = Candidate()
-        self.services: Services | None = None
-
-    def search(self) -> Candidate:
+    def run(self, engines: frozenset[str]) -> Candidate:
+        self.engines = engines
+        if "voyages" not in self.engines:
+            write_voyages(self.plan, self.start.voyages)
+            return self.explore_structures()
         self.begin()
-        if self.calls <= SMALL_PLAN:
-            self.anneal(0.05 if self.calls <= TINY_PLAN else 0.2, HOT)
-        if self.calls <= SMALL_PLAN:
-            self.explore_structures()
-        elif not self.budget.halt[0]:
+        if "structures" in self.engines:
+            self.anneal(self.tuning.small_share, self.tuning.hot)
+            if count_calls(self.plan) <= MOST_CALLS:
+                return self.explore_structures()
+        if "services" in self.engines:
             self.search_large_plan()
-        return self.best
+        else:
+            self.finish(self.tuning.hot)
+        paste(self.plan, self.best_rows)
+        return Candidate(self.best.shortfall, self.best.cost, voyages_of(self.plan))
 
     def search_large_plan(self) -> None:
-        """Try the greedy start and regular services briefly, which gives a valid plan early. Go on with the better."""
-        budget, ports = self.budget, len(self.trade.ports)
-        free = self.anneal(0.03, WARM if self.start.trips else HOT, 400 * ports, insist=False)
-        # With no valid plan yet, a trial that the clock cuts short is wasted, so it may take most of the time.
-        designing, annealing = (0.45, 0.25) if self.best.shortfall else (0.08, 0.05)
-        self.design_services(designing, 2.0, 12_000 * ports)
-        regular = self.anneal(annealing, WARM, 600 * ports)
-        if free < 0.98 * regular:
+        """Find a valid plan first. Then improve regular services or, if they do worse, the greedy plan."""
+        tuning, budget, weight = self.tuning, self.budget, self.tuning.design_weight
+        if self.best.shortfall <= tuning.nearly_valid * self.need:
+            self.repair()
+            self.anneal(tuning.trial_share, tuning.warm, tuning.trial_moves * self.ports)
+        designer, designed = self.design_until_valid()
+        if not designed:
+            self.improve_design(designer, tuning.trial_share, tuning.trial_moves * self.ports)
+            self.take_design(designer)
+            regular = self.anneal(tuning.trial_share, tuning.mild, tuning.trial_moves * self.ports)
+            if self.best.cost < tuning.clearly_better * regular:
+                self.finish(tuning.mild if self.start.voyages else tuning.hot)
+                return
+        while budget.spent < tuning.last_round:
+            designer.set_weights(self.carrying * weight)
+            until = budget.spent + tuning.design_share
+            designer.design_all(tuning.later_rounds, until - tuning.design_share / 2)
+            self.improve_design(designer, until - budget.spent, tuning.design_moves * self.ports)
+            self.take_design(designer)
+            self.anneal(self.share_left, tuning.mild, tuning.round_moves * self.ports)
+            weight = designer.dice.uniform(*tuning.later_design_weights)
+        self.finish(tuning.mild)
+
+    def design_until_valid(self) -> tuple[Designer, bool]:
+        """The first prices come quickest while loss is cheap. Then it gets dearer, until a design can be repaired.
+
+        Also returns whether the first valid plan came from a design.
+        """
+        tuning, budget, hurried = self.tuning, self.budget, self.best.shortfall > 0
+        designer = Designer(self.search, self.new_schedule(), tuning, budget, self.unit)
+        until, weights = 1.0 if hurried else budget.spent + tuning.design_share, tuning.safe_weight * self.carrying
+        designer.set_weights(tuning.design_weight * self.carrying)
+        designer.design_all(tuning.first_rounds, until, dive=not hurried)
+        for turn in itertools.count(1) if hurried else ():
+            designer.set_weights(weights, turn * tuning.safe_fine * self.unit)
+            if turn == 1:
+                designer.design_all(tuning.safe_rounds, until)
+            self.improve_design(designer, 1.0, turn * tuning.safe_moves * self.ports, tuning.repairable / turn)
+            self.take_design(designer)
+            self.repair()
+            if not self.best.shortfall or budget.spent >= 1:
+                return designer, True
+            weights = weights * np.where(self.plan.stocks["short"], tuning.stubborn_weight, 1)
+            # Where a port needs more than one ship, no design will do.
             self.go_back_to_best()
-            self.anneal(0.6, HOT)
-        while budget.spent < LAST_FRESH_START:
-            # With no valid plan yet, leave more time to find one.
-            self.design_services(0.3 if self.best.shortfall else 0.4, 3.0, 150_000 * ports)
-            self.anneal(0.25, WARM, 20_000 * ports)
-        self.go_back_to_best()
-        # The linear program's time grows with the square of the plan.
-        polishing = 2 * (self.calls / 1400) ** 2
-        affordable = polishing <= 0.05 * budget.in_seconds + 0.02
-        self.anneal(0.99 - budget.spent - affordable * 2 * polishing / budget.in_seconds, MILD)
-        if affordable and not budget.halt[0]:
-            seconds = math.inf if budget.moves else budget.seconds_left
-            if polish(self.trade, self.plan, self.state.rows, 1e3 * self.carrying.max(), seconds, budget.halt):
-                restore(self.state)
-                self.harvest()
+            self.anneal(
+                tuning.small_share, tuning.mild if turn == 1 else tuning.warm, turn**2 * tuning.trial_moves * self.ports
+            )
+            if not self.best.shortfall:
+                break
+        return designer, False
+
+    def improve_design(self, designer: Designer, share: float, most_moves: float, enough: float = -1.0) -> None:
+        """It ends early once no more than the share `enough` of the need is lost at hard limits."""
+        until, last_move = min(1.0, self.budget.spent + share), self.budget.moves_made + most_moves
+        while self.budget.spent < until and self.budget.moves_made < last_move:
+            if designer.hard_losses().sum() <= enough * self.need:
+                break
+            designer.improve(until)
+            self.report("designing services", None)
+
+    def take_design(self, designer: Designer) -> None:
+        if not self.budget.halt[0]:
+            paste(self.plan, snapshot(designer.sail()))
+            self.tally.firm = False
+            adopt(self.search)
+
+    def finish(self, heat: float) -> None:
+        """Anneal the best plan for the time left, and then solve its linear program if that is quick."""
+        while self.share_left > self.tuning.least_share:
+            self.go_back_to_best()
+            self.anneal(self.share_left, heat)
+        paste(self.plan, self.best_rows)
+        if self.polishing_share and not self.budget.halt[0]:
+            self.polish()
 
     @property
-    def calls(self) -> int:
-        voyages = self.plan.voyages[len(self.trade.ships) : self.state.rows]
-        return int((voyages["last"] + 1)[voyages["ship"] != NONE].sum())
+    def polishing_share(self) -> float:
+        """The share of the budget to keep for the linear program; 0 if it would take too much."""
+        tuning = self.tuning
+        share = (count_calls(self.plan) / tuning.calls_a_second) ** 2 / self.budget.in_seconds
+        return share if share <= tuning.most_polishing and "program" in self.engines else 0.0
 
-    def set_prices(self, prices: Array) -> None:
-        stocks = self.plan.stocks
-        stocks["price"] = np.minimum(prices, self.ceiling)
-        penalty = ((stocks["price"] - self.trade.silos["price"]) * stocks["lost"]).sum()
-        self.tally.penalty = self.plan.totals[0].penalty = penalty
+    @property
+    def share_left(self) -> float:
+        return 1 - self.budget.spent - 2 * self.polishing_share - self.tuning.least_share
 
-    def load(self, trips: list[Trip], unsound_ships: Collection[int] = ()) -> None:
-        """Start afresh from these voyages, changing them where they do not fit."""
-        self.plan.voyages["ship"][: self.state.rows] = self.plan.voyages["next"][: self.state.rows] = NONE
-        restore(self.state)
-        for trip in sorted(trips, key=lambda trip: (not trip.laden, trip.times[0][0])):
-            write_trip(self.plan, 3 * self.state.rows, trip)
-            adopt(self.state, trip.ship not in unsound_ships and len(set(trip.ports[1:])) == len(trip.ports) - 1)
-
-    def begin(self) -> None:
-        self.set_prices(np.where(self.trade.silos["hard"], 10 * self.carrying, np.inf))
-        self.load(self.start.trips, self.start.unsound_ships)
-        construct(self.state, self.budget.halt)
-        self.harvest()
-
-    def go_back_to_best(self) -> None:
-        if not self.budget.halt[0]:
-            self.load(self.best.trips)
-            restore(self.state)
-
-    def harvest(self) -> None:
-        """Go back to the best plan since the last harvest, price it exactly, and keep it if it is the best of all."""
-        copy_rows(self.plan, 2 * self.state.rows, 0, self.state.rows)
-        restore(self.state)
-        self.keep(self.tally.best_shortfall, self.tally.best, lambda: trips_of(self.plan, len(self.trade.ships)))
-
-    def keep(self, shortfall: float, cost: float, trips: Callable[[], list[Trip]]) -> None:
-        if Candidate(shortfall, cost) < self.best:
-            self.best = Candidate(float(shortfall), float(cost), trips())
-            self.report("searching", None if shortfall else cost)
-
-    def design_services(self, share: float, heat: float, most_moves: float) -> None:
-        trade, state, ships = self.trade, self.state, len(self.trade.ships)
-        if self.services is None:
-            self.services = new_services(
-                trade, self.carrying.copy(), min(trade.max_calls, self.plan.stops.shape[1] - 1, 6)
-            )
-        services, weights, before = self.services, np.ones(len(trade.silos)), 0.0
-        for progress, moves in self.budget.stage(share, 5000, most_moves):
-            weights = np.maximum(1, weights * np.exp((progress - before) * np.where(services.stocks["short"], 2, -2)))
-            services.price[:] = np.minimum(self.carrying * weights * _between(1.2, 3, progress), self.ceiling)
-            temperature, before = self.unit * _between(heat, 0.25, progress), progress
-            design(services, state.neighbours, state.sources, state.dice, moves, temperature, self.budget.halt)
-            self.report("designing services", None)
-        if not self.budget.halt[0]:
-            self.load(trips_of(self.plan, rows=range(ships, ships + write_voyages(services, self.plan))))
-            restore(state)
-
-    def anneal(self, share: float, heat: float, most_moves: float = math.inf, insist: bool = True) -> float:
-        """Loss starts cheap, so that routes can change, and gets dearer: most of all where it persists.
-
-        Returns the cost reached, with a penalty for any shortfall.
-        """
-        budget, tally, stocks, before = self.budget, self.tally, self.plan.stocks, 0.0
-        self.set_prices(2 * self.carrying)
-        tally.firm = False
-        for progress, moves in budget.stage(0.93 * share, 500, most_moves):
-            pressure = max(0.0, (progress - 0.6) / 0.4)
-            floor = self.carrying * _between(2, 3, progress) * _between(1, 12, pressure)
-            drift = np.exp((progress - before) * np.where(stocks["lost"] > 5e-4, 5, -2))
-            self.set_prices(np.maximum(floor, stocks["price"] * drift))
-            tally.focus = 0.7 if pressure and self.plan.totals[0].short else 0.4
-            tally.growth, before = 0.003 * (pressure > 0), progress
-            anneal(self.state, moves, self.unit * _between(heat, FROZEN, progress), budget.halt)
-            self.report("searching", None)
-        tally.focus, tally.growth = 0.95, 0.002
-        last_chance = budget.spent > LAST_FRESH_START and self.best.shortfall > 0
-        patience, most = (1.0, math.inf) if last_chance else (insist * min(0.15, 2 * share), 5 * most_moves)
-        for _, moves in budget.stage(patience, 500, most):
-            if tally.best_shortfall == 0:
-                break
-            anneal(self.state, moves, 0.08 * self.unit, budget.halt)
-        self.harvest()
-        # Offers that were not taken up leave ships idle. Fitting firm cargoes removes most of that.
-        tally.firm, tally.focus = True, 0.4
-        for _, moves in budget.stage(0.07 * share, 500, 0.1 * most_moves):
-            anneal(self.state, moves, 0.5 * FROZEN * self.unit, budget.halt)
-        self.harvest()
-        return float(tally.best + 5 * self.carrying.mean() * tally.best_shortfall)
-
-    def explore_structures(self) -> None:
+    def explore_structures(self) -> Candidate:
         """Several rounds of annealing, at different prices of loss. Every other one starts from the best plan."""
-        trade, price, turn = self.trade, hard_loss_price(self.trade), 0
-        search = new_structures(trade, self.plan, self.state.dice, 1e-8 * self.unit)
-        take_over(search, self.plan, 0)
-        tally, heat = search.tally[0], HOT if self.calls <= TINY_PLAN else HOT / 3
-        for progress, moves in self.budget.stage(1.0, 200):
-            number, phase = divmod(progress * STRUCTURE_ROUNDS, 1)
-            if number > turn and number % 2 and tally.best < np.inf:
-                take_over(search, search.plan, 2 * search.rows)
-            turn = int(number)
-            explore(
-                search,
-                moves,
-                self.unit * _between(heat, heat / 20, phase),
-                price * (6, 2, 20)[turn % 3],
-                self.budget.halt,
-            )
-            self.keep(tally.best_penalty, tally.best, lambda: trips_of(search.plan, len(trade.ships), 2 * search.rows))
-            self.report("searching", None)
+        tuning, tally, price, turn = self.tuning, self.tally, hard_loss_price(self.trade), 0
+        structures, wheel = (
+            new_structures(self.search, tuning.nudge * self.unit),
+            wheel_of("structures", tuning.without),
+        )
+        explore(structures, wheel, PRESENT, 0, 0.0, tuning.structure_weights[0] * price)
+        heat = tuning.structure_heat if count_calls(self.plan) <= tuning.many_calls else tuning.warm
+        for progress, moves in self.budget.stage(1.0, tuning.structure_batch):
+            number, phase = divmod(progress * tuning.structure_rounds, 1)
+            layer, turn = BEST if number > turn and number % 2 else ACCEPTED, int(number)
+            weight = tuning.structure_weights[turn % len(tuning.structure_weights)]
+            temperature = self.unit * heat / tuning.structure_cooling**phase
+            explore(structures, wheel, layer, moves, temperature, weight * price)
+            self.report("searching", None if tally.best_shortfall else tally.best)
+        return Candidate(float(tally.best_shortfall), float(tally.best), voyages_of(self.plan, BEST))

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..problem import Compartment, Instance, Port, Ship
 from ..problem.errors import UnsupportedError
-from .needs import DrainingSilo
 
 Distance = TypeVar("Distance", float, np.ndarray)
 
@@ -32,9 +31,6 @@ class Sailing(NamedTuple):
 
     def cost(self, distance: Distance) -> Distance:
         return distance * self.price
-
-
-Buffer = DrainingSilo
 
 
 def require_horizon(instance: Instance, method: str) -> float:

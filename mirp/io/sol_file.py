@@ -8,7 +8,7 @@ from pathlib import Path
 import vrplib
 from vrplib.parse import parse_solution
 
-from ..methods.trips import Trip, plan_of
+from ..methods.voyages import Voyage, plan_of
 from ..problem import Instance, Plan
 from ..problem.errors import InputError
 from ..verifier import verify
@@ -48,5 +48,5 @@ def parse_sol(instance: Instance, text: str) -> Plan:
         if sum(drops) > ship.capacity * (1 + 1e-6):
             raise InputError(f"route {number} carries more than the capacity of {ship.capacity:g}")
         cargo = [[quantity] for quantity in (sum(drops), *drops)]
-        voyages.append(Trip(0, False, [0] * len(ship.compartments), sources + ports, cargo))
+        voyages.append(Voyage(0, False, [0] * len(ship.compartments), sources + ports, cargo))
     return plan_of(instance, voyages)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..analysis.facts import DrainingSilo, distance_matrix, require_horizon
+from ..analysis.facts import distance_matrix, require_horizon
+from ..analysis.needs import DrainingSilo
 from ..problem import Instance
 
 DEARER = 1000

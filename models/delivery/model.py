@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 
 from mirp.analysis.facts import admits, leg
 from mirp.analysis.stowages import Stowage, stowages
-from mirp.methods.trips import Trip, plan_of
+from mirp.methods.voyages import Voyage, plan_of
 from mirp.problem import Instance, Plan, Port
 from mirp.problem.errors import UnsupportedError
 
@@ -216,6 +216,6 @@ def read_deliveries(model: Model) -> Plan:
                 cargo[kind.tour.ports.index(p), k] = max(0.0, pyo.value(model.delivered[n, p, k])) / count
             cargo[0] = cargo.sum(axis=0)
             voyages += [
-                Trip(kind.ship, False, list(kind.stowage.products), list(kind.tour.ports), cargo.tolist())
+                Voyage(kind.ship, False, list(kind.stowage.products), list(kind.tour.ports), cargo.tolist())
             ] * count
     return plan_of(instance, voyages)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from mirp.methods.trips import EMPTY, Trip, plan_of, start_of_route
+from mirp.methods.voyages import EMPTY, Voyage, plan_of, start_of_route
 from mirp.problem import Plan
 from mirp.problem.errors import InputError
 
@@ -24,7 +24,7 @@ def read_plan(model: Model) -> Plan:
         voyages += [start_of_route(instance, ship)] if instance.ships[ship].starts_laden else []
         while True:
             if net.is_loading(stop[1]):
-                voyages.append(Trip(ship, False, _stowage(model, net, stop), [], []))
+                voyages.append(Voyage(ship, False, _stowage(model, net, stop), [], []))
             _add_call(model, net, stop, voyages[-1])
             if not (onward := [arc for arc in net.out_of[stop] if model.sails[arc].value > 0.5]):
                 break
@@ -37,7 +37,7 @@ def _stowage(model: Model, net: Network, stop: Stop) -> list[int]:
     return [net.instance.products.index(stowed[c]) if c in stowed else EMPTY for c in net.compartments(stop[0])]
 
 
-def _add_call(model: Model, net: Network, stop: Stop, voyage: Trip) -> None:
+def _add_call(model: Model, net: Network, stop: Stop, voyage: Voyage) -> None:
     start = pyo.value(model.call_start[stop])
     stay = pyo.value(model.handling[stop]) + (model.lingers[stop].value or 0.0)
     deals = [(*stop, product) for product in net.instance.products]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mirp
-from mirp.heuristics.delivery.sequencing import loading_of, outcome_of
+from mirp.heuristics.papers.strategies.sequencing import loading_of, outcome_of
 
 CEMENT = [f"cement-delivery-v{n}" for n in range(1, 5)]
 

@@ -1,0 +1,93 @@
+"""Quick estimates, by which methods rank and filter their drafts. The evaluator has the last word."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..runtime.jit import kernel
+from .calendars import calls_before
+from .curves import flowed_by
+from .evaluator import LONGEST_PUSH
+from .sailing import ballast_leg, laden_leg, slack_between
+from .schedule import Schedule, drops_of
+from .stocks import FORGIVEN_EXCESS, brim_at, level_at, must_fit_by, spell_at, spell_of
+from .trade import EPSILON, NONE
+
+
+@kernel
+def useful_at(plan: Schedule, port: int, time: float, product: int) -> float:
+    """What a call at `time` could move of one product, or of all if it is NONE, that prevents loss and fits."""
+    useful = 0.0
+    for number in range(plan.trade.ports[port].first_silo, plan.trade.ports[port].end_silo):
+        silo = plan.trade.silos[number]
+        if plan.stocks[number].lost > FORGIVEN_EXCESS and (product == NONE or product == silo.product):
+            spell = spell_at(plan, port, time)
+            state = spell_of(plan, number, spell)
+            useful += max(
+                0.0, min(state.wanted, state.most, brim_at(plan, silo, time)) - level_at(plan, number, spell, time)
+            )
+    return useful
+
+
+@kernel
+def loss_prevented(plan: Schedule, draft: int) -> float:
+    """The price of the loss that a sailed draft would prevent."""
+    trade, value = plan.trade, 0.0
+    for row in range(plan.voyages[draft].first, plan.voyages[draft].end):
+        call = plan.calls[row]
+        spell = spell_at(plan, call.port, call.start)
+        for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
+            silo = trade.silos[number]
+            wanted = min(spell_of(plan, number, spell).wanted, brim_at(plan, silo, must_fit_by(plan, row)))
+            need = max(0.0, wanted - level_at(plan, number, spell, call.start))
+            value += plan.stocks[number].price * min(need, abs(plan.cargo[row, silo.product]))
+    return value
+
+
+@kernel
+def loss_by_delay(plan: Schedule, draft: int) -> float:
+    """The price of the loss that a sailed draft would cause by holding up its ship's next voyages."""
+    trade, previous, delay, value = plan.trade, draft, 0.0, 0.0
+    for _ in range(LONGEST_PUSH):
+        voyage = plan.voyages[previous].next
+        delay = 0.0 if voyage == NONE else delay - slack_between(plan, previous, voyage)
+        if delay <= EPSILON:
+            return value
+        for row in range(plan.voyages[voyage].first, plan.voyages[voyage].end):
+            call = plan.calls[row]
+            spell = max(calls_before(plan, call.port, call.start) - 1, 0)
+            for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
+                silo, missed = trade.silos[number], np.inf
+                if call.start + delay <= trade.horizon:
+                    missed = flowed_by(trade, silo, call.start + delay) - level_at(plan, number, spell, call.start)
+                value += plan.stocks[number].price * min(abs(plan.cargo[row, silo.product]), max(missed, 0.0))
+        previous = voyage
+    return np.inf
+
+
+@kernel
+def round_trip(plan: Schedule, voyage: int) -> tuple[float, float]:
+    """The time and cost of a voyage's legs and of the way on to the next, leaving out those that do not exist."""
+    trade, sailed, time, cost = plan.trade, plan.voyages[voyage], 0.0, 0.0
+    for call in range(sailed.first, sailed.end if drops_of(plan, voyage) else 0):
+        origin = plan.calls[call].port
+        if call + 1 < sailed.end:
+            leg = laden_leg(trade, sailed.ship, origin, plan.calls[call + 1].port)
+        else:
+            port = NONE if sailed.next == NONE else plan.calls[plan.voyages[sailed.next].first].port
+            leg = ballast_leg(trade, sailed.ship, origin, port, True)
+        if leg[1] < np.inf:
+            time, cost = time + leg[0], cost + leg[1]
+    return time, cost
+
+
+@kernel
+def fines_at_ports(plan: Schedule, voyage: int) -> float:
+    """The most that a change to a voyage could save at its silos."""
+    value = 0.0
+    for call in range(plan.voyages[voyage].first, plan.voyages[voyage].end):
+        place = plan.trade.ports[plan.calls[call].port]
+        for silo in range(place.first_silo, place.end_silo):
+            stock = plan.stocks[silo]
+            value += stock.lost * stock.price + stock.excess * stock.weight
+    return value

@@ -1,0 +1,198 @@
+"""An instance as arrays. Ports, ships, compartments and products are numbered from 0."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mirp.analysis import facts
+from mirp.analysis.needs import DrainingSilo
+from mirp.problem import Instance
+
+from ..runtime.jit import Array, inlined, table
+
+NONE = -1
+EPSILON = 1e-7
+
+
+class Trade(NamedTuple):
+    """Everything that does not change during a search."""
+
+    horizon: float
+    max_calls: int
+    full_loads: bool
+    washing: bool
+    clashing: bool
+    missing_legs: bool
+    ports: Array
+    ships: Array
+    silos: Array
+    holds: Array  # [ship, compartment]
+    terms: Array  # [ship, port]
+    goods: Array  # [port, product]
+    distance: Array  # [port, port]; infinite where there is no leg
+    carries: Array  # [ship, compartment, product]
+    clashes: Array  # [product, product]
+    aboard: Array  # [ship, product]: the cargo that it starts with
+    pieces: Array  # of the silos' curves
+    calendars: Array  # each port's, and then each ship's
+    spans: Array  # the calendars' windows and closures
+
+
+def trade_of(instance: Instance) -> Trade:
+    products = {name: k for k, name in enumerate(instance.products)}
+    ports, goods = _ports(instance, products)
+    silos, pieces = _silos(instance, products, goods)
+    ships, holds, carries, aboard = _ships(instance, products)
+    distance = facts.distance_matrix(instance)
+    clashes = np.zeros((len(products), len(products)), np.bool_)
+    for one, other in instance.incompatible:
+        clashes[products[one], products[other]] = clashes[products[other], products[one]] = True
+    openings = [Opening(facts.windows_of(port), port.window_period or 0) for port in instance.ports]
+    openings += [Opening(closures=[(-math.inf, ship.start_time)]) for ship in instance.ships]
+    return Trade(
+        float(instance.horizon or 0),
+        instance.rules.max_calls_per_voyage or 2**31,
+        instance.rules.full_loads,
+        bool(holds["wash_cost"].any() or holds["wash_time"].any()),
+        bool(clashes.any()),
+        bool(np.isinf(distance).any()),
+        *(ports, ships, silos, holds, _terms(instance, ports, distance), goods),
+        *(distance, carries, clashes, aboard, pieces, *calendars_of(openings)),
+    )
+
+
+class Opening(NamedTuple):
+    """When a port or a ship is open for work."""
+
+    windows: Sequence[tuple[float, float]] = ()
+    """Spans in which a call may start; none means always."""
+    period: float = 0
+    """After which the windows repeat; 0 if they do not."""
+    closures: Sequence[tuple[float, float]] = ()
+    """Spans that no work may overlap, in order."""
+
+
+def calendars_of(openings: Sequence[Opening]) -> tuple[Array, Array]:
+    calendars = table(len(openings), period=float, first_window=int, first_closure=int, end_closure=int)
+    spans: list[tuple[float, float]] = []
+    for number, (windows, period, closures) in enumerate(openings):
+        first = len(spans)
+        spans += [*windows, *closures]
+        calendars[number] = (period, first, first + len(windows), len(spans))
+    rows = table(len(spans), since=float, until=float)
+    rows[:] = spans
+    return calendars, rows
+
+
+def curves_of(curves: Sequence[Sequence[tuple[float, float, float]]]) -> Array:
+    """Each curve's pieces in turn: from a time on, the quantity that has flowed by then and the rate."""
+    pieces = table(sum(map(len, curves)), since=float, flowed=float, rate=float)
+    pieces[:] = [piece for curve in curves for piece in curve]
+    return pieces
+
+
+def _ports(instance: Instance, products: dict[str, int]) -> tuple[Array, Array]:
+    ports = table(len(instance.ports), setup=float, first_silo=int, end_silo=int, loading=bool, single_berth=bool)
+    goods = table((len(ports), len(products)), pace=float, demand=float, silo=int, handled=bool)
+    goods["silo"], silos = NONE, 0
+    for p, port in enumerate(instance.ports):
+        ports[p] = (port.setup_time, silos, silos + len(port.silos), port.is_loading, not port.is_concurrent)
+        silos += len(port.silos)
+        for name in port.products:
+            goods[p, products[name]] = (1 / port.rate_for(name), (port.demand or {}).get(name, 0), NONE, True)
+    return ports, goods
+
+
+def _silos(instance: Instance, products: dict[str, int], goods: Array) -> tuple[Array, Array]:
+    """`total` is all that must flow, with the final stock. `rate` is the mean, for estimates only."""
+    stored = [(p, silo) for p, port in enumerate(instance.ports) for silo in port.silos]
+    silos = table(
+        len(stored),
+        port=int,
+        product=int,
+        first_piece=int,
+        end_piece=int,
+        span=float,
+        initial=float,
+        total=float,
+        rate=float,
+        price=float,
+        hard=bool,
+    )
+    for number, (port, silo) in enumerate(stored):
+        store, product = DrainingSilo.of(silo), products[silo.product]
+        total = store.drawn(0, instance.horizon or 0) + store.final
+        levels = (store.span, store.initial, total, store.rate)
+        silos[number] = (port, product, number, number + 1, *levels, store.price or 0, store.price is None)
+        goods[port, product].silo = number
+    return silos, curves_of([[(0.0, 0.0, rate)] for rate in silos["rate"]])
+
+
+def needs_of(silos: Array) -> Array:
+    """The least that ships must move for each silo to lose nothing."""
+    return np.maximum(silos["total"] - silos["initial"], 0)
+
+
+def _ships(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, Array, Array]:
+    ships = table(
+        len(instance.ships),
+        start_port=int,
+        start_time=float,
+        speed=float,
+        rate=float,
+        ballast_speed=float,
+        ballast_rate=float,
+        pace=float,
+        demurrage=float,
+        charter=float,
+        fixed=float,
+        capacity=float,
+        holds=int,
+        laden=bool,
+    )
+    shape = (len(ships), max((len(ship.compartments) for ship in instance.ships), default=1))
+    holds = table(shape, capacity=float, cargo=float, residue=int, wash_cost=float, wash_time=float, turn=int)
+    carries, aboard = np.zeros((*shape, len(products)), np.bool_), np.zeros((len(ships), len(products)))
+    ports = {port.name: p for p, port in enumerate(instance.ports)}
+    for v, ship in enumerate(instance.ships):
+        ships[v] = (
+            *(ports[ship.start_port], ship.start_time),
+            *facts.sailing_terms(instance, ship, ballast=False),
+            *facts.sailing_terms(instance, ship, ballast=True),
+            1 / (ship.handling_rate or math.inf),
+            *(ship.demurrage_cost, ship.charter_cost, ship.fixed_cost),
+            *(ship.capacity, len(ship.compartments), ship.starts_laden),
+        )
+        for c, hold in enumerate(ship.compartments):
+            residue = products[hold.residue] if hold.residue else NONE
+            holds[v, c] = (hold.capacity, hold.aboard, residue, ship.wash_cost_of(hold), ship.wash_time_of(hold), 0)
+            carries[v, c] = [facts.carries(hold, name) for name in products]
+            aboard[v, residue] += hold.aboard
+        # holds[v, n].turn is the n-th compartment to stow: the choosiest first, then the largest.
+        count = len(ship.compartments)
+        holds["turn"][v, :count] = np.lexsort((-holds["capacity"][v, :count], carries[v, :count].sum(axis=1)))
+    return ships, holds, carries, aboard
+
+
+def _terms(instance: Instance, ports: Array, distance: Array) -> Array:
+    """`home` is the distance still to sail if the ship ends its route at the port."""
+    terms = table((len(instance.ships), len(ports)), call_cost=float, freight=float, home=float, admitted=bool)
+    for v, ship in enumerate(instance.ships):
+        terms["call_cost"][v] = [port.call_cost_for(ship.name) for port in instance.ports]
+        terms["freight"][v] = [port.freight_cost_for(ship.name) for port in instance.ports]
+        terms["admitted"][v] = [facts.admits(port, ship) for port in instance.ports]
+        if instance.rules.return_to_load:
+            terms["home"][v] = distance[:, ports["loading"] & terms["admitted"][v]].min(axis=1, initial=np.inf)
+    return terms
+
+
+@inlined
+def can_carry(trade: Trade, ship: int, product: int) -> bool:
+    for hold in range(trade.ships[ship].holds):
+        if trade.carries[ship, hold, product]:
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""The delivery problem, which has neither stocks nor times: string removal."""

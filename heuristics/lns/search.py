@@ -1,0 +1,85 @@
+"""`lns`: independent searches on each thread, and the best of their plans."""
+
+from __future__ import annotations
+
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from mirp.methods import Outcome, Run
+from mirp.methods.voyages import plan_of
+from mirp.problem import Instance
+
+from ..core.trade import Trade, trade_of
+from ..runtime.budget import Budget, until_stopped
+from ..runtime.jit import Array
+from .candidate import Candidate
+from .engines import engines_for
+from .starting import Start, read_start
+from .tuning import Tuning
+from .worker import Worker
+
+# Writing out and verifying the plan counts against the time limit. It takes about this long for each call.
+SECONDS_A_CALL = 1.2e-4
+SMALLEST_DROP = 0.1
+TUNED = Tuning()
+_compiled: set[frozenset[str]] = set()
+
+
+def _seconds_to_finish(trade: Trade) -> float:
+    silos, capacities = trade.silos, trade.ships["capacity"]
+    return float(
+        SECONDS_A_CALL * (silos["total"] / silos["span"].clip(SMALLEST_DROP * capacities.min(), capacities.max())).sum()
+    )
+
+
+def compile_engines(instance: Instance, run: Run, toy: Instance) -> None:
+    """Run the engines that an inventory instance needs, and no others, on a toy."""
+    engines = engines_for(trade_of(instance), read_start(instance, run.initial), TUNED)
+    if engines not in _compiled:
+        budget = Budget(1, math.inf, np.zeros(1, np.bool_))
+        worker = Worker(trade_of(toy), Start(), (0,), budget, lambda *_: None, TUNED)
+        worker.run(engines)
+        if "program" in engines:
+            worker.polish()
+        if "services" in engines:
+            worker.design_until_valid()
+        _compiled.add(engines)
+
+
+def search_whole_plan(instance: Instance, run: Run, tuning: Tuning = TUNED) -> Outcome:
+    trade, start, lock = trade_of(instance), read_start(instance, run.initial), threading.Lock()
+    run.report("starting", start.cost)
+    budgets = []
+    if run.time_limit is not None:
+        run = replace(run, time_limit=max(0.5 * run.time_limit, run.time_limit - _seconds_to_finish(trade)))
+
+    def report(stage: str, cost: float | None) -> None:
+        with lock:
+            run.report(stage, cost)
+
+    def search(thread: int, halt: Array) -> Candidate:
+        budgets.append(budget := Budget(run.iterations, run.remaining, halt))
+        if instance.is_delivery:
+            from .delivery.search import search_deliveries
+
+            return search_deliveries(instance, trade, start, (run.seed, thread), budget, report)
+        engines = engines_for(trade, start, tuning)
+        return Worker(trade, start, (run.seed, thread), budget, report, tuning).run(engines)
+
+    def search_on_all_threads(halt: Array) -> Candidate:
+        with ThreadPoolExecutor(run.threads) as pool:
+            return min(pool.map(search, range(run.threads), [halt] * run.threads))
+
+    best = until_stopped(run, search_on_all_threads)
+    details = {"moves": sum(budget.moves_made for budget in budgets)}
+    if start.cost is not None and (best.shortfall > 0 or best.cost >= start.cost - 1e-6):
+        return Outcome(
+            run.initial, start.cost, notes=("Nothing cheaper than the starting plan was found.",), details=details
+        )
+    return Outcome(
+        plan_of(instance, best.voyages), None if best.shortfall else best.cost, notes=start.notes, details=details
+    )

@@ -1,0 +1,1 @@
+"""Paper 3: a chromosome of ports and quantities for a series of ship assignments."""

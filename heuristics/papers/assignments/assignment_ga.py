@@ -1,0 +1,62 @@
+"""`assignment-ga`: paper 3's genetic algorithm."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mirp.methods import Outcome, Run
+from mirp.problem import Instance
+
+from ...core.trade import needs_of
+from ...runtime.budget import until_stopped
+from ...runtime.dice import new_dice
+from ...runtime.jit import Array
+from ..decoding import Decoder, decoded_outcome, new_decoder
+from .quantity_genes import breed, construct, decode
+
+PAPER_GENERATIONS = 3000
+MOST_GENES = 2 * 10**7
+
+
+def count_assignments(decoder: Decoder) -> int:
+    """The paper's largest port demand over smallest ship, or more if the fleet could not make the calls in that."""
+    trade = decoder.plan.trade
+    silos = trade.silos[~trade.ports["loading"][trade.silos["port"]]]
+    needs = needs_of(silos)
+    printed = np.bincount(silos["port"], needs).max(initial=0) / trade.ships["capacity"].min()
+    drops = np.clip(silos["span"], 1e-2 * trade.ships["capacity"].min(), np.median(trade.ships["capacity"]))
+    wanted = max(printed, np.ceil(needs / drops).sum() / len(trade.ships))
+    return min(math.ceil(wanted) + 1, decoder.plan.rows)
+
+
+def evolve_assignments(instance: Instance, run: Run) -> Outcome:
+    decoder, given, dice = new_decoder(instance, drops=1), run.parameters, new_dice(run.seed)
+    trade = decoder.plan.trade
+    sinks, by_size = (np.flatnonzero(~trade.ports["loading"]), np.argsort(-trade.ships["capacity"], kind="stable"))
+    shape = count_assignments(decoder), len(trade.ships) * (1 + trade.carries[0].size)
+    size = min(given.population, max(6, MOST_GENES // math.prod(shape)))
+    population, scores = np.zeros((size, *shape)), np.full(size, np.inf)
+    rates = np.array([given.crossover, given.mutation, given.completion])
+
+    def work(halt: Array) -> int:
+        for member in range(size):
+            if member == 0 or not halt[0]:
+                scores[member] = construct(decoder, population[member], by_size, dice, rates[2])
+        generation, stalled, elite = 0, 0, 3 if size % 2 else 4
+        while generation < (run.iterations or PAPER_GENERATIONS) and not halt[0]:
+            best, parents = scores.min(), population.copy()
+            cost = decode(decoder, parents[scores.argmin()])
+            run.report(f"generation {generation}", cost if cost < np.inf else None)
+            if stalled >= given.patience and cost < np.inf:
+                break
+            wheel = np.cumsum(1 / (scores - best + 0.1 * decoder.voyage_cost))
+            population[:elite], scores[:elite] = parents[scores.argmin()], best
+            breed(decoder, parents, wheel, population[elite:], scores[elite:], sinks, rates, dice, halt)
+            generation, stalled = generation + 1, 0 if scores.min() < best - 1e-9 else stalled + 1
+        return generation
+
+    generations = until_stopped(run, work)
+    details = {"assignments": shape[0], "generations": generations, "population": size}
+    return decoded_outcome(instance, decoder, decode(decoder, population[scores.argmin()]), dict(details))

@@ -1,0 +1,281 @@
+"""Paper 2's fitness: a sequence of ports, cut into voyages by one of three loading strategies."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.trade import EPSILON, NONE, Trade
+from ...runtime.jit import Array, by_reference, entry, inlined, kernel, table
+from ..sequences.fitness import fitness_of
+
+S1, S2, S3 = range(3)
+
+
+class Loading(NamedTuple):
+    """The items of a sequence are positions in `ports`. The rest is scratch for one walk."""
+
+    trade: Trade
+    splits: bool
+    strategies: Array
+    penalty: float  # for each demand left open, and each leg that does not exist
+    ports: Array
+    sources: Array
+    by_demand: Array  # the products, most demanded first
+    open: Array  # [position in the sequence, product]
+    fleet: Array  # [ship]
+    holds: Array  # [ship, compartment]
+    lots: Array  # [product]
+    log: Array  # the drops of the last walk, as far as there are rows
+
+
+def new_loading(trade: Trade, splits: bool, strategies: list[int], penalty: float) -> Loading:
+    demand = trade.goods["demand"]
+    ports = np.flatnonzero((demand > 0).any(axis=1))
+    return Loading(
+        trade,
+        splits,
+        np.array(strategies),
+        penalty,
+        ports,
+        np.flatnonzero(trade.ports["loading"]),
+        np.argsort(-demand.sum(axis=0), kind="stable"),
+        np.zeros((len(ports), demand.shape[1])),
+        table(len(trade.ships), port=int, used=bool),
+        table(trade.holds.shape, product=int, residue=int),
+        table(demand.shape[1], buffer=float, space=float, aboard=float),
+        new_log(0),
+    )
+
+
+def new_log(rows: int) -> Array:
+    """Each voyage has a row for each compartment (with port -1), and then one for each drop."""
+    return table(rows + 1, ship=int, source=int, port=int, product=int, quantity=float)
+
+
+@inlined
+def _note(loading: Loading, ship: int, source: int, port: int, product: int, quantity: float) -> None:
+    """Row 0 counts the rows written."""
+    head = loading.log[0]
+    head.port += 1
+    if head.port < len(loading.log):
+        row = loading.log[head.port]
+        row.ship, row.source, row.port, row.product, row.quantity = ship, source, port, product, quantity
+
+
+@kernel
+def _next_hold(loading: Loading, ship: int, source: int, product: int) -> int:
+    """The first free compartment that may take a product, or NONE."""
+    trade, free = loading.trade, NONE
+    for hold in range(trade.ships[ship].holds - 1, -1, -1):
+        stowed = loading.holds[ship, hold].product
+        if stowed == NONE:
+            free = hold if trade.carries[ship, hold, product] else free
+        elif trade.clashes[stowed, product]:
+            return NONE
+    return free if trade.goods[source, product].handled else NONE
+
+
+@inlined
+def _stow(loading: Loading, ship: int, hold: int, product: int) -> None:
+    capacity = loading.trade.holds[ship, hold].capacity
+    loading.holds[ship, hold].product = product
+    loading.lots[product].space += capacity
+    loading.lots[product].buffer -= capacity
+
+
+@kernel
+def _stow_buffer(loading: Loading, ship: int, source: int, product: int) -> None:
+    """Take free compartments until the product's buffer is stowed."""
+    while loading.lots[product].buffer > EPSILON:
+        hold = _next_hold(loading, ship, source, product)
+        if hold == NONE:
+            return
+        _stow(loading, ship, hold, product)
+
+
+@kernel
+def _choose_products(
+    loading: Loading, sequence: Array, first: int, end: int, ship: int, source: int, strategy: int
+) -> None:
+    """S1: one compartment for each product met. S2: one each time a product's demand fills it. S3: by total demand."""
+    trade, lots, free = loading.trade, loading.lots, loading.trade.ships[ship].holds
+    for position in range(first, end):
+        if free == 0:
+            return
+        for product in range(len(lots) if trade.terms[ship, loading.ports[sequence[position]]].admitted else 0):
+            lots[product].buffer += loading.open[position, product]
+            while strategy != S3 and free > 0 and lots[product].buffer > EPSILON:
+                hold = _next_hold(loading, ship, source, product)
+                if hold == NONE:
+                    break
+                if (
+                    lots[product].space > 0
+                    if strategy == S1
+                    else lots[product].buffer < trade.holds[ship, hold].capacity - EPSILON
+                ):
+                    break
+                _stow(loading, ship, hold, product)
+                free -= 1
+    for turn in range(0 if strategy == S1 else len(lots)):
+        product = loading.by_demand[turn] if strategy == S3 else turn
+        _stow_buffer(loading, ship, source, product)
+
+
+@kernel
+def _load(loading: Loading, sequence: Array, first: int, end: int, ship: int, source: int, strategy: int) -> None:
+    """A `source` of NONE takes the cargo aboard at the start. A negative `strategy` -1-k loads product k alone."""
+    trade = loading.trade
+    for product in range(len(loading.lots)):
+        loading.lots[product].buffer = loading.lots[product].space = 0.0
+    for number in range(trade.ships[ship].holds):
+        hold, loading.holds[ship, number].product = trade.holds[ship, number], NONE
+        if source == NONE and hold.cargo > 0:
+            loading.holds[ship, number].product = hold.residue
+            loading.lots[hold.residue].space += hold.cargo
+    if source != NONE and strategy >= 0:
+        _choose_products(loading, sequence, first, end, ship, source, strategy)
+    elif source != NONE:
+        loading.lots[-1 - strategy].buffer = np.inf
+        _stow_buffer(loading, ship, source, -1 - strategy)
+
+
+@kernel
+def _sail(
+    loading: Loading, sequence: Array, first: int, end: int, ship: int, source: int, commit: bool
+) -> tuple[float, float]:
+    """Stop, in sequence, wherever there is something to discharge. Returns the cost and the quantity delivered."""
+    trade, lots, vessel, position_now = (
+        loading.trade,
+        loading.lots,
+        loading.trade.ships[ship],
+        loading.fleet[ship].port,
+    )
+    cost, delivered, left, calls, origin = (
+        0.0 if loading.fleet[ship].used else vessel.fixed,
+        0.0,
+        0.0,
+        0,
+        position_now,
+    )
+    for product in range(len(lots)):
+        lots[product].aboard, lots[product].buffer = lots[product].space, 0.0
+        left += lots[product].space
+    if source != NONE:
+        cost += _leg(loading, trade.distance[origin, source], vessel.ballast_rate) + trade.terms[ship, source].call_cost
+        origin = source
+    for hold in range(vessel.holds if commit else 0):
+        _note(loading, ship, source, NONE, loading.holds[ship, hold].product, 0.0)
+    for position in range(first, end):
+        port, dropped = loading.ports[sequence[position]], 0.0
+        if left <= EPSILON or calls == trade.max_calls:
+            break
+        for product in range(len(lots) if trade.terms[ship, port].admitted else 0):
+            lot, wanted = lots[product], loading.open[position, product]
+            if lot.aboard > EPSILON and wanted > EPSILON:
+                # Without splits, a product's round ends at the first demand that does not fit.
+                quantity = min(lot.aboard, wanted) if loading.splits or wanted <= lot.aboard + EPSILON else 0.0
+                used = quantity if quantity > 0 else lot.aboard
+                lot.aboard, lot.buffer, left, dropped = (
+                    lot.aboard - used,
+                    lot.buffer + quantity,
+                    left - used,
+                    dropped + quantity,
+                )
+                if commit and quantity > 0:
+                    loading.open[position, product] -= quantity
+                    _note(loading, ship, source, port, product, quantity)
+        if dropped > 0:
+            terms = trade.terms[ship, port]
+            cost += _leg(loading, trade.distance[origin, port], vessel.rate) + terms.call_cost + terms.freight * dropped
+            origin, calls, delivered = port, calls + 1, delivered + dropped
+    for number in range(vessel.holds if trade.washing and source != NONE else 0):
+        hold = loading.holds[ship, number]
+        if hold.product != NONE and delivered > 0:
+            cost += trade.holds[ship, number].wash_cost * (hold.residue != NONE and hold.residue != hold.product)
+            hold.residue = hold.product if commit else hold.residue
+    for product in range(len(lots) if source == NONE else 0):
+        cost += loading.penalty * (lots[product].space - lots[product].buffer > EPSILON)
+    if not commit:
+        return cost + _leg(loading, trade.terms[ship, origin].home, vessel.ballast_rate), delivered
+    if delivered > 0:
+        loading.fleet[ship].port, loading.fleet[ship].used = origin, True
+    return cost, delivered
+
+
+@inlined
+def _leg(loading: Loading, distance: float, rate: float) -> float:
+    return distance * rate if distance < np.inf else loading.penalty
+
+
+@kernel
+def _best_ship(loading: Loading, sequence: Array, first: int, end: int, strategy: int) -> tuple[int, int]:
+    """The ship and loading port of the next voyage: those with the least cost per unit delivered."""
+    trade, best, least = loading.trade, (NONE, NONE), np.inf
+    for ship in range(len(trade.ships)):
+        for source in loading.sources:
+            if trade.terms[ship, source].admitted:
+                _load(loading, sequence, first, end, ship, source, strategy)
+                cost, delivered = _sail(loading, sequence, first, end, ship, source, False)
+                if delivered > 0 and cost / delivered < least:
+                    best, least = (ship, source), cost / delivered
+    return best
+
+
+@kernel
+def _next_voyage(loading: Loading, sequence: Array, first: int, end: int, strategy: int) -> tuple[float, float]:
+    ship, source = 0, NONE
+    if len(loading.fleet) == len(loading.sources) == 1 and loading.trade.terms[0, loading.sources[0]].admitted:
+        source = loading.sources[0]
+    else:
+        ship, source = _best_ship(loading, sequence, first, end, strategy)
+    if source == NONE:
+        return 0.0, 0.0
+    _load(loading, sequence, first, end, ship, source, strategy)
+    return _sail(loading, sequence, first, end, ship, source, True)
+
+
+@kernel
+def walk(loading: Loading, sequence: Array, end: int, strategy: int) -> float:
+    """The cost of serving the first `end` ports of a sequence by one strategy."""
+    trade, products, cost = loading.trade, len(loading.lots), 0.0
+    loading.log[0].port = 0
+    for position in range(end):
+        for product in range(products):
+            loading.open[position, product] = trade.goods[loading.ports[sequence[position]], product].demand
+    for ship in range(len(trade.ships)):
+        loading.fleet[ship].port, loading.fleet[ship].used = trade.ships[ship].start_port, False
+        for hold in range(trade.ships[ship].holds):
+            loading.holds[ship, hold].residue = trade.holds[ship, hold].residue
+        if trade.ships[ship].laden:
+            _load(loading, sequence, 0, end, ship, NONE, strategy)
+            cost += _sail(loading, sequence, 0, end, ship, NONE, True)[0]
+    for first in range(end):
+        for product in range(products):
+            while loading.open[first, product] > EPSILON:
+                spent, delivered = _next_voyage(loading, sequence, first, end, strategy)
+                if delivered == 0:
+                    # The strategy is stuck, as when a demand that may not be split needs several compartments.
+                    spent, delivered = _next_voyage(loading, sequence, first, end, -1 - product)
+                if delivered == 0:
+                    spent, loading.open[first, product] = loading.penalty, 0.0
+                cost += spent
+    for ship in range(len(trade.ships)):
+        if loading.fleet[ship].used:
+            cost += _leg(loading, trade.terms[ship, loading.fleet[ship].port].home, trade.ships[ship].ballast_rate)
+    return cost
+
+
+@fitness_of(Loading)
+@kernel
+def route_fitness(loading: Loading, sequence: Array, length: int) -> float:
+    least = np.inf
+    for strategy in loading.strategies:
+        least = min(least, walk(loading, sequence, length, strategy))
+    return least
+
+
+@entry
+def cost_by(loading: Loading, sequence: Array, strategy: int) -> float:
+    return walk(by_reference(loading), sequence, len(sequence), strategy)

@@ -1,0 +1,1 @@
+"""Paper 5: a sample of the order of visits and of ships."""

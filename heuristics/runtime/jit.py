@@ -1,0 +1,80 @@
+"""How kernels are compiled.
+
+`entry` marks a kernel that Python calls; `kernel`, `inlined` and `vectorised` mark those that only kernels call.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+
+from .cache import cache_folder
+from .shortcuts import chosen_shortcuts
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+Array: TypeAlias = np.ndarray[Any, Any]
+Record: TypeAlias = Any
+"""One row of a table."""
+
+_SHORTCUTS = chosen_shortcuts()
+# Left unset, forceinline is inherited from the caller, and all the code below an inlined kernel is copied into it.
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": False}
+if "uncounted" in _SHORTCUTS:
+    _INNER["_nrt"] = False
+_LINKED: dict[str, Any] = {}
+if "linking" in _SHORTCUTS:
+    from .linking import KernelCompiler
+
+    _LINKED["pipeline_class"] = KernelCompiler
+INLINED_OPTIONS = _INNER | _LINKED | {"forceinline": True}
+
+
+def table(shape: int | tuple[int, ...], **columns: type) -> Array:
+    """A zeroed array of records, whose fields read as attributes with or without the JIT."""
+    assert not any(hasattr(np.record, name) for name in columns), "NumPy's own attribute would hide the field"
+    return np.zeros(shape, np.dtype((np.record, np.dtype(list(columns.items()), align=True)), align=True))
+
+
+def entry(function: F) -> F:
+    folder, usual = cache_folder(" ".join(sorted(_SHORTCUTS))), numba.config.CACHE_DIR
+    # numba reads this setting as it decorates, so the change touches our kernels only.
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        return _compiled(function, cache=bool(folder), nogil=True, **_LINKED)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def kernel(function: F) -> F:
+    return _compiled(function, **_INNER, **_LINKED)
+
+
+def inlined(function: F) -> F:
+    return _compiled(function, **INLINED_OPTIONS)
+
+
+def vectorised(function: F) -> F:
+    """For a long loop, which numba's own pipeline optimises further than ours."""
+    return _compiled(function, **_INNER)
+
+
+def _compiled(function: F, **options: Any) -> F:
+    dispatcher = numba.njit(no_cfunc_wrapper=True, error_model="numpy", **options)(function)
+    if "unliteral" in _SHORTCUTS:
+        type_call = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: type_call(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(F, dispatcher)
+
+
+def _by_value(fields: T) -> T:
+    return fields
+
+
+if "references" in _SHORTCUTS:
+    from .reference import address_of as by_reference
+else:
+    by_reference = inlined(_by_value)

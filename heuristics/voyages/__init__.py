@@ -1,1 +1,0 @@
-"""The schedule and the voyage builder that every inventory heuristic works with."""

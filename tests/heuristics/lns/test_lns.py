@@ -1,0 +1,121 @@
+import signal
+import subprocess
+import sys
+
+import pytest
+from builders import case, coast, known_costs, silo
+
+import mirp
+from mirp.generator import FAMILIES, generate_with_plan
+
+
+@pytest.mark.parametrize("name", ["direct-1", "producer-14", "stockout-111", "tanker-11", "tanker-118", "cement"])
+def test_reaches_the_known_cost(name):
+    result = mirp.solve(case(name), "lns", iterations=300_000, threads=1)
+    assert result.cost <= float(known_costs()[name]["cost"]) * 1.0001
+
+
+@pytest.mark.parametrize("family", ["islands", "islands-soft", "tanker", "producer", "direct", "tramp"])
+def test_large_plans_are_valid_and_priced_exactly(family):
+    instance, planted = generate_with_plan(family, 16, None, 1000, 4)
+    result = mirp.solve(instance, "lns", iterations=120_000, threads=1)
+    assert sum(len(route.calls) for route in result.plan.routes) > 50
+    assert result.cost == pytest.approx(result.method_cost)
+    assert result.cost < 1.05 * mirp.verify(instance, planted).cost
+
+
+@pytest.mark.parametrize("name, method", [("islands-28-soft", "lns"), ("bulk10", "lns"), ("stockout-105", "auto")])
+def test_the_same_seed_iterations_and_threads_give_the_same_plan(name, method):
+    plans = [mirp.solve(mirp.read(name), method, iterations=3000, threads=2, seed=5).plan for _ in range(2)]
+    assert plans[0] == plans[1] is not None
+
+
+def test_a_valid_start_is_never_made_worse():
+    instance, planted = generate_with_plan("islands", 20, None, None, 1)
+    assert mirp.solve(instance, "lns", iterations=1, initial=planted).cost <= mirp.verify(instance, planted).cost
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        ({"start_time": 90}, "before the ship is ready"),
+        ({"name": "New"}, "unknown ship"),
+        ({"compartments": [900]}, "V1"),
+    ],
+)
+def test_a_start_that_no_longer_fits_is_repaired(change, words):
+    instance, planted = generate_with_plan("islands-soft", 16, None, None, 2)
+    changed = instance.replace(ships=[instance.ships[0].replace(**change), *instance.ships[1:]])
+    result = mirp.solve(changed, "lns", iterations=2000, initial=planted)
+    assert result.cost < 0.5 * mirp.verify(changed, mirp.Plan()).cost
+    assert "repairing" in str(result)
+    assert words in str(result)
+
+
+def test_no_valid_plan_names_the_shortfall():
+    # One ship cannot be at D1 by hour 12 and at D2 by hour 22, if it pumps for the hours between.
+    instance = coast(
+        D1={"silos": [silo(initial=60)]},
+        D2={"silos": [silo(initial=102)]},
+        V1={"handling_rate": 20},
+        V2={"start_time": 99},
+    )
+    result = mirp.solve(instance, "lns", iterations=5000)
+    assert (result.status, result.plan, result.cost) == ("no_plan", None, None)
+    assert not mirp.verify(instance, result.attempt).valid
+    assert all(v.rule == 13 and v.amount > 0 and v.time > 0 for v in result.violations)
+
+
+@pytest.mark.parametrize("method, name", [("auto", "cement"), ("milp", "stockout-1"), ("mhpso", "islands-100-soft")])
+def test_ctrl_c_returns_the_best_plan_so_far(method, name):
+    sent = []
+
+    def press_ctrl_c(progress):
+        if progress.cost is not None and not sent:
+            sent.append(signal.raise_signal(signal.SIGINT))
+
+    result = mirp.solve(mirp.read(name), method, time_limit=600, progress=press_ctrl_c)
+    assert (result.interrupted, result.status) == (True, "feasible")
+
+
+@pytest.mark.parametrize(
+    "name, needed", [("tanker-110", [1, 0, 0, 0]), ("cement", [1, 1, 0, 0]), ("islands-30", [0, 1, 1, 1])]
+)
+def test_the_kernels_that_an_instance_needs_and_no_others_are_compiled_before_the_clock_starts(name, needed):
+    code = f"""
+import mirp
+from mirp.heuristics.core.highs import exchange
+from mirp.heuristics.lns import services, structures, voyages, worker
+
+kernels = structures.annealing._work, voyages.annealing._work, services.pricing._work, exchange
+instance, lns = mirp.read({name!r}), mirp.methods.registry.load_method("lns")[1]
+lns.prepare(instance, mirp.Run())
+print([len(kernel.signatures) for kernel in kernels])
+lns.solve(instance, mirp.Run(iterations=300_000))
+print([len(kernel.signatures) for kernel in kernels])
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).splitlines() == [str(needed)] * 2
+
+
+def test_auto_proves_outright_where_more_calls_must_cost_more():
+    result = mirp.solve(case("tanker-110"), time_limit=20)
+    assert (result.status, result.cost, result.visit_limits) == ("optimal", pytest.approx(3645.91, abs=1e-2), None)
+
+
+def test_auto_looks_past_caps_that_make_a_case_infeasible():
+    assert mirp.solve(case("tanker-134"), iterations=100_000, threads=1).plan is not None
+
+
+def test_auto_gives_a_bound_at_any_size():
+    result = mirp.solve(mirp.read("islands-28-soft"), iterations=3000)
+    assert (result.status, result.bound_kind) == ("feasible", "round-trip relaxation")
+    assert 0 < result.gap < 1
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_generated_instances_repeat_and_their_planted_plans_are_valid(family):
+    for ports, ships, seed in [(1, None, 0), (2, 1, 1), (4, 5, 2), (27, 3, 3), (60, None, 4)]:
+        instance, planted = generate_with_plan(family, ports, ships, None, seed)
+        assert instance == mirp.generate(family, ports=ports, ships=ships, seed=seed)
+        assert sum(not port.is_loading for port in instance.ports) == ports
+        assert planted is None or mirp.verify(instance, planted).valid
