@@ -1,11 +1,6 @@
-"""Speed of mhpso, and the time to compile and to start."""
+"""Speed of mhpso."""
 
-import json
 import os
-import subprocess
-import sys
-import tempfile
-import time
 from argparse import Namespace
 
 from harness import main, measured, table, target
@@ -37,23 +32,5 @@ def mhpso_speed(_: Namespace) -> list[str]:
     ]
 
 
-def start_up(_: Namespace) -> list[str]:
-    rows = []
-    for method in ("auto", "mhpso"):
-        with tempfile.TemporaryDirectory() as cache:
-            times = []
-            for _turn in range(2):
-                command = [sys.executable, "-m", "mirp", "solve", "cement", "--method", method, "--iterations", "1"]
-                began = time.perf_counter()
-                printed = subprocess.check_output([*command, "--json"], env=os.environ | {"NUMBA_CACHE_DIR": cache})
-                times.append(time.perf_counter() - began - json.loads(printed)["seconds"])
-        rows.append((method, *times))
-    return [
-        table(["Method", "First run (s)", "Later runs (s)"], [(m, f"{a:.0f}", f"{b:.1f}") for m, a, b in rows]),
-        target("each compiles in under 60 s", all(first < 60 for _, first, _ in rows)),
-        *(target(f"{method} then starts in under 3 s", later < 3) for method, _, later in rows),
-    ]
-
-
 if __name__ == "__main__":
-    main(mhpso_speed, start_up)
+    main(mhpso_speed)

@@ -39,9 +39,13 @@ class Case:
     visits: str
 
     @property
-    def instance(self) -> mirp.Instance:
+    def source(self) -> str:
         path = CASES / f"{self.name}.json"
-        return mirp.read(path if path.exists() else self.name)
+        return str(path) if path.exists() else self.name
+
+    @property
+    def instance(self) -> mirp.Instance:
+        return mirp.read(self.source)
 
 
 def cases(*kinds: str) -> list[Case]:
@@ -69,11 +73,11 @@ def cost_of(result: mirp.Result) -> float:
     return math.inf if result.cost is None else result.cost
 
 
-def measured(code: str, environment: dict[str, str] | None = None) -> list[float]:
+def measured(code: str, environment: dict[str, str] | None = None, python: str = sys.executable) -> list[float]:
     """Run Python code in a fresh process. Returns the numbers that it prints, and then its peak memory in MB."""
     peak = "\nprint([int(line.split()[1]) / 1024 for line in open('/proc/self/status') if 'VmHWM' in line][0])"
     ran = subprocess.run(
-        [sys.executable, "-c", f"import mirp\n{code}{peak}"], env=environment, capture_output=True, text=True
+        [python, "-P", "-c", f"import mirp\n{code}{peak}"], env=environment, capture_output=True, text=True
     )
     if ran.returncode:
         raise RuntimeError(ran.stderr)
@@ -98,6 +102,7 @@ def main(*parts: Callable[[argparse.Namespace], list[str]]) -> None:
     parser.add_argument("parts", nargs="*", help=", ".join(part.__name__ for part in parts))
     parser.add_argument("--update", action="store_true", help="write the tables into the docs")
     parser.add_argument("--public", type=Path, help="a folder with tsplib/*.tsp and cvrp/*.vrp")
+    parser.add_argument("--release", help="the Python of an environment with an earlier release")
     parser.add_argument("--record", action="store_true", help="save new best plans in instances/")
     options = parser.parse_args()
     if strangers := set(options.parts) - {part.__name__ for part in parts}:
@@ -107,9 +112,9 @@ def main(*parts: Callable[[argparse.Namespace], list[str]]) -> None:
         print(f"\n## {part.__name__}\n\n{text}", flush=True)
         if options.update:
             mark = f"<!-- {part.__name__} -->"
-            [path] = [page for page in (ROOT / "docs").glob("*.md") if mark in page.read_text("utf-8")]
-            before, after = re.split(rf"{mark}.*?<!-- end -->", path.read_text("utf-8"), flags=re.DOTALL)
-            write_text(path, f"{before}{mark}\n{text}\n<!-- end -->{after}")
+            for path in (page for page in (ROOT / "docs").glob("*.md") if mark in page.read_text("utf-8")):
+                before, after = re.split(rf"{mark}.*?<!-- end -->", path.read_text("utf-8"), flags=re.DOTALL)
+                write_text(path, f"{before}{mark}\n{text}\n<!-- end -->{after}")
     sys.exit(1 if missed else 0)
 
 

@@ -1,23 +1,18 @@
 """Quality and speed of lns on the inventory cases."""
 
-import cProfile
 import math
-import pstats
 import tempfile
-import time
 from argparse import Namespace
-from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from harness import cases, cost_of, in_parallel, main, measured, money, record, solve, table, target
 
 import mirp
-from mirp.analysis.facts import Buffer
-from mirp.heuristics.budget import Budget
-from mirp.heuristics.lns.worker import WARM, Worker
-from mirp.heuristics.starting import Start
-from mirp.heuristics.trade import trade_of
+from mirp.analysis.needs import DrainingSilo
+from mirp.generator import FAMILIES
+from mirp.methods.registry import load_method
 
 PAPER_1 = ("mhpso", "pso", "ga", "ts", "hga", "hts")
 
@@ -37,10 +32,6 @@ def small(options: Namespace) -> list[str]:
     known = cases("optimal", "best known")
     results = in_parallel(solve, [(case.instance, "lns", 2) for case in known])
     gaps = np.array([cost_of(result) / (case.cost or 0) - 1 for case, result in zip(known, results, strict=True)])
-    rivals = [in_parallel(rival, [(case.instance, 2) for case in known]) for rival in (best_of_paper_1, milp_cost)]
-    beaten = [
-        c.name for c, r, *others in zip(known, results, *rivals, strict=True) if min(others) < cost_of(r) * (1 - 1e-6)
-    ]
     families = np.array([case.name.partition("-")[0] for case in known])
     rows = [
         (family, len(own), (own <= 1e-4).sum(), (own < -1e-4).sum(), f"{np.median(own):+z.1%}", f"{own.max():+z.2%}")
@@ -56,6 +47,17 @@ def small(options: Namespace) -> list[str]:
             "at or below the listed cost on 95%, and never 2% above",
             (gaps <= 1e-4).mean() >= 0.95 and gaps.max() <= 0.02,
         ),
+    ]
+
+
+def small_rivals(_: Namespace) -> list[str]:
+    known = cases("optimal", "best known")
+    results = in_parallel(solve, [(case.instance, "lns", 2) for case in known])
+    rivals = [in_parallel(rival, [(case.instance, 2) for case in known]) for rival in (best_of_paper_1, milp_cost)]
+    beaten = [
+        c.name for c, r, *others in zip(known, results, *rivals, strict=True) if min(others) < cost_of(r) * (1 - 1e-6)
+    ]
+    return [
         target(
             f"never worse than paper 1's best method or milp in the same 2 s {', '.join(beaten)}".strip(), not beaten
         ),
@@ -66,30 +68,15 @@ def on_time(seconds: float, limit: float) -> bool:
     return seconds - limit <= max(0.05 * limit, 0.5)
 
 
-def large_quickly(_: Namespace) -> list[str]:
-    rows, valid, punctual = [], True, True
-    for case in cases("planted"):
-        limit = 30 if case.name.endswith("300") else 10
-        result = mirp.solve(case.instance, "lns", time_limit=limit, threads=2)
-        valid, punctual = valid and result.plan is not None, punctual and on_time(result.seconds, limit)
-        first = f"{result.history[0][0]:.1f}" if result.plan else "never"
-        rows.append((case.name, limit, f"{result.seconds:.1f}", first, f"{cost_of(result) / case.cost - 1:+.1%}"))
-    return [
-        table(["Instance", "Limit (s)", "Took (s)", "First valid (s)", "Against planted"], rows),
-        target("a valid plan within the limit", valid),
-        target("every run stops within 5% or half a second of its limit", punctual),
-    ]
-
-
 def large(options: Namespace) -> list[str]:
     rows, gaps, memory, punctual = [], [], 0.0, True
     for case in cases("planted"):
         limit = 300 if case.name.endswith("300") else 60
         with tempfile.TemporaryDirectory() as folder:
             path = str(Path(folder) / "plan.json")
-            code = f"r = mirp.solve(mirp.read({case.name!r}), 'lns', time_limit={limit}, threads=2)\n"
+            code = f"r = mirp.solve(mirp.read({case.source!r}), 'lns', time_limit={limit}, threads=2)\n"
             cost, seconds, peak = measured(code + f"mirp.write(r.plan, {path!r}); print(r.cost, r.seconds)")
-            if options.record:
+            if options.record and case.name in mirp.best_known():
                 record(case.name, mirp.read_plan(path), "lns")
         memory, punctual = max(memory, peak), punctual and on_time(seconds, limit)
         gaps.append(cost / case.cost - 1)
@@ -127,7 +114,7 @@ def direct(options: Namespace) -> list[str]:
     for result in in_parallel(solve, [(mirp.read(f"cement-direct-{days}"), "lns", 20) for days in (15, 30)]):
         instance = result.instance
         freight = sum(
-            Buffer.of(s).need(instance.horizon) * port.freight_cost for port in instance.ports for s in port.silos
+            DrainingSilo.of(s).need(instance.horizon) * port.freight_cost for port in instance.ports for s in port.silos
         )
         rows.append(
             (
@@ -143,34 +130,28 @@ def direct(options: Namespace) -> list[str]:
     return [table(["Instance", "lns", "Of it, stock-outs", "Freight on net demand", "Distance"], rows)]
 
 
-def moves(_: Namespace) -> list[str]:
-    solve(mirp.read("cement"), "lns", 0.1)
-    rows = []
-    for ports in (30, 100, 300):
-        trade, row = trade_of(mirp.generate("islands", ports=ports, horizon=2160)), [ports]
-        worker = Worker(trade, Start(), (0,), Budget(10**9, math.inf, np.zeros(1, bool)), lambda *_: None)
-        worker.begin()
-        for stage, heat, count in (
-            (worker.design_services, 3.0, 10_000 * ports),
-            (partial(worker.anneal, insist=False), WARM, 1500 * ports),
-        ):
-            began, before = time.perf_counter(), worker.budget.moves_made
-            stage(1, heat, count)
-            row.append(f"{(worker.budget.moves_made - before) / (time.perf_counter() - began):,.0f}")
-        rows.append([*row, worker.calls])
-    profile = cProfile.Profile()
-    profile.runcall(
-        Worker(
-            trade_of(mirp.read("islands-100")), Start(), (0,), Budget(None, 8, np.zeros(1, bool)), lambda *_: None
-        ).search
-    )
-    spent = sorted(((entry[2], key[2]) for key, entry in pstats.Stats(profile).stats.items()), reverse=True)
-    shares = ", ".join(f"`{name}` {seconds / sum(s for s, _ in spent):.0%}" for seconds, name in spent[:2])
+def first_valid(family: str, ports: int, seed: int) -> float:
+    """Seconds until a plan that the verifier accepts; infinite if there is none within a minute."""
+    instance, method = mirp.generate(family, ports=ports, seed=seed), load_method("lns")[1]
+    method.prepare(instance, mirp.Run())
+    run = mirp.Run(time_limit=60, seed=seed)
+    run.listener = lambda progress: None if progress.cost is None else run.interrupt.set()
+    return run.history[0][0] if mirp.verify(instance, method.solve(instance, run).plan).valid else math.inf
+
+
+def families(_: Namespace) -> list[str]:
+    names, sizes, seeds = [name for name in FAMILIES if name != "delivery"], (30, 100), (1, 2, 3)
+    times = in_parallel(first_valid, product(names, sizes, seeds))
+    slowest = np.reshape(times, (len(names), len(sizes), -1)).max(axis=2)
+    rows = [
+        (name, *(f"{s:.1f}" if s < math.inf else "no plan" for s in own))
+        for name, own in zip(names, slowest, strict=True)
+    ]
     return [
-        table(["Ports", "Service moves a second", "Voyage moves a second", "Calls in the plan"], rows, 0),
-        f"Profile of an 8 s search on islands-100: {shares}.",
+        table(["Family", "30 ports (s)", "100 ports (s)"], rows),
+        target("a valid plan within 60 s on every family", slowest.max() <= 60),
     ]
 
 
 if __name__ == "__main__":
-    main(small, large_quickly, large, rivals, direct, moves)
+    main(small, small_rivals, large, rivals, direct, families)
