@@ -77,4 +77,5 @@ def _by_value(fields: T) -> T:
 if "references" in _SHORTCUTS:
     from .reference import address_of as by_reference
 else:
-    by_reference = inlined(_by_value)
+    # Not one of our kernels: the entry releases the arrays that this returns, so they must be counted.
+    by_reference = numba.njit(_by_value)

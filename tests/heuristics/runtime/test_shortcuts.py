@@ -34,7 +34,8 @@ def test_a_shortcut_that_no_longer_works_is_left_off_with_a_warning(new_release,
         assert chosen_shortcuts() == set(SHORTCUTS) - {"linking"}
 
 
-def test_plain_numba_gives_the_same_plan():
+@pytest.mark.parametrize("names", ["none", "linking,uncounted,unliteral"])
+def test_the_plan_is_the_same_without_shortcuts(names):
     code = "import mirp; print(mirp.solve(mirp.read('bulk10'), 'neh').plan.to_dict())"
-    printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {VARIABLE: "none"}, text=True)
+    printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {VARIABLE: names}, text=True)
     assert printed.strip() == str(mirp.solve(mirp.read("bulk10"), "neh").plan.to_dict())
