@@ -16,7 +16,23 @@ from .io import read, read_plan, write
 from .io.bundled import best_known
 from .methods import Method, Outcome, Parameters, Progress, Run
 from .methods.registry import method_names
-from .problem import Call, Cargo, Compartment, Instance, Plan, Port, Route, Rules, SeaLeg, Ship, Silo, Transfer, Units
+from .problem import (
+    Call,
+    Cargo,
+    CommittedCall,
+    Compartment,
+    Instance,
+    Order,
+    Plan,
+    Port,
+    Route,
+    Rules,
+    SeaLeg,
+    Ship,
+    Silo,
+    Transfer,
+    Units,
+)
 from .problem.errors import InputError, InputWarning, UnsupportedError
 from .report import write_report
 from .solving import solve
@@ -29,11 +45,13 @@ __version__ = "0.1.0"
 __all__ = [
     "Call",
     "Cargo",
+    "CommittedCall",
     "Compartment",
     "InputError",
     "InputWarning",
     "Instance",
     "Method",
+    "Order",
     "Outcome",
     "Parameters",
     "Plan",

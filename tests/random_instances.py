@@ -116,3 +116,68 @@ def only_stockouts(instance):
         ],
         ships=[ship.replace(**free, fixed_cost=0, wash_cost=0) for ship in instance.ships],
     )
+
+
+def random_operations(seed, ports=None, ships=None):
+    """A random instance with a random mix of the operating rules on top."""
+    dice, data = random.Random(f"operations {seed}"), random_instance(seed, ports=ports, ships=ships).to_dict()
+    horizon, products = int(data["horizon"]), data["products"]
+
+    def sometimes(chance, value, otherwise=None):
+        return value if dice.random() < chance else otherwise
+
+    def spans(longest):
+        """One or two, which do not touch."""
+        first = dice.randint(1, horizon // 2)
+        second = first + longest + dice.randint(1, 30)
+        return [[since, since + dice.randint(2, longest)] for since in (first, second)[: dice.randint(1, 2)]]
+
+    def vary(silo):
+        flow, by_time = ("consumption", "stockout_cost") if "consumption" in silo else ("production", "overflow_cost")
+        if stepped := dice.random() < 0.5:
+            times = [0, *sorted(dice.sample(range(5, horizon + 10), dice.randint(1, 2)))]
+            silo[flow] = [[since, dice.choice((0, 2, 4, 7, 11))] for since in times]
+        if (stepped or dice.random() < 0.2) and silo.pop(by_time, None):
+            silo["loss_cost"] = dice.choice((3, 15))
+        if flow == "consumption" and dice.random() < 0.4:
+            level = dice.choice((silo.get("minimum", 0), silo["capacity"] // 3, silo["capacity"] // 2))
+            silo |= {"safety_stock": level, "safety_cost": dice.choice((0.5, 4))}
+
+    def orders(product):
+        priced = (sometimes(0.7, dice.choice((2, 15))) for _ in range(2))
+        return [
+            {"product": product, "quantity": dice.choice((80, 140, 400)), "loss_cost": next(priced)}
+            | {"earliest": since + 10, "latest": until + 10}
+            for since, until in spans(45)
+        ]
+
+    for port in data["ports"]:
+        if port["name"].startswith("D") and dice.random() < 0.35:
+            port["orders"] = orders(port["silos"].pop()["product"])
+        elif len(products) > 1 and "supplies" in port and dice.random() < 0.5 and data["ports"][1]["name"] == "L2":
+            port["supplies"] = products[:1] if port["name"] == "L1" else products[1:]
+        for silo in port.get("silos", ()):
+            vary(silo)
+        port |= sometimes(0.3, {"berths": dice.choice((1, 2)), "concurrent": None}, {})
+        port["closures"] = sometimes(0.35, spans(15))
+        port["berth_cost"] = sometimes(0.4, dice.choice((3, {"V1": 9})))
+        port["loading_cost"] = sometimes(0.4 * port["name"].startswith("L"), dice.choice((0.3, {products[0]: 1})))
+
+    def commitments(ship):
+        """A voyage or the beginning of one, with some of its times and cargo."""
+        hold = ship["compartments"][0] if isinstance(ship["compartments"][0], dict) else {}
+        source, sink = dice.choice([p for p in data["ports"] if p["name"][0] == "L"]), data["ports"][-1]
+        wanted = [entry["product"] for entry in (*sink.get("silos", ()), *sink.get("orders", ()))]
+        cargo = [{"compartment": 1, "product": hold.get("cargo", {}).get("product", wanted[0]), "quantity": 100}]
+        start = dice.randint(22, 30)
+        load = {"port": source["name"], "start": sometimes(0.3, start), "end": sometimes(0.2, start + 4)}
+        drop = {"port": sink["name"], "start": sometimes(0.3, start + 30), "end": sometimes(0.2, start + 36)}
+        load["transfers"], drop["transfers"] = sometimes(0.4, cargo), sometimes(0.25, dice.choice((cargo, cargo, [])))
+        return [drop] if "cargo" in hold else [load, drop][: dice.randint(1, 2)]
+
+    for ship in data["ships"]:
+        ship["outages"] = sometimes(0.35, [[since + 8, until + 8] for since, until in spans(20)])
+        ship["end_time"] = sometimes(0.25, dice.randint(horizon * 2 // 3, horizon + 5))
+        ship["committed"] = sometimes(0.3, commitments(ship))
+    data["rules"] = data.get("rules", {}) | {"max_loads_per_voyage": dice.choice((1, 2, 2))}
+    return mirp.Instance.from_dict(data)

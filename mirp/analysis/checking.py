@@ -69,7 +69,7 @@ def _needs(instance: Instance, hard_only: bool = False) -> np.ndarray:
     for p, port in enumerate(instance.ports):
         for product, quantity in (port.demand or {}).items():
             needs[p, instance.products.index(product)] = quantity
-        for silo in (silo for silo in port.silos if silo.loss_cost is None or not hard_only):
+        for silo in (silo for silo in port.silos if silo.is_hard or not hard_only):
             need = DrainingSilo.of(silo).need(instance.horizon or 0) - hard_only * _forgiven(silo)
             needs[p, instance.products.index(silo.product)] = max(0.0, need)
     return needs
@@ -77,7 +77,7 @@ def _needs(instance: Instance, hard_only: bool = False) -> np.ndarray:
 
 def _forgiven(silo: Silo) -> float:
     """More than the verifier's tolerances could excuse."""
-    return 1e-4 * silo.capacity + 1e-2 * (1 + silo.rate)
+    return 1e-4 * silo.capacity + 1e-2 * (1 + silo.peak_rate)
 
 
 def _cover(instance: Instance, reach: Reach, p: int, silo: Silo) -> Cover:
@@ -110,7 +110,7 @@ def _why_never(instance: Instance, reach: Reach, p: int, k: int) -> str:
 def _late_arrivals(instance: Instance, reach: Reach) -> Iterator[str]:
     horizon = instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
-        for silo in (silo for silo in port.silos if silo.loss_cost is None):
+        for silo in (silo for silo in port.silos if silo.is_hard):
             k, cover = instance.products.index(silo.product), _cover(instance, reach, p, silo)
             soonest = reach.soonest[p, k] * (1 - 1e-5)
             if DrainingSilo.of(silo).lost_before(soonest, horizon) > _forgiven(silo):
@@ -196,10 +196,11 @@ def _warnings(
     for p, port in enumerate(instance.ports):
         for silo in port.silos:
             paces = [handling_pace(port, ship, silo.product) for v, ship in enumerate(ships) if reach.admitted[v, p]]
-            if max(paces, default=0) * silo.rate > 1:
+            if max(paces, default=0) * silo.peak_rate > 1:
                 yield (
                     f"at {port.name}, {silo.product} is handled at {figure(1 / max(paces))}, below the silo's own "
-                    f"rate of {figure(silo.rate)}; cargo counts from the start of a call, so plans will look too good"
+                    f"rate of {figure(silo.peak_rate)}; cargo counts from the start of a call, so plans will "
+                    "look too good"
                 )
     units = "check that distances, speeds, rates and the horizon use the same units"
     if late := [c for c in covers if c.first_arrival is not None and c.first_arrival > horizon]:

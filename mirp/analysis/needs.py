@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,20 @@ from ..problem import Instance, Silo
 
 # The verifier lets a call start up to about this long after the horizon.
 GRACE = 1e-3
+
+
+class Piece(NamedTuple):
+    """A stretch of a silo's cumulative curve: from a time on, the quantity that has flowed by then, and the rate."""
+
+    since: float
+    flowed: float
+    rate: float
+
+    def flowed_by(self, time: float) -> float:
+        return self.flowed + self.rate * (time - self.since) if self.rate else self.flowed
+
+
+STILL = (Piece(0.0, 0.0, 0.0),)
 
 
 @dataclass(frozen=True)
@@ -25,27 +41,45 @@ class DrainingSilo:
     span: float
     initial: float
     final: float
-    rate: float
-    """For limits, such as the room made while a ship lingers. Ask `drawn` for quantities."""
+    pieces: tuple[Piece, ...]
     price: float | None
     """Cost per quantity lost; None where the limit is hard."""
     forgiven: float = 0.0
     """The most loss that the verifier overlooks at a hard limit."""
+    safety: float = 0.0
+    """Demand costs `safety_price` per quantity while the level is at or below this."""
+    safety_price: float = 0.0
 
     @classmethod
     def of(cls, silo: Silo) -> DrainingSilo:
         initial = silo.initial - silo.minimum if silo.consumption else silo.capacity - silo.initial
         final = 0.0 if silo.final_minimum is None else silo.final_minimum - silo.minimum
-        price = None if silo.loss_cost is None else silo.loss_cost / silo.rate
-        return cls(silo.capacity - silo.minimum, initial, final, silo.rate, price, 1e-6 * silo.capacity + 1e-3)
+        price = silo.loss_cost if silo.time_cost is None else silo.time_cost / silo.peak_rate
+        pieces = [Piece(0.0, 0.0, silo.steps[0][1])]
+        for since, rate in silo.steps[1:]:
+            if rate != pieces[-1].rate:
+                pieces.append(Piece(since, pieces[-1].flowed_by(since), rate))
+        safety = 0.0 if silo.safety_stock is None else silo.safety_stock - silo.minimum
+        span, forgiven = silo.capacity - silo.minimum, 1e-6 * silo.capacity + 1e-3
+        return cls(span, initial, final, tuple(pieces), price, forgiven, safety, silo.safety_cost or 0.0)
+
+    @cached_property
+    def rate(self) -> float:
+        """The highest. It is for limits, such as the room made while a ship lingers; ask `drawn` for quantities."""
+        return max(piece.rate for piece in self.pieces)
+
+    def flowed_by(self, time: float) -> float:
+        return self.pieces[max(0, bisect_right(self.pieces, time, key=lambda piece: piece.since) - 1)].flowed_by(time)
 
     def drawn(self, start: Any, end: Any) -> Any:
-        """What is consumed or produced between two times, which may be a model's variables."""
-        return self.rate * (end - start)
+        """What is consumed or produced between two times. At a constant rate they may be a model's variables."""
+        return self.rate * (end - start) if len(self.pieces) == 1 else self.flowed_by(end) - self.flowed_by(start)
 
     def runs_out(self, moved: float = 0.0) -> float:
-        """When the level reaches zero, if ships have moved this much by then."""
-        return (self.initial + moved) / self.rate if self.rate else math.inf
+        """When loss begins, if ships have moved this much by then."""
+        level = self.initial + moved
+        piece = self.pieces[max(0, bisect_right(self.pieces, level, key=lambda piece: piece.flowed) - 1)]
+        return piece.since + (level - piece.flowed) / piece.rate if piece.rate else math.inf
 
     def due_by(self, time: float) -> float:
         """The least quantity that ships must move by this time for nothing to be lost until then."""
@@ -87,7 +121,7 @@ def needs_of(instance: Instance, soonest: np.ndarray) -> list[Need]:
     """
     needs, horizon = [], instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
-        silos = {k: DrainingSilo(math.inf, 0.0, due, 0.0, None) for k, due in (port.demand or {}).items()}
+        silos = {k: DrainingSilo(math.inf, 0.0, due, STILL, None) for k, due in (port.demand or {}).items()}
         for product, silo in (silos | {silo.product: DrainingSilo.of(silo) for silo in port.silos}).items():
             k = instance.products.index(product)
             lost = 0.0 if silo.price is None else silo.lost_before(soonest[p, k], horizon)

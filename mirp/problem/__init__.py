@@ -2,13 +2,16 @@
 
 from .fields import Cargo, Compartment, Port, Rules, SeaLeg, Ship, Silo, Units
 from .instance import Instance
+from .operations import CommittedCall, Order
 from .plan import Call, Plan, Route, Transfer
 
 __all__ = [
     "Call",
     "Cargo",
+    "CommittedCall",
     "Compartment",
     "Instance",
+    "Order",
     "Plan",
     "Port",
     "Route",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 
+from .contradictions import find_contradictions
 from .distances import why_not_by_sea
 from .errors import Location, Problem, unknown
 from .fields import InstanceFields, Port, Ship
@@ -44,6 +45,7 @@ class _Checker:
         for number, ship in enumerate(instance.ships):
             yield from self._ship(ship, ("ships", number))
         yield from self._distances()
+        yield from find_contradictions(instance)
 
     def _known(self, kind: str, names: object, at: Location) -> Iterator[Problem]:
         """`names` is one name, a list of them or a map from them. Anything else holds no name."""
@@ -53,18 +55,20 @@ class _Checker:
                 yield Problem(unknown(kind, name, known), (*at, name) if isinstance(names, Mapping) else at)
 
     def _port(self, port: Port, at: Location) -> Iterator[Problem]:
-        for field in ("supplies", "demand", "handling_rate"):
+        for field in ("supplies", "demand", "handling_rate", "loading_cost"):
             yield from self._known("product", getattr(port, field), (*at, field))
-        for field in ("call_cost", "freight_cost"):
+        for field in ("call_cost", "freight_cost", "berth_cost"):
             yield from self._known("ship", getattr(port, field), (*at, field))
-        for number, silo in enumerate(port.silos):
-            yield from self._known("product", silo.product, (*at, "silos", number, "product"))
-        discharges = port.demand is not None or any(silo.consumption for silo in port.silos)
+        for field in ("silos", "orders"):
+            for number, entry in enumerate(getattr(port, field)):
+                yield from self._known("product", entry.product, (*at, field, number, "product"))
+        discharges = port.demand is not None or port.orders or any(silo.consumption for silo in port.silos)
+        stocked = [*port.supplies, *(silo.product for silo in port.silos), *(port.demand or ())]
         if port.is_loading and discharges:
             yield Problem("cannot both load and discharge; split it into two ports at distance 0", at)
         elif not port.is_loading and not discharges:
-            yield Problem("neither loads nor discharges; give it supplies, silos or demand", at)
-        elif len(set(port.products)) < len(port.products):
+            yield Problem("neither loads nor discharges; give it supplies, silos, orders or demand", at)
+        elif len(set(stocked)) < len(stocked):
             yield Problem("lists a product twice; give each product one silo or one entry in supplies", at)
         if self.instance.is_delivery and port.silos:
             yield Problem("silos need a horizon; add one to the instance, or use demand", (*at, "silos"))
@@ -77,6 +81,11 @@ class _Checker:
     def _ship(self, ship: Ship, at: Location) -> Iterator[Problem]:
         yield from self._known("port", ship.start_port, (*at, "start_port"))
         yield from self._known("port", ship.barred_ports, (*at, "barred_ports"))
+        for number, call in enumerate(ship.committed):
+            yield from self._known("port", call.port, (*at, "committed", number, "port"))
+            for place, transfer in enumerate(call.transfers or ()):
+                here = (*at, "committed", number, "transfers", place, "product")
+                yield from self._known("product", transfer.product, here)
         for number, compartment in enumerate(ship.compartments):
             here = (*at, "compartments", number)
             yield from self._known("product", compartment.products, (*here, "products"))

@@ -16,6 +16,11 @@ _SECONDS = {
     **dict.fromkeys(("d", "day", "days"), 86400),
     **dict.fromkeys(("week", "weeks"), 604800),
 }
+TIME_FIELDS = (
+    *("horizon", "windows", "closures", "earliest", "latest", "consumption", "production"),
+    *("start_time", "end_time", "outages", "start", "end"),
+)
+_PARTS_WITH_TIMES = ("ports", "silos", "orders", "ships", "committed")
 NEEDS_UNIT = "dates need a unit of time; set it to min, h, day or week"
 
 
@@ -51,7 +56,7 @@ def show_time(instance: InstanceFields, time: float) -> str:
 
 
 def with_numeric_times(data: Any) -> Any:
-    """An instance's fields, with any ISO date in the horizon, a start time or a window turned into a time."""
+    """An instance's fields, with any ISO date in one that holds times turned into a time."""
     if not isinstance(data, Mapping) or data.get("calendar_start") is None:
         return data
     units, start = data.get("units"), _as_date(data["calendar_start"])
@@ -68,18 +73,15 @@ def with_numeric_times(data: Any) -> Any:
         date = _as_date(value)
         return value if date is None else calendar.time(date)
 
-    def each(field: str, time: str) -> dict[str, Any]:
-        if not isinstance(data.get(field), list | tuple):
-            return {}
-        return {
-            field: [{**x, time: numeric(x[time])} if isinstance(x, Mapping) and time in x else x for x in data[field]]
-        }
+    def converted(part: Any) -> Any:
+        if isinstance(part, list | tuple):
+            return [converted(item) for item in part]
+        if not isinstance(part, Mapping):
+            return part
+        times = {field: numeric(part[field]) for field in TIME_FIELDS if field in part}
+        return {**part, **times, **{field: converted(part[field]) for field in _PARTS_WITH_TIMES if field in part}}
 
-    return (
-        {**data, "calendar_start": start, "horizon": numeric(data.get("horizon"))}
-        | each("ships", "start_time")
-        | each("ports", "windows")
-    )
+    return {**converted(data), "calendar_start": start}
 
 
 def _as_date(value: Any) -> datetime | None:

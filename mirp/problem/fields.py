@@ -10,15 +10,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, NaiveDatetime, Tag, model_validator
 
 from . import limits
-from .schema import Amount, Flag, FrozenMap, Model, Name, Positive, Signed
+from .operations import CommittedCalls, Order, RateOrSteps, Spans
+from .schema import Amount, Count, Flag, FrozenMap, Model, Name, Positive, Signed
 
 
 def _number_or_map(value: Any) -> str:
     return "<map>" if isinstance(value, Mapping) else "<number>"
-
-
-def _whole(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _ordered(window: tuple[float, float]) -> tuple[float, float]:
@@ -36,11 +33,11 @@ RateMap = Annotated[dict[Name, Positive], AfterValidator(FrozenMap)]
 CostByShip = Annotated[
     Annotated[Amount, Tag("<number>")] | Annotated[AmountMap, Tag("<map>")], Discriminator(_number_or_map)
 ]
+CostByProduct = CostByShip
 RateByProduct = Annotated[
     Annotated[Positive, Tag("<number>")] | Annotated[RateMap, Tag("<map>")], Discriminator(_number_or_map)
 ]
 Window = Annotated[tuple[Amount, Amount], AfterValidator(_ordered)]
-Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole)]
 
 
 class Units(Model):
@@ -59,8 +56,10 @@ class Units(Model):
 class Rules(Model):
     max_calls_per_voyage: Count | None = None
     """Most discharge calls in one voyage; 1 is direct delivery. Default: no limit."""
+    max_loads_per_voyage: Count = 1
+    """Most loading calls in a row with which a voyage begins. Default: 1."""
     full_loads: Flag = False
-    """Each loading fills every compartment. Default: false."""
+    """A voyage's loadings fill every compartment. Default: false."""
     return_to_load: Flag = True
     """A used ship ends by sailing to the nearest loading port that admits it. Default: true."""
     split_deliveries: Flag = True
@@ -76,23 +75,29 @@ class Silo(Model):
     """Most stock that fits."""
     minimum: Amount = 0
     """Stock below this cannot be drawn. Default: 0."""
-    consumption: Positive | None = None
-    """Quantity drawn per time. Give this or production."""
-    production: Positive | None = None
-    """Quantity made per time. Give this or consumption."""
+    consumption: RateOrSteps | None = None
+    """Quantity drawn per time, constant or in steps. Give this or production."""
+    production: RateOrSteps | None = None
+    """Quantity made per time, constant or in steps. Give this or consumption."""
     final_minimum: Amount | None = None
     """Consumption silo: stock due at the horizon. Default: the minimum."""
     stockout_cost: Amount | None = None
-    """Cost per time spent empty. Without it, running dry is forbidden."""
+    """Cost per time spent empty. Without it or loss_cost, running dry is forbidden."""
     overflow_cost: Amount | None = None
-    """Cost per time spent full. Without it, overflowing is forbidden."""
+    """Cost per time spent full. Without it or loss_cost, overflowing is forbidden."""
+    loss_cost: Amount | None = None
+    """Cost per quantity lost, in place of stockout_cost or overflow_cost. Rates in steps take only this one."""
+    safety_stock: Amount | None = None
+    """Consumption silo: demand that falls at or below this stock costs safety_cost. Default: none."""
+    safety_cost: Amount | None = None
+    """Cost per quantity of demand while the stock is at or below safety_stock."""
 
     @model_validator(mode="after")
     def _levels_agree(self) -> Self:
         faults = []
         if (self.consumption is None) == (self.production is None):
             faults.append("give either consumption or production")
-        for field in ("initial", "final_minimum"):
+        for field in ("initial", "final_minimum", "safety_stock"):
             level = getattr(self, field)
             if level is not None and not self.minimum <= level <= self.capacity:
                 faults.append(
@@ -102,21 +107,44 @@ class Silo(Model):
             faults.append("overflow_cost is for production silos; use stockout_cost")
         if self.consumption is None and self.stockout_cost is not None:
             faults.append("stockout_cost is for consumption silos; use overflow_cost")
-        if self.consumption is None and self.final_minimum is not None:
-            faults.append("final_minimum is for consumption silos; remove it")
+        for field in ("final_minimum", "safety_stock"):
+            if self.consumption is None and getattr(self, field) is not None:
+                faults.append(f"{field} is for consumption silos; remove it")
+        if (self.safety_stock is None) != (self.safety_cost is None):
+            faults.append("give both safety_stock and safety_cost, or neither")
+        if self.time_cost is not None:
+            by_time = "stockout_cost" if self.consumption else "overflow_cost"
+            if self.loss_cost is not None:
+                faults.append(f"give {by_time} or loss_cost, not both")
+            elif self.has_steps:
+                faults.append(f"{by_time} needs a constant rate; with steps, give loss_cost per quantity")
         if faults:
             raise ValueError("; ".join(faults))
         return self
 
     @property
-    def rate(self) -> float:
-        """Consumption or production, whichever the silo has."""
-        return self.consumption or self.production or 0.0
+    def has_steps(self) -> bool:
+        return isinstance(self.consumption or self.production, tuple)
 
     @property
-    def loss_cost(self) -> float | None:
-        """Cost per time spent empty or full; None where the limit is hard."""
+    def steps(self) -> tuple[tuple[float, float], ...]:
+        """(from, rate) of consumption or production, whichever the silo has. A constant rate is one step."""
+        flow = self.consumption or self.production or 0.0
+        return flow if isinstance(flow, tuple) else ((0.0, flow),)
+
+    @property
+    def peak_rate(self) -> float:
+        return max(rate for _, rate in self.steps)
+
+    @property
+    def time_cost(self) -> float | None:
+        """Cost per time spent empty or full."""
         return self.stockout_cost if self.consumption else self.overflow_cost
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether any loss makes a plan invalid."""
+        return self.time_cost is None and self.loss_cost is None
 
 
 class Port(Model):
@@ -136,8 +164,12 @@ class Port(Model):
     """At most one for each product."""
     demand: AmountMap | None = None
     """Delivery problem only: the quantity due of each product."""
+    orders: Annotated[tuple[Order, ...], Field(max_length=limits.ORDERS)] = ()
+    """Quantities due within spans of time, of products that have no silo here."""
     concurrent: Flag | None = None
-    """Serves any number of ships at once. Default: true without silos, else false."""
+    """Serves several ships at once. Default: true without silos, else false."""
+    berths: Count | None = None
+    """Most calls at a time; 1 means not concurrent. Default: one, or any number where concurrent."""
     handling_rate: RateByProduct | None = None
     """Quantity loaded or discharged per time. Default: no limit."""
     setup_time: Amount = 0
@@ -146,6 +178,10 @@ class Port(Model):
     """Cost of each call. Default: 0."""
     freight_cost: CostByShip = 0
     """Cost per quantity discharged. Default: 0."""
+    berth_cost: CostByShip = 0
+    """Cost per time from a call's start to its end. Default: 0."""
+    loading_cost: CostByProduct = 0
+    """Cost per quantity loaded. Default: 0."""
     max_dwt: Amount | None = None
     """Largest deadweight admitted. Default: no limit."""
     max_draft: Amount | None = None
@@ -154,6 +190,8 @@ class Port(Model):
     """Spans in which a call may start. Default: always open."""
     window_period: Positive | None = None
     """The windows repeat after this time. Default: they do not repeat."""
+    closures: Spans = ()
+    """Spans with no service, which no call may overlap."""
 
     @property
     def is_loading(self) -> bool:
@@ -161,12 +199,26 @@ class Port(Model):
 
     @property
     def is_concurrent(self) -> bool:
+        if self.berths is not None:
+            return self.berths > 1
         return not self.silos if self.concurrent is None else self.concurrent
+
+    @property
+    def berth_limit(self) -> int | None:
+        """Most calls at a time; None for any number."""
+        return self.berths or (None if self.is_concurrent else 1)
+
+    @cached_property
+    def orders_by_product(self) -> dict[str, tuple[Order, ...]]:
+        """Each product's orders, the earliest first."""
+        in_turn = sorted(self.orders, key=lambda order: order.earliest)
+        products = dict.fromkeys(order.product for order in self.orders)
+        return {product: tuple(order for order in in_turn if order.product == product) for product in products}
 
     @cached_property
     def products(self) -> tuple[str, ...]:
         """The products that can be loaded or discharged here."""
-        return (*self.supplies, *(silo.product for silo in self.silos), *(self.demand or ()))
+        return (*self.supplies, *(silo.product for silo in self.silos), *self.orders_by_product, *(self.demand or ()))
 
     def rate_for(self, product: str) -> float:
         """The port's own handling rate for a product; infinite without a limit."""
@@ -177,6 +229,12 @@ class Port(Model):
 
     def freight_cost_for(self, ship: str) -> float:
         return _entry(self.freight_cost, ship, 0.0)
+
+    def berth_cost_for(self, ship: str) -> float:
+        return _entry(self.berth_cost, ship, 0.0)
+
+    def loading_cost_for(self, product: str) -> float:
+        return _entry(self.loading_cost, product, 0.0)
 
 
 def _entry(value: float | Mapping[str, float] | None, key: str, default: float) -> float:
@@ -233,15 +291,15 @@ class Ship(Model):
     cost_per_distance: Amount | None = None
     """Default: 0, or 1 in a delivery problem."""
     ballast_speed: Positive | None = None
-    """Speed on legs that end at a loading port. Default: the speed."""
+    """Speed on the way to a voyage's first loading, and home. Default: the speed."""
     ballast_cost_per_distance: Amount | None = None
-    """Cost on legs that end at a loading port. Default: cost_per_distance."""
+    """Cost on the way to a voyage's first loading, and home. Default: cost_per_distance."""
     handling_rate: Positive | None = None
     """Quantity per time; the lower of the ship's and the port's applies. Default: no limit."""
     demurrage_cost: Amount = 0
     """Cost per idle time. Default: 0."""
     charter_cost: Amount = 0
-    """Hire per time, from each loading to the next arrival at a loading port. Default: 0."""
+    """Hire per time, from each voyage's first loading to the next arrival at a loading port. Default: 0."""
     fixed_cost: Amount = 0
     """Paid once if the ship makes any call. Default: 0."""
     wash_cost: Amount = 0
@@ -254,6 +312,12 @@ class Ship(Model):
     """Draft, held against each port's max_draft. Default: 0."""
     barred_ports: tuple[Name, ...] = ()
     """Ports at which it may not call."""
+    outages: Spans = ()
+    """Spans off hire, such as a dry dock with the trip to the yard."""
+    end_time: Amount | None = None
+    """Every call ends by this time. Default: no limit."""
+    committed: CommittedCalls = ()
+    """The calls with which its route must begin."""
 
     @property
     def capacity(self) -> float:

@@ -11,9 +11,9 @@ from pydantic import ConfigDict, model_validator
 
 from .consistency import MOST_PROBLEMS
 from .errors import InputError, Location, Problem, nearest_name, unknown
-from .fields import Count
 from .instance import Instance
-from .schema import Amount, Model, Name, Signed, describe
+from .operations import TransferFields
+from .schema import Model, Name, Signed, describe
 
 
 class _Decision(Model):
@@ -33,12 +33,10 @@ class _Decision(Model):
         return data
 
 
-class Transfer(_Decision):
+class Transfer(TransferFields, _Decision):
     """Cargo moved into a compartment at a loading port, or out of it at a discharge port."""
 
-    compartment: Count
-    product: Name
-    quantity: Amount
+    model_config = _Decision.model_config
 
 
 class Call(_Decision):

@@ -6,7 +6,7 @@ import typing
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from .errors import InputError, Location, Problem, unknown
@@ -16,7 +16,7 @@ V = TypeVar("V")
 
 # Beyond this, sums of products overflow or swamp the rules' tolerances.
 LARGEST = 1e15
-UNION_TAGS = ("<number>", "<map>")
+UNION_TAGS = ("<number>", "<map>", "<list>")
 
 
 class FrozenMap(dict[K, V]):
@@ -42,6 +42,11 @@ def _printable(name: str) -> str:
     return name
 
 
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole)]
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_printable)]
 Signed = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]

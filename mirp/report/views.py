@@ -115,7 +115,7 @@ def silos_worst_first(instance: Instance, verdict: Verdict) -> list[tuple[Silo, 
             (stock.port, stock.product) not in broken,
             -round(stock.cost, 2),
             -round(stock.lost, 2),
-            margin / silo.rate,
+            margin / silo.peak_rate,
         )
 
     return [(silos[stock.port, stock.product], stock) for stock in sorted(verdict.stocks, key=rank)]

@@ -54,10 +54,10 @@ class SiloLog:
                 self._transfer(call, quantity)
         self._run_until(self.horizon)
         shortfall = max(0.0, (silo.final_minimum or 0.0) - self.stock) if silo.consumption else 0.0
-        lost = silo.rate * sum(until - since for since, until in self.outages) + shortfall
-        cost = (silo.loss_cost or 0.0) * lost / silo.rate
+        lost = silo.peak_rate * sum(until - since for since, until in self.outages) + shortfall
+        cost = (silo.time_cost or 0.0) * lost / silo.peak_rate
         self.findings.costs["stockout" if silo.consumption else "overflow"] += cost
-        if silo.loss_cost is None and lost > 1e-6 * silo.capacity + 1e-3:
+        if silo.is_hard and lost > 1e-6 * silo.capacity + 1e-3:
             self._hard_limit_broken(lost, shortfall)
         return StockTimeline(
             self.port.name, silo.product, tuple(self.points), tuple(self.outages), shortfall, lost, cost
@@ -65,7 +65,7 @@ class SiloLog:
 
     def _run_until(self, time: float) -> None:
         silo, time = self.silo, min(max(time, self.clock), self.horizon)
-        limit, change = (silo.minimum, -silo.rate) if silo.consumption else (silo.capacity, silo.rate)
+        limit, change = (silo.minimum, -silo.peak_rate) if silo.consumption else (silo.capacity, silo.peak_rate)
         at_limit = self.clock + (limit - self.stock) / change
         if at_limit < time:
             self.points.append((at_limit, limit))
@@ -79,7 +79,7 @@ class SiloLog:
 
     def _transfer(self, call: PortCall, quantity: float) -> None:
         silo = self.silo
-        meanwhile = 0.0 if self.port.is_concurrent else silo.rate * max(0.0, call.end - call.start)
+        meanwhile = 0.0 if self.port.is_concurrent else silo.peak_rate * max(0.0, call.end - call.start)
         moves = f"{figure(quantity)} of {silo.product}"
         if silo.consumption:
             excess = self.stock + quantity - meanwhile - silo.capacity

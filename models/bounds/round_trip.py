@@ -104,7 +104,7 @@ def _call_cost_per_unit(port: Port, ship: Ship) -> float:
     charge, span = port.call_cost_for(ship.name), sum(silo.capacity - silo.minimum for silo in port.silos)
     if not span or port.is_concurrent:
         return charge / min(span or math.inf, ship.capacity)
-    rate, pace = (sum(silo.rate for silo in port.silos), max(handling_pace(port, ship, k) for k in port.products))
+    rate, pace = (sum(silo.peak_rate for silo in port.silos), max(handling_pace(port, ship, k) for k in port.products))
     lingering = (ship.capacity - span) / rate - ship.capacity * pace
     if lingering <= 0:
         return charge / ship.capacity

@@ -73,7 +73,7 @@ class Network:
         for ship in (ship for ship in self.instance.ships if admits(port, ship)):
             stays += [ship.capacity * handling_pace(port, ship, product) for product in port.products]
             if not port.is_concurrent:
-                stays += [capacity_for(ship, silo.product) / silo.rate for silo in port.silos]
+                stays += [capacity_for(ship, silo.product) / silo.peak_rate for silo in port.silos]
         return max(stays)
 
     def index(self) -> None:

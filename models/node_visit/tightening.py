@@ -29,7 +29,7 @@ def largest_drop(net: Network, port: Port, product: str, ship: str | None = None
 
 def _hard_silos(net: Network, port: Port) -> Iterator[tuple[DrainingSilo, float]]:
     for silo in port.silos:
-        if silo.loss_cost is None:
+        if silo.is_hard:
             yield net.silos[port.name, silo.product], largest_drop(net, port, silo.product)
 
 

@@ -1,0 +1,107 @@
+"""Operating data that contradict themselves, whatever the plan. What takes sailing to find out is left to `check`."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from .dates import show_time
+from .errors import Location, Problem
+from .fields import InstanceFields, Port, Ship
+
+OPERATING_FIELDS = {
+    "rules": ("max_loads_per_voyage",),
+    "ports": ("berths", "closures", "berth_cost", "loading_cost", "orders"),
+    "ships": ("outages", "end_time", "committed"),
+}
+
+
+def find_contradictions(instance: InstanceFields) -> Iterator[Problem]:
+    if instance.is_delivery:
+        yield from _needing_a_horizon(instance)
+        return
+    for number, port in enumerate(instance.ports):
+        if port.berths is not None and port.concurrent not in (None, port.berths > 1):
+            message = f"{port.berths} disagrees with concurrent, as only 1 means not concurrent; remove concurrent"
+            yield Problem(message, ("ports", number, "berths"))
+        yield from _steps(instance, port, ("ports", number, "silos"))
+        yield from _orders(instance, port, ("ports", number, "orders"))
+    for number, ship in enumerate(instance.ships):
+        yield from _outages(instance, ship, ("ships", number, "outages"))
+        yield from _commitments(instance, ship, ("ships", number, "committed"))
+
+
+def _needing_a_horizon(instance: InstanceFields) -> Iterator[Problem]:
+    for part, fields in OPERATING_FIELDS.items():
+        stated = getattr(instance, part)
+        for number, owner in enumerate(stated) if isinstance(stated, tuple) else [(None, stated)]:
+            for field in fields:
+                if getattr(owner, field) != type(owner).model_fields[field].default:
+                    at = (part, field) if number is None else (part, number, field)
+                    yield Problem("needs a horizon; add one to the instance, or remove this", at)
+
+
+def _steps(instance: InstanceFields, port: Port, at: Location) -> Iterator[Problem]:
+    for number, silo in enumerate(port.silos):
+        here = (*at, number, "consumption" if silo.consumption else "production")
+        if silo.steps[0][0] != 0:
+            message = f"the first step begins at {show_time(instance, silo.steps[0][0])}"
+            yield Problem(f"{message}; add one from {show_time(instance, 0)}, when the plan begins", (*here, 0))
+        for step, ((before, _), (since, _)) in enumerate(pairwise(silo.steps), 1):
+            if since <= before:
+                message = f"begins at {show_time(instance, since)}, and the step before it at "
+                message += f"{show_time(instance, before)}; put the steps in order of time, with each time once"
+                yield Problem(message, (*here, step))
+
+
+def _orders(instance: InstanceFields, port: Port, at: Location) -> Iterator[Problem]:
+    stored, laycans = {silo.product for silo in port.silos}, defaultdict(list)
+    for number, order in enumerate(port.orders):
+        if order.product in stored:
+            yield Problem(f"{order.product} has a silo at {port.name}; keep the silo or the orders", (*at, number))
+        laycans[order.product].append((order.earliest, order.latest, number))
+    for product, spans in laycans.items():
+        for (opens, closes, _), (next_opens, _, number) in pairwise(sorted(spans)):
+            if next_opens <= closes:
+                message = f"touches or overlaps the order of {product} {_between(instance, opens, closes)}"
+                yield Problem(f"{message}; join the two, or leave a gap between them", (*at, number))
+
+
+def _outages(instance: InstanceFields, ship: Ship, at: Location) -> Iterator[Problem]:
+    outages = sorted((since, until, number) for number, (since, until) in enumerate(ship.outages))
+    for (since, until, _), (next_since, _, number) in pairwise(outages):
+        if next_since < until:
+            yield Problem(f"overlaps the outage {_between(instance, since, until)}; join the two", (*at, number))
+    for since, until, number in outages:
+        if ship.starts_laden and since <= ship.start_time < until:
+            message = f"covers {show_time(instance, ship.start_time)}, when {ship.name} starts with cargo aboard"
+            yield Problem(f"{message}; move the outage or the start_time", (*at, number))
+
+
+def _commitments(instance: InstanceFields, ship: Ship, at: Location) -> Iterator[Problem]:
+    reached = 0.0
+    for number, call in enumerate(ship.committed):
+        if number and call.port == ship.committed[number - 1].port:
+            yield Problem(f"follows another call at {call.port}; join the two", (*at, number, "port"))
+        for field, time in (("start", call.start), ("end", call.end)):
+            if time is None:
+                continue
+            if time < reached and not math.isclose(time, reached, rel_tol=1e-6, abs_tol=1e-4):
+                message = f"{show_time(instance, time)} is before {show_time(instance, reached)}, which {ship.name} is "
+                yield Problem(f"{message}committed to earlier; put its calls and times in order", (*at, number, field))
+            reached = time
+        listed = set()
+        for place, transfer in enumerate(call.transfers or ()):
+            here = (*at, number, "transfers", place, "compartment")
+            if transfer.compartment > len(ship.compartments):
+                message = f"{ship.name} has compartments 1 to {len(ship.compartments)}, not {transfer.compartment}"
+                yield Problem(message, here)
+            elif transfer.compartment in listed:
+                yield Problem(f"compartment {transfer.compartment} appears twice in one call; join the two", here)
+            listed.add(transfer.compartment)
+
+
+def _between(instance: InstanceFields, since: float, until: float) -> str:
+    return f"from {show_time(instance, since)} to {show_time(instance, until)}"
