@@ -6,9 +6,11 @@ from collections import defaultdict
 
 from ..problem import Instance, Plan
 from ..problem.plan import require_fit
-from .ports import PortCall, SiloLog, check_berth, check_demand, in_order
+from .orders import follow_orders
+from .ports import PortCall, check_berths, check_demand, in_order
 from .ships import ShipLog
-from .verdict import Findings, Verdict
+from .silos import SiloLog
+from .verdict import Findings, OrderOutcome, StockTimeline, Verdict
 from .windows import Openings
 
 
@@ -27,17 +29,20 @@ def verify(instance: Instance, plan: Plan) -> Verdict:
         for ship in instance.ships
         for voyage in ShipLog(instance, ship, openings, findings).follow(routes.get(ship.name, ()))
     ]
-    stocks = []
+    stocks: list[StockTimeline] = []
+    orders: list[OrderOutcome] = []
     for name, calls in _calls_by_port(instance, plan).items():
         port = instance.port(name)
         if instance.horizon is None:
             check_demand(port, calls, instance.rules.split_deliveries, findings)
             continue
         calls = in_order(port, calls)
-        check_berth(port, calls, findings)
+        check_berths(port, calls, findings)
         stocks += [SiloLog(port, silo, instance.horizon, findings).follow(calls) for silo in port.silos]
+        orders += follow_orders(port, calls, findings)
     violations = sorted(findings.violations, key=lambda violation: violation.time or 0.0)
-    return Verdict(findings.costs, tuple(violations), tuple(findings.warnings), tuple(voyages), tuple(stocks))
+    timelines = tuple(voyages), tuple(stocks), tuple(orders)
+    return Verdict(findings.costs, tuple(violations), tuple(findings.warnings), *timelines)
 
 
 def _calls_by_port(instance: Instance, plan: Plan) -> dict[str, list[PortCall]]:

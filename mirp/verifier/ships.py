@@ -1,11 +1,15 @@
-"""Rules 1 to 8: follow one ship along its route."""
+"""Rules 1 to 8, 14, 18 and 20: follow one ship along its route."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
-from ..problem import Call, Instance, Port, Ship, Transfer
+from ..problem import Call, Instance, Port, Ship
+from .commitments import broken_commitments
+from .holds import Holds
+from .spans import Stoppages
 from .verdict import Findings, Passage, VerifiedCall, Violation, Voyage, exceeds, figure
 from .windows import Openings
 
@@ -19,23 +23,24 @@ class ShipLog:
         self.port = ship.start_port
         self.clock = ship.start_time
         self.call_start: float | None = ship.start_time
-        self.aboard = [compartment.aboard for compartment in ship.compartments]
-        self.product = [compartment.residue for compartment in ship.compartments]
+        self.holds = Holds(instance, ship, self.costs, self._broken)
+        self.outages = Stoppages(ship.outages)
         self.hired_since = ship.start_time if ship.starts_laden else None
         self.voyages: list[list[VerifiedCall]] = []
 
     def follow(self, calls: Sequence[Call]) -> list[Voyage]:
+        self.findings.violations += broken_commitments(self.ship, calls)
         if not calls:
             if self.ship.starts_laden:
-                self._broken(1, "starts with cargo aboard, so it must be used", sum(self.aboard))
+                self._broken(1, "starts with cargo aboard, so it must be used", sum(self.holds.aboard))
             return []
         self.costs["fixed"] += self.ship.fixed_cost
-        for call in calls:
-            self._call(call)
+        for call, following in zip_longest(calls, calls[1:]):
+            self._call(call, following)
         self._close_voyage()
-        self._require_empty("after its last call")
+        self.holds.require_empty("after its last call")
         homeward = self._sail_home() if self.instance.rules.return_to_load else None
-        self._end_hire()
+        self._end_hire(0.0)
         return [
             Voyage(self.ship.name, number, tuple(made), homeward if number == len(self.voyages) else None)
             for number, made in enumerate(self.voyages, 1)
@@ -45,26 +50,29 @@ class ShipLog:
         time = None if self.instance.is_delivery else self.call_start
         self.findings.violations.append(Violation(rule, text, self.ship.name, self.port, product, time, amount))
 
-    def _call(self, call: Call) -> None:
+    def _call(self, call: Call, following: Call | None) -> None:
         port = self.instance.port(call.port)
-        if port.is_loading and self.voyages:
+        # Where a voyage has only one loading, a second in a row begins another voyage.
+        several = self.instance.rules.max_loads_per_voyage > 1
+        first_loading = port.is_loading and not (several and self.voyages and self.voyages[-1][-1].loading)
+        last_loading = port.is_loading and not (several and following and self.instance.port(following.port).is_loading)
+        if first_loading and self.voyages:
             self._close_voyage()
         self.call_start = call.start
-        passage = self._sail_to(port)
+        passage = self._sail_to(port, ballast=first_loading, pauses=first_loading)
         self._check_entry(port, passage)
-        if port.is_loading:
-            self._end_hire()
+        if first_loading:
+            self._end_hire(passage.off_hire)
             self.hired_since = call.start
-        if port.is_loading or not self.voyages:
+        if first_loading or not self.voyages:
             self.voyages.append([])
         self.costs["calls"] += port.call_cost_for(self.ship.name)
-        self._check_transfers(port, call.transfers)
-        washed = self._load(call.transfers) if port.is_loading else self._discharge(port, call.transfers)
+        washed = self._move_cargo(port, call, first_loading, last_loading)
         self.voyages[-1].append(self._keep_time(port, call, passage, washed))
 
     # Voyages
 
-    def _sail_to(self, port: Port) -> Passage:
+    def _sail_to(self, port: Port, ballast: bool, pauses: bool) -> Passage:
         ship, origin, departure = self.ship, self.port, self.clock
         self.port = port.name
         distance = self.instance.distance(origin, port.name)
@@ -74,14 +82,15 @@ class ShipLog:
         speed, price = ship.speed, ship.cost_per_distance
         if price is None:
             price = 1.0 if self.instance.is_delivery else 0.0
-        if port.is_loading:
+        if ballast:
             speed = ship.ballast_speed or speed
             price = price if ship.ballast_cost_per_distance is None else ship.ballast_cost_per_distance
         self.costs["travel"] += distance * price
         if self.instance.is_delivery:
-            return Passage(origin, port.name, distance, None, None)
-        self.clock += distance / speed
-        return Passage(origin, port.name, distance, departure, self.clock)
+            return Passage(origin, port.name, distance, None, None, ballast)
+        off_hire = self.outages.pause(departure, distance / speed) if pauses else 0.0
+        self.clock += distance / speed + off_hire
+        return Passage(origin, port.name, distance, departure, self.clock, ballast, off_hire)
 
     def _refusal(self, port: Port) -> str | None:
         if port.name in self.ship.barred_ports:
@@ -108,6 +117,10 @@ class ShipLog:
             self._broken(1, "the loading call is not followed by a discharge call")
         elif limit is not None and calls > limit:
             self._broken(1, f"{calls} discharge calls in one voyage; the limit is {limit}", calls - limit)
+        loadings, limit = len(self.voyages[-1]) - calls, self.instance.rules.max_loads_per_voyage
+        if loadings > limit:
+            self._broken(14, f"{loadings} loading calls in one voyage; the limit is {limit}", loadings - limit)
+        self._check_outages(self.voyages[-1])
 
     def _sail_home(self) -> Passage | None:
         ports = [port for port in self.instance.ports if port.is_loading and not self._refusal(port)]
@@ -116,73 +129,30 @@ class ShipLog:
         if not distances:
             self._broken(3, "there is no leg home to a loading port that admits the ship")
             return None
-        return self._sail_to(self.instance.port(min(distances, key=distances.__getitem__)))
+        return self._sail_to(self.instance.port(min(distances, key=distances.__getitem__)), ballast=True, pauses=False)
 
-    def _end_hire(self) -> None:
+    def _end_hire(self, off_hire: float) -> None:
         if self.hired_since is not None and not self.instance.is_delivery:
-            self.costs["charter"] += self.ship.charter_cost * max(0.0, self.clock - self.hired_since)
+            self.costs["charter"] += self.ship.charter_cost * max(0.0, self.clock - self.hired_since - off_hire)
         self.hired_since = None
 
     # Cargo
 
-    def _require_empty(self, when: str) -> None:
-        for index, quantity in enumerate(self.aboard):
-            if exceeds(quantity, 0):
-                product = self.product[index]
-                text = f"{figure(quantity)} of {product} is still in compartment {index + 1} {when}"
-                self._broken(2, text, quantity, product)
-        self.aboard = [0.0] * len(self.aboard)
-
-    def _check_transfers(self, port: Port, transfers: Sequence[Transfer]) -> None:
-        seen = set()
-        for transfer in transfers:
-            if transfer.compartment in seen:
-                self._broken(4, f"compartment {transfer.compartment} appears twice in one call")
-            seen.add(transfer.compartment)
-            if transfer.product not in port.products:
-                text = f"the port does not handle {transfer.product}"
-                self._broken(4, text, transfer.quantity, transfer.product)
-
-    def _load(self, transfers: Sequence[Transfer]) -> tuple[int, ...]:
+    def _move_cargo(self, port: Port, call: Call, first_loading: bool, last_loading: bool) -> tuple[int, ...]:
         """Returns the compartments washed."""
-        self._require_empty("when the ship comes to load")
-        washed = []
-        for transfer in transfers:
-            number, product = transfer.compartment, transfer.product
-            compartment = self.ship.compartments[number - 1]
-            if compartment.products is not None and product not in compartment.products:
-                self._broken(4, f"compartment {number} may not carry {product}", transfer.quantity, product)
-            if self.product[number - 1] not in (None, product):
-                washed.append(number)
-                self.costs["washing"] += self.ship.wash_cost_of(compartment)
-            self.product[number - 1] = product
-            self.aboard[number - 1] += transfer.quantity
-        for number, (compartment, quantity) in enumerate(zip(self.ship.compartments, self.aboard, strict=True), 1):
-            holds = f"compartment {number} is loaded with {figure(quantity)} of {figure(compartment.capacity)}"
-            if exceeds(quantity, compartment.capacity):
-                self._broken(4, f"{holds}, which does not fit", quantity - compartment.capacity)
-            elif self.instance.rules.full_loads and exceeds(compartment.capacity, quantity):
-                self._broken(4, f"{holds}, and loads must be full", compartment.capacity - quantity)
-        listed = {transfer.product for transfer in transfers}
-        for one, other in self.instance.incompatible if len(listed) > 1 else ():
-            if one in listed and other in listed:
-                self._broken(5, f"{one} and {other} are incompatible and are aboard together")
-        return tuple(washed)
-
-    def _discharge(self, port: Port, transfers: Sequence[Transfer]) -> tuple[int, ...]:
-        for transfer in transfers:
-            number, product, quantity = transfer.compartment, transfer.product, transfer.quantity
-            self.costs["freight"] += quantity * port.freight_cost_for(self.ship.name)
-            held = self.aboard[number - 1] if self.product[number - 1] == product else 0.0
-            if exceeds(quantity, held):
-                text = f"discharges {figure(quantity)} of {product} from compartment {number}"
-                self._broken(4, f"{text}, which holds {figure(held)} of it", quantity - held, product)
-            if held > 0:
-                self.aboard[number - 1] = held - quantity if exceeds(held, quantity) else 0.0
-        if not any(transfer.quantity > 0 for transfer in transfers):
+        self.holds.check_transfers(port, call.transfers)
+        if not any(transfer.quantity > 0 for transfer in call.transfers) and not (first_loading and last_loading):
             when = "" if self.call_start is None else f" at time {figure(self.call_start)}"
             self.findings.warnings.append(f"{self.ship.name} calls at {port.name}{when} and moves nothing")
-        return ()
+        if not port.is_loading:
+            self.holds.discharge(port, call.transfers)
+            return ()
+        if first_loading:
+            self.holds.require_empty("when the ship comes to load")
+        washed = self.holds.load(port, call.transfers)
+        if last_loading:
+            self.holds.check_stowage()
+        return washed
 
     # Time
 
@@ -193,6 +163,8 @@ class ShipLog:
             return VerifiedCall(*facts, 0.0, None, None, None, 0.0, 0.0)
         wash_time = sum(ship.wash_time_of(ship.compartments[number - 1]) for number in washed)
         ready = self.clock + port.setup_time + wash_time
+        if passage.ballast:
+            ready += self.outages.pause(self.clock, port.setup_time + wash_time)
         pumps = ship.handling_rate or math.inf
         handling = sum(t.quantity / min(pumps, port.rate_for(t.product)) for t in call.transfers)
         if exceeds(ready, start) or start < 0:
@@ -200,11 +172,27 @@ class ShipLog:
         if exceeds(handling, end - start):
             text = f"lasts {figure(end - start)}, but handling takes {figure(handling)}"
             self._broken(7, text, handling - (end - start))
+        self._check_calendars(port, start, end, horizon)
+        idle = max(0.0, end - start - handling) + (0.0 if passage.ballast else max(0.0, start - ready))
+        self.costs["demurrage"] += ship.demurrage_cost * idle
+        self.costs["calls"] += port.berth_cost_for(ship.name) * max(0.0, end - start)
+        self.clock = end
+        return VerifiedCall(*facts, wash_time, ready, start, end, handling, idle)
+
+    def _check_calendars(self, port: Port, start: float, end: float, horizon: float) -> None:
         if exceeds(start, horizon):
             self._broken(8, f"starts after the horizon of {figure(horizon)}", start - horizon)
         if (miss := self.openings.miss(port, start)) is not None:
             self._broken(8, f"starts {figure(miss)} away from the nearest of the port's windows", miss)
-        idle = max(0.0, end - start - handling) + (0.0 if port.is_loading else max(0.0, start - ready))
-        self.costs["demurrage"] += ship.demurrage_cost * idle
-        self.clock = end
-        return VerifiedCall(*facts, wash_time, ready, start, end, handling, idle)
+        if closure := self.openings.closure(port, start, end):
+            text = f"the port is closed from {figure(closure[0])} to {figure(closure[1])}"
+            self._broken(18, text, min(end - closure[0], closure[1] - start))
+        if (last := self.ship.end_time) is not None and exceeds(end, last):
+            self._broken(20, f"ends at {figure(end)}, after the ship's end_time of {figure(last)}", end - last)
+
+    def _check_outages(self, voyage: Sequence[VerifiedCall]) -> None:
+        start, end = voyage[0].start if voyage[0].loading else self.ship.start_time, voyage[-1].end
+        if start is not None and end is not None and (outage := self.outages.clash(start, end)):
+            text = f"the voyage from {figure(start)} to {figure(end)} overlaps the ship's outage"
+            text += f" from {figure(outage[0])} to {figure(outage[1])}"
+            self._broken(20, text, min(end - outage[0], outage[1] - start))

@@ -8,13 +8,21 @@ from typing import Any
 
 from ..problem import Transfer
 
-COST_PARTS = ("travel", "calls", "freight", "fixed", "washing", "demurrage", "charter", "stockout", "overflow")
+COST_PARTS = (
+    *("travel", "calls", "freight", "loading", "fixed", "washing", "demurrage", "charter"),
+    *("stockout", "overflow", "safety"),
+)
 HARD_LIMIT_RULE = 13
+ORDER_RULE = 17
 
 
 def exceeds(value: float, limit: float) -> bool:
     """`value > limit`, by more than the rules forgive."""
     return value - limit > 1e-6 * max(abs(value), abs(limit)) + 1e-4
+
+
+def differs(one: float, other: float) -> bool:
+    return exceeds(one, other) or exceeds(other, one)
 
 
 def figure(value: float) -> str:
@@ -34,6 +42,11 @@ class Violation:
     time: float | None = None
     amount: float | None = None
 
+    @property
+    def is_shortfall(self) -> bool:
+        """Whether it is a loss at a hard silo or a hard order not met, which leaves the plan fit to sail."""
+        return self.rule in (HARD_LIMIT_RULE, ORDER_RULE) and self.ship is None
+
     def __str__(self) -> str:
         place = " at ".join(name for name in (self.ship, self.port) if name)
         when = "" if self.time is None else f", time {figure(self.time)}"
@@ -49,6 +62,10 @@ class Passage:
     distance: float
     departure: float | None
     arrival: float | None
+    ballast: bool = False
+    """Whether it leads to a voyage's first loading, or home."""
+    off_hire: float = 0.0
+    """The time between departure and arrival that the ship spends in outages."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +87,7 @@ class VerifiedCall:
 
 @dataclass(frozen=True)
 class Voyage:
-    """A loading call and its discharge calls. `homeward` is set on a ship's last voyage, if it returns."""
+    """Loading calls and their discharge calls. `homeward` is set on a ship's last voyage, if it returns."""
 
     ship: str
     number: int
@@ -91,6 +108,29 @@ class StockTimeline:
     lost: float
     """Quantity lost in the outages, plus the final shortfall."""
     cost: float
+    """Of what is lost."""
+    safety_spans: tuple[tuple[float, float], ...] = ()
+    """Spans spent at or below the safety stock."""
+    safety_demand: float = 0.0
+    """The demand that falls in those spans."""
+    safety_cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class OrderOutcome:
+    """An order and what the plan delivers of it. `cost` is that of what is missing."""
+
+    port: str
+    product: str
+    quantity: float
+    earliest: float
+    latest: float
+    hard: bool
+    deliveries: tuple[tuple[str, float, float], ...]
+    """(ship, start, quantity) of each call that counts towards it."""
+    delivered: float
+    missing: float
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -102,6 +142,7 @@ class Verdict:
     warnings: tuple[str, ...]
     voyages: tuple[Voyage, ...] = field(repr=False)
     stocks: tuple[StockTimeline, ...] = field(repr=False)
+    orders: tuple[OrderOutcome, ...] = field(default=(), repr=False)
 
     @property
     def valid(self) -> bool:

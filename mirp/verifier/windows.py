@@ -1,4 +1,4 @@
-"""Whether a call starts inside one of its port's windows."""
+"""Whether a call starts inside one of its port's windows, and keeps clear of its closures."""
 
 from __future__ import annotations
 
@@ -6,14 +6,22 @@ from bisect import bisect_right
 from itertools import accumulate
 
 from ..problem import Port
+from .spans import Span, Stoppages
 from .verdict import exceeds
 
 
 class Openings:
-    """Each port's windows, sorted once so that a port with thousands of them is still quick."""
+    """Each port's windows and closures, sorted once so that a port with thousands of them is still quick."""
 
     def __init__(self) -> None:
         self._sorted: dict[str, tuple[list[float], list[float]]] = {}
+        self._closures: dict[str, Stoppages] = {}
+
+    def closure(self, port: Port, start: float, end: float) -> Span | None:
+        """A closure that a call overlaps, if any."""
+        if port.name not in self._closures:
+            self._closures[port.name] = Stoppages(port.closures)
+        return self._closures[port.name].clash(start, end)
 
     def miss(self, port: Port, time: float) -> float | None:
         """How far `time` is from the nearest window; None if it is inside one."""

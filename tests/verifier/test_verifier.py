@@ -124,12 +124,14 @@ def test_every_part_of_the_cost_by_hand():
         "travel": 100 + 200 + 100,
         "calls": 11,
         "freight": 150,
+        "loading": 0,
         "fixed": 500,
         "washing": 70,
         "demurrage": 3 * (1 + 2),
         "charter": 10 * (32 - 8),
         "stockout": 0,
         "overflow": 4 * (8 - 5),
+        "safety": 0,
     }
     [voyage] = verdict.voyages
     assert [stop.ready for stop in voyage.stops] == [7, 22]

@@ -1,0 +1,33 @@
+"""Rules 18 and 20: spans of time that are ruled out, which are a port's closures or a ship's outages."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from itertools import accumulate
+
+from .verdict import exceeds
+
+Span = tuple[float, float]
+
+
+class Stoppages:
+    """Sorted once, so that thousands of them are still quick."""
+
+    def __init__(self, spans: Iterable[Span]) -> None:
+        self.spans = sorted(spans)
+        self.last_to_end: list[Span] = list(accumulate(self.spans, lambda a, b: a if a[1] > b[1] else b))
+
+    def clash(self, start: float, end: float) -> Span | None:
+        """A span that neither begins at or after `end`, nor ends by `start`."""
+        begun = bisect_left(self.spans, True, key=lambda span: not exceeds(end, span[0]))
+        return self.last_to_end[begun - 1] if begun and exceeds(self.last_to_end[begun - 1][1], start) else None
+
+    def pause(self, start: float, duration: float) -> float:
+        """How long work that takes `duration` from `start` on is held up. The spans must not overlap."""
+        paused = 0.0
+        for since, until in self.spans[bisect_left(self.spans, start, key=lambda span: span[1]) :]:
+            if not duration or not exceeds(start + duration + paused, since):
+                break
+            paused += until - max(since, start)
+        return paused
