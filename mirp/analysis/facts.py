@@ -12,6 +12,8 @@ from ..problem import Compartment, Instance, Port, Ship
 from ..problem.errors import UnsupportedError
 
 Distance = TypeVar("Distance", float, np.ndarray)
+# A time that is only this much past a limit has not passed it.
+ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -75,11 +77,32 @@ def best_terms(instance: Instance, ship: Ship) -> Sailing:
     return Sailing(max(laden.speed, ballast.speed), min(laden.price, ballast.price))
 
 
+def outages_of(ship: Ship) -> list[tuple[float, float]]:
+    """The outages that are not over when the ship becomes free, in order."""
+    return sorted(outage for outage in ship.outages if outage[1] > ship.start_time)
+
+
+def time_in_service(ship: Ship, until: float) -> float:
+    """From its `start_time` to `until`, less its outages."""
+    off_hire = sum(max(0.0, min(ends, until) - max(begins, ship.start_time)) for begins, ends in ship.outages)
+    return until - ship.start_time - off_hire
+
+
+def done_by(ship: Ship, since: float, work: Distance) -> Distance:
+    """When work that begins at `since` is done, if it pauses during the ship's outages."""
+    done = since + work
+    for begins, ends in outages_of(ship):
+        if ends > since:
+            done = done + (done > begins + ROUNDING) * (ends - max(begins, since))
+    return done
+
+
 def working_time(instance: Instance, ship: Ship) -> float:
-    """The most time until a ship's last pumping ends. Only the start of that call must lie within the horizon."""
+    """The most time in service until a ship's last pumping ends. That call need only start within the horizon."""
     ports = (port for port in instance.ports if admits(port, ship) and not port.is_loading)
     slowest = max((handling_pace(port, ship, k) for port in ports for k in port.products), default=0.0)
-    return (instance.horizon or 0.0) - ship.start_time + ship.capacity * slowest
+    most = time_in_service(ship, instance.horizon or 0.0) + ship.capacity * slowest
+    return most if ship.end_time is None else min(most, time_in_service(ship, ship.end_time))
 
 
 def distance_matrix(instance: Instance) -> np.ndarray:
@@ -93,12 +116,27 @@ def distance_matrix(instance: Instance) -> np.ndarray:
     return distance
 
 
-def leg(instance: Instance, ship: Ship, origin: str, destination: Port) -> Leg | None:
+def leg(instance: Instance, ship: Ship, origin: str, destination: Port, laden: bool = False) -> Leg | None:
+    """A leg to a loading port is in ballast, unless it is said to be `laden`."""
     distance = instance.distance(origin, destination.name)
     if distance is None:
         return None
-    terms = sailing_terms(instance, ship, destination.is_loading)
+    terms = sailing_terms(instance, ship, destination.is_loading and not laden)
     return Leg(terms.time(distance), terms.cost(distance))
+
+
+def onward_leg(instance: Instance, ship: Ship, origin: Port, destination: Port) -> Leg | None:
+    """The leg from one call to the next; None if there is none, or if no voyage may have the two in a row."""
+    rules = instance.rules
+    in_a_row = rules.max_loads_per_voyage if origin.is_loading else rules.max_calls_per_voyage
+    if origin.is_loading == destination.is_loading and (origin is destination or in_a_row == 1):
+        return None
+    return leg(instance, ship, origin.name, destination, laden=origin.is_loading)
+
+
+def has_several_loadings(instance: Instance) -> bool:
+    """Whether a voyage can load at more than one port."""
+    return instance.rules.max_loads_per_voyage > 1 and sum(port.is_loading for port in instance.ports) > 1
 
 
 def last_leg(instance: Instance, ship: Ship, origin: str) -> Leg | None:
@@ -111,12 +149,20 @@ def last_leg(instance: Instance, ship: Ship, origin: str) -> Leg | None:
 
 def next_opening(port: Port, time: float) -> float:
     """The first moment from `time` on at which a call may start; infinite if there is none."""
+    time = _next_window(port, time)
+    for closes, reopens in sorted(port.closures):
+        if closes + ROUNDING < time < reopens:
+            time = _next_window(port, reopens)
+    return time
+
+
+def _next_window(port: Port, time: float) -> float:
     if port.windows is None or time == math.inf:
         return time
     period = port.window_period
     shifts = [(time // period + turn) * period for turn in (-1, 0, 1)] if period else [0.0]
     spans = ((opens + shift, closes + shift) for opens, closes in windows_of(port) for shift in shifts)
-    return min((max(opens, time) for opens, closes in spans if closes >= time - 1e-7), default=math.inf)
+    return min((max(opens, time) for opens, closes in spans if closes >= time - ROUNDING), default=math.inf)
 
 
 def windows_of(port: Port) -> list[tuple[float, float]]:

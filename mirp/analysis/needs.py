@@ -6,11 +6,13 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..problem import Instance, Silo
+from ..problem.operations import Order
 
 # The verifier lets a call start up to about this long after the horizon.
 GRACE = 1e-3
@@ -63,6 +65,11 @@ class DrainingSilo:
         span, forgiven = silo.capacity - silo.minimum, 1e-6 * silo.capacity + 1e-3
         return cls(span, initial, final, tuple(pieces), price, forgiven, safety, silo.safety_cost or 0.0)
 
+    @classmethod
+    def due(cls, quantity: float, price: float | None = None) -> DrainingSilo:
+        """A demand or an order: a silo that does not drain, and must end at that level."""
+        return cls(math.inf, 0.0, quantity, STILL, price)
+
     @cached_property
     def rate(self) -> float:
         """The highest. It is for limits, such as the room made while a ship lingers; ask `drawn` for quantities."""
@@ -80,6 +87,14 @@ class DrainingSilo:
         level = self.initial + moved
         piece = self.pieces[max(0, bisect_right(self.pieces, level, key=lambda piece: piece.flowed) - 1)]
         return piece.since + (level - piece.flowed) / piece.rate if piece.rate else math.inf
+
+    def longest_to_draw(self, quantity: float, horizon: float) -> float:
+        """No wait that begins by the horizon needs to be longer, for this much to flow or all that ever will."""
+        until = self.runs_out(self.flowed_by(horizon) + quantity - self.initial)
+        until = self.pieces[-1].since if until == math.inf else until
+        pieces = [piece for piece in self.pieces if piece.since <= until]
+        still = sum(after.since - piece.since for piece, after in pairwise(pieces) if not piece.rate)
+        return min(until, still + quantity / min((piece.rate for piece in pieces if piece.rate), default=math.inf))
 
     def due_by(self, time: float) -> float:
         """The least quantity that ships must move by this time for nothing to be lost until then."""
@@ -112,18 +127,24 @@ class Need:
     quantity: float
     lost: float
     """The part of it that is lost, at a price, before any ship can be there."""
+    order: Order | None = None
 
 
 def needs_of(instance: Instance, soonest: np.ndarray) -> list[Need]:
-    """One for each silo and each demand. A demand is a silo that does not drain, and must end at that level.
+    """One for each silo, each demand and each order.
 
     `soonest[port, product]` is the first moment at which a ship can be there.
     """
     needs, horizon = [], instance.horizon or 0.0
     for p, port in enumerate(instance.ports):
-        silos = {k: DrainingSilo(math.inf, 0.0, due, STILL, None) for k, due in (port.demand or {}).items()}
+        silos = {k: DrainingSilo.due(due) for k, due in (port.demand or {}).items()}
         for product, silo in (silos | {silo.product: DrainingSilo.of(silo) for silo in port.silos}).items():
             k = instance.products.index(product)
             lost = 0.0 if silo.price is None else silo.lost_before(soonest[p, k], horizon)
             needs.append(Need(p, k, silo, silo.need(horizon), lost))
+        for order in port.orders:
+            k, silo = instance.products.index(order.product), DrainingSilo.due(order.quantity, order.loss_cost)
+            first, last = max(soonest[p, k], order.earliest), min(horizon, order.latest)
+            lost = 0.0 if silo.price is None else silo.lost_before(first, last)
+            needs.append(Need(p, k, silo, order.quantity, lost, order))
     return needs

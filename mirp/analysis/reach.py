@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..problem import Instance
-from .facts import admits, best_terms, capacity_for, distance_matrix, next_opening
+from .facts import admits, best_terms, capacity_for, distance_matrix, done_by, next_opening, time_in_service
 
 
 class Reach:
@@ -47,7 +47,7 @@ class Reach:
 
     @cached_property
     def laden(self) -> np.ndarray:
-        """[port, port], within one voyage: by way of discharge ports only."""
+        """[port, port], after a voyage's last loading: by way of discharge ports only."""
         return self._shortest(np.where(self.loading, math.inf, self._legs), np.arange(len(self.loading)))
 
     @cached_property
@@ -58,7 +58,8 @@ class Reach:
         soonest = np.full(self.handled.shape, math.inf)
         for v, ship in enumerate(self.instance.ships):
             time = best_terms(self.instance, ship).time
-            direct = np.where(self.admitted[v], ship.start_time + time(self.from_start[v]) + setup, math.inf)
+            direct = done_by(ship, ship.start_time, time(self.from_start[v]) + setup)
+            direct = np.where(self.admitted[v], direct, math.inf)
             loads = np.array([next_opening(ports[p], direct[p]) for p in self.sources])
             onward = np.where(self.admitted[v], loads[:, None] + time(self.from_source) + setup, math.inf)
             for k in np.flatnonzero(self.capacity[v]):
@@ -70,7 +71,7 @@ class Reach:
         return soonest
 
     def most_voyages(self, v: int) -> float:
-        """The most loadings that a ship can deliver by the horizon."""
+        """The most voyages, with one loading or several, that a ship can deliver by the horizon."""
         ship, horizon = self.instance.ships[v], self.instance.horizon
         sources, sinks = self.admitted[v, self.sources], self.admitted[v] & ~self.loading
         out, back = (way[sources][:, sinks].min(initial=math.inf) for way in (self.from_source, self.to_source))
@@ -81,4 +82,6 @@ class Reach:
         if back == math.inf:
             return 1
         time = best_terms(self.instance, ship).time
-        return max(0, math.floor(((horizon - ship.start_time) * (1 + 1e-4) + 1e-3 - time(out)) / time(out + back)) + 1)
+        until = horizon if ship.end_time is None else min(horizon, ship.end_time)
+        in_service = time_in_service(ship, until) * (1 + 1e-4) + 1e-3
+        return max(0, math.floor((in_service - time(out)) / time(out + back)) + 1)

@@ -12,7 +12,7 @@ from mirp.problem import Instance
 from mirp.verifier.verdict import Verdict
 
 from ..solvers.highs import solve_program
-from .opening import least_loss
+from .opening import drains_steadily, least_loss
 from .round_trip import RoundTrips, round_trip_bound
 from .traffic import Traffic, is_small
 
@@ -69,7 +69,11 @@ def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:
 
 def _forced_surcharge(instance: Instance, reach: Reach, round_trips: RoundTrips, known: Verdict, run: Run) -> float:
     lost = {(stock.port, stock.product): stock.lost for stock in known.stocks}
-    weights = {need: rate for need, rate in round_trips.surcharges.items() if rate or need.silo.price is None}
+    weights = {
+        need: rate
+        for need, rate in round_trips.surcharges.items()
+        if (rate or need.silo.price is None) and drains_steadily(need)
+    }
     paid = sum(
         rate * (lost[instance.ports[need.port].name, instance.products[need.product]] - need.lost)
         for need, rate in weights.items()

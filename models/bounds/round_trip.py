@@ -8,6 +8,7 @@ share of its ship's time, however many calls there are.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,7 +58,7 @@ def round_trip_bound(instance: Instance, reach: Reach, seconds: float) -> RoundT
     for v, ship in enumerate(instance.ships):
         cost, time, time_left, spare = _unit_terms(instance, reach, v, ship)
         served = np.flatnonzero(np.isfinite(cost[ports]) & (reach.capacity[v, products] > 0))
-        quantities = bring(served, cost[ports[served]].tolist())
+        quantities = bring(served, (cost[ports[served]] + _loading_costs(reach, v, ship)[products[served]]).tolist())
         if not instance.is_delivery:
             program.row(dict(zip(quantities, time[ports[served]].tolist(), strict=True)), most=time_left)
         spared += spare
@@ -88,6 +89,7 @@ def _unit_terms(instance: Instance, reach: Reach, v: int, ship: Ship) -> tuple[n
     paces = np.array([min((handling_pace(port, ship, k) for k in port.products), default=0) for port in ports])
     setups = np.array([port.setup_time for port in ports])
     charges = np.array([_call_cost_per_unit(port, ship) + port.freight_cost_for(ship.name) for port in ports])
+    charges = charges + paces * np.array([port.berth_cost_for(ship.name) for port in ports])
     pumping = paces + min(paces[reach.sources[sources]], default=0)
     hired = (laden.time(out) + setups + best.time(back)) / ship.capacity + pumping
     charter = 0.0 if instance.is_delivery else ship.charter_cost
@@ -99,12 +101,23 @@ def _unit_terms(instance: Instance, reach: Reach, v: int, ship: Ship) -> tuple[n
     return np.where(usable, cost, math.inf), time, max(0.0, time_left), spared
 
 
+def _loading_costs(reach: Reach, v: int, ship: Ship) -> np.ndarray:
+    """The least that a unit of each product costs to load, with its time at the berth."""
+    costs: dict[str, list[float]] = defaultdict(list)
+    for port in (reach.instance.ports[p] for p in reach.sources[reach.admitted[v, reach.sources]]):
+        for k in port.products:
+            costs[k].append(port.loading_cost_for(k) + port.berth_cost_for(ship.name) * handling_pace(port, ship, k))
+    return np.array([min(costs[k], default=0.0) for k in reach.instance.products])
+
+
 def _call_cost_per_unit(port: Port, ship: Ship) -> float:
-    """A call moves what the silos hold and draw meanwhile or, at the price of lingering, the whole ship."""
-    charge, span = port.call_cost_for(ship.name), sum(silo.capacity - silo.minimum for silo in port.silos)
-    if not span or port.is_concurrent:
+    """A call moves an order, or what a silo holds and draws meanwhile; at the price of lingering, the whole ship."""
+    charge, rate = port.call_cost_for(ship.name), sum(silo.peak_rate for silo in port.silos)
+    span = sum(silo.capacity - silo.minimum for silo in port.silos)
+    span += sum(max(order.quantity for order in orders) for orders in port.orders_by_product.values())
+    if not span or not rate or port.is_concurrent:
         return charge / min(span or math.inf, ship.capacity)
-    rate, pace = (sum(silo.peak_rate for silo in port.silos), max(handling_pace(port, ship, k) for k in port.products))
+    pace = max(handling_pace(port, ship, k) for k in port.products)
     lingering = (ship.capacity - span) / rate - ship.capacity * pace
     if lingering <= 0:
         return charge / ship.capacity

@@ -24,6 +24,11 @@ from .tree import Opening, branches
 FIRST_REVIEW = 1500
 
 
+def drains_steadily(need: Need) -> bool:
+    """Only such a need is linear in time, and can be searched. Leaving the others out only lowers the bound."""
+    return need.order is None and len(need.silo.pieces) == 1
+
+
 def least_loss(
     instance: Instance, reach: Reach, weights: Mapping[Need, float], run: Run, enough: float, gain: float
 ) -> float:

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.analysis.facts import best_terms, handling_pace, sailing_terms
+from mirp.analysis.facts import best_terms, handling_pace, has_several_loadings, sailing_terms
 from mirp.analysis.reach import Reach
 from mirp.problem import Instance
 
 
 class Loading(NamedTuple):
-    """Where a ship can load some products together; and of each, the least pace and the most room."""
+    """Where a ship can finish loading some products together; and of each, the least pace and the most room."""
 
     sources: np.ndarray
     pace: dict[int, float]
@@ -46,13 +46,17 @@ class Fleet:
         names = {instance.products[k] for k in products}
         if len(names) > len(ship.compartments) or any(set(pair) <= names for pair in instance.incompatible):
             return None
-        sources = np.flatnonzero((reach.admitted[v] & reach.handled[:, list(products)].all(axis=1))[reach.sources])
+        usable = reach.admitted[v] & reach.loading
+        if not has_several_loadings(instance):
+            usable &= reach.handled[:, list(products)].all(axis=1)
+        suppliers = {k: np.flatnonzero(usable & reach.handled[:, k]) for k in products}
         # Each of the other products takes a compartment.
         most = sum(sorted(hold.capacity for hold in ship.compartments)[len(names) - 1 :])
         room = {k: min(most, reach.capacity[v, k]) for k in products}
-        if not len(sources) or not all(room.values()):
+        if not all(room[k] and len(suppliers[k]) for k in products):
             return None
-        return Loading(sources, {k: min(self.pace(v, p, k) for p in reach.sources[sources]) for k in products}, room)
+        pace = {k: min(self.pace(v, p, k) for p in suppliers[k]) for k in products}
+        return Loading(np.flatnonzero(usable[reach.sources]), pace, room)
 
     def onward(self, v: int, origin: int | None, port: int) -> float:
         """From leaving `origin`, or else from time 0, to being ready at `port` on the same voyage."""

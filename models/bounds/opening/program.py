@@ -1,7 +1,8 @@
 """The linear program of one opening: the times and quantities of its deliveries, for the least loss.
 
 A silo's loss counts only up to its last named delivery, unless it is closed. Berths, washing, full loads and
-production limits are left out, and windows count only for a silo's first delivery.
+production limits are left out, as are commitments, and windows, closures and outages count only for a silo's first
+delivery.
 """
 
 from __future__ import annotations
