@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ..problem import Instance, Plan
-from ..problem.errors import InputError, InputWarning, nearest_name
+from ..problem.errors import InputError, InputWarning, Location, nearest_name
 from ..problem.instance import distance_warning
+from ..problem.schema import describe
 from . import bundled
 from .json_file import read_json, write_json
 from .text import read_text
@@ -33,10 +34,10 @@ def read(source: Source, *, unrounded: bool = False, encoding: str | None = None
     with blaming(path):
         if unrounded and ending not in _TSPLIB:
             raise InputError("only the distances of .tsp and .vrp files are rounded; leave the option out")
-        if path.is_dir() or ending in _WORKBOOKS:
+        if _holds_tables(path):
             from .tables import read_instance_tables
 
-            instance = read_instance_tables(path, encoding)
+            instance, _ = read_instance_tables(path, encoding)
         elif ending in (".csv", ".xls", ".ods"):
             raise InputError("an instance needs several tables: give their folder of CSV files, or save them as .xlsx")
         else:
@@ -45,6 +46,26 @@ def read(source: Source, *, unrounded: bool = False, encoding: str | None = None
     if warning := distance_warning(instance):
         warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=2)
     return instance
+
+
+def places_in(source: Source, instance: Instance, encoding: str | None = None) -> Callable[[Location], str]:
+    """A function that words a location such as ("ships", 1, "committed", 2) for whoever wrote `source`.
+
+    That is the sheet and row in tables, which are read again for it, and otherwise the path in the JSON.
+    """
+    path = _locate(source, bundled.instance_paths())
+    if not _holds_tables(path):
+        return lambda at: describe(at, instance)
+    from .tables import read_instance_tables
+
+    with blaming(path), warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # The first reading gave them.
+        _, origins = read_instance_tables(path, encoding)
+    return lambda at: origins.place(at) or describe(at, instance)
+
+
+def _holds_tables(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() in _WORKBOOKS
 
 
 def _fields(path: Path, unrounded: bool, encoding: str | None) -> dict[str, Any]:

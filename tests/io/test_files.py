@@ -25,7 +25,7 @@ def test_bundled_instances_and_plans_survive_every_format(tmp_path, name):
     for ending, plan_ending in ((".json", ".json"), (".xlsx", ".xlsx"), ("", ".csv")):
         mirp.write(instance, tmp_path / f"instance{ending}")
         again = mirp.read(tmp_path / f"instance{ending}")
-        assert again == instance or ending == ".xlsx"  # A workbook keeps 16 significant digits.
+        assert again == instance
         if best.cost is not None:
             mirp.write(mirp.read_plan(name), tmp_path / f"plan{plan_ending}", instance)
             verdict = mirp.verify(again, mirp.read_plan(tmp_path / f"plan{plan_ending}", again))

@@ -9,21 +9,23 @@ from ...problem.errors import InputError
 from .grids import Grid, read_csv, read_workbook, write_csv, write_workbook
 from .instance_in import InstanceTables, table_name
 from .instance_out import instance_sheets
+from .origins import Origins
 from .reading import heading
 from .schedule import plan_from, schedule_sheet
 
 
-def read_instance_tables(path: Path, encoding: str | None) -> Instance:
+def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Origins]:
     if path.is_dir():
         files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv" and file.name[0] not in ".~"]
-        named = [(table_name(file.stem), read_csv(file, encoding)) for file in files if table_name(file.stem)]
+        named = [(name, read_csv(file, encoding)) for file in files if (name := table_name(file.stem))]
     else:
-        named = [(table_name(grid.name.removeprefix("sheet ")), grid) for grid in read_workbook(path)]
+        named = [(name, grid) for grid in read_workbook(path) if (name := table_name(grid.name.removeprefix("sheet ")))]
     grids: dict[str, Grid] = {}
-    for name, grid in ((name, grid) for name, grid in named if name):
+    for name, grid in named:
         if grids.setdefault(name, grid) is not grid:
             raise InputError(f"{grids[name].name} and {grid.name} are the same table; keep one")
-    return InstanceTables(grids, path.resolve().stem).instance()
+    tables = InstanceTables(grids, path.resolve().stem)
+    return tables.instance(), tables.origins
 
 
 def write_instance_tables(instance: Instance | None, path: Path) -> None:

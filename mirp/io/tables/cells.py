@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import Any
 
 from dateutil import parser
@@ -144,6 +145,7 @@ def to_time(value: Any, habits: Habits) -> float | datetime | timedelta:
     return _to_date(_tidy(value)[:60], habits)
 
 
+@lru_cache(maxsize=4096)  # A forecast repeats its dates for every silo.
 def _to_date(text: str, habits: Habits) -> datetime:
     short, day_first = _SHORT_DATE.match(text), False
     if short:

@@ -154,6 +154,9 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
                 )
                 if isinstance(value, str):
                     cell.data_type, cell.quotePrefix = "s", value[:1] in _READ_AS_FORMULA
+                elif isinstance(value, float) and float(f"{value:.16g}") != value:
+                    # openpyxl would round the number to 16 digits, but writes text as it is.
+                    cell.value, cell.data_type = repr(value), "n"
                 elif isinstance(value, datetime):
                     cell.number_format = "yyyy-mm-dd hh:mm"
                 widths[c] = max(widths[c], min(len(str(value)), 90 if isinstance(value, str) else 16))

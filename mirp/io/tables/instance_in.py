@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
 from typing import Any
 
 from ...problem import Instance, Rules
-from ...problem.dates import NEEDS_UNIT, Calendar, unit_length
-from ...problem.errors import InputError, Location, Problem, nearest_name, unknown
+from ...problem.dates import NEEDS_UNIT, Calendar
+from ...problem.errors import InputError, InputWarning, nearest_name, unknown
 from . import layout
 from .cells import Habits
+from .committed import read_committed
+from .forecast import Forecasts, by_date
 from .grids import Grid
-from .layout import SETTINGS, TABLES
+from .layout import FORECAST, SETTINGS, TABLES
 from .matrix import read_matrix
+from .origins import Origins
 from .reading import Reader, Row, figures, heading, is_note
+from .times import as_date
+from .units import bracketed
 
 _HABITS: dict[str, dict[str, Any]] = {
     "decimal_mark": {"point": ".", ".": ".", "comma": ",", ",": ","},
@@ -28,13 +34,14 @@ def table_name(title: str) -> str | None:
     name = heading(title)
     if name in TABLES:
         return name
-    if (
-        (close := nearest_name(name, TABLES))
-        and name != "guide"
-        and not is_note(name)
-        and abs(len(close) - len(name)) <= 2
-    ):
+    if name in ("guide", "examples") or is_note(name):
+        return None
+    if (close := nearest_name(name, TABLES)) and abs(len(close) - len(name)) <= 2:
         raise InputError(f"{unknown('table', title, TABLES)} (To have it ignored, begin its name with #.)")
+    words = {word.removesuffix("s") for word in name.split("_")}
+    if meant := [table for table in TABLES if table.removesuffix("s") in words]:
+        message = f"{title!r} is not read. Name it {' or '.join(meant)} if it is that table, or begin its name with #."
+        warnings.warn(message, InputWarning, stacklevel=2)
     return None
 
 
@@ -42,12 +49,13 @@ class InstanceTables:
     def __init__(self, grids: dict[str, Grid], name: str) -> None:
         self.grids, self.reader = grids, Reader()
         self.data: dict[str, Any] = {"name": name, "units": {}, "rules": {}}
-        self.origins: dict[Location, str] = {}
+        self.origins, self.reader.units = Origins(), self.data["units"]
         if missing := [table for table in ("products", "ports", "ships", "compartments") if table not in grids]:
             raise InputError(f"lacks the tables {', '.join(missing)}; `mirp template` writes a set to fill in")
         self.raw = {
             name: self.reader.raw_rows(grids.get(name), table) for name, table in TABLES.items() if table.columns
         }
+        self.raw[FORECAST] = list(by_date(self.reader, self.raw[FORECAST]))
         self.reader.stop_if_wrong()
         numbers = [value for name, rows in self.raw.items() for value in figures(TABLES[name], rows)]
         matrix = (
@@ -58,23 +66,14 @@ class InstanceTables:
     def rows(self, table: str) -> Iterator[Row]:
         return self.reader.rows(self.grids.get(table), TABLES[table], self.raw[table])
 
-    def append(self, items: list[Any], at: Location, row: Row, item: Any) -> None:
-        self.origins |= {(*at, len(items)): row.place} | {
-            (*at, len(items), n): f"{p} ({n})" for n, p in row.places.items()
-        }
-        items.append(item)
-
     def instance(self) -> Instance:
         reader, data = self.reader, self.data
         self.read_settings()
         for table in ("products", "waypoints", "ports", "ships"):
             data[table] = []
             for row in self.rows(table):
-                self.append(
-                    data[table], (table,), row, row.values["name"] if len(TABLES[table].columns) == 1 else row.values
-                )
-                if "start_time" in row.values:
-                    row.values["start_time"] = reader.as_time(row.values["start_time"], row.places["start_time"])
+                item = row.values["name"] if len(TABLES[table].columns) == 1 else row.values
+                self.origins.append(data[table], (table,), row, item)
             reader.define(table[:-1], [name if isinstance(name, str) else name["name"] for name in data[table]])
             reader.stop_if_wrong()
         self.ports = {port["name"]: (number, port) for number, port in enumerate(data["ports"])}
@@ -84,22 +83,14 @@ class InstanceTables:
         self.read_ship_details()
         data["incompatible"] = [list(row.values.values()) for row in self.rows("incompatible")]
         for row in self.rows("legs"):
-            self.append(data.setdefault("legs", []), ("legs",), row, row.values)
+            self.origins.append(data.setdefault("legs", []), ("legs",), row, row.values)
         reader.stop_if_wrong()
         data["distances"] = read_matrix(reader, self.grids.get("distances"), list(self.ports))
         reader.stop_if_wrong()
         try:
             return Instance.from_dict(data)
         except InputError as error:
-            raise InputError([self.in_cells(problem) for problem in error.problems]) from None
-
-    def in_cells(self, problem: Problem) -> Problem:
-        at = problem.location
-        known = next((at[:depth] for depth in range(len(at), 0, -1) if at[:depth] in self.origins), None)
-        if known is None:
-            return problem
-        rest = "".join(f" ({step})" for step in at[len(known) :] if isinstance(step, str))
-        return Problem(problem.message, at, self.origins[known] + rest)
+            raise InputError([self.origins.in_cells(problem) for problem in error.problems]) from None
 
     def read_settings(self) -> None:
         reader, given = self.reader, {}
@@ -134,6 +125,9 @@ class InstanceTables:
             except ValueError as error:
                 reader.complain(place, str(error))
         self.set_calendar()
+        for row in (row for row in self.raw["settings"] if "value" in row.values):
+            if heading(row.values["setting"]) == "horizon":
+                reader.check_unit(bracketed(row.values["setting"]), row.places["setting"])
         reader.stop_if_wrong()
 
     def habit(self, name: str, raw: Any, place: str) -> Any:
@@ -142,7 +136,7 @@ class InstanceTables:
         return _HABITS[name].get(heading(raw))
 
     def set_calendar(self) -> None:
-        start, unit = self.data.get("calendar_start"), unit_length(self.data["units"].get("time"))
+        start, unit = self.data.get("calendar_start"), self.reader.time_unit_length
         if isinstance(start, datetime) and unit:
             self.reader.calendar = Calendar(start, unit)
         elif start is not None:
@@ -153,18 +147,23 @@ class InstanceTables:
         if "horizon" in self.data:
             self.data["horizon"] = self.reader.as_time(self.data["horizon"], self.origins[("horizon",)])
 
+    def read_list(self, table: str, item: Callable[[Row, dict[str, Any]], Any]) -> None:
+        """A table whose rows make a list of the same name at their port or ship."""
+        kind, owners = ("ship", self.ships) if "ship" in TABLES[table].columns else ("port", self.ports)
+        for row in self.rows(table):
+            number, owner = owners[row.values.pop(kind)]
+            self.origins.append(owner.setdefault(table, []), (f"{kind}s", number, table), row, item(row, owner))
+
     def read_port_details(self) -> None:
-        for table in ("supplies", "silos", "windows"):
-            for row in self.rows(table):
-                number, port = self.ports[row.values.pop("port")]
-                item = (
-                    row.values
-                    if table == "silos"
-                    else row.values["product"]
-                    if table == "supplies"
-                    else self.window(row, port)
-                )
-                self.append(port.setdefault(table, []), ("ports", number, table), row, item)
+        self.read_list("supplies", lambda row, _: row.values["product"])
+        self.read_list("silos", lambda row, _: row.values)
+        forecasts = Forecasts(self.reader, self.origins, self.rows(FORECAST), self.data.get("horizon"))
+        # A row that could not be read would be reported again, as missing.
+        if not self.reader.problems:
+            forecasts.fill(self.data["ports"])
+        self.read_list("orders", lambda row, _: row.values)
+        self.read_list("windows", self.window)
+        self.read_list("closures", self.span)
         for row in self.rows("demand"):
             self.ports[row.values["port"]][1].setdefault("demand", {})
             if ("product" in row.values) != ("quantity" in row.values):
@@ -172,9 +171,10 @@ class InstanceTables:
             elif "product" in row.values:
                 self.set_entry(row, "demand", "product", "quantity", ())
         for row in self.rows("port_rates"):
-            self.set_entry(row, "handling_rate", "product", "handling_rate", self.data["products"])
+            for field in layout.BY_PRODUCT:
+                self.set_entry(row, field, "product", field, self.data["products"])
         for row in self.rows("port_costs"):
-            for field in ("call_cost", "freight_cost"):
+            for field in layout.COSTS_BY_SHIP:
                 self.set_entry(row, field, "ship", field, self.ships)
 
     def set_entry(self, row: Row, field: str, key: str, column: str, all_keys: Any) -> None:
@@ -183,17 +183,19 @@ class InstanceTables:
         at = ("ports", number, field, row.values[key])
         if column not in row.values:
             return
+        if field not in port:
+            self.origins[at[:-1]] = row.cell(column)
         if at in self.origins:
             self.reader.complain(row.place, f"repeats {self.origins[at]}; keep one")
         if not isinstance(port.get(field), dict):
             port[field] = dict.fromkeys(all_keys, port[field]) if field in port else {}
-        port[field][row.values[key]], self.origins[at] = (row.values[column], f"{row.places[column]} ({column})")
+        port[field][row.values[key]], self.origins[at] = row.values[column], row.cell(column)
 
     def window(self, row: Row, port: dict[str, Any]) -> list[float]:
         opens, closes = row.values["open"], row.values["close"]
         if not (isinstance(opens, timedelta) and isinstance(closes, timedelta)):
             return [self.reader.as_time(row.values[edge], row.places[edge]) for edge in ("open", "close")]
-        unit, start = (unit_length(self.data["units"].get("time")), self.data.get("calendar_start") or datetime.min)
+        unit, start = self.reader.time_unit_length, self.data.get("calendar_start") or datetime.min
         if unit is None or port.setdefault("window_period", _DAY / unit) != _DAY / unit:
             self.reader.complain(
                 row.place, "times of day need a time_unit of min, h or day, and a window_period of one day or none"
@@ -202,15 +204,25 @@ class InstanceTables:
         first = (opens - (start - datetime.combine(start, time()))) % _DAY
         return [first / unit, (first + (closes - opens if closes >= opens else closes + _DAY - opens)) / unit]
 
+    def span(self, row: Row, _: dict[str, Any]) -> list[float]:
+        since, until, calendar = row.values["from"], row.values["to"], self.reader.calendar
+        if since == until and (date := as_date(calendar, since)) and date.time() == time():
+            self.reader.warn(row.place, "ends as it begins, at 00:00. For the whole day, end it on the day after.")
+        return [since, until]
+
     def read_ship_details(self) -> None:
-        for row in self.rows("compartments"):
-            number, ship = self.ships[row.values.pop("ship")]
-            if cargo := {
-                name: row.values.pop(f"cargo_{name}")
-                for name in ("product", "quantity")
-                if f"cargo_{name}" in row.values
-            }:
-                row.values["cargo"] = cargo
-            self.append(ship.setdefault("compartments", []), ("ships", number, "compartments"), row, row.values)
+        self.read_list("compartments", _compartment)
+        self.read_list("outages", self.span)
         for row in self.rows("barred"):
             self.ships[row.values["ship"]][1].setdefault("barred_ports", []).append(row.values["port"])
+        committed: dict[str, list[Row]] = {}
+        for row in self.rows("committed"):
+            committed.setdefault(row.values["ship"], []).append(row)
+        for name, rows in committed.items():
+            number, ship = self.ships[name]
+            ship["committed"] = read_committed(self.reader, self.origins, rows, ("ships", number, "committed"))
+
+
+def _compartment(row: Row, _: dict[str, Any]) -> dict[str, Any]:
+    cargo = {name: row.values.pop(f"cargo_{name}") for name in ("product", "quantity") if f"cargo_{name}" in row.values}
+    return row.values | ({"cargo": cargo} if cargo else {})

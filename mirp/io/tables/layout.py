@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from ...problem import Cargo, Compartment, Instance, Port, Rules, SeaLeg, Ship, Silo, Units
+from ...problem import Cargo, CommittedCall, Compartment, Instance, Order, Port, Rules, SeaLeg, Ship, Silo, Units
+from ...problem.operations import TransferFields
 from ...problem.schema import Model
 
-TEXT, NUMBER, TIME, FLAG = "text", "number", "time", "yes or no"
+TEXT, NUMBER, FLAG, RATE = "text", "number", "yes or no", "number or forecast"
+TIMES = TIME, ANY_TIME, WINDOW = "time", "time, perhaps before the plan begins", "time, or time of day"
 # A name that another table defines.
 PORT, SHIP, PRODUCT, PLACE, PRODUCTS = "port", "ship", "product", "port or waypoint", "products"
+FORECAST, FLOWS = "forecast", ("consumption", "production")
+COSTS_BY_SHIP = ("call_cost", "freight_cost", "berth_cost")
+BY_PRODUCT = ("handling_rate", "loading_cost")
 _KINDS = {
     **dict.fromkeys(("name", "source"), TEXT),
-    **dict.fromkeys(("horizon", "calendar_start", "start_time"), TIME),
+    **dict.fromkeys(("horizon", "calendar_start", "start_time", "end_time"), TIME),
+    **dict.fromkeys(("earliest", "latest", "start", "end"), TIME),
     **dict.fromkeys(("concurrent", "full_loads", "return_to_load", "split_deliveries", "fill_legs", "one_way"), FLAG),
     **dict.fromkeys(("product", "last_product"), PRODUCT),
     **dict.fromkeys(("origin", "destination"), PLACE),
-    "start_port": PORT,
+    **dict.fromkeys(("port", "start_port"), PORT),
     "products": PRODUCTS,
 }
 
@@ -34,6 +41,22 @@ class Table:
     columns: dict[str, Column]
     ignored: tuple[str, ...] = field(default=())
     """Columns that are written for the reader's eye, and not read back."""
+    dates_across: bool = False
+    """Further columns may have dates for headings."""
+
+    @cached_property
+    def exact_columns(self) -> dict[str, Column]:
+        note = "The {0} as a number, which is finer than a date. It counts only until you change the {0}."
+        times = (name for name, column in self.columns.items() if column.kind in TIMES)
+        return {exact_column(name): Column(NUMBER, note.format(f"column {name}")) for name in times}
+
+    @cached_property
+    def readable(self) -> dict[str, Column]:
+        return self.columns | self.exact_columns
+
+
+def exact_column(name: str) -> str:
+    return f"exact_{name}"
 
 
 def _of(model: type[Model], *, but: tuple[str, ...] = (), only: tuple[str, ...] = ()) -> dict[str, Column]:
@@ -43,6 +66,13 @@ def _of(model: type[Model], *, but: tuple[str, ...] = (), only: tuple[str, ...] 
 
 def _key(kind: str) -> dict[str, Column]:
     return {kind: Column(kind, f"As named on the {kind}s sheet.", required=True)}
+
+
+def _span(what: str) -> dict[str, Column]:
+    return {
+        "from": Column(TIME, f"When the {what} begins.", True),
+        "to": Column(TIME, "When it ends. A date alone means 00:00, so give the day after the last.", True),
+    }
 
 
 SETTINGS = {
@@ -58,6 +88,8 @@ SETTINGS = {
     ),
 }
 _WINDOW = "A time, a date, or a time of day such as 06:00, which repeats daily."
+_FLOW = "Quantity {} per time, or the word forecast to take it from that sheet. Give this or {}."
+_FOR_THE_EYE = ("voyage", "work", "arrival")
 
 TABLES = {
     "settings": Table(
@@ -66,16 +98,59 @@ TABLES = {
     ),
     "products": Table("The products.", {"name": Column(TEXT, "The product's name.", True)}),
     "ports": Table(
-        "Every port. A port either loads or discharges.", _of(Port, but=("supplies", "silos", "demand", "windows"))
+        "Every port. A port either loads or discharges.",
+        _of(Port, but=("supplies", "silos", "demand", "orders", "windows", "closures")),
     ),
     "supplies": Table("Products that a loading port has without limit.", _key(PORT) | _key(PRODUCT)),
-    "silos": Table("Stock that is consumed or produced.", _key(PORT) | _of(Silo)),
-    "ships": Table("The fleet.", _of(Ship, but=("compartments", "barred_ports"))),
+    "silos": Table(
+        "Stock that is consumed or produced.",
+        _key(PORT)
+        | _of(Silo)
+        | {"consumption": Column(RATE, _FLOW.format("drawn", "production"))}
+        | {"production": Column(RATE, _FLOW.format("made", "consumption"))},
+    ),
+    FORECAST: Table(
+        "Consumption or production that changes, for silos with the word forecast in place of a rate. Give a row for "
+        "each silo and date, in order of date. Or give a row for each silo, and put the dates across the top.",
+        _key(PORT)
+        | _key(PRODUCT)
+        | {
+            "date": Column(ANY_TIME, "From when the figure holds. A silo's first is not after the plan begins."),
+            "rate": Column(NUMBER, "A rate, which holds until the silo's next date. Give this or quantity."),
+            "quantity": Column(NUMBER, "The total for one period from the date. The next date is where that ends."),
+            "per": Column(TEXT, "The rate's unit of time, or the quantity's period: h, day, week, month, 10 days."),
+            "figures": Column(TEXT, "Only with dates across the top: rate or quantity, for what the row holds."),
+        },
+        dates_across=True,
+    ),
+    "orders": Table(
+        "Quantities due within a laycan, of products that have no silo at the port. A date alone means 00:00.",
+        _key(PORT) | _of(Order),
+    ),
+    "ships": Table("The fleet.", _of(Ship, but=("compartments", "barred_ports", "outages", "committed"))),
     "compartments": Table(
         "A row for each compartment, in order.",
         _key(SHIP)
         | _of(Compartment, but=("cargo",))
         | {f"cargo_{name}": Column(column.kind, column.note) for name, column in _of(Cargo).items()},
+    ),
+    "outages": Table(
+        "When a ship is off hire, such as a dry dock with the trip to the yard.", _key(SHIP) | _span("outage")
+    ),
+    "committed": Table(
+        "Calls that are already fixed, with which a ship's route begins. A row for each transfer, or one for a call "
+        "whose cargo is free to plan. Rows may be copied from a schedule.",
+        _key(SHIP)
+        | {"call": Column(NUMBER, "Its place among the ship's calls. Default: the order of the rows.")}
+        | _of(CommittedCall, but=("transfers",))
+        | {
+            name: replace(
+                column, note=f"{column.note} Leave all three empty for cargo that is free to plan.", required=False
+            )
+            for name, column in _of(TransferFields).items()
+        }
+        | {"moves_nothing": Column(FLAG, "yes if the call is fixed to have no transfers. Default: no.")},
+        ignored=_FOR_THE_EYE,
     ),
     "distances": Table(
         "A matrix with port names along the top and down the side, from row to column. "
@@ -88,18 +163,18 @@ TABLES = {
     ),
     "windows": Table(
         "When a call may start. A port with no row is always open.",
-        _key(PORT) | dict.fromkeys(("open", "close"), Column(TIME, _WINDOW, True)),
+        _key(PORT) | dict.fromkeys(("open", "close"), Column(WINDOW, _WINDOW, True)),
     ),
+    "closures": Table("When a port gives no service. No call may overlap one.", _key(PORT) | _span("closure")),
     "demand": Table(
         "Delivery problem only: what each port is due.",
         _key(PORT) | {"product": Column(PRODUCT, "The product due."), "quantity": Column(NUMBER, "The quantity due.")},
     ),
     "port_rates": Table(
-        "Handling rates that differ by product.", _key(PORT) | _key(PRODUCT) | _of(Port, only=("handling_rate",))
+        "Handling rates and loading costs that differ by product.",
+        _key(PORT) | _key(PRODUCT) | _of(Port, only=BY_PRODUCT),
     ),
-    "port_costs": Table(
-        "Port costs that differ by ship.", _key(PORT) | _key(SHIP) | _of(Port, only=("call_cost", "freight_cost"))
-    ),
+    "port_costs": Table("Port costs that differ by ship.", _key(PORT) | _key(SHIP) | _of(Port, only=COSTS_BY_SHIP)),
     "barred": Table("Ports at which a ship may not call.", _key(SHIP) | _key(PORT)),
     "incompatible": Table(
         "Products never aboard one ship together.", _key(PRODUCT) | {"other_product": _key(PRODUCT)[PRODUCT]}
@@ -111,11 +186,11 @@ SCHEDULE = Table(
     {
         "ship": Column(SHIP, "The ship.", True),
         "port": Column(PORT, "The port.", True),
-        "start": Column(TIME, "When the call starts."),
-        "end": Column(TIME, "When the ship leaves."),
+        "start": Column(ANY_TIME, "When the call starts."),
+        "end": Column(ANY_TIME, "When the ship leaves."),
         "compartment": Column(NUMBER, "Counted from 1. Empty if the call moves nothing."),
         "product": Column(PRODUCT, "The product moved."),
         "quantity": Column(NUMBER, "Loaded at a loading port, and discharged at any other."),
     },
-    ignored=("voyage", "work", "arrival"),
+    ignored=_FOR_THE_EYE,
 )

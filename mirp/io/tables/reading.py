@@ -3,29 +3,38 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
+from ...problem import limits
 from ...problem.consistency import MOST_PROBLEMS
-from ...problem.dates import Calendar
-from ...problem.errors import InputError, Problem, unknown
+from ...problem.dates import Calendar, unit_length
+from ...problem.errors import InputError, InputWarning, Problem, unknown
 from . import cells, layout
 from .cells import Habits
 from .grids import Grid, is_blank
 from .layout import Table
+from .times import as_date, stands_for
+from .units import bracketed, scale_in, time_in
 
 _NOTES = re.compile(r"#|(note|comment|remark|description|memo)s?($|_)")
 _ALIASES = {
-    "from": "origin",
-    "to": "destination",
-    "latitude": "lat",
-    "longitude": "lon",
-    "port": "name",
-    "ship": "name",
-    "product": "name",
+    "from": ("origin", "date"),
+    "to": ("destination",),
+    "start": ("from", "date"),
+    "end": ("to",),
+    "until": ("to",),
+    "time": ("date",),
+    "latitude": ("lat",),
+    "longitude": ("lon",),
+    **dict.fromkeys(("port", "ship", "product"), ("name",)),
 }
+_FIGURES = (layout.NUMBER, layout.RATE, *layout.TIMES)
+Cell = tuple[Any, str]
+"""A value as it was saved, and its place."""
 HEADER_WITHIN = 30
 
 
@@ -41,9 +50,17 @@ def is_note(title: str) -> bool:
 
 @dataclass
 class Row:
+    grid: str
     place: str
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    """What stands in brackets after each heading."""
+    across: list[tuple[Cell, Cell]] = field(default_factory=list)
+    """Each date across the top, with the row's cell under it."""
+
+    def cell(self, name: str) -> str:
+        return f"{self.places.get(name, self.place)} ({name})"
 
 
 class Reader:
@@ -53,16 +70,32 @@ class Reader:
         self.problems: list[Problem] = []
         self.declared, self.usual = Habits(), Habits()
         self.calendar: Calendar | None = None
+        self.units: dict[str, str] = {}
+        self._warned: set[str] = set()
         self._names: dict[str, tuple[dict[str, str], dict[str, list[str]]]] = {}
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.units.get("time")
+
+    @property
+    def time_unit_length(self) -> timedelta | None:
+        return unit_length(self.time_unit)
 
     def complain(self, place: str, message: str) -> None:
         self.problems.append(Problem(message, place=place))
         if len(self.problems) >= MOST_PROBLEMS:
             self.stop_if_wrong()
 
+    def warn(self, place: str, message: str) -> None:
+        if (text := f"{place}: {message}") not in self._warned:
+            self._warned.add(text)
+            warnings.warn(text, InputWarning, stacklevel=2)
+
     def stop_if_wrong(self) -> None:
         if self.problems:
-            raise InputError(self.problems)
+            # A heading or a row's name may be at fault for many cells.
+            raise InputError(dict.fromkeys(self.problems))
 
     def define(self, kind: str, names: Iterable[str]) -> None:
         exact = {name: name for name in names}
@@ -87,9 +120,11 @@ class Reader:
     def value(self, kind: str, raw: Any, habits: Habits, grid: Grid, strict: bool = True) -> Any:
         if grid.comma_separated and habits.decimal_mark is None and "," not in str(raw):
             habits = Habits(".", habits.day_first)  # Nobody groups thousands with points and fields with commas.
-        if kind == layout.NUMBER:
+        if kind == layout.RATE and heading(raw) == layout.FORECAST:
+            return layout.FORECAST
+        if kind in (layout.NUMBER, layout.RATE):
             return cells.to_number(raw, habits)
-        if kind == layout.TIME:
+        if kind in layout.TIMES:
             return cells.to_time(raw, habits)
         if kind == layout.FLAG:
             return cells.to_flag(raw)
@@ -97,8 +132,16 @@ class Reader:
             return [self.name(layout.PRODUCT, name) for name in cells.to_names(raw)]
         return cells.to_text(raw) if kind == layout.TEXT else self.name(kind, cells.to_text(raw), strict)
 
-    def as_time(self, value: Any, place: str) -> float:
+    def show_time(self, time: float) -> str:
+        when = as_date(self.calendar, time)
+        return f"{when:%Y-%m-%d %H:%M}" if when else f"{time:g}"
+
+    def as_time(self, value: Any, place: str, kind: str = layout.TIME, exact: float | None = None) -> float:
         if isinstance(value, datetime) and self.calendar:
+            if exact is not None and stands_for(self.calendar, value, exact):
+                return exact
+            if value < self.calendar.start and kind != layout.ANY_TIME:
+                self.complain(place, f"is before the plan begins; type {self.show_time(0)} or later")
             return self.calendar.time(value)
         if isinstance(value, datetime | timedelta):
             cause = (
@@ -110,45 +153,53 @@ class Reader:
             return 0.0
         return float(value)
 
+    def check_unit(self, unit: str, place: str, own_period: bool = False) -> None:
+        """Nothing is converted, so a unit in a heading must not contradict the instance's."""
+        per = None if own_period else time_in(unit)
+        if per and self.time_unit_length and unit_length(per) != self.time_unit_length:
+            message = f"the heading says {unit}, but the time_unit is {self.time_unit}"
+            self.complain(place, f"{message}; convert the figures, and correct the heading")
+        elif scale_in(unit, " ".join(self.units.values())):
+            self.warn(place, f"the heading says {unit}, but figures are read as they stand. Check their scale.")
+
     def raw_rows(self, grid: Grid | None, table: Table) -> list[Row]:
         """The rows under the header, wherever that is, with their cells still as they were saved."""
         if grid is None or not grid.rows:
             return []
         top = grid.rows[:HEADER_WITHIN]
-        at = max(
-            range(len(top)), key=lambda n: len(set(table.columns) & {self._column(cell, table) for cell in top[n][1]})
-        )
+        at = max(range(len(top)), key=lambda n: len(set(table.columns) & {_column(cell, table) for cell in top[n][1]}))
         before, (number, header) = len(self.problems), top[at]
-        columns = self._columns(grid, table, number, header)
+        dates = {c: (cell, grid.place(number, c)) for c, cell in enumerate(header) if _is_date_across(cell, table)}
+        columns = self._columns(grid, table, number, [None if c in dates else cell for c, cell in enumerate(header)])
+        if len(dates) * len(grid.rows) > limits.CELLS:
+            self.complain(grid.name, f"has more than the limit of {limits.CELLS:,} cells; delete some dates")
         if len(self.problems) > before:
             return []
-        rows = []
+        rows, units = [], {name: bracketed(header[c]) for c, name in columns.items() if name}
         for number, line in grid.rows[at + 1 :]:
-            row = Row(f"{grid.name}, row {number}")
-            for c, raw in ((c, raw) for c, raw in enumerate(line) if not is_blank(raw)):
+            row = Row(grid.name, f"{grid.name}, row {number}", units=units)
+            filled = {c: raw for c, raw in enumerate(line) if not is_blank(raw)}
+            for c, raw in ((c, raw) for c, raw in filled.items() if c not in dates):
                 if c not in columns:
                     self.complain(grid.place(number, c), "is in a column with no heading; name the column, or clear it")
                 elif name := columns[c]:
                     row.values[name] = raw
             row.places = {name: grid.place(number, c) for c, name in columns.items() if name}
-            rows += [row] if row.values else []
+            row.across = [(title, (filled.get(c), grid.place(number, c))) for c, title in dates.items()]
+            rows += [row] if row.values or filled.keys() & dates.keys() else []
         return rows
-
-    def _column(self, cell: Any, table: Table) -> str:
-        title = heading(cell)
-        return title if title in table.columns else _ALIASES[title] if _ALIASES.get(title) in table.columns else title
 
     def _columns(self, grid: Grid, table: Table, number: int, header: list[Any]) -> dict[int, str | None]:
         columns: dict[int, str | None] = {}
-        for c, title in ((c, self._column(cell, table)) for c, cell in enumerate(header) if not is_blank(cell)):
-            if title in table.columns and title in columns.values():
+        for c, title in ((c, _column(cell, table)) for c, cell in enumerate(header) if not is_blank(cell)):
+            if title in table.readable and title in columns.values():
                 self.complain(grid.place(number, c), f"the column {title} appears twice; keep one")
-            elif title not in (*table.columns, *table.ignored) and not is_note(title):
+            elif title not in (*table.readable, *table.ignored) and not is_note(title):
                 self.complain(
                     grid.place(number, c),
                     f"{unknown('column', title, table.columns)} (To have it ignored, begin its name with #.)",
                 )
-            columns[c] = title if title in table.columns else None
+            columns[c] = title if title in table.readable else None
         if missing := [
             name for name, column in table.columns.items() if column.required and name not in columns.values()
         ]:
@@ -159,25 +210,47 @@ class Reader:
         return columns
 
     def rows(self, grid: Grid | None, table: Table, raw_rows: list[Row], strict: bool = True) -> Iterator[Row]:
-        """The rows that can be read, with typed values."""
+        """The rows that can be read, with typed values. Dates have become times."""
         if grid is None:
             return
         habits = self.habits_in(figures(table, raw_rows))
+        for name, unit in dict.fromkeys(pair for raw in raw_rows for pair in raw.units.items() if pair[1]):
+            if table.readable[name].kind in _FIGURES:
+                self.check_unit(unit, f"{grid.name}, column {name}", "per" in table.columns and name != "date")
         for raw in raw_rows:
-            row, before = Row(raw.place, {}, raw.places), len(self.problems)
-            for name, column in table.columns.items():
+            row, before = Row(raw.grid, raw.place, {}, raw.places, raw.units), len(self.problems)
+            for name, column in table.readable.items():
                 try:
                     if name in raw.values:
                         row.values[name] = self.value(column.kind, raw.values[name], habits, grid, strict)
                     elif column.required:
                         raise ValueError("is empty, and is required; fill it in, also where cells are merged")
                 except ValueError as error:
-                    self.complain(f"{raw.places[name]} ({name})", str(error))
+                    self.complain(raw.cell(name), str(error))
+            self._settle_times(row, table)
             if len(self.problems) == before:
                 yield row
+
+    def _settle_times(self, row: Row, table: Table) -> None:
+        for name, column in ((name, column) for name, column in table.columns.items() if column.kind in layout.TIMES):
+            exact, value = row.values.pop(layout.exact_column(name), None), row.values.get(name)
+            if value is not None and not (column.kind == layout.WINDOW and isinstance(value, timedelta)):
+                row.values[name] = self.as_time(value, row.cell(name), column.kind, exact)
+
+
+def _column(cell: Any, table: Table) -> str:
+    title = heading(cell)
+    return next((name for name in (title, *_ALIASES.get(title, ())) if name in table.readable), title)
+
+
+def _is_date_across(cell: Any, table: Table) -> bool:
+    """Any heading with a digit is taken for one, so that a slip in it is reported as a slip in a date."""
+    if not table.dates_across or _column(cell, table) in table.readable or is_note(heading(cell)):
+        return False
+    return isinstance(cell, date | int | float) or any(letter.isdigit() for letter in heading(cell))
 
 
 def figures(table: Table, rows: list[Row]) -> Iterator[Any]:
     """The cells that hold numbers or times, and so show how their author writes them."""
-    names = [name for name, column in table.columns.items() if column.kind in (layout.NUMBER, layout.TIME)]
+    names = [name for name, column in table.readable.items() if column.kind in _FIGURES]
     return (row.values[name] for row in rows for name in names if name in row.values)

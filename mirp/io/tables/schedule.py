@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from typing import Any
 
 from ...problem import Instance, Plan, Transfer
@@ -13,38 +12,28 @@ from . import layout
 from .grids import Grid, Sheet
 from .layout import SCHEDULE
 from .reading import Reader, Row
+from .times import as_date, dated, sheet_of
 
 
 def schedule_sheet(instance: Instance, plan: Plan) -> Sheet:
-    calendar, rows = Calendar.of(instance), []
-
-    def moment(time: float | None) -> float | datetime | None:
-        return calendar.date(time) if calendar and time is not None else time
-
+    calendar, records = Calendar.of(instance), []
     for voyage in verify(instance, plan).voyages:
         for call in voyage.stops:
-            arrival = None if call.passage.arrival is None else round(call.passage.arrival, 4)
-            times = [] if instance.is_delivery else [moment(time) for time in (arrival, call.start, call.end)]
-            cells = [voyage.ship, voyage.number, call.port, "load" if call.loading else "discharge", *times]
-            rows += [[*cells, t.compartment, t.product, t.quantity] for t in call.transfers] or [cells]
-    header = [
-        "ship",
-        "voyage",
-        "port",
-        "work",
-        *([] if instance.is_delivery else ["arrival", "start", "end"]),
-        "compartment",
-        "product",
-        "quantity",
-    ]
-    notes = dict.fromkeys(SCHEDULE.ignored, "For information; changing it has no effect.")
-    return Sheet(header, rows, notes | {name: column.note for name, column in SCHEDULE.columns.items()})
+            record: dict[str, Any] = {"ship": voyage.ship, "voyage": voyage.number, "port": call.port}
+            record |= {"work": "load" if call.loading else "discharge", "start": call.start, "end": call.end}
+            if call.passage.arrival is not None:
+                arrival = round(call.passage.arrival, 4)
+                record["arrival"] = as_date(calendar, arrival) or arrival
+            record = dated(SCHEDULE, record, None if instance.is_delivery else calendar)
+            records += [record | transfer.to_dict() for transfer in call.transfers] or [record]
+    times = [] if instance.is_delivery else ["arrival", "start", "end"]
+    return sheet_of(SCHEDULE, ["ship", "voyage", "port", "work", *times, *Transfer.model_fields], records)
 
 
 def plan_from(grid: Grid, instance: Instance | None) -> Plan:
     reader = Reader()
     if instance:
-        reader.calendar = Calendar.of(instance)
+        reader.calendar, reader.units = Calendar.of(instance), instance.units.to_dict()
         reader.define(layout.PORT, (port.name for port in instance.ports))
         reader.define(layout.SHIP, (ship.name for ship in instance.ships))
         reader.define(layout.PRODUCT, instance.products)
@@ -54,9 +43,7 @@ def plan_from(grid: Grid, instance: Instance | None) -> Plan:
     # Names that the instance lacks are left to the verifier, since a starting plan may have them.
     for row in reader.rows(grid, SCHEDULE, reader.raw_rows(grid, SCHEDULE), strict=False):
         calls = routes.setdefault(row.values["ship"], [])
-        times = {
-            edge: reader.as_time(row.values[edge], row.places[edge]) for edge in ("start", "end") if edge in row.values
-        }
+        times = {edge: row.values[edge] for edge in ("start", "end") if edge in row.values}
         same = (
             calls and calls[-1]["port"] == row.values["port"] and all(calls[-1].get(e) == t for e, t in times.items())
         )
@@ -76,7 +63,7 @@ def _transfers(reader: Reader, row: Row) -> list[Transfer]:
         return [Transfer.from_dict(fields)] if fields else []
     except InputError as error:
         for problem in error.problems:
-            reader.complain(f"{row.places.get(problem.place, row.place)} ({problem.place})", problem.message)
+            reader.complain(row.cell(problem.place), problem.message)
         return []
 
 
