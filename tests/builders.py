@@ -57,3 +57,13 @@ def shuttle(quantity=300, start=0):
         call("L", start, start + pumping, (1, "A", quantity)),
         call("D1", start + pumping + 10, start + 2 * pumping + 10, (1, "A", quantity)),
     ]
+
+
+def two_sources(*, L2=None, **changes):
+    """The coast, with a second loading port halfway between L and D1, and two loadings to a voyage."""
+    instance = coast(**{"rules": {"max_loads_per_voyage": 2}} | changes)
+    places = 0, 100, 200, 50
+    return instance.replace(
+        ports=[*instance.ports, {"name": "L2", "supplies": ["A", "B"]} | (L2 or {})],
+        distances=[[abs(one - other) for other in places] for one in places],
+    )

@@ -1,4 +1,4 @@
-"""Rule 3: a discharge call that moves nothing is dropped, unless that breaks a rule or raises the cost."""
+"""Rule 3: a call that moves nothing is dropped, unless it is committed, or that breaks a rule or raises the cost."""
 
 from __future__ import annotations
 
@@ -19,18 +19,21 @@ def without_idle_calls(instance: Instance, plan: Plan) -> Plan:
 def _tidied(instance: Instance, route: Route) -> Route:
     def cost_of(calls: tuple[Call, ...]) -> float:
         findings = Findings()
-        ShipLog(instance, instance.ship(route.ship), openings, findings).follow(calls)
+        ShipLog(instance, ship, openings, findings).follow(calls)
         return math.inf if findings.violations else sum(findings.costs.values())
 
-    openings, calls = Openings(), route.calls
-    for index in reversed(range(len(calls))):
-        if index < len(calls) and _is_idle(calls[index]) and not instance.port(calls[index].port).is_loading:
-            # The second try takes the loading call too, for a voyage that carried nothing.
-            for first in (index, index - 1) if index and _is_idle(calls[index - 1]) else (index,):
-                shorter = calls[:first] + calls[index + 1 :]
-                if cost_of(shorter) <= cost_of(calls) * (1 + 1e-12):
-                    calls = shorter
-                    break
+    ship, openings, calls = instance.ship(route.ship), Openings(), route.calls
+    committed = len(ship.committed)
+    for index in reversed(range(committed, len(calls))):
+        # The later tries take the loading calls too, for a voyage that carried nothing.
+        firsts = range(index, max(committed, index - instance.rules.max_loads_per_voyage) - 1, -1)
+        for first in firsts if index < len(calls) else ():
+            if not _is_idle(calls[first]):
+                break
+            shorter = calls[:first] + calls[index + 1 :]
+            if cost_of(shorter) <= cost_of(calls) * (1 + 1e-12):
+                calls = shorter
+                break
     return route if calls is route.calls else route.replace(calls=calls)
 
 

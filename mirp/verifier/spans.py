@@ -11,12 +11,16 @@ from .verdict import exceeds
 Span = tuple[float, float]
 
 
+def _ending_later(one: Span, other: Span) -> Span:
+    return one if one[1] > other[1] else other
+
+
 class Stoppages:
     """Sorted once, so that thousands of them are still quick."""
 
     def __init__(self, spans: Iterable[Span]) -> None:
         self.spans = sorted(spans)
-        self.last_to_end: list[Span] = list(accumulate(self.spans, lambda a, b: a if a[1] > b[1] else b))
+        self.last_to_end = list(accumulate(self.spans, _ending_later))
 
     def clash(self, start: float, end: float) -> Span | None:
         """A span that neither begins at or after `end`, nor ends by `start`."""
