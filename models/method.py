@@ -71,8 +71,13 @@ def _solve_node_visit(
             return Solution(), None, False
     if "sister_ships" in run.parameters.using:
         order_sister_ships(model, instance, start)
-    warm = start is not None and run.parameters.solver == "highs" and set_values(model, start, run)
-    found = solve_with(run.parameters.solver, model, run, warm)
+    # Committed figures that were rounded may agree with each other only within the verifier's tolerance.
+    for leeway in (0, 1) if model.committed_times or model.committed_transfers else (0,):
+        model.leeway.set_value(leeway)
+        warm = start is not None and run.parameters.solver == "highs" and set_values(model, start, run)
+        found = solve_with(run.parameters.solver, model, run, warm)
+        if found.cost is not None or not found.proven:
+            break
     return found, None if found.cost is None else read_plan(model), warm
 
 

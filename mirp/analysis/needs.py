@@ -7,7 +7,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -75,11 +75,14 @@ class DrainingSilo:
         """The highest. It is for limits, such as the room made while a ship lingers; ask `drawn` for quantities."""
         return max(piece.rate for piece in self.pieces)
 
-    def flowed_by(self, time: float) -> float:
-        return self.pieces[max(0, bisect_right(self.pieces, time, key=lambda piece: piece.since) - 1)].flowed_by(time)
+    def piece_at(self, time: float) -> Piece:
+        return self.pieces[max(0, bisect_right(self.pieces, time, key=lambda piece: piece.since) - 1)]
 
-    def drawn(self, start: Any, end: Any) -> Any:
-        """What is consumed or produced between two times. At a constant rate they may be a model's variables."""
+    def flowed_by(self, time: float) -> float:
+        return self.piece_at(time).flowed_by(time)
+
+    def drawn(self, start: float, end: float) -> float:
+        """What is consumed or produced between two times."""
         return self.rate * (end - start) if len(self.pieces) == 1 else self.flowed_by(end) - self.flowed_by(start)
 
     def runs_out(self, moved: float = 0.0) -> float:

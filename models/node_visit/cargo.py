@@ -29,6 +29,15 @@ def cargo_variables(model: Model, net: Network) -> None:
         return sum(model.moved[v, i, m, c, k] for c, product in net.holds(v, i) if product == k)
 
 
+def moved(model: Model, *transfer: str | int) -> Sum:
+    return model.moved[transfer] if transfer in model.TRANSFERS else 0
+
+
+def assignments(model: Model, net: Network) -> pyo.Var:
+    """By [v,i,m,c,k], 1 if the voyage's loadings up to this one have put product k in compartment c."""
+    return model.assigned if net.several_loadings else model.stows
+
+
 def stowed(model: Model, net: Network, v: str, i: str, m: int, c: int, but: str | None = None) -> Sum:
     """1 if the call loads compartment c, with anything `but` one product."""
     products = net.instance.port(i).products
@@ -36,14 +45,14 @@ def stowed(model: Model, net: Network, v: str, i: str, m: int, c: int, but: str 
 
 
 def one_product_per_compartment(model: Model, net: Network) -> None:
-    """A loading call puts at most one product in a compartment; with full loads, exactly one. [15, 16]
+    """A loading call puts at most one product in a compartment; if it must fill the ship, exactly one. [15, 16]
 
     Σ_k stows[v,i,m,c,k] ≤ visits[v,i,m]
     """
 
     @model.Constraint(model.LOADING_COMPARTMENTS)
     def one_product_per_compartment(model: Model, v: str, i: str, m: int, c: int) -> Relation:
-        if net.instance.rules.full_loads:
+        if net.fills_at_once:
             return stowed(model, net, v, i, m, c) == model.visits[v, i, m]
         return stowed(model, net, v, i, m, c) <= model.visits[v, i, m]
 
@@ -51,7 +60,7 @@ def one_product_per_compartment(model: Model, net: Network) -> None:
 def compartment_capacity(model: Model, net: Network) -> None:
     """Cargo moves only at a call that is made, and fits its compartment. [12, 14]
 
-    loading:    moved[v,i,m,c,k] ≤ capacity[v,c] · stows[v,i,m,c,k]      (= with full loads)
+    loading:    moved[v,i,m,c,k] ≤ capacity[v,c] · stows[v,i,m,c,k]      (= if it must fill the ship)
     discharge:  moved[v,i,m,c,k] ≤ capacity[v,c] · visits[v,i,m]
     """
 
@@ -59,48 +68,48 @@ def compartment_capacity(model: Model, net: Network) -> None:
     def compartment_capacity(model: Model, v: str, i: str, m: int, c: int, k: str) -> Relation:
         if not net.is_loading(i):
             return model.moved[v, i, m, c, k] <= net.capacity(v, c) * model.visits[v, i, m]
-        if net.instance.rules.full_loads:
+        if net.fills_at_once:
             return model.moved[v, i, m, c, k] == net.capacity(v, c) * model.stows[v, i, m, c, k]
         return model.moved[v, i, m, c, k] <= net.capacity(v, c) * model.stows[v, i, m, c, k]
 
 
 def incompatible_products(model: Model, net: Network) -> None:
-    """Two incompatible products k and l are not loaded at one call.
+    """Two incompatible products k and l are not loaded for one voyage.
 
-    stows[v,i,m,c,k] + stows[v,i,m,d,l] ≤ visits[v,i,m]
+    stows[v,i,m,c,k] + stows[v,i,m,d,l] ≤ visits[v,i,m],  or the same of `assigned` with several loadings
     """
+    assigned = assignments(model, net)
     clashes = [
         (v, i, m, c, k, d, other)
-        for v, i, m, c, k in model.LOADS
-        for d, other in net.holds(v, i)
-        if d != c and (k, other) in net.instance.incompatible
+        for v, i, m, c, k in assigned
+        for d, other in net.holds(v)
+        if d != c and (k, other) in net.instance.incompatible and (v, i, m, d, other) in assigned
     ]
 
     @model.Constraint(clashes)
     def incompatible_products(model: Model, v: str, i: str, m: int, c: int, k: str, d: int, other: str) -> Relation:
-        return model.stows[v, i, m, c, k] + model.stows[v, i, m, d, other] <= model.visits[v, i, m]
+        return assigned[v, i, m, c, k] + assigned[v, i, m, d, other] <= model.visits[v, i, m]
 
 
 def cargo_balance(model: Model, net: Network) -> None:
     """What leaves a call is what arrived, less what was discharged. A ship ends a voyage empty. [9-11, 13]
 
-    aboard[v,i,m,c,k] = moved[v,i,m,c,k] at a loading call, and on an arc into a discharge call
+    aboard[v,i,m,c,k] = moved[v,i,m,c,k] at a lone loading call, and on an arc into a discharge call
     |aboard[v,i,m,c,k] - moved[v,j,n,c,k] - aboard[v,j,n,c,k]| ≤ capacity[v,c] (1 - sails[v,i,m,j,n])
     aboard[v,j,n,c,k] ≤ capacity[v,c] · Σ sails[v,j,n, to a discharge call]
     """
-    drops = [(v, j, n, c, k) for v, j, n in net.stops if not net.is_loading(j) for c, k in net.holds(v)]
-    model.aboard = pyo.Var(drops, bounds=lambda _, v, j, n, c, k: (0, net.capacity(v, c)))
+    laden = [(v, j, n, c, k) for v, j, n in net.stops if net.may_arrive_laden(j) for c, k in net.holds(v)]
+    drops = [hold for hold in laden if not net.is_loading(hold[1])]
+    model.aboard = pyo.Var(laden, bounds=lambda _, v, j, n, c, k: (0, net.capacity(v, c)))
     model.cargo_balance = pyo.ConstraintList()
-
-    def moved(*transfer: str | int) -> Sum:
-        return model.moved[transfer] if transfer in model.TRANSFERS else 0
-
     for v, j, n, c, k in drops:
-        capacity, arriving = net.capacity(v, c), moved(v, j, n, c, k) + model.aboard[v, j, n, c, k]
+        capacity, arriving = net.capacity(v, c), moved(model, v, j, n, c, k) + model.aboard[v, j, n, c, k]
         sources = [(model.begins[v, j, n], net.cargo(v, c, k))] if (v, j, n) in net.first_legs else []
         for arc in net.into[v, j, n]:
             origin = (*arc[:3], c, k)
-            sources.append((model.sails[arc], moved(*origin) if net.is_loading(arc[1]) else model.aboard[origin]))
+            sources.append(
+                (model.sails[arc], model.aboard[origin] if origin in model.aboard else moved(model, *origin))
+            )
         for taken, leaving in sources:
             model.cargo_balance.add(leaving - arriving <= capacity * (1 - taken))
             model.cargo_balance.add(arriving - leaving <= capacity * (1 - taken))

@@ -6,13 +6,28 @@ from collections.abc import Callable, Collection, Iterator
 
 import pyomo.environ as pyo
 
-from mirp.analysis.facts import admits
-from mirp.problem import Instance
+from mirp.analysis.facts import admits, has_several_loadings
+from mirp.problem import Instance, Port
 from mirp.problem.errors import InputError, UnsupportedError, unknown
 
 from ..solvers.notation import Model
-from . import cargo, flows, inequalities, objective, routing, stock, tightening, timing
-from .network import Network
+from . import (
+    calendars,
+    cargo,
+    commitments,
+    flows,
+    inequalities,
+    loadings,
+    objective,
+    orders,
+    routing,
+    safety,
+    steps,
+    stock,
+    tightening,
+    timing,
+)
+from .network import Network, unhindered_ports
 
 Family = Callable[[Model, Network], None]
 LARGEST_MODEL = 300_000
@@ -24,16 +39,56 @@ ROUTING: tuple[Family, ...] = (
     routing.one_ship_per_call,
     routing.calls_in_order,
     routing.calls_per_voyage,
+    loadings.loadings_per_voyage,
     routing.no_instant_cycles,
 )
 STOWAGE: tuple[Family, ...] = (
     cargo.stowage_variables,
+    loadings.same_product_on_top,
     cargo.one_product_per_compartment,
     cargo.incompatible_products,
     cargo.washing,
+    loadings.no_needless_washing,
 )
-CARGO: tuple[Family, ...] = (cargo.cargo_variables, cargo.compartment_capacity, cargo.cargo_balance)
-STOCK: tuple[Family, ...] = (stock.stock_variables, stock.stock_balance, stock.cargo_fits, stock.final_stock)
+CARGO: tuple[Family, ...] = (
+    cargo.cargo_variables,
+    cargo.compartment_capacity,
+    cargo.cargo_balance,
+    loadings.cargo_between_loadings,
+)
+CALENDARS: tuple[Family, ...] = (
+    timing.berth_order,
+    calendars.berth_counts,
+    timing.time_windows,
+    calendars.closures,
+    calendars.outages,
+    calendars.pauses_in_outages,
+    calendars.end_of_service,
+)
+STOCK: tuple[Family, ...] = (
+    steps.rate_steps,
+    stock.stock_variables,
+    stock.stock_balance,
+    stock.cargo_fits,
+    stock.final_stock,
+    safety.safety_stock,
+    safety.loss_only_when_dry,
+)
+ORDERS: tuple[Family, ...] = (orders.order_variables, orders.laycans, orders.order_balance)
+COMMITMENTS: tuple[Family, ...] = (
+    commitments.committed_route,
+    commitments.committed_times,
+    commitments.committed_compartments,
+    commitments.committed_transfers,
+)
+# These are left out where every voyage has one loading.
+SEVERAL_LOADINGS = {
+    loadings.loadings_per_voyage,
+    loadings.same_product_on_top,
+    loadings.no_needless_washing,
+    loadings.cargo_between_loadings,
+    loadings.unbroken_hire,
+}
 INEQUALITIES: dict[str, Family] = {
     "least_calls": inequalities.least_calls,
     "covers": inequalities.drop_covers,
@@ -63,8 +118,14 @@ def refuse_if_too_large(instance: Instance, limits: dict[str, int]) -> None:
         ports = [port for port in instance.ports if admits(port, ship)]
         loading, discharge = (sum(limits[p.name] for p in ports if p.is_loading == kind) for kind in (True, False))
         arcs = 2 * loading * discharge + discharge**2 * (instance.rules.max_calls_per_voyage != 1)
-        size += (arcs + 10 * (loading + discharge)) * (3 + 2 * len(ship.compartments) * len(instance.products))
-    size += sum(limits[port.name] * (5 + len(port.windows or ())) for port in instance.ports)
+        arcs += loading**2 * has_several_loadings(instance)
+        holds, committed = (
+            len(ship.compartments) * len(instance.products),
+            [limits[call.port] for call in ship.committed],
+        )
+        size += (arcs + 10 * (loading + discharge)) * (3 + 2 * holds + len(ship.outages))
+        size += sum(calls * (calls + 3 * holds) for calls in committed)
+    size += sum(limits[port.name] * _size_of_a_call(port, limits[port.name]) for port in instance.ports)
     if size > LARGEST_MODEL:
         raise UnsupportedError(
             f"the node-visit model of {instance.name} would have about {size:,} constraints, and the limit is "
@@ -72,13 +133,17 @@ def refuse_if_too_large(instance: Instance, limits: dict[str, int]) -> None:
         )
 
 
+def _size_of_a_call(port: Port, cap: int) -> int:
+    changes = len({since for silo in port.silos for since, _ in silo.steps[1:]})
+    others = cap // 2 if (port.berths or 1) > 1 else 0
+    return 5 + len(port.windows or ()) + 2 * len(port.closures) + len(port.orders) + 4 * changes + others
+
+
 def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) -> Iterator[Model]:
     """Yields the model after each family, so that a caller can give up part way."""
     refuse_if_too_large(instance, limits)
-    # Nothing at such a port depends on the order in which different ships call.
-    unhindered = [port.name for port in instance.ports if port.is_concurrent and not (port.silos or port.windows)]
     model = pyo.ConcreteModel(name="mirp")
-    model.network = net = Network(instance, limits, unhindered if "own_calls" in using else ())
+    model.network = net = Network(instance, limits, unhindered_ports(instance) if "own_calls" in using else ())
     if "windows" in using:
         tightening.narrow_windows(net)
         tightening.remove_impossible_arcs(net)
@@ -90,11 +155,14 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
         timing.call_duration,
         timing.shared_sailing_time if "shared_timing" in using else timing.sailing_time,
         timing.own_loading_calls,
-        timing.berth_order,
-        timing.time_windows,
+        loadings.unbroken_hire,
+        *CALENDARS,
         *STOCK,
+        *ORDERS,
+        *COMMITMENTS,
         *(family for name, family in INEQUALITIES.items() if name in using),
         objective.total_cost,
     ):
-        family(model, net)
-        yield model
+        if net.several_loadings or family not in SEVERAL_LOADINGS:
+            family(model, net)
+            yield model

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import pyomo.environ as pyo
 
 from ..solvers.notation import Model, Sum, require
+from .loadings import topping_up
 from .network import Network, Stop
 from .tightening import largest_drop, least_calls_at, soonest_arrival
 
@@ -75,6 +76,7 @@ def voyage_lengths(model: Model, net: Network) -> None:
     for ship in net.instance.ships:
         if legs := [model.sails[arc] for arc in net.arcs if arc in onward and arc[0] == ship.name]:
             voyages = sum(model.calls[ship.name, i] for i in net.limits if net.is_loading(i)) + int(ship.starts_laden)
+            voyages -= topping_up(model, net, (arc for arc in net.arcs if arc[0] == ship.name))
             model.voyage_lengths.add(sum(legs) <= (limit - 1) * voyages)
     for stop in net.stops if limit == 2 else ():
         if legs := [model.sails[arc] for arc in net.into[stop] + net.out_of[stop] if arc in onward]:

@@ -8,7 +8,17 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from mirp.analysis.facts import Leg, admits, capacity_for, carries, handling_pace, last_leg, leg
+from mirp.analysis.facts import (
+    Leg,
+    admits,
+    capacity_for,
+    carries,
+    handling_pace,
+    has_several_loadings,
+    last_leg,
+    leg,
+    onward_leg,
+)
 from mirp.analysis.needs import DrainingSilo
 from mirp.problem import Instance, Port, Ship
 
@@ -25,6 +35,27 @@ class Span:
     latest: float
 
 
+def held_stays(instance: Instance) -> dict[str, float]:
+    """The ports at which a committed `end` may hold a ship after its pumping, each with the longest such call."""
+    stays: dict[str, float] = {}
+    for ship in instance.ships:
+        for call in ship.committed:
+            if call.end is not None:
+                stay = call.end - (ship.start_time if call.start is None else call.start)
+                stays[call.port] = max(stays.get(call.port, 0.0), stay)
+    return stays
+
+
+def unhindered_ports(instance: Instance) -> list[str]:
+    """Nothing at such a port depends on the order in which different ships call, and no ship lingers there."""
+    held = held_stays(instance)
+    return [
+        port.name
+        for port in instance.ports
+        if not (port.berth_limit or port.silos or port.orders or port.windows or port.closures or port.name in held)
+    ]
+
+
 class Network:
     """The index sets of the model, with the sailing time and cost of each arc."""
 
@@ -35,6 +66,15 @@ class Network:
         self.horizon = instance.horizon or 0.0
         self.nodes = [(i, m) for i, cap in limits.items() if i not in private for m in range(1, cap + 1)]
         self.silos = {(p.name, silo.product): DrainingSilo.of(silo) for p in instance.ports for silo in p.silos}
+        self.orders = {
+            (port.name, k, o): order
+            for port in instance.ports
+            for k, orders in port.orders_by_product.items()
+            for o, order in enumerate(orders, 1)
+        }
+        self.several_loadings = has_several_loadings(instance)
+        self.fills_at_once = instance.rules.full_loads and not self.several_loadings
+        self._held = held_stays(instance)
         self.longest_stay = {port.name: self._longest_stay(port) for port in instance.ports}
         self.starts: dict[Node, Span] = defaultdict(lambda: Span(0.0, self.horizon))
         self.soonest: dict[Stop, float] = defaultdict(float)
@@ -52,7 +92,7 @@ class Network:
         for port in ports:
             first = leg(instance, ship, ship.start_port, port) if port.is_loading != ship.starts_laden else None
             last = None if port.is_loading else last_leg(instance, ship, port.name)
-            onward = [(to, leg(instance, ship, port.name, to)) for to in ports if self._may_follow(port, to)]
+            onward = [(to, onward_leg(instance, ship, port, to)) for to in ports]
             for stop in self._stops_at(v, port):
                 self.stops.append(stop)
                 self.first_legs |= {stop: first} if first else {}
@@ -62,18 +102,14 @@ class Network:
     def _stops_at(self, ship: str, port: Port) -> list[Stop]:
         return [(ship, port.name, m) for m in range(1, self.limits[port.name] + 1)]
 
-    def _may_follow(self, port: Port, onward: Port) -> bool:
-        if port.is_loading != onward.is_loading:
-            return True
-        return port is not onward and not port.is_loading and self.instance.rules.max_calls_per_voyage != 1
-
     def _longest_stay(self, port: Port) -> float:
-        """No call gains by lasting longer than its pumping, or than a silo takes to absorb the whole ship."""
-        stays = [0.0]
+        """No call gains by outlasting its pumping, its commitment, and the time for a silo to absorb the ship."""
+        stays = [self._held.get(port.name, 0.0)]
         for ship in (ship for ship in self.instance.ships if admits(port, ship)):
             stays += [ship.capacity * handling_pace(port, ship, product) for product in port.products]
             if not port.is_concurrent:
-                stays += [capacity_for(ship, silo.product) / silo.peak_rate for silo in port.silos]
+                cargoes = {silo.product: capacity_for(ship, silo.product) for silo in port.silos}
+                stays += [self.silos[port.name, k].longest_to_draw(cargo, self.horizon) for k, cargo in cargoes.items()]
         return max(stays)
 
     def index(self) -> None:
@@ -89,6 +125,17 @@ class Network:
 
     def is_loading(self, port: str) -> bool:
         return self.instance.port(port).is_loading
+
+    def tops_up(self, arc: Arc) -> bool:
+        """Whether it joins two loading calls."""
+        return self.is_loading(arc[1]) and self.is_loading(arc[3])
+
+    def is_laden(self, arc: Arc) -> bool:
+        """Whether it joins two calls of one voyage."""
+        return self.is_loading(arc[1]) or not self.is_loading(arc[3])
+
+    def may_arrive_laden(self, port: str) -> bool:
+        return self.several_loadings or not self.is_loading(port)
 
     def holds(self, ship: str, port: str | None = None) -> Iterator[tuple[int, str]]:
         """(compartment, product) pairs that a ship can carry or, given a port, move there."""
@@ -128,8 +175,13 @@ class Network:
         return list(dict.fromkeys(product for _, product in self.holds(ship, port)))
 
     def may_linger(self, port: str) -> bool:
-        """Lingering helps only where a silo makes room meanwhile."""
-        return bool(self.instance.port(port).silos) and not self.instance.port(port).is_concurrent
+        """Lingering helps only where a silo makes room meanwhile, or to keep a committed `end`."""
+        makes_room = bool(self.instance.port(port).silos) and not self.instance.port(port).is_concurrent
+        return makes_room or port in self._held
+
+    def longest_wash(self, ship: str) -> float:
+        vessel = self.instance.ship(ship)
+        return sum(map(vessel.wash_time_of, vessel.compartments))
 
     def passage(self, arc: Arc) -> float:
         """Sailing and setup."""

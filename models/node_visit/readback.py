@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 import pyomo.environ as pyo
 
-from mirp.methods.voyages import EMPTY, Voyage, plan_of, start_of_route
-from mirp.problem import Plan
+from mirp.problem import Plan, Ship
 from mirp.problem.errors import InputError
 
-from ..solvers.notation import Model
+from ..solvers.notation import Model, Sum
+from .commitments import pledged, pledged_calls
 from .network import Network, Stop
+from .orders import fills_an_order
+
+Hold = tuple[int, str]
+"""(compartment, product)"""
+# A smaller quantity is the solver's rounding.
+TRACE = 1e-8
 
 
 def read_plan(model: Model) -> Plan:
@@ -17,30 +26,77 @@ def read_plan(model: Model) -> Plan:
     net: Network = model.network
     if any(variable.value is None for variable in model.visits.values()):
         raise InputError("the model holds no solution; solve it first")
-    instance, voyages = net.instance, []
-    ships = [ship.name for ship in instance.ships]
-    for stop in (stop for stop in net.first_legs if model.begins[stop].value > 0.5):
-        ship = ships.index(stop[0])
-        voyages += [start_of_route(instance, ship)] if instance.ships[ship].starts_laden else []
+    routes = []
+    for first in (stop for stop in net.first_legs if _is_one(model.begins[stop])):
+        reader = _RouteReader(model, net.instance.ship(first[0]))
+        routes.append({"ship": first[0], "calls": list(reader.calls_from(first))})
+    return Plan.from_dict({"instance": net.instance.name, "routes": routes})
+
+
+def _is_one(binary: Sum) -> bool:
+    return bool(pyo.value(binary) > 0.5)
+
+
+class _RouteReader:
+    """Follows a ship, and spreads each product's quantity over the compartments that hold it."""
+
+    def __init__(self, model: Model, ship: Ship) -> None:
+        self.model, self.ship = model, ship
+        self.net: Network = model.network
+        self.aboard = {hold: cargo for hold in self.net.holds(ship.name) if (cargo := self.net.cargo(ship.name, *hold))}
+
+    def calls_from(self, stop: Stop) -> Iterator[dict[str, Any]]:
+        model, net, turn = self.model, self.net, 1
         while True:
-            if net.is_loading(stop[1]):
-                voyages.append(Voyage(ship, False, _stowage(model, net, stop), [], []))
-            _add_call(model, net, stop, voyages[-1])
-            if not (onward := [arc for arc in net.out_of[stop] if model.sails[arc].value > 0.5]):
-                break
-            stop = (stop[0], *onward[0][3:])
-    return plan_of(instance, voyages)
+            yield self._call(stop, turn)
+            if not (onward := [arc for arc in net.out_of[stop] if _is_one(model.sails[arc])]):
+                return
+            if not net.is_laden(onward[0]):
+                self.aboard = {}
+            stop, turn = (stop[0], *onward[0][3:]), turn + 1
 
+    def _call(self, stop: Stop, turn: int) -> dict[str, Any]:
+        model, net, loading = self.model, self.net, self.net.is_loading(stop[1])
+        stowed = [hold for hold in net.holds(*stop[:2]) if loading and _is_one(model.stows[*stop, *hold])]
+        self.aboard |= {hold: 0.0 for hold in stowed if hold not in self.aboard}
+        moves = self._pledged(stop, turn) if turn <= pledged_calls(self.ship) else self._spread(stop)
+        for hold, quantity in moves.items():
+            self.aboard[hold] += quantity if loading else -quantity
+        committed = self.ship.committed[turn - 1].transfers if turn <= len(self.ship.committed) else None
+        if committed is None:
+            # Listing a product with no quantity still washes the compartment, which the model has counted.
+            washable = {c for c, _ in net.residues(stop[0])}
+            listed = [hold for hold, quantity in moves.items() if quantity > TRACE]
+            listed = sorted({*listed, *(hold for hold in stowed if hold[0] in washable)})
+        else:
+            listed = [(transfer.compartment, transfer.product) for transfer in committed]
+        start = pyo.value(model.call_start[stop])
+        end = start + pyo.value(model.handling[stop]) + (model.lingers[stop].value or 0.0)
+        return {
+            "port": stop[1],
+            "start": max(0.0, round(start, 9)),
+            "end": max(0.0, round(end, 9)),
+            "transfers": [
+                {"compartment": c, "product": k, "quantity": max(0.0, round(moves.get((c, k), 0.0), 8))}
+                for c, k in listed
+            ],
+        }
 
-def _stowage(model: Model, net: Network, stop: Stop) -> list[int]:
-    stowed = {c: k for c, k in net.holds(*stop[:2]) if model.stows[*stop, c, k].value > 0.5}
-    return [net.instance.products.index(stowed[c]) if c in stowed else EMPTY for c in net.compartments(stop[0])]
+    def _pledged(self, stop: Stop, turn: int) -> dict[Hold, float]:
+        return {hold: pyo.value(pledged(self.model, self.net, stop[0], turn, *hold)) for hold in self._movable(stop)}
 
+    def _spread(self, stop: Stop) -> dict[Hold, float]:
+        net, moves = self.net, {}
+        left = {k: pyo.value(self.model.quantity[*stop, k]) for k in net.products(*stop[:2])}
+        for c, k in self._movable(stop):
+            most = net.capacity(stop[0], c) - self.aboard[c, k] if net.is_loading(stop[1]) else self.aboard[c, k]
+            moves[c, k] = max(0.0, min(left[k], most))
+            left[k] -= moves[c, k]
+        return moves
 
-def _add_call(model: Model, net: Network, stop: Stop, voyage: Voyage) -> None:
-    start = pyo.value(model.call_start[stop])
-    stay = pyo.value(model.handling[stop]) + (model.lingers[stop].value or 0.0)
-    deals = [(*stop, product) for product in net.instance.products]
-    voyage.ports.append(list(net.limits).index(stop[1]))
-    voyage.cargo.append([pyo.value(model.quantity[deal]) if deal in model.DEALS else 0.0 for deal in deals])
-    voyage.times.append((start, start + stay))
+    def _movable(self, stop: Stop) -> Iterator[Hold]:
+        """Outside its laycans, not even a trace of an ordered product may be listed."""
+        port = self.net.instance.port(stop[1])
+        for c, k in (hold for hold in self.net.holds(*stop[:2]) if hold in self.aboard):
+            if k not in port.orders_by_product or _is_one(fills_an_order(self.model, self.net, *stop[1:], k)):
+                yield c, k

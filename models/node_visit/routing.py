@@ -25,13 +25,13 @@ def routing_variables(model: Model, net: Network) -> None:
 
 
 def one_route_per_ship(model: Model, net: Network) -> None:
-    """A ship sets out at most once, and exactly once if it starts with cargo. [2, 4]
+    """A ship sets out at most once, and exactly once if it starts with cargo or commitments. [2, 4]
 
     Σ_(i,m) begins[v,i,m] ≤ 1
     """
     model.ship_used = pyo.Var([ship.name for ship in net.instance.ships], domain=pyo.Binary)
     for ship in net.instance.ships:
-        model.ship_used[ship.name].setlb(int(ship.starts_laden))
+        model.ship_used[ship.name].setlb(int(ship.starts_laden or bool(ship.committed)))
 
     @model.Constraint(model.ship_used.index_set())
     def one_route_per_ship(model: Model, v: str) -> Relation:
@@ -82,7 +82,7 @@ def calls_per_voyage(model: Model, net: Network) -> None:
     """
     if (limit := net.instance.rules.max_calls_per_voyage) is not None:
         arcs = [arc for arc in net.arcs if not net.is_loading(arc[1]) and not net.is_loading(arc[3])]
-        model.rank, model.calls_per_voyage = _ranking(model, net, arcs, min(limit, sum(net.limits.values())))
+        model.rank, model.calls_per_voyage = ranking(model, net, arcs, min(limit, sum(net.limits.values())))
 
 
 def no_instant_cycles(model: Model, net: Network) -> None:
@@ -91,10 +91,10 @@ def no_instant_cycles(model: Model, net: Network) -> None:
     turn[j,n] ≥ turn[i,m] + 1 - |N| (1 - sails[v,i,m,j,n])
     """
     arcs = [arc for arc in net.arcs if net.passage(arc) < 1e-5 * max(1.0, net.horizon)]
-    model.turn, model.no_instant_cycles = _ranking(model, net, arcs, sum(net.limits.values()))
+    model.turn, model.no_instant_cycles = ranking(model, net, arcs, sum(net.limits.values()))
 
 
-def _ranking(model: Model, net: Network, arcs: list[Arc], most: int) -> tuple[pyo.Var, pyo.Constraint]:
+def ranking(model: Model, net: Network, arcs: list[Arc], most: int) -> tuple[pyo.Var, pyo.Constraint]:
     """Numbers from 1 to `most` that rise along each of `arcs` that is sailed. Ships share them at shared nodes."""
     links = net.links(arcs)
     rank = pyo.Var(list(dict.fromkeys(node for link in links for node in (link[:3], link[3:]))), bounds=(1, most))

@@ -19,6 +19,7 @@ def are_sisters(instance: Instance, one: Ship, other: Ship) -> bool:
     return one.replace(name=other.name) == other and all(
         port.call_cost_for(one.name) == port.call_cost_for(other.name)
         and port.freight_cost_for(one.name) == port.freight_cost_for(other.name)
+        and port.berth_cost_for(one.name) == port.berth_cost_for(other.name)
         for port in instance.ports
     )
 

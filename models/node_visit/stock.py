@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 
 from ..solvers.notation import Model, Relation, Sum
 from .network import Network
+from .steps import drawn_by
 
 
 def stock_variables(model: Model, net: Network) -> None:
@@ -23,26 +24,34 @@ def stock_variables(model: Model, net: Network) -> None:
     model.SILO_CALLS = pyo.Set(initialize=[(i, m, k) for i, m, k in checkpoints if m <= net.limits[i]], dimen=3)
     model.level = pyo.Var(model.CHECKPOINTS, domain=pyo.NonNegativeReals)
     model.lost = pyo.Var(model.CHECKPOINTS, bounds=lambda _, i, m, k: (0, 0 if net.silos[i, k].price is None else None))
+    model.handled = pyo.Expression(model.SILO_CALLS, rule=lambda _, i, m, k: handled(model, net, i, m, k))
 
-    @model.Expression(model.SILO_CALLS)
-    def handled(model: Model, i: str, m: int, k: str) -> Sum:
-        return sum(model.quantity[v, i, m, k] for v in net.callers[i, m] if (v, i, m, k) in model.DEALS)
+
+def handled(model: Model, net: Network, i: str, m: int, k: str) -> Sum:
+    return sum(model.quantity[v, i, m, k] for v in net.callers[i, m] if (v, i, m, k) in model.DEALS)
+
+
+def level_after(model: Model, net: Network, i: str, m: int, k: str) -> Sum:
+    """With the cargo of call m counted. Call 0 is time 0."""
+    return model.level[i, m, k] + model.handled[i, m, k] if m else net.silos[i, k].initial
+
+
+def drawn_before(model: Model, net: Network, i: str, m: int, k: str) -> Sum:
+    """From the start of call m - 1 to that of call m."""
+    return drawn_by(model, net, i, m, k) - drawn_by(model, net, i, m - 1, k)
 
 
 def stock_balance(model: Model, net: Network) -> None:
     """The level follows from the previous call. Loss is what keeps it from going below zero. [21, 22]
 
     level[i,m,k] = level[i,m-1,k] + handled[i,m-1,k] - rate (start[i,m] - start[i,m-1]) + lost[i,m,k]
-    """
 
-    def time(i: str, m: int) -> Sum:
-        return 0 if m == 0 else net.horizon if m > net.limits[i] else model.start[i, m]
+    Here and below, rate · time stands for `drawn_by` where the rate has steps.
+    """
 
     @model.Constraint(model.CHECKPOINTS)
     def stock_balance(model: Model, i: str, m: int, k: str) -> Relation:
-        silo = net.silos[i, k]
-        before = silo.initial if m == 1 else model.level[i, m - 1, k] + model.handled[i, m - 1, k]
-        drawn = silo.drawn(time(i, m - 1), time(i, m))
+        before, drawn = level_after(model, net, i, m - 1, k), drawn_before(model, net, i, m, k)
         return model.level[i, m, k] == before - drawn + model.lost[i, m, k]
 
 
@@ -54,12 +63,13 @@ def cargo_fits(model: Model, net: Network) -> None:
 
     @model.Constraint(model.SILO_CALLS)
     def cargo_fits(model: Model, i: str, m: int, k: str) -> Relation:
-        silo, filled = net.silos[i, k], model.level[i, m, k] + model.handled[i, m, k]
+        silo, filled = net.silos[i, k], level_after(model, net, i, m, k)
         if net.instance.port(i).is_concurrent:
             return filled <= silo.span
         # A call that is not made may fall while the previous ship is still pumping.
         unless_unused = silo.rate * net.longest_stay[i] * (1 - model.used[i, m]) if m > 1 else 0
-        return filled - silo.drawn(model.start[i, m], model.end[i, m]) <= silo.span + unless_unused
+        meanwhile = drawn_by(model, net, i, m, k, "end") - drawn_by(model, net, i, m, k)
+        return filled - meanwhile <= silo.span + unless_unused
 
 
 def final_stock(model: Model, net: Network) -> None:

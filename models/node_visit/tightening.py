@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 
 import networkx as nx
 
-from mirp.analysis.facts import admits, capacity_for, handling_pace, next_opening
+from mirp.analysis.facts import admits, capacity_for, done_by, handling_pace, next_opening
 from mirp.analysis.needs import DrainingSilo
 from mirp.problem import Port
 
@@ -34,11 +34,22 @@ def _hard_silos(net: Network, port: Port) -> Iterator[tuple[DrainingSilo, float]
 
 
 def least_calls_at(net: Network, port: Port) -> int:
-    """A hard silo needs at least need / largest drop calls, and a port at least its total / largest ship."""
+    """A hard silo needs at least need / largest drop calls, and a port at least its total / largest ship.
+
+    The hard orders of one product cannot share a call.
+    """
     largest_ship = max((ship.capacity for ship in net.instance.ships if admits(port, ship)), default=0.0)
     shares = [(silo.need(net.horizon), drop) for silo, drop in _hard_silos(net, port)]
     shares.append((sum(need for need, _ in shares), largest_ship))
-    return max(math.ceil(need / drop - SLACK) if drop else 0 for need, drop in shares)
+    calls = [_drops(need, drop) for need, drop in shares]
+    for product, orders in port.orders_by_product.items():
+        drop = largest_drop(net, port, product)
+        calls.append(sum(_drops(order.quantity, drop) for order in orders if order.loss_cost is None))
+    return max(calls)
+
+
+def _drops(quantity: float, largest: float) -> int:
+    return math.ceil(quantity / largest - SLACK) if largest else 0
 
 
 def narrow_windows(net: Network) -> None:
@@ -68,14 +79,14 @@ def _mth_arrival(net: Network, rounds: Rounds, i: str, m: int) -> float:
 
 def shortest_stay(net: Network, stop: Stop) -> float:
     ship, port = net.instance.ship(stop[0]), net.instance.port(stop[1])
-    if not (port.is_loading and net.instance.rules.full_loads):
+    if not (port.is_loading and net.fills_at_once):
         return 0.0
     return ship.capacity * min(handling_pace(port, ship, product) for product in port.products)
 
 
 def _find_soonest(net: Network, rounds: Rounds) -> None:
     """Dijkstra's algorithm. A ship's m-th own call at a private port comes after its call m - 1 and a voyage."""
-    queue = [(net.first_ready(stop), stop, False) for stop in net.first_legs]
+    queue = [(_first_ready(net, stop), stop, False) for stop in net.first_legs]
     heapq.heapify(queue)
     found: dict[Stop, float] = {}
     while queue:
@@ -84,16 +95,21 @@ def _find_soonest(net: Network, rounds: Rounds) -> None:
         if stop in found or (i in net.private and m > 1 and not in_turn):
             continue
         start = next_opening(net.instance.port(i), max(ready, net.starts[i, m].earliest))
-        if start > net.starts[i, m].latest + SLACK:
+        last = net.instance.ship(v).end_time
+        if start > min(net.starts[i, m].latest, math.inf if last is None else last) + SLACK:
             continue
         found[stop] = start
-        leaves = start + shortest_stay(net, stop)
         for arc in net.out_of[stop]:
-            heapq.heappush(queue, (leaves + net.passage(arc), (v, *arc[3:]), False))
+            heapq.heappush(queue, (_arrival(net, arc, start), (v, *arc[3:]), False))
         if i in net.private and m < net.limits[i]:
             heapq.heappush(queue, (start + rounds[v, i], (v, i, m + 1), True))
     for stop in net.stops:
         net.soonest[stop] = found.get(stop, math.inf)
+
+
+def _first_ready(net: Network, stop: Stop) -> float:
+    ship = net.instance.ship(stop[0])
+    return done_by(ship, ship.start_time, net.first_ready(stop) - ship.start_time)
 
 
 def _sea_lanes(net: Network, v: str) -> nx.DiGraph:
@@ -111,15 +127,19 @@ def _shortest_rounds(net: Network, v: str) -> Iterator[tuple[str, float]]:
     lanes, ship = _sea_lanes(net, v), net.instance.ship(v)
     ports = [net.instance.port(i) for i in lanes if not net.is_loading(i)]
     pace = min((handling_pace(port, ship, k) for port in ports for k in port.products), default=0.0)
-    emptying = ship.capacity * pace if net.instance.rules.full_loads else 0.0
+    emptying = ship.capacity * pace if net.fills_at_once else 0.0
     for i in lanes:
         out = nx.single_source_dijkstra_path_length(lanes, i)
         cycles = [out[j] + back for j, _, back in lanes.in_edges(i, data="weight") if j in out]
         yield i, min(cycles, default=math.inf) + emptying * net.is_loading(i)
 
 
+def _arrival(net: Network, arc: Arc, start: float) -> float:
+    return done_by(net.instance.ship(arc[0]), start + shortest_stay(net, arc[:3]), net.passage(arc))
+
+
 def soonest_arrival(net: Network, arc: Arc) -> float:
-    return net.soonest[arc[:3]] + shortest_stay(net, arc[:3]) + net.passage(arc)
+    return _arrival(net, arc, net.soonest[arc[:3]])
 
 
 def remove_impossible_arcs(net: Network) -> None:

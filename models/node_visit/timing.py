@@ -63,7 +63,7 @@ def sailing_time(model: Model, net: Network) -> None:
     """A call starts once its ship is ready, and the difference is waiting. [19]
 
     ready = end[i,m] + (sailing + setup[j]) sails[v,i,m,j,n] + washing;  on an arc that is sailed, by big-M,
-    start[j,n] ≥ ready,  and at a discharge call  waits[v,j,n] ≥ start[j,n] - ready
+    start[j,n] ≥ ready,  and if it is laden  waits[v,j,n] ≥ start[j,n] - ready
     """
     _sail(model, net, [[arc] for arc in net.arcs])
 
@@ -75,7 +75,7 @@ def shared_sailing_time(model: Model, net: Network) -> None:
     waits[v,j,n] ≤ horizon · visits[v,j,n]
     """
     _sail(model, net, net.links(net.arcs).values())
-    for stop in (stop for stop in net.stops if not net.is_loading(stop[1])):
+    for stop in (stop for stop in net.stops if net.may_arrive_laden(stop[1])):
         model.sailing_time.add(model.waits[stop] <= net.starts[stop[1:]].latest * model.visits[stop])
 
 
@@ -85,20 +85,21 @@ def _sail(model: Model, net: Network, links: Iterable[list[Arc]]) -> None:
         origin, stops = arcs[0][:3], [(v, j, n) for v, _, _, j, n in arcs]
         ready = model.call_end[origin] + sum(net.passage(arc) * model.sails[arc] for arc in arcs)
         leaves = Span(net.earliest_start(origin), net.latest_end(origin[1:]))
-        _arrive(model, net, stops, ready, leaves, sum(model.sails[arc] for arc in arcs))
+        _arrive(model, net, stops, ready, leaves, sum(model.sails[arc] for arc in arcs), net.is_laden(arcs[0]))
     for stop in net.first_legs:
         ready = net.first_ready(stop)
-        _arrive(model, net, [stop], ready, Span(ready, ready), model.begins[stop])
+        _arrive(model, net, [stop], ready, Span(ready, ready), model.begins[stop], not net.is_loading(stop[1]))
 
 
-def _arrive(model: Model, net: Network, stops: list[Stop], ready: Sum, idle: Span, taken: Sum) -> None:
+def _arrive(model: Model, net: Network, stops: list[Stop], ready: Sum, idle: Span, taken: Sum, laden: bool) -> None:
     """`stops` are one call as made by different ships. Unless the way is `taken`, `ready` lies in the `idle` span."""
     ships, start = [net.instance.ship(v) for v, _, _ in stops], model.call_start[stops[0]]
     _, j, n = stops[0]
-    longest_wash = max(sum(map(ship.wash_time_of, ship.compartments)) for ship in ships) * net.is_loading(j)
+    longest_wash = max(net.longest_wash(ship.name) for ship in ships) * net.is_loading(j)
     too_early = max(0, idle.latest + longest_wash - net.earliest_start(stops[0]))
-    model.sailing_time.add(start >= ready + sum(model.wash_time[stop] for stop in stops) - too_early * (1 - taken))
-    if not net.is_loading(j) and any(ship.demurrage_cost or ship.charter_cost for ship in ships):
+    ready = ready + sum(model.wash_time[stop] for stop in stops)
+    model.sailing_time.add(start >= ready - too_early * (1 - taken))
+    if laden and any(ship.demurrage_cost or ship.charter_cost for ship in ships):
         longest_wait = max(0, net.starts[j, n].latest - idle.earliest)
         model.sailing_time.add(sum(model.waits[stop] for stop in stops) >= start - ready - longest_wait * (1 - taken))
 

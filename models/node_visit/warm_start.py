@@ -13,6 +13,9 @@ from ..solvers.highs import solve_with_highs
 from ..solvers.notation import Model
 from .network import Network, Stop
 
+# Times that agree to this many decimals differ only by rounding.
+SAME_TIME = 7
+
 
 def set_values(model: Model, plan: Plan, run: Run) -> bool:
     """Fix the plan's calls and stowage, and solve for the rest. False if the model cannot express the plan."""
@@ -48,7 +51,9 @@ def _stops(net: Network, plan: Plan) -> list[list[tuple[Stop, Call]]]:
     queues = defaultdict(list)
     for route in plan.routes:
         for turn, call in enumerate(route.calls):
-            time = (call.start or 0) + (0 if net.instance.port(call.port).is_concurrent else call.end or 0)
+            start, end = call.start or 0, call.end or 0
+            # An instant call goes before a longer one that starts with it, and so needs no berth of its own.
+            time = (round(start, SAME_TIME), end) if net.instance.port(call.port).is_concurrent else (start + end,)
             queues[call.port, route.ship if call.port in net.private else ""].append((time, route.ship, turn))
     numbers = {(ship, turn): m for queue in queues.values() for m, (_, ship, turn) in enumerate(sorted(queue), 1)}
     return [
