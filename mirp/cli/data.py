@@ -84,9 +84,12 @@ def generate(
     seed: Seed = 0,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: print JSON.")] = None,
     plan: Annotated[Path | None, typer.Option("--plan", metavar="FILE", help="Save the planted plan too.")] = None,
+    operations: Annotated[
+        bool, typer.Option("--operations", help="Mix in forecasts, orders, closures, dry docks and commitments.")
+    ] = False,
 ) -> None:
     """Make a seeded instance. One with hard limits always has a valid plan."""
-    instance, planted = generate_with_plan(family, ports, ships, horizon, seed)
+    instance, planted = generate_with_plan(family, ports, ships, horizon, seed, operations)
     if plan:
         if planted is None:
             raise InputError(f"the family {family} has no planted plan; leave --plan out")

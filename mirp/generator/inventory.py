@@ -8,7 +8,19 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 
-from .planting import UNITS, Fields, Rota, Voyage, distance, moves_by_silo, sail, shortest_order, size_silo
+from .planting import (
+    UNITS,
+    Fields,
+    Moves,
+    Prepare,
+    Rota,
+    Voyage,
+    distance,
+    moves_by_silo,
+    sail,
+    shortest_order,
+    size_silo,
+)
 
 FAMILIES = ("stockout", "direct", "tanker", "producer", "islands", "islands-soft")
 
@@ -36,7 +48,7 @@ class Sketch:
 
 
 def inventory_instance(
-    family: str, ports: int, ships: int | None, horizon: float | None, dice: random.Random
+    family: str, ports: int, ships: int | None, horizon: float | None, dice: random.Random, prepare: Prepare | None
 ) -> tuple[Fields, list[Fields]]:
     """The instance's fields, and the routes of its planted plan."""
     islands = family.startswith("islands")
@@ -46,6 +58,8 @@ def inventory_instance(
     sources, sinks = _lay_out(sketch, ports)
     fleet = [_ship(sketch, n) for n in range(1, (ships or max(2, round(ports / (4 if islands else 2)))) + 1)]
     rotas = _rotas(sketch, sources, sinks, fleet)
+    if prepare:
+        prepare(rotas, sources + sinks, sketch.horizon)
     routes = sail(rotas, sources + sinks, sketch.horizon)
     if family == "direct" and ships is None:
         routes.append(_add_laden_ship(sketch, fleet, rotas[0].voyages[0]))
@@ -182,9 +196,9 @@ def _add_silos(sketch: Sketch, rotas: list[Rota], routes: list[Fields], ports: l
         ]
 
 
-def _silo(sketch: Sketch, product: str, rate: float, moves: list[tuple[float, float]], producing: bool) -> Fields:
+def _silo(sketch: Sketch, product: str, rate: float, moves: Moves, producing: bool) -> Fields:
     dice = sketch.dice
-    initial, span, final = size_silo(rate, moves, sketch.horizon, 0.3 if sketch.islands else 0.5, dice)
+    initial, span, final = size_silo([(0, rate)], moves, sketch.horizon, 0.3 if sketch.islands else 0.5, dice)
     priced = sketch.full_loads or (sketch.family == "producer" and dice.random() < 0.5)
     if producing:
         silo = {"product": product, "initial": span - initial, "capacity": span, "production": rate}

@@ -7,11 +7,14 @@ import math
 import random
 from bisect import insort
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
 
 Fields = dict[str, Any]
+Moves = list[tuple[float, float]]
+"""(time, quantity) of each transfer at a silo."""
 UNITS = {"time": "h", "distance": "nmi", "quantity": "t", "money": "USD"}
 
 
@@ -22,6 +25,14 @@ class Voyage:
     source: Fields
     stowage: list[str]
     drops: list[tuple[Fields, dict[int, float]]]
+    top_up: tuple[Fields, dict[int, float]] | None = None
+    """A second loading port, and how much of the cargo is loaded there."""
+
+    def loadings(self) -> list[tuple[Fields, dict[int, float]]]:
+        later = self.top_up[1] if self.top_up else {}
+        cargo = {c: sum(drop.get(c, 0) for _, drop in self.drops) for c in range(len(self.stowage))}
+        first = {c: quantity - later.get(c, 0) for c, quantity in cargo.items() if quantity != later.get(c)}
+        return [(self.source, first), *([self.top_up] if self.top_up else [])]
 
 
 @dataclass
@@ -44,6 +55,10 @@ class Rota:
         return total
 
 
+Prepare = Callable[[list[Rota], list[Fields], float], None]
+"""Changes the rotas and ports before they are sailed to the horizon."""
+
+
 def distance(a: Fields, b: Fields) -> float:
     return math.hypot(a["x"] - b["x"], a["y"] - b["y"])
 
@@ -58,6 +73,7 @@ def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]
     routes: list[list[Fields]] = [[] for _ in rotas]
     berth_free: dict[str, float] = defaultdict(float)
     booked: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    booked |= {port["name"]: [(since, until) for since, until in port.get("closures", ())] for port in ports}
     queue = [(s.ship["start_time"], n, 0) for n, s in enumerate(rotas) if s.voyages]
     heapq.heapify(queue)
     while queue:
@@ -65,18 +81,20 @@ def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]
         rota, calls = rotas[number], []
         ship, voyage = rota.ship, rota.voyages[turn % len(rota.voyages)]
         position = by_name[routes[number][-1]["port"] if turn else ship["start_port"]]
-        loaded = {c: sum(drop.get(c, 0) for _, drop in voyage.drops) for c in range(len(voyage.stowage))}
-        for port, moves in [(voyage.source, loaded), *voyage.drops]:
+        departure, loadings = clock, voyage.loadings()
+        for port, moves in [*loadings, *voyage.drops]:
             clock += distance(position, port) / ship["speed"] + port.get("setup_time", 0)
-            if port is voyage.source:
-                clock += len(loaded) * ship.get("wash_time", 0) + rota.rest * (turn > 0)
+            if len(calls) < len(loadings):
+                clock += len(moves) * ship.get("wash_time", 0) + rota.rest * (turn > 0 and not calls)
             handling = sum(moves.values()) / min(ship["handling_rate"], port.get("handling_rate", math.inf))
             start = _first_gap(port, max(clock, berth_free[port["name"]]), handling, booked[port["name"]])
             clock = start + handling
             transfers = [{"compartment": c + 1, "product": voyage.stowage[c], "quantity": q} for c, q in moves.items()]
             calls.append({"port": port["name"], "start": start, "end": clock, "transfers": transfers})
             position = port
-        if calls[-1]["start"] <= horizon:
+        if docked := [until for since, until in ship.get("outages", ()) if since < clock and departure < until]:
+            heapq.heappush(queue, (docked[0], number, turn))
+        elif calls[-1]["start"] <= horizon:
             routes[number] += calls
             if "supplies" not in voyage.source:
                 berth_free[voyage.source["name"]] = calls[0]["end"]
@@ -102,8 +120,8 @@ def _in_daylight(port: Fields, time: float) -> float:
     return time if opens <= time % period <= closes else time + (opens - time) % period
 
 
-def moves_by_silo(routes: list[Fields]) -> dict[tuple[str, str], list[tuple[float, float]]]:
-    """(time, quantity) of every transfer, by port and product."""
+def moves_by_silo(routes: list[Fields]) -> dict[tuple[str, str], Moves]:
+    """By port and product."""
     moves = defaultdict(list)
     for call in (call for route in routes for call in route["calls"]):
         for transfer in call["transfers"]:
@@ -112,18 +130,23 @@ def moves_by_silo(routes: list[Fields]) -> dict[tuple[str, str], list[tuple[floa
 
 
 def size_silo(
-    rate: float, moves: list[tuple[float, float]], horizon: float, margin: float, dice: random.Random
+    steps: Sequence[tuple[float, float]], moves: Moves, horizon: float, margin: float, dice: random.Random
 ) -> tuple[int, int, float]:
-    """(initial level, span, final level) such that the moves at (time, quantity) fit and nothing is lost.
+    """(initial level, span, final level) such that the moves fit, and nothing is lost at these (from, rate).
 
     A level is stock in a consumption silo, and free room in a production silo.
     """
+    ends = [*(since for since, _ in steps[1:]), math.inf]
+
+    def flowed(time: float) -> float:
+        return sum(rate * max(0, min(time, end) - since) for (since, rate), end in zip(steps, ends, strict=True))
+
     lowest = highest = moved = 0.0
     for time, quantity in [*sorted(moves), (horizon, 0.0)]:
-        lowest = min(lowest, moved - rate * time)
+        lowest = min(lowest, moved - flowed(time))
         moved += quantity
-        highest = max(highest, moved - rate * time)
+        highest = max(highest, moved - flowed(time))
     swing = highest - lowest
     initial = math.ceil(-lowest + swing * dice.uniform(0.1, 1) * margin)
     span = math.ceil(initial + highest + swing * dice.uniform(0.1, 1) * margin)
-    return initial, span, initial + moved - rate * horizon
+    return initial, span, initial + moved - flowed(horizon)

@@ -7,7 +7,19 @@ import random
 from dataclasses import dataclass
 from functools import partial
 
-from .planting import UNITS, Fields, Rota, Voyage, distance, moves_by_silo, sail, shortest_order, size_silo
+from .planting import (
+    UNITS,
+    Fields,
+    Moves,
+    Prepare,
+    Rota,
+    Voyage,
+    distance,
+    moves_by_silo,
+    sail,
+    shortest_order,
+    size_silo,
+)
 
 MAX_CALLS = 3
 PORTS_PER_SHIP = 2
@@ -34,7 +46,7 @@ class _Sea:
 
 
 def tramp_instance(
-    ports: int, ships: int | None, horizon: float | None, dice: random.Random
+    ports: int, ships: int | None, horizon: float | None, dice: random.Random, prepare: Prepare | None
 ) -> tuple[Fields, list[Fields]]:
     """The instance's fields, and the routes of its planted plan."""
     horizon = horizon or 360 * min(4, max(1, round(math.sqrt(ports))))
@@ -43,7 +55,10 @@ def tramp_instance(
     sea = _lay_out(ports, products, finite, dice)
     fleet = [_ship(n + 1, sea, washing, dice) for n in range(ships or max(2, round(ports / PORTS_PER_SHIP)))]
     _limit_small_ports(sea, fleet, dice)
-    routes = sail([_rota(ship, sea, horizon, dice) for ship in fleet], sea.sources + sea.sinks, horizon)
+    rotas = [_rota(ship, sea, horizon, dice) for ship in fleet]
+    if prepare:
+        prepare(rotas, sea.sources + sea.sinks, horizon)
+    routes = sail(rotas, sea.sources + sea.sinks, horizon)
     moves = moves_by_silo(routes)
     for port in sea.sources * finite + sea.sinks:
         name, producing = port["name"], port["name"] not in sea.wants
@@ -135,11 +150,9 @@ def _voyage(
     return Voyage(source, stowage, [(port, drop) for port, drop in zip(ports, drops, strict=True) if drop])
 
 
-def _silo(
-    product: str, moves: list[tuple[float, float]], horizon: float, producing: bool, final: bool, dice: random.Random
-) -> Fields:
+def _silo(product: str, moves: Moves, horizon: float, producing: bool, final: bool, dice: random.Random) -> Fields:
     rate = max(0.01, round(sum(quantity for _, quantity in moves) / horizon, 2)) if moves else UNSERVED_RATE
-    initial, span, left = size_silo(rate, moves, horizon, SILO_MARGIN, dice)
+    initial, span, left = size_silo([(0, rate)], moves, horizon, SILO_MARGIN, dice)
     if producing:
         return {"product": product, "initial": span - initial, "capacity": span, "production": rate}
     silo = {"product": product, "initial": initial, "capacity": span, "consumption": rate}

@@ -61,7 +61,7 @@ def variants(
 
 
 def _with_fleet(instance: Instance, count: int) -> Instance:
-    """The first ships or, past the fleet's size, empty sister ships of them in turn."""
+    """The first ships or, past the fleet's size, sister ships of them in turn, with no cargo, outage or commitment."""
     if count < 1 or not instance.ships:
         raise InputError("a fleet study needs at least one ship")
     data, models = instance.to_dict(), {}
@@ -69,11 +69,11 @@ def _with_fleet(instance: Instance, count: int) -> Instance:
     for n, ship in enumerate(islice(cycle(instance.ships), count)):
         if turn := n // len(instance.ships):
             holds = [hold.replace(cargo=None, last_product=hold.residue) for hold in ship.compartments]
-            fleet.append(ship.replace(name=f"{ship.name} ({turn + 1})", compartments=holds))
+            fleet.append(ship.replace(name=f"{ship.name} ({turn + 1})", compartments=holds, outages=(), committed=()))
         else:
             fleet.append(ship)
         models[fleet[-1].name] = ship.name
-    for port, field in product(data["ports"], ("call_cost", "freight_cost")):
+    for port, field in product(data["ports"], COSTS_BY_SHIP):
         if isinstance(port.get(field), dict):
             port[field] = {name: port[field].get(model) for name, model in models.items()}
     return Instance.from_dict(data | {"ships": fleet})

@@ -10,11 +10,13 @@ from ..io.json_file import write_json
 from ..io.tables.grids import csv_text
 from ..io.text import write_text
 from ..problem.errors import InputError
+from ..verifier.verdict import COST_PARTS
 from .tasks import FORMAT, PACKAGES, Record
 
 COLUMNS = (
     *("instance", "label", "method", "parameters", "seed", "status", "cost", "bound", "visit_limits", "seconds"),
     *("fleet_use", "ships", "horizon", "time_limit", "iterations", "error", "plan", "key", "python", *PACKAGES),
+    *(f"{part}_cost" for part in COST_PARTS),
 )
 
 
@@ -66,5 +68,7 @@ def _read(path: Path) -> Record | None:
 
 
 def _row(record: Record) -> list[Any]:
-    cells = (record | record["versions"]).get
+    # A run saved before a part of the cost existed paid nothing for it.
+    costs = dict.fromkeys(COST_PARTS, 0.0) | record["costs"] if record.get("costs") else {}
+    cells = (record | record["versions"] | {f"{part}_cost": cost for part, cost in costs.items()}).get
     return [json.dumps(cells(name)) if isinstance(cells(name), dict) else cells(name) for name in COLUMNS]
