@@ -162,6 +162,7 @@ def _shortages(instance: Instance, reach: Reach) -> Iterator[str]:
         # A ship's last call may go on past the horizon, so each ship can take one more cargo away.
         room = sum(DrainingSilo.of(s).most_moved(horizon) + _forgiven(s) for _, s in silos if s.consumption)
         room += reach.capacity[:, k].sum() * any(s.consumption and not port.is_concurrent for port, s in silos)
+        room += sum(order.quantity for port in instance.ports for order in port.orders_by_product.get(product, ()))
         if surplus > room:
             yield f"{figure(surplus)} of {product} must be lifted, and the discharge ports can take only {figure(room)}"
     most = sum(ship.capacity * reach.most_voyages(v) for v, ship in enumerate(instance.ships)) * (1 + 1e-5)
