@@ -16,6 +16,7 @@ from .io import read, read_plan, write
 from .io.bundled import best_known
 from .methods import Method, Outcome, Parameters, Progress, Run
 from .methods.registry import method_names
+from .planning.advancing import Advance, advance
 from .problem import (
     Call,
     Cargo,
@@ -43,6 +44,7 @@ from .verifier.verdict import Verdict, Violation
 
 __version__ = "0.1.0"
 __all__ = [
+    "Advance",
     "Call",
     "Cargo",
     "CommittedCall",
@@ -70,6 +72,7 @@ __all__ = [
     "UnsupportedError",
     "Verdict",
     "Violation",
+    "advance",
     "best_known",
     "check",
     "compare",

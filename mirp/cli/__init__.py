@@ -11,11 +11,11 @@ import typer
 
 from .. import __version__
 from ..problem.errors import InputError
-from . import comparing, data, listing, planning
+from . import advancing, comparing, data, listing, planning
 from .terminal import say, say_json, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (planning.solve, planning.verify, data.check, planning.report, comparing.compare):
+for command in (planning.solve, planning.verify, data.check, planning.report, advancing.advance, comparing.compare):
     app.command()(command)
 for helper in (data.generate, data.convert, data.template, data.export, data.schema):
     app.command()(helper)

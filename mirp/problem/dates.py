@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from .errors import InputError
@@ -53,6 +55,19 @@ def show_time(instance: InstanceFields, time: float) -> str:
     """A date to the minute if there is a calendar, and otherwise the number."""
     calendar = Calendar.of(instance)
     return f"{calendar.date(time) + timedelta(seconds=30):%Y-%m-%d %H:%M}" if calendar else f"{time:,.2f}"
+
+
+def read_time(instance: InstanceFields, value: float | str | date) -> float:
+    """A time from a number, or from a date where there is a calendar. Either may be text."""
+    text = str(value).strip()
+    if moment := _as_date(text):
+        if calendar := Calendar.of(instance):
+            return calendar.time(moment)
+        raise InputError(f"{text} is a date, and the instance has no calendar_start; add one, or give a number")
+    with suppress(ValueError):
+        if math.isfinite(float(text)):
+            return float(text)
+    raise InputError(f"{text} is not a time; give a number, or a date with no time zone such as 2027-03-08 06:00")
 
 
 def with_numeric_times(data: Any) -> Any:

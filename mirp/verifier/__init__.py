@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 from ..problem import Instance, Plan
 from ..problem.plan import require_fit
 from .orders import follow_orders
-from .ports import PortCall, check_berths, check_demand, in_order
+from .ports import check_berths, check_demand, port_calls
 from .ships import ShipLog
 from .silos import SiloLog
 from .verdict import Findings, OrderOutcome, StockTimeline, Verdict
@@ -31,26 +29,14 @@ def verify(instance: Instance, plan: Plan) -> Verdict:
     ]
     stocks: list[StockTimeline] = []
     orders: list[OrderOutcome] = []
-    for name, calls in _calls_by_port(instance, plan).items():
+    for name, calls in port_calls(instance, plan.routes).items():
         port = instance.port(name)
         if instance.horizon is None:
             check_demand(port, calls, instance.rules.split_deliveries, findings)
             continue
-        calls = in_order(port, calls)
         check_berths(port, calls, findings)
         stocks += [SiloLog(port, silo, instance.horizon, findings).follow(calls) for silo in port.silos]
         orders += follow_orders(port, calls, findings)
     violations = sorted(findings.violations, key=lambda violation: violation.time or 0.0)
     timelines = tuple(voyages), tuple(stocks), tuple(orders)
     return Verdict(findings.costs, tuple(violations), tuple(findings.warnings), *timelines)
-
-
-def _calls_by_port(instance: Instance, plan: Plan) -> dict[str, list[PortCall]]:
-    calls: dict[str, list[PortCall]] = {port.name: [] for port in instance.ports}
-    for route in plan.routes:
-        for call in route.calls:
-            quantities: dict[str, float] = defaultdict(float)
-            for transfer in call.transfers:
-                quantities[transfer.product] += transfer.quantity
-            calls[call.port].append(PortCall(route.ship, call.start or 0.0, call.end or 0.0, quantities))
-    return calls

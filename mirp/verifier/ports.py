@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..problem import Port
+from ..problem import Instance, Port, Route
 from .verdict import Findings, Violation, differs, exceeds, figure
 
 
@@ -19,7 +20,19 @@ class PortCall:
     quantities: dict[str, float]
 
 
-def in_order(port: Port, calls: Sequence[PortCall]) -> list[PortCall]:
+def port_calls(instance: Instance, routes: Iterable[Route]) -> dict[str, list[PortCall]]:
+    """Each port's calls, in the order in which it serves them."""
+    calls: dict[str, list[PortCall]] = {port.name: [] for port in instance.ports}
+    for route in routes:
+        for call in route.calls:
+            quantities: dict[str, float] = defaultdict(float)
+            for transfer in call.transfers:
+                quantities[transfer.product] += transfer.quantity
+            calls[call.port].append(PortCall(route.ship, call.start or 0.0, call.end or 0.0, quantities))
+    return {port.name: _in_order(port, calls[port.name]) for port in instance.ports}
+
+
+def _in_order(port: Port, calls: Sequence[PortCall]) -> list[PortCall]:
     # At a single berth, midpoints keep an instant call on the right side of a neighbour that it touches.
     return sorted(calls, key=lambda call: call.start if port.is_concurrent else call.start + call.end)
 

@@ -34,17 +34,21 @@ class ShipLog:
             if self.ship.starts_laden:
                 self._broken(1, "starts with cargo aboard, so it must be used", sum(self.holds.aboard))
             return []
-        self.costs["fixed"] += self.ship.fixed_cost
-        for call, following in zip_longest(calls, calls[1:]):
-            self._call(call, following)
+        self.make(calls, len(calls))
         self._close_voyage()
         self.holds.require_empty("after its last call")
-        homeward = self._sail_home() if self.instance.rules.return_to_load else None
-        self._end_hire(0.0)
+        homeward = self.sail_home() if self.instance.rules.return_to_load else None
+        self.end_hire()
         return [
             Voyage(self.ship.name, number, tuple(made), homeward if number == len(self.voyages) else None)
             for number, made in enumerate(self.voyages, 1)
         ]
+
+    def make(self, calls: Sequence[Call], count: int) -> None:
+        """The first `count` calls of a route."""
+        self.costs["fixed"] += self.ship.fixed_cost if count else 0.0
+        for call, following in zip_longest(calls[:count], calls[1 : count + 1]):
+            self._call(call, following)
 
     def _broken(self, rule: int, text: str, amount: float | None = None, product: str | None = None) -> None:
         time = None if self.instance.is_delivery else self.call_start
@@ -59,10 +63,10 @@ class ShipLog:
         if first_loading and self.voyages:
             self._close_voyage()
         self.call_start = call.start
-        passage = self._sail_to(port, ballast=first_loading, pauses=first_loading)
+        passage = self.sail_to(port, ballast=first_loading)
         self._check_entry(port, passage)
         if first_loading:
-            self._end_hire(passage.off_hire)
+            self.end_hire(passage.off_hire)
             self.hired_since = call.start
         if first_loading or not self.voyages:
             self.voyages.append([])
@@ -72,7 +76,7 @@ class ShipLog:
 
     # Voyages
 
-    def _sail_to(self, port: Port, ballast: bool, pauses: bool) -> Passage:
+    def sail_to(self, port: Port, ballast: bool, homeward: bool = False) -> Passage:
         ship, origin, departure = self.ship, self.port, self.clock
         self.port = port.name
         distance = self.instance.distance(origin, port.name)
@@ -88,7 +92,7 @@ class ShipLog:
         self.costs["travel"] += distance * price
         if self.instance.is_delivery:
             return Passage(origin, port.name, distance, None, None, ballast)
-        off_hire = self.outages.pause(departure, distance / speed) if pauses else 0.0
+        off_hire = self.outages.pause(departure, distance / speed) if ballast and not homeward else 0.0
         self.clock += distance / speed + off_hire
         return Passage(origin, port.name, distance, departure, self.clock, ballast, off_hire)
 
@@ -122,16 +126,16 @@ class ShipLog:
             self._broken(14, f"{loadings} loading calls in one voyage; the limit is {limit}", loadings - limit)
         self._check_outages(self.voyages[-1])
 
-    def _sail_home(self) -> Passage | None:
+    def sail_home(self) -> Passage | None:
         ports = [port for port in self.instance.ports if port.is_loading and not self._refusal(port)]
         legs = {port.name: self.instance.distance(self.port, port.name) for port in ports}
         distances = {name: distance for name, distance in legs.items() if distance is not None}
         if not distances:
             self._broken(3, "there is no leg home to a loading port that admits the ship")
             return None
-        return self._sail_to(self.instance.port(min(distances, key=distances.__getitem__)), ballast=True, pauses=False)
+        return self.sail_to(self.instance.port(min(distances, key=distances.__getitem__)), ballast=True, homeward=True)
 
-    def _end_hire(self, off_hire: float) -> None:
+    def end_hire(self, off_hire: float = 0.0) -> None:
         if self.hired_since is not None and not self.instance.is_delivery:
             self.costs["charter"] += self.ship.charter_cost * max(0.0, self.clock - self.hired_since - off_hire)
         self.hired_since = None

@@ -1,0 +1,72 @@
+"""The command that moves an instance on in time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..io import blaming, read_plan, require_plan_ending, write
+from ..io.json_file import to_json
+from ..io.text import require_writable
+from ..planning import advancing
+from ..problem.dates import show_time
+from ..problem.errors import InputError
+from ..problem.plan import require_fit
+from ..verifier import verify
+from .options import Encoding, InstanceName, PlanName, RuleOverrides, Unrounded, load_instance
+from .terminal import say, warn
+
+
+def advance(
+    source: InstanceName,
+    plan: PlanName,
+    to: Annotated[str, typer.Option(metavar="TIME", help="The time or date that becomes time 0.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="NEXT", help="The new instance. Default: print JSON.")
+    ] = None,
+    rest: Annotated[Path | None, typer.Option("--plan", metavar="REST", help="Save the rest of the plan.")] = None,
+    horizon: Annotated[
+        str | None, typer.Option(metavar="H", help="The new horizon: a length from TIME on, or a date.")
+    ] = None,
+    rules: RuleOverrides = None,
+    unrounded: Unrounded = False,
+    encoding: Encoding = None,
+) -> None:
+    """Write the instance as it will stand once the plan has been sailed until a time."""
+    instance = load_instance(source, rules, unrounded, encoding)
+    if output and (not output.is_dir() or output.resolve() == Path(source).resolve()):
+        require_writable(output, source, plan)
+    if rest:
+        require_writable(rest, source, plan)
+        require_plan_ending(rest, instance)
+        if output and rest.resolve() == output.resolve():
+            raise InputError("is named for both the instance and the plan; give each a name of its own", rest)
+    with blaming(plan):
+        sailed = read_plan(plan, instance, encoding=encoding)
+        require_fit(instance, sailed)
+    advanced = advancing.advance(instance, sailed, to, horizon=horizon)
+    if output:
+        write(advanced.instance, output)
+    if rest:
+        write(advanced.plan, rest, advanced.instance)
+    if output:
+        say(*_summary(advanced))
+    else:
+        say(to_json(advanced.instance.to_dict()))
+        warn(*_summary(advanced))
+    warn(*(f"Wrote {path}" for path in (output, rest) if path))
+
+
+def _summary(advanced: advancing.Advance) -> Iterator[str]:
+    instance = advanced.instance
+    money, verdict = f" {instance.units.money or ''}".rstrip(), verify(instance, advanced.plan)
+    yield str(instance) + (f", from {show_time(instance, 0)}" if instance.calendar_start else "")
+    yield f"Cost so far: {sum(advanced.spent.values()):,.2f}{money}"
+    if verdict.valid:
+        yield f"The rest of the plan costs {verdict.cost:,.2f}{money}."
+    else:
+        yield "The rest of the plan is not valid for the new instance; `mirp solve --initial` repairs it."
+    yield from advanced.notes

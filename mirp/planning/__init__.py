@@ -1,0 +1,1 @@
+"""Working with a plan once it is being sailed."""
