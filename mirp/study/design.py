@@ -8,6 +8,7 @@ from itertools import cycle, islice, product
 from typing import Any
 
 from ..analysis.facts import require_horizon
+from ..io.tables.layout import COSTS_BY_SHIP
 from ..methods import Method
 from ..methods.registry import PlainMethod, load_method
 from ..problem import Instance
