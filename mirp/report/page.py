@@ -10,11 +10,13 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from ..io.remarks import deliveries_text
 from ..problem import Instance
 from ..problem.dates import Calendar, show_time
 from ..solving.result import Result
 from ..verifier.verdict import Verdict, Violation, figure
-from . import views
+from . import activities, views
+from .berths import berth_use
 
 # Past this many bars, only calls keep their details, so that the file stays small.
 MOST_DETAILED_BARS = 40_000
@@ -44,6 +46,11 @@ def report_page(instance: Instance, verdict: Verdict | None, result: Result | No
         context |= {
             "silos": views.silos_worst_first(instance, verdict),
             "losses": views.losses(verdict),
+            "dips": views.dips(verdict),
+            "orders": views.orders_short_first(verdict),
+            "short_orders": sum(map(views.is_short, verdict.orders)),
+            "deliveries": partial(deliveries_text, instance),
+            "berths": berth_use(instance, verdict),
             "map": _map(instance, verdict),
             "fleet": _fleet(instance, verdict, context["bars"]),
             "product_colours": views.colours(instance.products),
@@ -56,11 +63,12 @@ def notebook_view(result: Result) -> str:
 
 
 def _context(instance: Instance, verdict: Verdict | None, result: Result | None) -> dict[str, Any]:
-    bars = views.bars(instance, verdict) if verdict else []
+    bars = activities.bars(instance, verdict) if verdict else []
+    until = activities.time_shown(instance, bars)
     lanes = defaultdict(list)
     faults: dict[object, list[Violation]] = defaultdict(list)
     for bar in bars:
-        if bar.port or len(bars) <= MOST_DETAILED_BARS or bar.activity == "sailing":
+        if bar.port or len(bars) <= MOST_DETAILED_BARS or bar.activity in ("sailing", *activities.ABSENT):
             lanes[bar.ship].append(bar)
     for violation in verdict.violations if verdict else ():
         faults[violation.ship].append(violation)
@@ -73,7 +81,9 @@ def _context(instance: Instance, verdict: Verdict | None, result: Result | None)
         "lanes": lanes,
         "faults": faults,
         "views": views,
-        "until": views.time_shown(instance, bars),
+        "activities": activities,
+        "activity_colours": activities.legend(bars, until),
+        "until": until,
         "when": partial(show_time, instance),
         "ticks": partial(_time_ticks, instance),
         "round_ticks": _round_ticks,
@@ -112,6 +122,7 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
     points = np.column_stack([points[:, 0] + (1100 - points[:, 0].max()) / 2, height - 35 - points[:, 1]])
     legs = views.legs_sailed(instance, verdict)
     troubled = {stock.port for stock in views.losses(verdict)} | {violation.port for violation in verdict.violations}
+    troubled |= {order.port for order in verdict.orders if views.is_short(order)}
     colours = views.colours([key[0] for key in legs])
     return {
         "points": points.tolist(),
@@ -123,8 +134,8 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _fleet(instance: Instance, verdict: Verdict, bars: list[views.Bar]) -> list[dict[str, Any]]:
-    use = views.fleet_use(instance, bars)
+def _fleet(instance: Instance, verdict: Verdict, bars: list[activities.Bar]) -> list[dict[str, Any]]:
+    use = activities.fleet_use(instance, bars)
     fleet: dict[str, dict[str, Any]] = {
         ship.name: {"ship": ship, "voyages": 0, "calls": 0, "distance": 0.0, "delivered": 0.0, "use": use[ship.name]}
         for ship in instance.ships
@@ -132,6 +143,6 @@ def _fleet(instance: Instance, verdict: Verdict, bars: list[views.Bar]) -> list[
     for voyage in verdict.voyages:
         row = fleet[voyage.ship]
         row["voyages"], row["calls"] = row["voyages"] + 1, row["calls"] + len(voyage.stops)
-        row["distance"] += sum(way.distance for way, _ in views.passages(voyage))
+        row["distance"] += sum(way.distance for way in views.passages(voyage))
         row["delivered"] += sum(t.quantity for call in voyage.stops if not call.loading for t in call.transfers)
     return list(fleet.values())

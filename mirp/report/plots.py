@@ -14,16 +14,19 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
-from ..problem import Instance, Plan
+from ..problem import Instance, Plan, Silo
 from ..problem.dates import Calendar
 from ..problem.errors import InputError, unknown
 from ..solving.result import Result
 from ..verifier import verify
 from ..verifier.verdict import Verdict
-from . import views
+from . import activities, views
 from .views import literal
 
 Subject = Result | tuple[Instance, Plan]
+MOST_LABELLED_SHIPS = 12
+RATES_HEIGHT = 0.2
+"""The share of a stock chart's height that its highest rate takes."""
 
 
 def _begin(subject: Subject, ax: Axes | None, timed: bool = False) -> tuple[Instance, Verdict, Axes]:
@@ -54,31 +57,48 @@ def _rows(ax: Axes, names: list[str]) -> None:
     ax.set_ylim(len(names) - 0.4, -0.7)
 
 
-def _legend(ax: Axes, colours: dict[str, str]) -> None:
-    handles = [Patch(color=colour) for colour in colours.values()]
-    ax.legend(handles, map(literal, colours), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+def _legend(ax: Axes, colours: dict[str, str], committed: bool = False) -> None:
+    keys = [(Patch(color=colour), literal(name)) for name, colour in colours.items()]
+    keys += [(Patch(fill=False), "committed")] * committed
+    ax.legend(*zip(*keys, strict=True), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
 def gantt(subject: Subject, ax: Axes | None = None) -> Axes:
-    """What each ship does when."""
+    """What each ship does when, and below the ships, when ports are closed."""
     instance, verdict, ax = _begin(subject, ax, timed=True)
-    bars, rows = views.bars(instance, verdict), {ship.name: n for n, ship in enumerate(instance.ships)}
-    until = views.time_shown(instance, bars)
+    bars, rows = activities.bars(instance, verdict), {ship.name: n for n, ship in enumerate(instance.ships)}
+    until = activities.time_shown(instance, bars)
+    colours = activities.legend(bars, until)
     for ship, row in rows.items():
-        own, labelled = [bar for bar in bars if bar.ship == ship], -np.inf
-        spans = [(bar.start, max(bar.end - bar.start, until / 1000)) for bar in own]
-        ax.broken_barh(spans, (row - 0.25, 0.5), facecolors=[views.ACTIVITIES[bar.activity] for bar in own])
-        for bar in own if len(rows) <= 12 else ():
-            if bar.port and labelled <= bar.start <= until:
-                ax.text(bar.start, row - 0.28, literal(bar.port), fontsize=8)
-                labelled = bar.start + 0.012 * until * len(bar.port)
+        own = [bar for bar in bars if bar.ship == ship and bar.start <= until]
+        _lane(ax, own, row, until, labels=len(rows) <= MOST_LABELLED_SHIPS)
+    closing = [port for port in instance.ports if any(since < until for since, _ in port.closures)]
+    for row, port in enumerate(closing, len(rows)):
+        colour = colours[activities.CLOSED] = activities.ACTIVITIES[activities.CLOSED]
+        ax.broken_barh([(since, to - since) for since, to in port.closures], (row - 0.25, 0.5), facecolors=colour)
     for violation in (v for v in verdict.violations if v.ship and v.time is not None):
         ax.plot(violation.time or 0, rows[violation.ship or ""], "o", color=views.TROUBLE)
     ax.axvline(instance.horizon or 0, color="black", linestyle="--", linewidth=1)
     _time_axis(ax, instance, until)
-    _rows(ax, list(rows))
-    _legend(ax, views.ACTIVITIES)
+    _rows(ax, [*rows, *(port.name for port in closing)])
+    _legend(ax, colours, committed=any(bar.committed for bar in bars))
     return ax
+
+
+def _lane(ax: Axes, bars: list[activities.Bar], row: int, until: float, labels: bool) -> None:
+    def draw(chosen: list[activities.Bar], height: float, **style: Any) -> None:
+        spans = [(bar.start, max(min(bar.end, until) - bar.start, until / 1000)) for bar in chosen]
+        colours = [activities.ACTIVITIES[bar.activity] for bar in chosen]
+        ax.broken_barh(spans, (row - height / 2, height), facecolors=colours, **style)
+
+    draw([bar for bar in bars if bar.activity in activities.ABSENT], 0.62, hatch="////", edgecolor="white", linewidth=0)
+    draw([bar for bar in bars if bar.activity not in activities.ABSENT], 0.5)
+    draw([bar for bar in bars if bar.committed], 0.5, edgecolor="black")
+    labelled = -np.inf
+    for bar in bars if labels else ():
+        if bar.port and labelled <= bar.start:
+            ax.text(bar.start, row - 0.28, literal(bar.port), fontsize=8)
+            labelled = bar.start + 0.012 * until * len(bar.port)
 
 
 def stock(subject: Subject, port: str | None = None, product: str | None = None, ax: Axes | None = None) -> Axes:
@@ -92,11 +112,27 @@ def stock(subject: Subject, port: str | None = None, product: str | None = None,
     ax.plot(*zip(*line.points, strict=True), color=views.colours(instance.products)[line.product])
     for level in (silo.minimum, silo.capacity):
         ax.axhline(level, color="grey", linestyle="--", linewidth=1)
+    if silo.safety_stock is not None:
+        ax.axhline(silo.safety_stock, color=views.CAUTION, linestyle=":", linewidth=1.5)
+        ax.text(0, silo.safety_stock, " safety stock", color=views.CAUTION, fontsize=9, va="bottom")
+    for span in line.safety_spans:
+        ax.axvspan(*span, color=views.CAUTION, alpha=0.12, linewidth=0)
+    if steps := views.rate_steps(instance, silo):
+        _rates(ax.twinx(), instance, silo, steps)
     for span in line.outages:
         ax.axvspan(*span, color=views.TROUBLE, alpha=0.2, linewidth=0)
     ax.set(title=literal(f"{line.port}, {line.product}"), ylabel=_label("stock", instance.units.quantity))
     _time_axis(ax, instance, instance.horizon or 1)
     return ax
+
+
+def _rates(ax: Any, instance: Instance, silo: Silo, steps: list[tuple[float, float, float]]) -> None:
+    """Along the foot of the stock chart, on a scale of their own."""
+    rates, units = [rate for _, _, rate in steps], instance.units
+    ax.stairs(rates, [0, *(until for _, until, _ in steps)], fill=True, color="grey", alpha=0.25)
+    unit = f"{units.quantity}/{units.time}" if units.quantity and units.time else None
+    ax.set(ylim=(0, max(rates) / RATES_HEIGHT or 1), yticks=sorted({0, max(rates)}))
+    ax.set_ylabel(_label("consumption" if silo.consumption else "production", unit), loc="bottom")
 
 
 def route_map(subject: Subject, ax: Axes | None = None) -> Axes:
@@ -122,11 +158,11 @@ def stowage(subject: Subject, ax: Axes | None = None) -> Axes:
     instance, verdict, ax = _begin(subject, ax)
     colours = views.colours(instance.products)
     for row, voyage in enumerate(verdict.voyages):
-        left, first = 0.0, voyage.stops[0]
+        left, aboard = 0.0, views.stowed(instance, voyage)
         for number, hold in enumerate(instance.ship(voyage.ship).compartments, 1):
-            load = next((t for t in first.transfers if t.compartment == number), None) if first.loading else hold.cargo
-            if load:
-                ax.barh(row, load.quantity, left=left, color=colours[load.product])
+            if number in aboard:
+                product, quantity = aboard[number]
+                ax.barh(row, quantity, left=left, color=colours[product])
             ax.barh(row, hold.capacity, left=left, fill=False, linewidth=0.6)
             left += hold.capacity
     ax.set_xlabel(_label("capacity", instance.units.quantity))
@@ -148,14 +184,15 @@ def costs(subject: Subject, ax: Axes | None = None) -> Axes:
 def fleet_use(subject: Subject, ax: Axes | None = None) -> Axes:
     """The share of the horizon that each ship spends on each activity."""
     instance, verdict, ax = _begin(subject, ax, timed=True)
-    use, left = views.fleet_use(instance, views.bars(instance, verdict)), np.zeros(len(instance.ships))
-    for activity, colour in views.ACTIVITIES.items():
+    bars, left = activities.bars(instance, verdict), np.zeros(len(instance.ships))
+    use, colours = activities.fleet_use(instance, bars), activities.legend(bars, instance.horizon or 0)
+    for activity, colour in colours.items():
         shares = np.array([100 * shares[activity] for shares in use.values()])
         ax.barh(range(len(use)), shares, left=left, color=colour)
         left = left + shares
     ax.set(xlim=(0, 100), xlabel="share of the horizon (%)")
     _rows(ax, list(use))
-    _legend(ax, views.ACTIVITIES)
+    _legend(ax, colours)
     return ax
 
 

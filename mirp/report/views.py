@@ -2,39 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from ..analysis.facts import distance_matrix
+from ..io.remarks import show_span
 from ..problem import Instance, Silo
-from ..problem.dates import show_time
-from ..verifier.verdict import Passage, StockTimeline, Verdict, VerifiedCall, Voyage, figure
+from ..verifier.verdict import OrderOutcome, Passage, StockTimeline, Verdict, VerifiedCall, Voyage, exceeds, figure
 
-ACTIVITIES = {
-    "sailing": "#4a7fb5",
-    "ballast": "#b9d0e6",
-    "loading": "#2e8b57",
-    "discharging": "#e8912d",
-    "waiting": "#d9d2c5",
-    "setup": "#7d7d7d",
-    "washing": "#9b59b6",
-}
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#555555")
-TROUBLE = "#c62828"
-
-
-@dataclass(frozen=True)
-class Bar:
-    ship: str
-    activity: str
-    start: float
-    end: float
-    detail: str
-    port: str | None = None
+TROUBLE, CAUTION, LAYCAN = "#c62828", "#b26a00", "#3d5a80"
+MOST_SPANS_LISTED = 4
 
 
 def literal(name: str) -> str:
@@ -51,60 +34,26 @@ def cargo_text(call: VerifiedCall) -> str:
     return ", ".join(moves) or "nothing"
 
 
-def bars(instance: Instance, verdict: Verdict) -> list[Bar]:
-    """What each ship does when. A call that takes no time still has its bar."""
-    if instance.is_delivery:
-        return []
-    found: list[Bar] = []
-    for voyage in verdict.voyages:
-        for call in voyage.stops:
-            found += _bars_of(voyage.ship, call, instance.port(call.port).setup_time)
-        if voyage.homeward:
-            found.append(_sailing(voyage.ship, voyage.homeward, ballast=True))
-    return [bar for bar in found if bar.end - bar.start > 1e-3 or bar.port]
+def stowed(instance: Instance, voyage: Voyage) -> dict[int, tuple[str, float]]:
+    """The product and quantity in each compartment used, counted from 1, as the voyage leaves its last loading."""
+    if not voyage.stops[0].loading:
+        holds = enumerate(instance.ship(voyage.ship).compartments, 1)
+        return {number: (hold.cargo.product, hold.cargo.quantity) for number, hold in holds if hold.cargo}
+    aboard: dict[int, tuple[str, float]] = {}
+    for load in (transfer for call in voyage.stops if call.loading for transfer in call.transfers):
+        aboard[load.compartment] = load.product, aboard.get(load.compartment, ("", 0.0))[1] + load.quantity
+    return aboard
 
 
-def _sailing(ship: str, way: Passage, ballast: bool) -> Bar:
-    detail = f"{way.origin} to {way.destination}"
-    return Bar(ship, "ballast" if ballast else "sailing", way.departure or 0, way.arrival or 0, detail)
-
-
-def _bars_of(ship: str, call: VerifiedCall, setup: float) -> Iterator[Bar]:
-    arrival, ready, start, end = (time or 0.0 for time in (call.passage.arrival, call.ready, call.start, call.end))
-    pumped = min(start + call.handling_time, max(start, end))
-    yield _sailing(ship, call.passage, call.loading)
-    yield Bar(ship, "setup", arrival, arrival + setup, call.port)
-    yield Bar(
-        ship, "washing", arrival + setup, ready, f"compartments {', '.join(map(str, call.washed))} at {call.port}"
-    )
-    yield Bar(ship, "waiting", ready, start, f"at {call.port}")
-    yield Bar(ship, "waiting", pumped, end, f"for {'cargo' if call.loading else 'room'} at the berth in {call.port}")
-    yield Bar(
-        ship, "loading" if call.loading else "discharging", start, pumped, f"{call.port}: {cargo_text(call)}", call.port
-    )
-
-
-def time_shown(instance: Instance, all_bars: list[Bar]) -> float:
-    """A last call may linger far past the horizon, and must not squeeze the rest of the chart."""
-    horizon = instance.horizon or 1.0
-    return min(max([horizon, *(bar.end for bar in all_bars)]), 1.2 * horizon)
-
-
-def fleet_use(instance: Instance, all_bars: list[Bar]) -> dict[str, dict[str, float]]:
-    """For each ship, the share of the horizon spent on each activity."""
-    horizon = instance.horizon or 1.0
-    use = {ship.name: dict.fromkeys(ACTIVITIES, 0.0) for ship in instance.ships}
-    for bar in all_bars:
-        use[bar.ship][bar.activity] += max(0.0, min(bar.end, horizon) - max(bar.start, 0)) / horizon
-    return use
-
-
-def busy_share(shares: dict[str, float]) -> float:
-    return sum(share for activity, share in shares.items() if activity != "waiting")
+def rate_steps(instance: Instance, silo: Silo) -> list[tuple[float, float, float]]:
+    """(from, to, rate) up to the horizon; empty for a constant rate."""
+    horizon = instance.horizon or 0.0
+    steps = [step for step in silo.steps if step[0] < horizon] if silo.has_steps else []
+    return [(since, until, rate) for (since, rate), (until, _) in pairwise([*steps, (horizon, 0.0)])]
 
 
 def silos_worst_first(instance: Instance, verdict: Verdict) -> list[tuple[Silo, StockTimeline]]:
-    """Broken hard limits, then the dearest losses, then those that come nearest to their limit."""
+    """Broken hard limits, then the dearest losses and dips, then those that come nearest to their limit."""
     silos = {(port.name, silo.product): silo for port in instance.ports for silo in port.silos}
     broken = {(violation.port, violation.product) for violation in verdict.violations}
 
@@ -113,9 +62,9 @@ def silos_worst_first(instance: Instance, verdict: Verdict) -> list[tuple[Silo, 
         margin = min(levels) - silo.minimum if silo.consumption else silo.capacity - max(levels)
         return (
             (stock.port, stock.product) not in broken,
-            -round(stock.cost, 2),
+            -round(stock.cost + stock.safety_cost, 2),
             -round(stock.lost, 2),
-            margin / silo.peak_rate,
+            margin / silo.peak_rate if silo.peak_rate else math.inf,
         )
 
     return [(silos[stock.port, stock.product], stock) for stock in sorted(verdict.stocks, key=rank)]
@@ -141,10 +90,9 @@ def positions(instance: Instance) -> tuple[np.ndarray, bool]:
     return np.pad(flat, ((0, 0), (0, 2 - flat.shape[1]))), False
 
 
-def passages(voyage: Voyage) -> list[tuple[Passage, bool]]:
-    """Each with whether it is in ballast."""
-    ways = [(call.passage, call.loading) for call in voyage.stops]
-    return [*ways, (voyage.homeward, True)] if voyage.homeward else ways
+def passages(voyage: Voyage) -> list[Passage]:
+    ways = [call.passage for call in voyage.stops]
+    return [*ways, voyage.homeward] if voyage.homeward else ways
 
 
 def legs_sailed(instance: Instance, verdict: Verdict) -> Counter[tuple[str, int, int, bool]]:
@@ -153,11 +101,10 @@ def legs_sailed(instance: Instance, verdict: Verdict) -> Counter[tuple[str, int,
     by_voyage = len({voyage.ship for voyage in verdict.voyages}) == 1 and len(verdict.voyages) <= len(PALETTE)
     legs: Counter[tuple[str, int, int, bool]] = Counter()
     for voyage in verdict.voyages:
-        for way, ballast in ((way, ballast) for way, ballast in passages(voyage) if way.origin != way.destination):
-            number = max(1, voyage.number - (ballast and way is not voyage.homeward))
-            legs[
-                f"voyage {number}" if by_voyage else voyage.ship, ports[way.origin], ports[way.destination], ballast
-            ] += 1
+        for way in (way for way in passages(voyage) if way.origin != way.destination):
+            number = max(1, voyage.number - (way.ballast and way is not voyage.homeward))
+            owner = f"voyage {number}" if by_voyage else voyage.ship
+            legs[owner, ports[way.origin], ports[way.destination], way.ballast] += 1
     return legs
 
 
@@ -165,11 +112,15 @@ def colours(names: list[str] | tuple[str, ...]) -> dict[str, str]:
     return {name: PALETTE[n % len(PALETTE)] for n, name in enumerate(dict.fromkeys(names))}
 
 
+def spans_text(instance: Instance, spans: Iterable[tuple[float, float]]) -> str:
+    shown = [show_span(instance, since, until) for since, until in spans if until - since > 1e-4]
+    more = f" and {len(shown) - MOST_SPANS_LISTED} more times" if len(shown) > MOST_SPANS_LISTED else ""
+    return ", ".join(shown[:MOST_SPANS_LISTED]) + more
+
+
 def outage_text(instance: Instance, stock: StockTimeline) -> str:
-    spans = [f"{show_time(instance, a)} to {show_time(instance, b)}" for a, b in stock.outages if b - a > 1e-4]
     state = "full" if instance.port(stock.port).is_loading else "empty"
-    more = f" and {len(spans) - 4} more times" if len(spans) > 4 else ""
-    parts = [f"{state} {', '.join(spans[:4])}{more}"] if spans else []
+    parts = [f"{state} {spans}"] if (spans := spans_text(instance, stock.outages)) else []
     return "; ".join(parts + [f"ends {figure(stock.final_shortfall)} short"] * (stock.final_shortfall > 0.005))
 
 
@@ -177,3 +128,17 @@ def losses(verdict: Verdict) -> list[StockTimeline]:
     return sorted(
         (stock for stock in verdict.stocks if stock.lost > 0.005), key=lambda stock: (-stock.cost, -stock.lost)
     )
+
+
+def dips(verdict: Verdict) -> list[StockTimeline]:
+    """The silos with demand at or below their safety stock, the dearest first."""
+    dipping = (stock for stock in verdict.stocks if stock.safety_demand > 0.005)
+    return sorted(dipping, key=lambda stock: (-stock.safety_cost, -stock.safety_demand))
+
+
+def is_short(order: OrderOutcome) -> bool:
+    return exceeds(order.quantity, order.delivered)
+
+
+def orders_short_first(verdict: Verdict) -> list[OrderOutcome]:
+    return sorted(verdict.orders, key=lambda order: (not is_short(order), order.earliest))

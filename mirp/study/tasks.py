@@ -15,7 +15,7 @@ from typing import Any
 from ..methods import Method
 from ..methods.registry import PlainMethod
 from ..problem import Instance
-from ..report.views import bars, busy_share, fleet_use
+from ..report.activities import bars, busy_share, fleet_use
 from ..solving import solve
 
 Record = dict[str, Any]

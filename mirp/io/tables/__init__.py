@@ -11,7 +11,7 @@ from .instance_in import InstanceTables, table_name
 from .instance_out import instance_sheets
 from .origins import Origins
 from .reading import heading
-from .schedule import plan_from, schedule_sheet
+from .schedule import plan_from, plan_sheets
 
 
 def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Origins]:
@@ -51,8 +51,8 @@ def read_plan_table(path: Path, instance: Instance | None, encoding: str | None)
 
 
 def write_plan_table(instance: Instance, plan: Plan, path: Path) -> None:
-    sheet = schedule_sheet(instance, plan)
+    sheets = plan_sheets(instance, plan)
     if path.suffix.lower() == ".csv":
-        write_csv(path, sheet)
+        write_csv(path, sheets["schedule"])
     else:
-        write_workbook(path, {"schedule": sheet})
+        write_workbook(path, sheets)

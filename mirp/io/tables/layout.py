@@ -89,7 +89,7 @@ SETTINGS = {
 }
 _WINDOW = "A time, a date, or a time of day such as 06:00, which repeats daily."
 _FLOW = "Quantity {} per time, or the word forecast to take it from that sheet. Give this or {}."
-_FOR_THE_EYE = ("voyage", "work", "arrival")
+_FOR_THE_EYE = ("voyage", "work", "arrival", "remarks")
 
 TABLES = {
     "settings": Table(
