@@ -149,14 +149,15 @@ def last_leg(instance: Instance, ship: Ship, origin: str) -> Leg | None:
 
 def next_opening(port: Port, time: float) -> float:
     """The first moment from `time` on at which a call may start; infinite if there is none."""
-    time = _next_window(port, time)
+    time = next_window(port, time)
     for closes, reopens in sorted(port.closures):
         if closes + ROUNDING < time < reopens:
-            time = _next_window(port, reopens)
+            time = next_window(port, reopens)
     return time
 
 
-def _next_window(port: Port, time: float) -> float:
+def next_window(port: Port, time: float) -> float:
+    """The same, by the port's windows alone."""
     if port.windows is None or time == math.inf:
         return time
     period = port.window_period

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -20,7 +22,18 @@ from ..problem.errors import InputError
 from ..problem.instance import distance_warning
 from ..solving import check_parameters
 from ..verifier.verdict import figure
-from .options import AsJson, Encoding, InstanceName, RuleOverrides, Seed, Settings, Unrounded, key_values, load_instance
+from .options import (
+    AsJson,
+    Encoding,
+    InstanceName,
+    RuleOverrides,
+    Seed,
+    Settings,
+    Unrounded,
+    key_values,
+    load_instance,
+    with_rows,
+)
 from .terminal import say, say_json, say_table, warn
 
 SILOS_SHOWN = 15
@@ -36,6 +49,7 @@ def check(
     """Summarise an instance, and name what makes it impossible or looks like a slip."""
     instance = load_instance(source, rules, unrounded, encoding)
     findings = checking.check(instance)
+    findings = replace(findings, causes=with_rows(findings.causes, instance, source, encoding))
     if as_json:
         say_json(findings.to_dict())
     else:
@@ -55,11 +69,9 @@ def _say_findings(instance: Instance, findings: checking.Findings) -> None:
     if findings.covers:
         time = f" ({instance.units.time})" if instance.units.time and not instance.calendar_start else ""
         header = ["Port", "Product", f"Lasts until{time}", "Days of cover", f"Earliest ship{time}", "To move", "Limit"]
-        day = unit_length(instance.units.time)
         rows = [
             [
-                *(cover.port, cover.product, show_time(instance, cover.lasts_until)),
-                f"{cover.lasts_until * day.total_seconds() / 86400:,.1f}" if day else "",
+                *(cover.port, cover.product, *_lasting(instance, cover.lasts_until)),
                 "never" if cover.first_arrival is None else show_time(instance, cover.first_arrival),
                 *(figure(cover.need), "hard" if cover.hard else "priced"),
             ]
@@ -74,6 +86,14 @@ def _say_findings(instance: Instance, findings: checking.Findings) -> None:
         say("", "No valid plan exists:", *(f"  - {cause}" for cause in findings.causes))
     else:
         say("", "These quick checks found nothing that makes it impossible.")
+
+
+def _lasting(instance: Instance, until: float) -> tuple[str, str]:
+    """Until when, and for how many days where the unit of time is known."""
+    unit = unit_length(instance.units.time)
+    if until == math.inf:
+        return "always", "-" if unit else ""
+    return show_time(instance, until), f"{until * unit.total_seconds() / 86400:,.1f}" if unit else ""
 
 
 def generate(

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
 
-from ..io import read
+from ..analysis.commitments import impossible_commitments
+from ..io import places_in, read
 from ..problem import Instance
 from ..problem.errors import InputError, Problem
 
@@ -55,3 +57,14 @@ def load_instance(source: str, rules: list[str] | None, unrounded: bool, encodin
         return instance.with_rules(**overrides) if overrides else instance
     except InputError as error:
         raise InputError([Problem(p.message, place=f"--rule {p.location[-1]}") for p in error.problems]) from None
+
+
+def with_rows(lines: Sequence[str], instance: Instance, source: str, encoding: str | None) -> tuple[str, ...]:
+    """Causes name a committed call by its path in JSON. Whoever typed it into a table needs the row."""
+    problems = list(impossible_commitments(instance))
+    if not problems:
+        return tuple(lines)
+    place = places_in(source, instance, encoding)
+    for problem in problems:
+        lines = [line.replace(problem.place, place(problem.location)) for line in lines]
+    return tuple(lines)

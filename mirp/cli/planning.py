@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +28,7 @@ from .options import (
     Unrounded,
     key_values,
     load_instance,
+    with_rows,
 )
 from .schedule import say_costs, say_losses, say_schedule, say_violations
 from .terminal import progress_display, say, say_json, warn
@@ -71,6 +73,7 @@ def solve(
             relax=relax,
             progress=progress,
         )
+    result = replace(result, notes=with_rows(result.notes, instance, source, encoding))
     # The files come first, so that a closed pipe cannot lose them.
     saved = result.plan or (result.attempt if relax else None)
     if output and saved:

@@ -64,13 +64,13 @@ class Holds:
         self.listed += transfers
         return tuple(washed)
 
-    def check_stowage(self) -> None:
-        """What a voyage's loadings have put aboard together."""
+    def check_stowage(self, complete: bool = True) -> None:
+        """What a voyage's loadings have put aboard together. Only a `complete` cargo has to be full."""
         for number, (compartment, quantity) in enumerate(zip(self.ship.compartments, self.aboard, strict=True), 1):
             holds = f"compartment {number} is loaded with {figure(quantity)} of {figure(compartment.capacity)}"
             if exceeds(quantity, compartment.capacity):
                 self._broken(4, f"{holds}, which does not fit", quantity - compartment.capacity)
-            elif self.instance.rules.full_loads and exceeds(compartment.capacity, quantity):
+            elif complete and self.instance.rules.full_loads and exceeds(compartment.capacity, quantity):
                 self._broken(4, f"{holds}, and loads must be full", compartment.capacity - quantity)
         listed = {transfer.product for transfer in self.listed}
         for one, other in self.instance.incompatible if len(listed) > 1 else ():

@@ -16,9 +16,14 @@ HARD_LIMIT_RULE = 13
 ORDER_RULE = 17
 
 
+def tolerance(size: float) -> float:
+    """What the rules forgive when values of this size are compared."""
+    return 1e-6 * size + 1e-4
+
+
 def exceeds(value: float, limit: float) -> bool:
     """`value > limit`, by more than the rules forgive."""
-    return value - limit > 1e-6 * max(abs(value), abs(limit)) + 1e-4
+    return value - limit > tolerance(max(abs(value), abs(limit)))
 
 
 def differs(one: float, other: float) -> bool:

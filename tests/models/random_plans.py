@@ -1,8 +1,11 @@
 """Valid plans that owe nothing to any method: drawn at random, and kept if the verifier accepts them."""
 
 import random
+from functools import cache
+from itertools import count
 
 from builders import call, plan
+from random_instances import random_operations
 
 import mirp
 
@@ -30,6 +33,20 @@ def valid_plan(instance, seed, tries=60):
         if mirp.verify(instance, plan(**longer)).valid:
             routes, valid = longer, plan(**longer)
     return valid
+
+
+def random_case(seed):
+    """An instance with the operating rules, a valid plan that has calls, and dice."""
+    return *_first_with_calls(seed), random.Random(seed)
+
+
+@cache
+def _first_with_calls(seed):
+    for draw in count(seed, 10_000):
+        instance = with_every_loss_priced(random_operations(draw, ships=3))
+        found = valid_plan(instance, draw)
+        if found and any(route.calls for route in found.routes):
+            return instance, found
 
 
 def committed_to(instance, known, dice=None):
