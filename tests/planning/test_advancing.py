@@ -99,7 +99,7 @@ def test_corrected_stocks_can_be_planned_for(correction):
     corrected = mirp.Instance(**data)
     assert mirp.verify(advanced.instance, advanced.plan).valid
     assert not mirp.verify(corrected, advanced.plan).valid
-    assert mirp.solve(corrected, "milp").plan
+    assert mirp.models.solve(mirp.models.build(corrected, visits=2)).cost is not None
 
 
 @pytest.mark.parametrize("to", [18, "18", "2027-03-02", "2027-03-02 00:00", datetime(2027, 3, 2), date(2027, 3, 2)])

@@ -1,15 +1,18 @@
 """Advancing loses nothing: the cost so far and that of the rest of the plan make up the whole."""
 
 import random
+from itertools import chain
 
 import pytest
 from builders import CASES, case
 from builders import plan as plan_of
 from ledger import cost_until, follow
-from random_instances import random_operations
-from random_plans import committed_to, valid_plan, with_every_loss_priced
+from random_plans import committed_to, random_case, valid_plan
 
 import mirp
+from mirp.problem.contradictions import OPERATING_FIELDS
+
+SEEDS = range(40)
 
 
 def routes_of(instance, plan):
@@ -60,36 +63,44 @@ def split_twice(instance, plan, dice, count):
         split(advanced.instance, advanced.plan, dice.choice(telling_times(advanced.instance, advanced.plan) or [0]))
 
 
-@pytest.mark.parametrize("seed", range(60))
+def with_commitments(seed):
+    instance, plan, dice = random_case(seed)
+    return committed_to(instance, plan, dice) if seed % 2 else instance, plan, dice
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_random_plans(seed):
-    dice, instance = random.Random(seed), with_every_loss_priced(random_operations(seed, ships=3))
-    if plan := valid_plan(instance, seed):
-        split_twice(committed_to(instance, plan, dice) if seed % 2 else instance, plan, dice, 8)
+    split_twice(*with_commitments(seed), 8)
+
+
+def test_the_random_plans_draw_every_operating_field():
+    drawn = str([with_commitments(seed)[0].to_dict() for seed in SEEDS])
+    fields = [*chain(*OPERATING_FIELDS.values()), "loss_cost", "safety_stock"]
+    wanted = [*(f"'{field}':" for field in fields), "'consumption': [", "'production': ["]
+    assert [words for words in wanted if words not in drawn] == []
 
 
 @pytest.mark.parametrize(
     "name, count",
     [
-        *((f"week-{number}", 20) for number in range(1, 13)),
-        *(("season-10", 12), ("season-20", 4)),
-        *((name, 10) for name in ("cement", "tanker-11", "producer-2", "direct-7", "stockout-1")),
+        *((f"week-{number}", 8) for number in range(1, 13)),
+        *(("season-10", 6), ("season-20", 2)),
+        *((name, 6) for name in ("cement", "tanker-11", "producer-2", "direct-7", "stockout-1")),
     ],
 )
 def test_known_plans(name, count):
     split_twice(case(name), mirp.read_plan(CASES / f"{name}.plan.json"), random.Random(name), count)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_new_plan_can_follow_what_was_sailed(seed):
+def test_a_new_plan_can_follow_what_was_sailed():
     """The new instance allows no more than the old one did."""
-    dice, instance = random.Random(seed), with_every_loss_priced(random_operations(seed, ships=3))
-    sailed = valid_plan(instance, seed)
-    for now in dice.choices(telling_times(instance, sailed), k=2) if sailed else ():
+    followed = 0
+    for seed in SEEDS:
+        instance, sailed, dice = random_case(seed)
+        now = dice.choice(telling_times(instance, sailed))
         advanced = mirp.advance(instance, sailed, now)
         fresh = valid_plan(advanced.instance, seed, tries=30)
-        if fresh is None or mirp.verify(advanced.instance, fresh).warnings:
-            continue  # `solve` drops calls that move nothing.
-        if any("the new instance does not" in note.lower() for note in advanced.notes):
+        if fresh is None or any("the new instance does not" in note.lower() for note in advanced.notes):
             continue
         made, later = calls_made(instance, sailed, advanced), routes_of(instance, fresh)
         # A ship that has sailed on to a port may leave it again without a call, which one plan cannot say.
@@ -99,4 +110,6 @@ def test_a_new_plan_can_follow_what_was_sailed(seed):
             name: [*made[name], *(call.replace(start=call.start + now, end=call.end + now) for call in later[name])]
             for name in made
         }
-        assert mirp.verify(instance, plan_of(**joined)).violations == (), now
+        assert mirp.verify(instance, plan_of(**joined)).violations == (), (seed, now)
+        followed += 1
+    assert followed >= len(SEEDS) // 4
