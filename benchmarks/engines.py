@@ -12,7 +12,7 @@ import numpy as np
 from harness import in_parallel, main, measured, table, target
 
 import mirp
-from mirp.heuristics.core.highs import as_lp, exchange
+from mirp.heuristics.core.linear.highs import as_lp, exchange
 from mirp.heuristics.core.trade import trade_of
 from mirp.heuristics.lns.moves import MOVES
 from mirp.heuristics.lns.search import search_whole_plan
@@ -143,7 +143,7 @@ def simplex(_: Namespace) -> list[str]:
         worker.begin()
         structures = new_structures(worker.search, 1e-8 * worker.unit)
         program = structures.program
-        program.outline[0].hard_price, program.outline[0].same_windows = 20 * worker.carrying.max(), True
+        program.outline[0].hard_price, program.outline[0].as_at_present = 20 * worker.carrying.max(), True
         assert exchange(worker.plan, program, True) and solve_repeatedly(structures, 1)
         began = time.perf_counter()
         solve_repeatedly(structures, times)

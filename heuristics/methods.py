@@ -9,6 +9,7 @@ from functools import partial
 from mirp.analysis.facts import require_horizon
 from mirp.methods import Method, Outcome, Parameters, Run
 from mirp.problem import Instance, Plan
+from mirp.problem.errors import UnsupportedError
 
 from .papers import parameters
 from .papers.sequences.recipes import Recipe
@@ -54,6 +55,17 @@ def _can_trade(instance: Instance) -> bool:
     return bool(instance.ships) and not all(port.is_loading for port in instance.ports)
 
 
+def _refuse_fixed_calls(instance: Instance) -> None:
+    """The papers' methods choose each call by their own rules, which know neither laycans nor commitments."""
+    ordering = [port.name for port in instance.ports if port.orders]
+    committed = [ship.name for ship in instance.ships if ship.committed]
+    for rule, field, names in (("17, orders", "orders", ordering), ("21, commitments", "committed calls", committed)):
+        if names:
+            raise UnsupportedError(
+                f"the papers' methods cannot honour rule {rule}, and {names[0]} has {field}; use lns, milp or auto"
+            )
+
+
 def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only: str | None = None) -> Method:
     warm: set[bool] = set()
 
@@ -62,6 +74,8 @@ def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only
 
         if inventory_only:
             require_horizon(instance, inventory_only)
+        if solve is not _lns:
+            _refuse_fixed_calls(instance)
         with compiling(run):
             if solve is _lns and not instance.is_delivery and _can_trade(instance):
                 from .lns.search import compile_engines

@@ -1,6 +1,7 @@
 """A berth and a ship are each a calendar, with one question: the earliest start for a duration.
 
-Its entries are windows, closures and, at a single berth, the calls already booked.
+Its entries are windows, closures and, where berths are few, the calls already booked. A ship's closures are its
+outages, and the times before and after it is available.
 """
 
 from __future__ import annotations
@@ -59,6 +60,77 @@ def ship_calendar(trade: Trade, ship: int) -> int:
     return len(trade.ports) + ship
 
 
+@inlined
+def has_outages(trade: Trade, ship: int) -> bool:
+    """Or an `end_time`."""
+    entries = trade.calendars[ship_calendar(trade, ship)]
+    return entries.first_closure + 1 < entries.end_closure
+
+
+@kernel
+def _closure_after(trade: Trade, calendar: int, time: float) -> int:
+    """The first that is not over by `time`."""
+    low, high = trade.calendars[calendar].first_closure, trade.calendars[calendar].end_closure
+    while low < high:
+        middle = (low + high) >> 1
+        if trade.spans[middle].until <= time:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inlined
+def closure_after(trade: Trade, calendar: int, time: float) -> int:
+    entries = trade.calendars[calendar]
+    if entries.first_closure == entries.end_closure or trade.spans[entries.end_closure - 1].until <= time:
+        return entries.end_closure
+    return _closure_after(trade, calendar, time)
+
+
+@inlined
+def done_by(trade: Trade, ship: int, time: float, work: float) -> float:
+    """When work that begins at `time` is done, if it pauses during the ship's outages."""
+    calendar = ship_calendar(trade, ship)
+    for number in range(closure_after(trade, calendar, time), trade.calendars[calendar].end_closure):
+        if time + work <= trade.spans[number].since + MOMENT:
+            break
+        time, work = trade.spans[number].until, work - max(0.0, trade.spans[number].since - time)
+    return time + work
+
+
+@inlined
+def _past_closures(trade: Trade, calendar: int, time: float, duration: float, slack: float) -> float:
+    for number in range(closure_after(trade, calendar, time + slack), trade.calendars[calendar].end_closure):
+        if trade.spans[number].since >= time + duration - slack:
+            break
+        time = max(time, trade.spans[number].until)
+    return time
+
+
+@inlined
+def earliest_open(trade: Trade, calendar: int, time: float, duration: float) -> float:
+    """The first start from `time` on that the windows and closures allow, whatever is booked."""
+    while True:
+        start = next_opening(trade, calendar, time)
+        time = _past_closures(trade, calendar, start, duration, MOMENT)
+        if time == start or time > trade.horizon:
+            return time
+
+
+@inlined
+def latest_open(trade: Trade, calendar: int, time: float, duration: float) -> float:
+    """The same for the last start up to `time`."""
+    while True:
+        time = last_opening(trade, calendar, time)
+        number = closure_after(trade, calendar, time + MOMENT)
+        if time < 0 or number == trade.calendars[calendar].end_closure:
+            return time
+        if trade.spans[number].since >= time + duration - MOMENT:
+            return time
+        time = trade.spans[number].since - duration
+
+
 @kernel
 def calls_before(plan: Schedule, port: int, time: float) -> int:
     """How many of the calls booked at a port start by `time`."""
@@ -76,18 +148,39 @@ def calls_before(plan: Schedule, port: int, time: float) -> int:
 
 
 @kernel
+def _next_free_berth(plan: Schedule, port: int, time: float, duration: float, slack: float) -> float:
+    """At a port with several: `time` if one is free throughout, or else when a ship in the way leaves."""
+    lineup = plan.lineups[port]
+    first = lineup.first + calls_before(plan, port, time - lineup.longest)
+    for line in range(first, lineup.first + lineup.count):
+        latest = plan.bookings[line]
+        if latest.start >= time + duration - slack:
+            break
+        # Calls that are alongside together are so when the latest of them starts.
+        alongside, leaves = 1, latest.end
+        for earlier in range(first, line if latest.end > time + slack else 0):
+            other = plan.bookings[earlier]
+            if other.end > max(time, latest.start) + slack and latest.end > other.start + slack:
+                alongside, leaves = alongside + 1, min(leaves, other.end)
+        if alongside >= plan.trade.ports[port].berths:
+            return leaves
+    return time
+
+
+@kernel
 def earliest_start(plan: Schedule, calendar: int, time: float, duration: float, slack: float) -> float:
     """The first start at or after `time`. It is past the horizon if there is none by then.
 
     An overlap of up to `slack` is overlooked.
     """
-    trade, entries = plan.trade, plan.trade.calendars[calendar]
+    trade = plan.trade
+    berths = trade.ports[calendar].berths if calendar < len(trade.ports) else 0
     while time <= trade.horizon + MOMENT:
-        start = time = next_opening(trade, calendar, time)
-        for number in range(entries.first_closure, entries.end_closure):
-            if trade.spans[number].since < time + duration - slack and time < trade.spans[number].until - slack:
-                time = trade.spans[number].until
-        if calendar < len(trade.ports) and trade.ports[calendar].single_berth:
+        start = next_opening(trade, calendar, time)
+        time = _past_closures(trade, calendar, start, duration, slack)
+        if berths > 1:
+            time = _next_free_berth(plan, calendar, time, duration, slack)
+        elif berths == 1:
             lineup = plan.lineups[calendar]
             for place in range(max(calls_before(plan, calendar, time) - 1, 0), lineup.count):
                 booking = plan.bookings[lineup.first + place]

@@ -1,19 +1,37 @@
-"""A silo is a cumulative curve, with two questions. A constant rate is one piece, and a jump is two at one time."""
+"""A silo is a cumulative curve, with two questions. A constant rate is one piece, and an order is a jump."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.jit import Record, inlined
+from ..runtime.jit import Record, inlined, kernel
+from .stores import PINNED_SLACK
 from .trade import Trade
 
 
 @inlined
 def piece_at(trade: Trade, silo: Record, time: float) -> int:
-    piece = silo.first_piece
-    while piece + 1 < silo.end_piece and trade.pieces[piece + 1].since <= time:
-        piece += 1
-    return piece
+    low, high = silo.first_piece, silo.end_piece
+    while low + 1 < high:
+        middle = (low + high) >> 1
+        if trade.pieces[middle].since <= time:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@inlined
+def _last_piece_below(trade: Trade, silo: Record, quantity: float) -> int:
+    """The piece during which, or at whose end, the flow reaches a quantity."""
+    low, high = silo.first_piece, silo.end_piece
+    while low + 1 < high:
+        middle = (low + high) >> 1
+        if trade.pieces[middle].flowed < quantity:
+            low = middle
+        else:
+            high = middle
+    return low
 
 
 @inlined
@@ -26,11 +44,30 @@ def flowed_by(trade: Trade, silo: Record, time: float) -> float:
 @inlined
 def time_of_flow(trade: Trade, silo: Record, quantity: float) -> float:
     """The first moment by which a quantity has flowed; infinite if it never has, and 0 or less if it is none."""
-    number = silo.first_piece
-    while number + 1 < silo.end_piece and trade.pieces[number + 1].flowed < quantity:
-        number += 1
+    number = _last_piece_below(trade, silo, quantity)
     piece = trade.pieces[number]
     following = trade.pieces[number + 1].since if number + 1 < silo.end_piece else np.inf
     if piece.rate == 0:
         return piece.since if quantity <= piece.flowed else following
     return min(piece.since + (quantity - piece.flowed) / piece.rate, following)
+
+
+@inlined
+def order_at(trade: Trade, silo: Record, time: float) -> int:
+    """The order whose laycan is open at a time, or else the next; `end_order` if none is left."""
+    return silo.first_order + piece_at(trade, silo, time) - silo.first_piece
+
+
+@inlined
+def order_holding(trade: Trade, silo: Record, quantity: float) -> int:
+    """The order that a point on the curve belongs to; `end_order` beyond the last."""
+    return silo.first_order + _last_piece_below(trade, silo, quantity) - silo.first_piece
+
+
+@kernel
+def ordered_by(trade: Trade, silo: Record, time: float) -> float:
+    """The sum of the orders whose laycans have opened."""
+    order = order_at(trade, silo, time)
+    if order < silo.end_order and trade.orders[order].earliest <= time + PINNED_SLACK:
+        return trade.orders[order].high
+    return flowed_by(trade, silo, time)

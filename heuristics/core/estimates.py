@@ -10,7 +10,7 @@ from .curves import flowed_by
 from .evaluator import LONGEST_PUSH
 from .sailing import ballast_leg, laden_leg, slack_between
 from .schedule import Schedule, drops_of
-from .stocks import FORGIVEN_EXCESS, brim_at, level_at, must_fit_by, spell_at, spell_of
+from .stocks import at_stake, brim_at, dip_between, level_at, must_fit_by, spell_at, spell_of, wants_cargo
 from .trade import EPSILON, NONE
 
 
@@ -20,28 +20,48 @@ def useful_at(plan: Schedule, port: int, time: float, product: int) -> float:
     useful = 0.0
     for number in range(plan.trade.ports[port].first_silo, plan.trade.ports[port].end_silo):
         silo = plan.trade.silos[number]
-        if plan.stocks[number].lost > FORGIVEN_EXCESS and (product == NONE or product == silo.product):
+        if wants_cargo(plan, number) and (product == NONE or product == silo.product):
             spell = spell_at(plan, port, time)
             state = spell_of(plan, number, spell)
-            useful += max(
-                0.0, min(state.wanted, state.most, brim_at(plan, silo, time)) - level_at(plan, number, spell, time)
-            )
+            wanted = min(state.wanted + plan.stocks[number].margin, state.most, brim_at(plan, silo, time, time))
+            useful += max(0.0, wanted - level_at(plan, number, spell, time))
     return useful
 
 
 @kernel
 def loss_prevented(plan: Schedule, draft: int) -> float:
-    """The price of the loss that a sailed draft would prevent."""
+    """The price of the loss, and of the dips below safety stocks, that a sailed draft would prevent."""
     trade, value = plan.trade, 0.0
     for row in range(plan.voyages[draft].first, plan.voyages[draft].end):
         call = plan.calls[row]
         spell = spell_at(plan, call.port, call.start)
         for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
-            silo = trade.silos[number]
-            wanted = min(spell_of(plan, number, spell).wanted, brim_at(plan, silo, must_fit_by(plan, row)))
-            need = max(0.0, wanted - level_at(plan, number, spell, call.start))
-            value += plan.stocks[number].price * min(need, abs(plan.cargo[row, silo.product]))
+            silo, level = trade.silos[number], level_at(plan, number, spell, call.start)
+            taken = min(
+                abs(plan.cargo[row, silo.product]), brim_at(plan, silo, call.start, must_fit_by(plan, row)) - level
+            )
+            value += plan.stocks[number].price * max(0.0, min(taken, spell_of(plan, number, spell).wanted - level))
+            if plan.stocks[number].safety_cost > 0 and taken > 0:
+                value += silo.safety_price * _dips_prevented(plan, number, spell, call.start, taken)
     return value
+
+
+@kernel
+def _dips_prevented(plan: Schedule, number: int, first: int, time: float, quantity: float) -> float:
+    """Follow a delivery through the later spells, until losses and offers not taken have used it up."""
+    trade, silo, prevented = plan.trade, plan.trade.silos[number], 0.0
+    lineup, level, flow = plan.lineups[silo.port], level_at(plan, number, first, time), flowed_by(trade, silo, time)
+    for place in range(first, lineup.count):
+        later, booking = spell_of(plan, number, place + 1), plan.bookings[lineup.first + place]
+        prevented += dip_between(silo, level, flow, later.flow) - dip_between(silo, level + quantity, flow, later.flow)
+        quantity -= max(0.0, later.flow - level)
+        if booking.flexible:
+            quantity = min(quantity, brim_at(plan, silo, booking.start, booking.until) - later.level)
+        if quantity <= 0:
+            return prevented
+        level, flow = later.level, later.flow
+    last = flowed_by(trade, silo, trade.horizon)
+    return prevented + dip_between(silo, level, flow, last) - dip_between(silo, level + quantity, flow, last)
 
 
 @kernel
@@ -88,6 +108,5 @@ def fines_at_ports(plan: Schedule, voyage: int) -> float:
     for call in range(plan.voyages[voyage].first, plan.voyages[voyage].end):
         place = plan.trade.ports[plan.calls[call].port]
         for silo in range(place.first_silo, place.end_silo):
-            stock = plan.stocks[silo]
-            value += stock.lost * stock.price + stock.excess * stock.weight
+            value += at_stake(plan, silo)
     return value

@@ -9,14 +9,16 @@ import numpy as np
 
 from ..runtime.jit import inlined, kernel
 from .calendars import MOMENT
-from .sailing import approach, leave_residues, sail, slack_between
-from .schedule import ACCEPTED, BEST, PRESENT, Schedule, copy_voyage, draft_row, is_laden, unlink
+from .duties import duty_after, is_stranded
+from .sailing import approach, later_washes, leave_residues, sail, slack_between
+from .schedule import ACCEPTED, BEST, PRESENT, Schedule, copy_voyage, draft_row, loads_of, unlink
 from .stocks import FRESH, book_calls, cancel_calls, clear_port, settle
+from .stores import PINNED_SLACK
 from .trade import EPSILON, NONE
 
 # A delay is passed on to this many of a ship's later voyages. Any more that it reaches are dropped.
 LONGEST_PUSH = 8
-# The shortfall of a ship that never discharges the cargo that it starts with.
+# The shortfall of a ship that leaves a duty undone.
 STRANDED = 1e15
 
 
@@ -24,12 +26,6 @@ STRANDED = 1e15
 def objective(plan: Schedule) -> float:
     """The cost, with the fines for breaking hard limits."""
     return plan.totals[0].cost + plan.totals[0].fines
-
-
-@inlined
-def is_stranded(plan: Schedule, ship: int) -> bool:
-    first = plan.voyages[ship].next
-    return plan.trade.ships[ship].laden and (first == NONE or not is_laden(plan, first))
 
 
 @kernel
@@ -40,7 +36,7 @@ def shortfall(plan: Schedule) -> float:
         total += STRANDED * is_stranded(plan, ship)
     for silo in range(len(plan.stocks) if plan.totals[0].short else 0):
         stock = plan.stocks[silo]
-        total += (stock.lost * plan.trade.silos[silo].hard + stock.excess) * stock.short
+        total += (stock.forbidden + stock.excess) * stock.short
     return total
 
 
@@ -65,7 +61,8 @@ def restart_ship(plan: Schedule, ship: int) -> None:
 def _clear_ports(plan: Schedule) -> None:
     totals = plan.totals[0]
     for silo in range(len(plan.stocks)):
-        plan.stocks[silo].lost, plan.stocks[silo].fine, plan.stocks[silo].short = 0.0, 0.0, False
+        stock = plan.stocks[silo]
+        stock.loss_cost, stock.safety_cost, stock.fine, stock.short = 0.0, 0.0, 0.0, False
     totals.cost, totals.fines, totals.short, totals.stale = 0.0, 0.0, 0, 0
     for port in range(len(plan.lineups)):
         plan.lineups[port].stale_from = FRESH
@@ -134,7 +131,7 @@ def evaluate(plan: Schedule, layer: int) -> bool:
         while voyage != NONE:
             copy_voyage(plan, layer * plan.rows + voyage, voyage)
             plan.voyages[voyage].ship, plan.voyages[voyage].previous = ship, previous
-            if not sail_as_timed(plan, voyage):
+            if plan.voyages[voyage].duty != duty_after(plan, previous) or not sail_as_timed(plan, voyage):
                 return False
             _add(plan, voyage)
             previous, voyage = voyage, plan.voyages[voyage].next
@@ -227,7 +224,7 @@ def _insert(plan: Schedule, draft: int) -> int:
 
 @kernel
 def mend_route(plan: Schedule, previous: int) -> bool:
-    """Link a voyage to the next, and delay those that the ship can no longer reach in time.
+    """Link a voyage to the next, and delay those that the ship can no longer reach or wash for in time.
 
     False if the route is broken, and then the change must be undone.
     """
@@ -240,12 +237,17 @@ def mend_route(plan: Schedule, previous: int) -> bool:
             return False
         if voyage == NONE:
             return True
-        if slack_between(plan, previous, voyage) < -EPSILON:
+        rewashed = loads_of(plan, voyage) > 1 and later_washes(plan, voyage) != plan.voyages[voyage].washes
+        if rewashed or slack_between(plan, previous, voyage) < -(
+            EPSILON if plan.voyages[voyage].duty == NONE else PINNED_SLACK
+        ):
             copy_voyage(plan, voyage, draft)
             withdraw(plan, voyage)
             pushes += 1
-            if pushes <= LONGEST_PUSH and sail(plan, draft, 0.0):
+            if pushes <= LONGEST_PUSH and sail(plan, draft, plan.calls[plan.voyages[draft].first].start):
                 previous = _insert(plan, draft)
+            elif plan.voyages[draft].duty != NONE:
+                return False
         elif plan.trade.washing and _passes_residue_on(plan, voyage):
             previous = voyage
         else:

@@ -9,7 +9,7 @@ import numpy as np
 from mirp.methods.voyages import Voyage
 
 from ..runtime.jit import Array
-from .schedule import PRESENT, Schedule
+from .schedule import FORMER, PRESENT, Schedule
 from .trade import NONE
 
 
@@ -37,17 +37,20 @@ def voyages_of(plan: Schedule, layer: int = PRESENT) -> list[Voyage]:
             calls.insert(0, (int(ships[ship].start_port), ships[ship].start_time, ships[ship].start_time))
             cargo.insert(0, plan.trade.aboard[ship].tolist())
         ports, times = [call[0] for call in calls], [call[1:3] for call in calls]
-        voyages.append(Voyage(ship, first == first_drop, plan.stowage["product"][row].tolist(), ports, cargo, times))
+        stowage = plan.stowage["product"][row].tolist()
+        voyages.append(Voyage(ship, first == first_drop, stowage, ports, cargo, times, max(first_drop - first, 1)))
     return voyages
 
 
 def write_voyages(plan: Schedule, voyages: Iterable[Voyage]) -> None:
     """Make these the present plan's routes, for the evaluator to work out. Each ship's must come in its order."""
     last = list(range(len(plan.trade.ships)))
+    duties = [iter(range(ship.first_duty, ship.end_duty)) for ship in plan.trade.ships]
     plan.voyages["next"][: plan.rows] = NONE
     for row, voyage in enumerate(voyages, len(last)):
         written, first = plan.voyages[row], int(voyage.laden)
-        written.ship, written.first_drop = voyage.ship, written.first + 1 - first
+        written.ship, written.first_drop = voyage.ship, written.first + voyage.loads - first
+        written.duty = next(duties[voyage.ship], NONE)
         written.end, written.flexible = written.first + len(voyage.ports) - first, False
         calls = [(port, *times, False) for port, times in zip(voyage.ports, voyage.times, strict=True)]
         plan.calls[written.first : written.end] = calls[first:]
@@ -55,6 +58,15 @@ def write_voyages(plan: Schedule, voyages: Iterable[Voyage]) -> None:
         plan.cargo[written.first : written.first_drop] *= -1
         plan.stowage["product"][row, : len(voyage.stowage)] = voyage.stowage
         plan.voyages[last[voyage.ship]].next, last[voyage.ship] = row, row
+
+
+def keep_as_former(plan: Schedule) -> None:
+    """Copy the present plan's routes to the layer against which changes are priced."""
+    voyages, calls = slice(FORMER * plan.rows, (FORMER + 1) * plan.rows), FORMER * plan.rows * plan.width
+    plan.voyages[voyages], plan.stowage[voyages], *by_call = _present(plan)
+    plan.calls[calls : calls + len(by_call[0])], plan.cargo[calls : calls + len(by_call[0])] = by_call
+    for field in ("first", "first_drop", "end"):
+        plan.voyages[field][voyages] += calls
 
 
 def _present(plan: Schedule) -> tuple[Array, ...]:

@@ -21,6 +21,8 @@ def typical_voyage_cost(trade: Trade) -> float:
     round_trip = 2 * reach[np.isfinite(reach)].mean()
     hire = ships["charter"] * (round_trip / ships["speed"] + 2 * ships["pace"] * ships["capacity"])
     extras = 2 * trade.terms["call_cost"].mean() + trade.terms["freight"].max() * _typical_drop(trade)
+    extras += 2 * (trade.terms["berth_cost"].mean(axis=1) * ships["pace"] * ships["capacity"]).mean()
+    extras += trade.goods["price"].max() * _typical_drop(trade)
     return float((round_trip * ships["rate"] + hire).mean() + extras + trade.holds["wash_cost"].mean()) or 1.0
 
 

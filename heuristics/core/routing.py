@@ -5,30 +5,48 @@ from __future__ import annotations
 import numpy as np
 
 from ..runtime.jit import inlined, kernel
-from .schedule import Schedule, call_before, copy_call, drops_of
+from .duties import bound_product, duty_after, first_free, first_free_drop, loading_of
+from .schedule import Schedule, call_before, copy_call, drops_of, is_laden, loads_of
 from .trade import NONE
 
 
 @kernel
 def open_draft(plan: Schedule, draft: int, previous: int, source: int) -> None:
-    """Begin a voyage after `previous` with a loading call, unless the ship starts with cargo and has yet to sail."""
-    voyage, before = plan.voyages[draft], plan.voyages[previous]
-    laden = plan.trade.ships[before.ship].laden and before.previous == NONE
+    """Begin a voyage after `previous` with a loading call at `source` or, if a duty is next, as that begins."""
+    voyage, before, duties = plan.voyages[draft], plan.voyages[previous], plan.trade.duties
     voyage.ship, voyage.previous, voyage.next, voyage.flexible = before.ship, previous, before.next, False
-    voyage.end = voyage.first
-    if not laden:
-        insert_call(plan, draft, voyage.first, source)
-    voyage.first_drop = voyage.end
-    for number in range(plan.stowage.shape[1]):
-        hold = plan.trade.holds[before.ship, number]
-        plan.stowage[draft, number].product = hold.residue if laden and hold.cargo > 0 else NONE
+    voyage.end, voyage.duty = voyage.first, duty_after(plan, previous)
+    if voyage.duty == NONE:
+        append_call(plan, draft, source)
+        voyage.first_drop = voyage.end
+    else:
+        duty = duties.voyages[voyage.duty]
+        for commitment in range(duty.first, duty.end):
+            append_call(plan, draft, duties.calls[commitment].port)
+        voyage.first_drop = voyage.first + duty.first_drop - duty.first
+    for hold in range(plan.stowage.shape[1]):
+        plan.stowage[draft, hold].product = bound_product(plan, draft, hold)
+
+
+@inlined
+def _may_grow(plan: Schedule, voyage: int) -> bool:
+    sailed = plan.voyages[voyage]
+    closed = sailed.duty != NONE and plan.trade.duties.voyages[sailed.duty].closed
+    return sailed.end - sailed.first < plan.width and not closed
 
 
 @inlined
 def has_room(plan: Schedule, voyage: int) -> bool:
     """Whether it may have one more discharge call."""
-    rows = plan.voyages[voyage].end - plan.voyages[voyage].first
-    return drops_of(plan, voyage) < plan.trade.max_calls and rows < plan.width
+    return drops_of(plan, voyage) < plan.trade.max_calls and _may_grow(plan, voyage)
+
+
+@inlined
+def may_load_again(plan: Schedule, voyage: int) -> bool:
+    """Whether it may have one more loading call."""
+    if loads_of(plan, voyage) >= plan.trade.max_loads or is_laden(plan, voyage):
+        return False
+    return first_free(plan, voyage) <= plan.voyages[voyage].first_drop and _may_grow(plan, voyage)
 
 
 @kernel
@@ -55,9 +73,18 @@ def append_call(plan: Schedule, draft: int, port: int) -> None:
     insert_call(plan, draft, plan.voyages[draft].end, port)
 
 
+@inlined
+def insert_loading(plan: Schedule, draft: int, call: int, port: int) -> None:
+    insert_call(plan, draft, call, port)
+    plan.voyages[draft].first_drop += 1
+    plan.calls[call].start = plan.calls[call + 1 if call == plan.voyages[draft].first else call - 1].start
+
+
 @kernel
 def remove_call(plan: Schedule, draft: int, call: int) -> None:
     plan.voyages[draft].end -= 1
+    if call < plan.voyages[draft].first_drop:
+        plan.voyages[draft].first_drop -= 1
     for later in range(call, plan.voyages[draft].end):
         copy_call(plan, later + 1, later)
 
@@ -65,9 +92,9 @@ def remove_call(plan: Schedule, draft: int, call: int) -> None:
 @kernel
 def reverse_ports(plan: Schedule, draft: int) -> None:
     """The discharge ports change places. Their cargo is left for the builder to set again."""
-    voyage = plan.voyages[draft]
-    for turn in range(drops_of(plan, draft) // 2):
-        one, other = plan.calls[voyage.first_drop + turn], plan.calls[voyage.end - 1 - turn]
+    first, end = first_free_drop(plan, draft), plan.voyages[draft].end
+    for turn in range((end - first) // 2):
+        one, other = plan.calls[first + turn], plan.calls[end - 1 - turn]
         one.port, other.port = other.port, one.port
 
 
@@ -89,7 +116,7 @@ def onward_distance(plan: Schedule, voyage: int, origin: int, call: int) -> floa
 def cheapest_place(plan: Schedule, voyage: int, port: int) -> tuple[int, float]:
     """The row at which a discharge port adds least distance to a voyage, and how much."""
     best, least = plan.voyages[voyage].end, np.inf
-    for call in range(plan.voyages[voyage].first_drop, plan.voyages[voyage].end + 1):
+    for call in range(first_free_drop(plan, voyage), plan.voyages[voyage].end + 1):
         origin = port_before(plan, voyage, call)
         direct = onward_distance(plan, voyage, origin, call)
         detour = plan.trade.distance[origin, port] + onward_distance(plan, voyage, port, call)
@@ -102,7 +129,7 @@ def cheapest_place(plan: Schedule, voyage: int, port: int) -> tuple[int, float]:
 @kernel
 def bridge_gaps(plan: Schedule, draft: int) -> None:
     """Where a leg is missing, call on the way at a port that has both legs."""
-    trade, voyage, call = plan.trade, plan.voyages[draft], plan.voyages[draft].first_drop
+    trade, voyage, call = plan.trade, plan.voyages[draft], first_free_drop(plan, draft)
     while trade.missing_legs and call <= voyage.end and has_room(plan, draft):
         origin = port_before(plan, draft, call)
         if onward_distance(plan, draft, origin, call) == np.inf:
@@ -119,9 +146,14 @@ def bridge_gaps(plan: Schedule, draft: int) -> None:
 
 @kernel
 def drop_idle_calls(plan: Schedule, draft: int) -> None:
-    """Drop the calls that discharge nothing, except where there is no leg past them."""
-    voyage = plan.voyages[draft]
-    for call in range(voyage.end - 1, voyage.first_drop - 1, -1):
+    """Drop the calls that move nothing, except where there is no leg past them or a duty needs them."""
+    voyage, loads = plan.voyages[draft], loads_of(plan, draft)
+    for call in range(voyage.end - 1, first_free(plan, draft) - 1, -1):
+        if call < voyage.first_drop:
+            if loads_of(plan, draft) == 1:
+                break
+        elif voyage.duty != NONE and drops_of(plan, draft) == 1:
+            continue
         quantity = 0.0
         for product in range(plan.cargo.shape[1]):
             quantity += plan.cargo[call, product]
@@ -130,3 +162,7 @@ def drop_idle_calls(plan: Schedule, draft: int) -> None:
             repeats = voyage.first < call < voyage.end - 1 and plan.calls[call + 1].port == origin
             if not repeats and onward_distance(plan, draft, origin, call + 1) < np.inf:
                 remove_call(plan, draft, call)
+    for hold in range(plan.stowage.shape[1] if loads_of(plan, draft) < loads else 0):
+        stowed = plan.stowage[draft, hold]
+        if stowed.product != NONE and loading_of(plan, draft, hold, stowed.product) == NONE:
+            stowed.product = NONE

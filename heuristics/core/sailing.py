@@ -1,18 +1,17 @@
-"""The evaluator's rules of time and cost: what each leg and each unit takes, and when each call can be made."""
+"""The evaluator's rules of time and cost: what each leg and each unit takes, and so what a voyage does."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..runtime.jit import inlined, kernel
-from .calendars import MOMENT, earliest_start, ship_calendar
-from .curves import time_of_flow
-from .schedule import Schedule, call_before, drops_of, is_laden
-from .stocks import brim_at, level_at, spell_at, spell_of
-from .trade import EPSILON, NONE, Trade
-
-# Given times may be off by this much, which is more than our own ever are and less than the verifier forgives.
-PINNED_SLACK = 2e-5
+from .berthing import berth
+from .calendars import done_by, earliest_start, ship_calendar
+from .changes import charge_change
+from .duties import keeps_commitments, loading_of
+from .schedule import Schedule, call_before, drops_of, is_laden, loads_of
+from .stores import PINNED_SLACK
+from .trade import NONE, Trade
 
 
 @inlined
@@ -42,14 +41,37 @@ def ballast_leg(trade: Trade, ship: int, origin: int, port: int, on_hire: bool) 
 @inlined
 def unit_terms(trade: Trade, ship: int, port: int, product: int) -> tuple[float, float]:
     """The time and the cost of moving one unit between a ship and a port."""
-    pace = max(trade.ships[ship].pace, trade.goods[port, product].pace)
-    return pace, pace * trade.ships[ship].charter + trade.terms[ship, port].freight * (not trade.ports[port].loading)
+    goods, terms = trade.goods[port, product], trade.terms[ship, port]
+    pace, price = max(trade.ships[ship].pace, goods.pace), goods.price if trade.ports[port].loading else terms.freight
+    return pace, pace * (trade.ships[ship].charter + terms.berth_cost) + price
 
 
 @inlined
 def idle_price(trade: Trade, ship: int) -> float:
     """The cost of a unit of time in which a ship on a voyage neither sails nor pumps."""
     return trade.ships[ship].demurrage + trade.ships[ship].charter
+
+
+@inlined
+def _washing(plan: Schedule, previous: int, voyage: int, call: int) -> tuple[float, float]:
+    """The time and cost of the washes before one of a voyage's loading calls."""
+    trade, ship, time, cost = plan.trade, plan.voyages[previous].ship, 0.0, 0.0
+    for hold in range(trade.ships[ship].holds if trade.washing else 0):
+        product, residue = plan.stowage[voyage, hold].product, plan.stowage[previous, hold].residue
+        dirty = product != NONE and residue != NONE and product != residue
+        if dirty and (loads_of(plan, voyage) == 1 or loading_of(plan, voyage, hold, product) == call):
+            time, cost = time + trade.holds[ship, hold].wash_time, cost + trade.holds[ship, hold].wash_cost
+    return time, cost
+
+
+@kernel
+def later_washes(plan: Schedule, voyage: int) -> float:
+    """A figure that changes with the washes after a voyage's first loading, which the voyage before decides."""
+    sailed, figure = plan.voyages[voyage], 0.0
+    for call in range(sailed.first + 1, sailed.first_drop):
+        time, cost = _washing(plan, sailed.previous, voyage, call)
+        figure += (call - sailed.first) * (np.pi * time + cost)
+    return figure
 
 
 @kernel
@@ -64,12 +86,18 @@ def approach(plan: Schedule, previous: int, voyage: int) -> tuple[float, float]:
         time, cost = laden_leg(trade, before.ship, origin, port)
     else:
         time, cost = ballast_leg(trade, before.ship, origin, port, used)
-        for hold in range(trade.ships[before.ship].holds if trade.washing else 0):
-            product, residue = plan.stowage[voyage, hold].product, plan.stowage[previous, hold].residue
-            if product != NONE and residue != NONE and product != residue:
-                time += trade.holds[before.ship, hold].wash_time
-                cost += trade.holds[before.ship, hold].wash_cost
+        wash_time, wash_cost = _washing(plan, previous, voyage, plan.voyages[voyage].first)
+        time, cost = time + wash_time, cost + wash_cost
     return time, cost if used else cost + trade.ships[before.ship].fixed
+
+
+@kernel
+def _to_later_loading(plan: Schedule, voyage: int, call: int) -> tuple[float, float]:
+    """The ship is laden, and stays on hire while it washes."""
+    sailed = plan.voyages[voyage]
+    time, cost = laden_leg(plan.trade, sailed.ship, plan.calls[call - 1].port, plan.calls[call].port)
+    wash_time, wash_cost = _washing(plan, sailed.previous, voyage, call)
+    return time + wash_time, cost + wash_cost + wash_time * plan.trade.ships[sailed.ship].charter
 
 
 @inlined
@@ -78,19 +106,24 @@ def passage(plan: Schedule, voyage: int, call: int) -> tuple[float, float]:
     sailed = plan.voyages[voyage]
     if call == sailed.first:
         return approach(plan, sailed.previous, voyage)
+    if call < sailed.first_drop:
+        return _to_later_loading(plan, voyage, call)
     return laden_leg(plan.trade, sailed.ship, plan.calls[call - 1].port, plan.calls[call].port)
 
 
 @kernel
 def ready_time(plan: Schedule, voyage: int, call: int) -> float:
-    return plan.calls[call_before(plan, voyage, call)].end + passage(plan, voyage, call)[0]
+    sailed, free = plan.voyages[voyage], plan.calls[call_before(plan, voyage, call)].end
+    sailing = passage(plan, voyage, call)[0]
+    return done_by(plan.trade, sailed.ship, free, sailing) if call == sailed.first else free + sailing
 
 
 @inlined
 def slack_between(plan: Schedule, previous: int, voyage: int) -> float:
     """How long a ship waits between two voyages; negative if it cannot reach the second in time."""
     free = plan.calls[plan.voyages[previous].end - 1].end
-    return plan.calls[plan.voyages[voyage].first].start - free - approach(plan, previous, voyage)[0]
+    ready = done_by(plan.trade, plan.voyages[previous].ship, free, approach(plan, previous, voyage)[0])
+    return plan.calls[plan.voyages[voyage].first].start - ready
 
 
 @kernel
@@ -106,57 +139,10 @@ def handling(plan: Schedule, voyage: int, call: int) -> tuple[float, float]:
 
 
 @kernel
-def _berth(plan: Schedule, draft: int, row: int, time: float, pumping: float) -> bool:
-    """Give a call its first start from `time` on at which the berth is free and the cargo fits."""
-    trade, call, flexible = plan.trade, plan.calls[row], plan.voyages[draft].flexible
-    place, lineup = trade.ports[call.port], plan.lineups[call.port]
-    if lineup.count >= lineup.room > 0:
-        return False
-    if call.pinned:
-        start = max(time, earliest_start(plan, call.port, call.start, call.end - call.start, PINNED_SLACK))
-        return (
-            start <= min(call.start, trade.horizon) + PINNED_SLACK and call.end - call.start >= pumping - PINNED_SLACK
-        )
-    time = earliest_start(plan, call.port, time, pumping, EPSILON)
-    while time <= trade.horizon + MOMENT:
-        spell = spell_at(plan, call.port, time)
-        fits_at, first_loss, blocked = time, trade.horizon, False
-        for number in range(place.first_silo, place.end_silo):
-            silo, state = trade.silos[number], spell_of(plan, number, spell)
-            quantity = abs(plan.cargo[row, silo.product])
-            if quantity > 0:
-                level = level_at(plan, number, spell, time) + quantity
-                if flexible and not place.loading:
-                    level = min(level, brim_at(plan, silo, time + pumping * place.single_berth))
-                elif quantity > silo.span + EPSILON and not place.single_berth:
-                    return False
-                fits_at = max(fits_at, time_of_flow(trade, silo, level - silo.span))
-                first_loss = min(first_loss, time_of_flow(trade, silo, state.level))
-                # What later offers lift from a producer may yet shrink, so an excess there is left to the fines.
-                blocked |= level > state.most + EPSILON and not (flexible and place.loading)
-        # Cargo counts from the start, so a ship at a single berth lingers rather than waits. But waiting to
-        # load is free, for as long as no production is lost.
-        start = fits_at if not place.single_berth else min(fits_at - pumping, first_loss) if place.loading else time
-        if blocked:
-            if spell == lineup.count:
-                break
-            start = plan.bookings[lineup.first + spell].start
-        elif start <= time + EPSILON:
-            call.start, call.end = time, max(time + pumping, fits_at)
-            start = (
-                time if fits_at <= time + pumping else earliest_start(plan, call.port, time, fits_at - time, EPSILON)
-            )
-            if start == time:
-                return fits_at < np.inf
-        time = earliest_start(plan, call.port, start, pumping, EPSILON)
-    return False
-
-
-@kernel
 def sail(plan: Schedule, draft: int, departure: float) -> bool:
     """Time a draft's calls, loading no sooner than `departure`, and price it. False if it cannot be sailed.
 
-    A pinned call keeps its times, if the rules allow them.
+    A pinned call keeps its times, and a committed one those that it is given, if the rules allow them.
     """
     trade, voyage = plan.trade, plan.voyages[draft]
     first, laden = plan.calls[voyage.first], is_laden(plan, draft)
@@ -166,21 +152,36 @@ def sail(plan: Schedule, draft: int, departure: float) -> bool:
             sailing, leg_cost = passage(plan, draft, call)
             pumping, cargo_cost = handling(plan, draft, call)
             ready, to_load = clock + sailing, call == voyage.first and not laden
-            if not _berth(plan, draft, call, max(ready, departure) if to_load else ready, pumping):
+            if to_load:
+                ready = done_by(trade, voyage.ship, clock, sailing)
+            if not berth(plan, draft, call, ready, max(ready, departure) if to_load else ready, pumping):
                 return False
             clock = plan.calls[call].end
+            lingering = max(0.0, clock - pumping - plan.calls[call].start)
+            voyage.cost += lingering * trade.terms[voyage.ship, plan.calls[call].port].berth_cost
             idle = max(0.0, clock - pumping - (first.start if to_load else ready))
             # The way to the first call is priced with the voyage before, as `onward`.
             voyage.cost += cargo_cost + idle * idle_price(trade, voyage.ship) + leg_cost * (call > voyage.first)
-        departure = earliest_start(
-            plan, ship_calendar(trade, voyage.ship), first.start, clock - first.start, PINNED_SLACK
-        )
-        if departure == first.start:
-            leave_residues(plan, draft)
-            return approach(plan, draft, voyage.next)[1] < np.inf
-        if laden:
+        begins, tried = trade.ships[voyage.ship].start_time if laden else first.start, departure
+        departure = earliest_start(plan, ship_calendar(trade, voyage.ship), begins, clock - begins, PINNED_SLACK)
+        if departure == begins:
+            return _sign_off(plan, draft)
+        if laden or departure <= tried:
             break
     return False
+
+
+@inlined
+def _sign_off(plan: Schedule, draft: int) -> bool:
+    """Note what a timed draft leaves behind. False if it breaks a commitment, or the ship cannot go on from it."""
+    voyage = plan.voyages[draft]
+    if voyage.duty != NONE and not keeps_commitments(plan, draft):
+        return False
+    leave_residues(plan, draft)
+    voyage.washes = later_washes(plan, draft) if loads_of(plan, draft) > 1 else 0.0
+    if plan.change_price > 0:
+        charge_change(plan, draft)
+    return approach(plan, draft, voyage.next)[1] < np.inf
 
 
 @kernel

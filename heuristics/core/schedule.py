@@ -21,15 +21,21 @@ MOST_VOYAGES = 50_000
 VOYAGE_MARGIN, CALL_MARGIN, EXTRA_VOYAGES, EXTRA_CALLS = 2, 4, 50, 20
 # No silo is taken to be smaller than this share of a ship.
 SMALLEST_DROP = 0.01
-# A schedule has one layer of voyages or these three, and then its drafts.
-PRESENT, ACCEPTED, BEST = range(3)
+# Where the rules allow more, a voyage has room for this many loading calls, or for as many as it is given.
+MOST_LOADS = 4
+# A schedule has the first of these layers of voyages, the first three or all, and then its drafts.
+PRESENT, ACCEPTED, BEST, FORMER = range(4)
 DRAFTS = 3
+# stocks.py and survey.py say what these mean.
+SPELL = ("level", "flow", "lost", "dipped", "excess", "wanted", "most", "dry")
+ASK = ("need", "fit", "room", "limit", "wanted", "opens", "due", "price", "rate")
 
 
 class Schedule(NamedTuple):
     trade: Trade
     rows: int  # voyages in a layer
     width: int  # rows of calls kept for each voyage
+    change_price: float  # for each voyage that differs from the layer FORMER
     voyages: Array
     calls: Array
     cargo: Array  # [call, product]: what the port receives, so a load is negative
@@ -53,15 +59,18 @@ def calls_needed(trade: Trade) -> Array:
     return np.bincount(trade.silos["port"], trade.silos["total"] / drops, len(trade.ports))
 
 
-def new_schedule(trade: Trade, layers: int = 1, at_least: int = 0, drops: int = 0) -> Schedule:
+def new_schedule(trade: Trade, layers: int = 1, at_least: int = 0, drops: int = 0, loads: int = 1) -> Schedule:
     """An empty schedule with room for `at_least` more voyages, and `drops` discharge calls in each, than usual."""
+    duties = trade.duties.voyages
+    at_least, loads = at_least + len(duties), max(loads, min(trade.max_loads, MOST_LOADS))
     silos, ships, products, needed = trade.silos, trade.ships, len(trade.clashes), calls_needed(trade)
     rows = len(ships) + at_least + min(math.ceil(VOYAGE_MARGIN * needed.sum()) + EXTRA_VOYAGES, MOST_VOYAGES)
     if len(silos):
         typical = np.median(np.clip(silos["span"], SMALLEST_DROP * ships["capacity"].min(), ships["capacity"].min()))
         filled = int(np.clip(2 * np.median(ships["capacity"]) / typical, SHORTEST_LIMIT, LONGEST_LIMIT))
         drops = max(drops, min(trade.max_calls, filled))
-    count, width = layers * rows + DRAFTS, max(drops, 1) + 1
+    committed = int((duties["end"] - duties["first"]).max(initial=0))
+    count, width = layers * rows + DRAFTS, max(max(drops, 1) + loads, committed + min(drops, SHORTEST_LIMIT))
     voyages = table(
         count,
         ship=int,
@@ -70,20 +79,37 @@ def new_schedule(trade: Trade, layers: int = 1, at_least: int = 0, drops: int = 
         first=int,
         first_drop=int,
         end=int,
+        duty=int,
         cost=float,
         onward=float,
         free=float,
+        washes=float,
         flexible=bool,
     )
-    voyages["ship"] = voyages["next"] = voyages["previous"] = NONE
+    voyages["ship"] = voyages["next"] = voyages["previous"] = voyages["duty"] = NONE
     voyages["first"] = voyages["first_drop"] = voyages["end"] = width * np.arange(count)
-    lineups = table(len(trade.ports), first=int, room=int, count=int, stale_from=int, foreseen=int, stale_port=int)
+    lineups = table(
+        len(trade.ports), first=int, room=int, count=int, stale_from=int, foreseen=int, stale_port=int, longest=float
+    )
     room = np.where(trade.ports["loading"], rows, np.minimum(CALL_MARGIN * needed + EXTRA_CALLS + at_least, rows))
-    lineups["room"] = np.where((needed > 0) | trade.ports["single_berth"], room, 0)
+    lineups["room"] = room * ((trade.ports["first_silo"] < trade.ports["end_silo"]) | (trade.ports["berths"] > 0))
     # A voyage is checked for room one call at a time, but may book several at a port.
     lines = lineups["room"] + width
     lineups["first"] = np.cumsum(lines) - lines
-    stocks = table(len(silos), first=int, lost=float, excess=float, weight=float, price=float, fine=float, short=bool)
+    stocks = table(
+        len(silos),
+        first=int,
+        lost=float,
+        forbidden=float,
+        excess=float,
+        loss_cost=float,
+        safety_cost=float,
+        margin=float,
+        weight=float,
+        price=float,
+        fine=float,
+        short=bool,
+    )
     spells = lines[silos["port"]] + 1
     stocks["first"], stocks["weight"] = np.cumsum(spells) - spells, silos["price"]
     lots = table(
@@ -104,6 +130,7 @@ def new_schedule(trade: Trade, layers: int = 1, at_least: int = 0, drops: int = 
         trade,
         rows,
         width,
+        0.0,
         voyages,
         table(count * width, port=int, start=float, end=float, pinned=bool),
         np.zeros(shape),
@@ -112,8 +139,8 @@ def new_schedule(trade: Trade, layers: int = 1, at_least: int = 0, drops: int = 
         lineups,
         table(int(lines.sum()), voyage=int, call=int, start=float, end=float, until=float, flexible=bool),
         stocks,
-        table(int(spells.sum()), level=float, lost=float, excess=float, wanted=float, most=float, dry=float),
-        table(shape, need=float, fit=float, room=float, limit=float, wanted=float, due=float, price=float, rate=float),
+        table(int(spells.sum()), **dict.fromkeys(SPELL, float)),
+        table(shape, **dict.fromkeys(ASK, float)),
         lots,
         table(rows, touched=int, changed=int, is_touched=bool, is_rebooked=bool, is_changed=bool),
         table(len(silos), silo=int, since=float, is_open=bool),
@@ -141,6 +168,11 @@ def draft_row(plan: Schedule, number: int) -> int:
 def drops_of(plan: Schedule, voyage: int) -> int:
     """The number of its discharge calls."""
     return plan.voyages[voyage].end - plan.voyages[voyage].first_drop
+
+
+@inlined
+def loads_of(plan: Schedule, voyage: int) -> int:
+    return plan.voyages[voyage].first_drop - plan.voyages[voyage].first
 
 
 @inlined

@@ -6,6 +6,9 @@ does not matter here.
 
 The cargo of a *flexible* voyage is an offer: each silo takes what fits, and the rest is never loaded. The calls
 around it can then change without it. Any other cargo that does not fit is an *excess*, which breaks the rules.
+
+A *spell* begins at a call. It records the level then, the `flow` so far, and the sums of what was `lost`, was
+demanded below the safety stock (`dipped`), and was in `excess`.
 """
 
 from __future__ import annotations
@@ -14,8 +17,9 @@ import numpy as np
 
 from ..runtime.jit import Record, inlined, kernel
 from .calendars import calls_before
-from .curves import flowed_by, time_of_flow
+from .curves import flowed_by, order_holding, ordered_by, time_of_flow
 from .schedule import Schedule
+from .stores import PINNED_SLACK
 from .trade import EPSILON
 
 # Half of the loss at a hard limit, and of the excess, that the verifier forgives.
@@ -55,7 +59,7 @@ def book_calls(plan: Schedule, voyage: int) -> None:
         booking = plan.bookings[line]
         booking.voyage, booking.call, booking.start, booking.end = voyage, row, call.start, call.end
         booking.until, booking.flexible = must_fit_by(plan, row), booked.flexible and row >= booked.first_drop
-        lineup.count += 1
+        lineup.count, lineup.longest = lineup.count + 1, max(lineup.longest, call.end - call.start)
         _mark_stale(plan, call.port, line - lineup.first)
 
 
@@ -77,7 +81,7 @@ def cancel_calls(plan: Schedule, voyage: int) -> None:
 @kernel
 def clear_port(plan: Schedule, port: int) -> None:
     """Strike all of a port's calls. `settle` must follow."""
-    plan.lineups[port].count = 0
+    plan.lineups[port].count, plan.lineups[port].longest = 0, 0.0
     for silo in range(plan.trade.ports[port].first_silo, plan.trade.ports[port].end_silo):
         plan.spells[plan.stocks[silo].first].level = plan.trade.silos[silo].initial
     _mark_stale(plan, port, 0)
@@ -90,9 +94,17 @@ def must_fit_by(plan: Schedule, call: int) -> float:
 
 
 @inlined
-def brim_at(plan: Schedule, silo: Record, time: float) -> float:
-    """The level of a silo that is full at `time`."""
-    return flowed_by(plan.trade, silo, time) + silo.span
+def brim_at(plan: Schedule, silo: Record, start: float, until: float) -> float:
+    """The highest level for a call that starts at one time, and whose cargo must fit by another."""
+    if silo.ordered:
+        return ordered_by(plan.trade, silo, start)
+    return flowed_by(plan.trade, silo, until) + silo.span
+
+
+@inlined
+def dip_between(silo: Record, level: float, flow: float, later_flow: float) -> float:
+    """The demand that falls below the safety stock while the flow goes from one figure to the other."""
+    return max(0.0, later_flow - max(flow, level - silo.safety))
 
 
 @inlined
@@ -120,25 +132,56 @@ def _take_stock(plan: Schedule, number: int, first: int) -> None:
     """Follow a silo from a place in its port's line-up to the horizon."""
     trade, silo, stock = plan.trade, plan.trade.silos[number], plan.stocks[number]
     lineup, spell = plan.lineups[silo.port], plan.spells[stock.first + first]
-    level, lost, excess = spell.level, spell.lost, spell.excess
+    level, flow, lost, dipped, excess = spell.level, spell.flow, spell.lost, spell.dipped, spell.excess
     for place in range(first, lineup.count):
         booking = plan.bookings[lineup.first + place]
-        missed = max(0.0, flowed_by(trade, silo, booking.start) - level)
-        offered = _offered(plan, booking, silo.product)
-        over = min(offered, max(0.0, level + missed + offered - brim_at(plan, silo, booking.until)))
+        before, flow = flow, flowed_by(trade, silo, booking.start)
+        missed, offered = max(0.0, flow - level), _offered(plan, booking, silo.product)
+        dipped += dip_between(silo, level, before, flow)
+        over = min(offered, max(0.0, level + missed + offered - brim_at(plan, silo, booking.start, booking.until)))
         level, lost = level + missed + offered - over, lost + missed
         if not booking.flexible:
             excess += over
         elif over != plan.untaken[booking.call, silo.product]:
             _leave_untaken(plan, booking, silo.product, over)
         spell = plan.spells[stock.first + place + 1]
-        spell.level, spell.lost, spell.excess = level, lost, excess
+        spell.level, spell.flow, spell.lost, spell.dipped, spell.excess = level, flow, lost, dipped, excess
     spell.wanted, spell.most = silo.total, np.inf
-    spell.dry = time_of_flow(trade, silo, level + EPSILON) if level < silo.total - FORGIVEN_EXCESS else np.inf
-    lost += max(0.0, silo.total - level)
-    plan.totals[0].cost += (lost - stock.lost) * silo.price
-    stock.lost, stock.excess = lost, excess
+    spell.dry = _runs_low(plan, number, level, silo.total, np.inf)
+    stock.lost, stock.excess, charged = lost + max(0.0, silo.total - level), excess, stock.loss_cost + stock.safety_cost
+    stock.forbidden, stock.loss_cost = stock.lost * silo.hard, stock.lost * silo.price
+    if silo.ordered:
+        _price_orders(plan, number)
+    elif silo.safety_price > 0:
+        dipped += dip_between(silo, level, flow, flowed_by(trade, silo, trade.horizon))
+        stock.safety_cost = dipped * silo.safety_price
+    plan.totals[0].cost += stock.loss_cost + stock.safety_cost - charged
     fine(plan, number)
+
+
+@kernel
+def _price_orders(plan: Schedule, number: int) -> None:
+    """What a spell loses is the stretch of the curve from its level to the next flow, which may span orders."""
+    silo, stock, orders = plan.trade.silos[number], plan.stocks[number], plan.trade.orders
+    stock.forbidden, stock.loss_cost, calls = 0.0, 0.0, plan.lineups[silo.port].count
+    for place in range(calls + 1 if stock.lost > 0 else 0):
+        low = spell_of(plan, number, place).level
+        high = spell_of(plan, number, place + 1).flow if place < calls else silo.total
+        for order in range(order_holding(plan.trade, silo, low), silo.end_order if low < high else 0):
+            if orders[order].low >= high:
+                break
+            missing = max(0.0, orders[order].high - max(low, orders[order].low))
+            stock.forbidden += missing * orders[order].hard
+            stock.loss_cost += missing * orders[order].price
+
+
+@inlined
+def _runs_low(plan: Schedule, number: int, level: float, due: float, otherwise: float) -> float:
+    """When the stock is down to the `margin` that the search would keep, if that is before the flow is `due`."""
+    level -= plan.stocks[number].margin
+    if level >= due - FORGIVEN_EXCESS:
+        return otherwise
+    return time_of_flow(plan.trade, plan.trade.silos[number], level + EPSILON)
 
 
 @kernel
@@ -146,8 +189,9 @@ def fine(plan: Schedule, number: int) -> None:
     """Charge a silo its `weight` for each unit that breaks the rules. A priced loss counts for no more than that."""
     silo, stock, totals = plan.trade.silos[number], plan.stocks[number], plan.totals[0]
     stock.price = stock.weight if silo.hard else min(stock.weight, silo.price)
-    amount = stock.lost * (stock.price - silo.price) + stock.excess * stock.weight
-    short = (silo.hard and stock.lost > FORGIVEN_LOSS) or stock.excess > FORGIVEN_EXCESS
+    relief = min(0.0, (stock.lost - stock.forbidden) * stock.weight - stock.loss_cost)
+    amount = (stock.forbidden + stock.excess) * stock.weight + relief
+    short = stock.forbidden > (FORGIVEN_EXCESS if silo.ordered else FORGIVEN_LOSS) or stock.excess > FORGIVEN_EXCESS
     totals.fines, totals.short = totals.fines + amount - stock.fine, totals.short + int(short) - int(stock.short)
     stock.fine, stock.short = amount, short
 
@@ -171,23 +215,21 @@ def _foresee(plan: Schedule, number: int, first: int) -> None:
 
     wanted: the level from which nothing more is lost.
     most:   the highest level at which the later cargoes still fit.
-    dry:    when the next loss begins.
+    dry:    when the next loss begins, or the next dip into the stock's `margin`.
     """
-    trade, silo, stock = plan.trade, plan.trade.silos[number], plan.stocks[number]
+    silo, stock = plan.trade.silos[number], plan.stocks[number]
     lineup = plan.lineups[silo.port]
     for place in range(lineup.foreseen - 1, first - 1, -1):
         booking, spell = plan.bookings[lineup.first + place], plan.spells[stock.first + place]
         later = plan.spells[stock.first + place + 1]
-        offered, brim = _offered(plan, booking, silo.product), brim_at(plan, silo, booking.until)
-        wanted, most, due = later.wanted, later.most, flowed_by(trade, silo, booking.start)
+        offered, brim = _offered(plan, booking, silo.product), brim_at(plan, silo, booking.start, booking.until)
+        wanted, most, due = later.wanted, later.most, later.flow
         if booking.flexible:
             wanted, most = min(wanted, brim), np.inf if brim <= most else most - offered
         elif offered > 0:
             most = min(most, brim) - offered
         spell.wanted, spell.most = max(due, wanted - offered), most
-        spell.dry = (
-            time_of_flow(trade, silo, spell.level + EPSILON) if spell.level < due - FORGIVEN_EXCESS else later.dry
-        )
+        spell.dry = _runs_low(plan, number, spell.level, due, later.dry)
 
 
 @kernel
@@ -212,6 +254,41 @@ def level_at(plan: Schedule, silo: int, place: int, time: float) -> float:
     return max(spell_of(plan, silo, place).level, flowed_by(plan.trade, plan.trade.silos[silo], time))
 
 
+@kernel
+def next_unmet_order(plan: Schedule, number: int, time: float) -> int:
+    """The first order that is not over by `time` and will be short; the silo's `end_order` if there is none."""
+    silo = plan.trade.silos[number]
+    calls = plan.lineups[silo.port].count
+    for place in range(calls_before(plan, silo.port, time), calls + 1):
+        level = level_at(plan, number, place, time) + FORGIVEN_EXCESS
+        if level < (spell_of(plan, number, place + 1).flow if place < calls else silo.total):
+            return order_holding(plan.trade, silo, level)
+    return silo.end_order
+
+
+@inlined
+def next_due(plan: Schedule, number: int, time: float) -> float:
+    """When a silo next wants a call, from `time` on: as it runs low, or as an unmet order's laycan closes."""
+    silo = plan.trade.silos[number]
+    if silo.ordered:
+        order = next_unmet_order(plan, number, time)
+        return plan.trade.orders[order].latest if order < silo.end_order else np.inf
+    return spell_of(plan, number, spell_at(plan, silo.port, time)).dry
+
+
+@inlined
+def wants_cargo(plan: Schedule, silo: int) -> bool:
+    stock = plan.stocks[silo]
+    return stock.lost > FORGIVEN_EXCESS or (stock.margin > 0 and stock.safety_cost > FORGIVEN_EXCESS)
+
+
+@inlined
+def at_stake(plan: Schedule, silo: int) -> float:
+    """The most that other calls could save at a silo."""
+    stock = plan.stocks[silo]
+    return stock.lost * stock.price + stock.excess * stock.weight + stock.safety_cost
+
+
 @inlined
 def _last_level(plan: Schedule, silo: int) -> float:
     return spell_of(plan, silo, plan.lineups[plan.trade.silos[silo].port].count).level
@@ -231,5 +308,8 @@ def open_need(plan: Schedule, silo: int) -> float:
 
 @inlined
 def covered_until(plan: Schedule, silo: int) -> float:
-    """When a silo runs out after its last call."""
-    return time_of_flow(plan.trade, plan.trade.silos[silo], _last_level(plan, silo))
+    """When a silo runs out after its last call, or an order must be served by."""
+    store, level = plan.trade.silos[silo], _last_level(plan, silo)
+    if store.ordered:
+        return time_of_flow(plan.trade, store, level + FORGIVEN_EXCESS) - PINNED_SLACK
+    return time_of_flow(plan.trade, store, level - plan.stocks[silo].margin)

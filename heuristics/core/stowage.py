@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.jit import kernel
+from ..runtime.jit import inlined, kernel
+from .duties import CARGO_SLACK, bound_product, committed_cargo, is_firm, least_carried, loading_of
 from .schedule import Schedule, drops_of, is_laden
 from .survey import NEGLIGIBLE, sum_up
 from .trade import NONE
@@ -26,13 +27,16 @@ def may_stow(plan: Schedule, voyage: int, hold: int, product: int) -> bool:
         stowed = plan.stowage[voyage, other].product
         if other != hold and stowed != NONE and trade.clashes[product, stowed]:
             return False
+    if plan.voyages[voyage].duty != NONE and loading_of(plan, voyage, hold, product) == NONE:
+        return False
     return trade.carries[ship, hold, product]
 
 
 @kernel
 def empty_holds(plan: Schedule, draft: int) -> None:
+    """Except those whose product is committed, or already aboard."""
     for hold in range(plan.stowage.shape[1]):
-        plan.stowage[draft, hold].product = NONE
+        plan.stowage[draft, hold].product = bound_product(plan, draft, hold)
 
 
 @kernel
@@ -47,10 +51,12 @@ def choose_products(plan: Schedule, draft: int, by_rank: bool) -> bool:
     sum_up(plan, draft)
     empty_holds(plan, draft)
     for product in range(len(plan.lots)):
-        plan.lots[product].left = 0.0
+        plan.lots[product].left = 0.0 if voyage.duty == NONE else space_for(plan, draft, product)
     for turn in range(trade.ships[voyage.ship].holds):
         number = trade.holds[voyage.ship, turn].turn
         hold, residue = trade.holds[voyage.ship, number], plan.stowage[voyage.previous, number].residue
+        if plan.stowage[draft, number].product != NONE:
+            continue
         best, most = NONE, -np.inf
         for product in range(len(plan.lots)):
             lot = plan.lots[product]
@@ -106,13 +112,43 @@ def note_free_space(plan: Schedule, voyage: int) -> None:
 
 @kernel
 def load_what_is_carried(plan: Schedule, draft: int) -> None:
-    """Each loading port gives what it has, and the last one the rest."""
+    """A loading call gives what is committed, or else what its port wants lifted, then what it has, then the rest."""
     voyage = plan.voyages[draft]
     for product in range(plan.cargo.shape[1]):
         left = carried(plan, draft, product)
+        if voyage.first_drop == voyage.first + 1 and voyage.duty == NONE:
+            plan.cargo[voyage.first, product] = -left
+            continue
+        left = _give_committed(plan, draft, product, voyage.first, voyage.first_drop, left)
         for call in range(voyage.first, voyage.first_drop):
-            quantity = left if call == voyage.first_drop - 1 else min(left, plan.asks[call, product].room)
-            plan.cargo[call, product], left = -quantity, left - quantity
+            left = _give(plan, call, product, plan.asks[call, product].wanted, left)
+        for call in range(voyage.first, voyage.first_drop):
+            left = _give(plan, call, product, plan.asks[call, product].room, left)
+        for call in range(voyage.first_drop - 1, voyage.first - 1, -1):
+            if plan.trade.goods[plan.calls[call].port, product].handled and not is_firm(plan, draft, call):
+                plan.cargo[call, product], left = plan.cargo[call, product] + max(left, 0.0), 0.0
+            plan.cargo[call, product] *= -1
+
+
+@inlined
+def _give_committed(plan: Schedule, draft: int, product: int, first: int, end: int, left: float) -> float:
+    """Set some calls' cargo to what is committed, or to nothing. Returns what is left."""
+    for call in range(first, end):
+        plan.cargo[call, product] = committed_cargo(plan, draft, call, product) if is_firm(plan, draft, call) else 0.0
+        left -= plan.cargo[call, product]
+    return left
+
+
+@kernel
+def is_balanced(plan: Schedule, voyage: int) -> bool:
+    """Whether it discharges all that it loads or starts with, which is no less than it is committed to."""
+    for product in range(plan.cargo.shape[1]):
+        total, aboard = carried(plan, voyage, product), space_for(plan, voyage, product) * is_laden(plan, voyage)
+        for call in range(plan.voyages[voyage].first, plan.voyages[voyage].first_drop):
+            aboard -= plan.cargo[call, product]
+        if max(abs(total - aboard), least_carried(plan, voyage, product) - total) > CARGO_SLACK:
+            return False
+    return True
 
 
 @kernel
@@ -121,24 +157,27 @@ def share_cargo(plan: Schedule, draft: int, rule: int) -> bool:
     voyage, loaded = plan.voyages[draft], 0.0
     sum_up(plan, draft)
     for product in range(plan.cargo.shape[1]):
-        for call in range(voyage.first_drop, voyage.end):
-            plan.cargo[call, product] = 0.0
         left = space_for(plan, draft, product)
         if not (plan.trade.full_loads or is_laden(plan, draft)):
-            left = min(left, plan.lots[product].wanted)
+            left = max(min(left, plan.lots[product].wanted), least_carried(plan, draft, product))
+        loaded += left * (left > NEGLIGIBLE)
+        left = _give_committed(plan, draft, product, voyage.first_drop, voyage.end, left)
         if left <= NEGLIGIBLE:
             continue
-        loaded += left
+        # An order cannot wait for a later ship, as a silo can.
+        for call in range(voyage.first_drop, voyage.end if len(plan.trade.orders) else 0):
+            if plan.asks[call, product].rate == 0:
+                left = _give(plan, call, product, plan.asks[call, product].wanted, left)
         left = _serve_wants(plan, draft, product, rule, left)
         # What nobody wants goes where there is room, and the rest waits for room at the last calls.
         for call in range(voyage.first_drop, voyage.end if left > 0 else 0):
             left = _give(plan, call, product, plan.asks[call, product].room, left)
         for call in range(voyage.end - 1 if left > 0 else 0, voyage.first_drop - 1, -1):
             left = _give(plan, call, product, plan.asks[call, product].limit, left)
-        if left > NEGLIGIBLE:
+        if left > NEGLIGIBLE and voyage.duty == NONE:
             return False
     load_what_is_carried(plan, draft)
-    return loaded > 0
+    return loaded > 0 if voyage.duty == NONE else is_balanced(plan, draft)
 
 
 @kernel
@@ -184,7 +223,7 @@ def _level(plan: Schedule, draft: int, product: int, left: float) -> float:
     """Raise the time for which the silos are covered after their calls, the lowest first."""
     first, end, cover = plan.voyages[draft].first_drop, plan.voyages[draft].end, np.inf
     for call in range(first, end):
-        if plan.asks[call, product].wanted > 0:
+        if plan.asks[call, product].wanted > 0 and plan.asks[call, product].rate > 0:
             cover = min(cover, max(0.0, plan.asks[call, product].due - plan.calls[call].start))
     for _ in range(LEVELLING_STEPS if cover < np.inf else 0):
         rate = 0.0
@@ -196,7 +235,7 @@ def _level(plan: Schedule, draft: int, product: int, left: float) -> float:
         cover += left / rate
         for call in range(first, end):
             ask = plan.asks[call, product]
-            if ask.wanted > 0:
+            if ask.wanted > 0 and ask.rate > 0:
                 lacking = cover - max(0.0, ask.due - plan.calls[call].start)
                 left = _give(plan, call, product, min(ask.wanted, lacking * ask.rate), left)
     return left
@@ -225,7 +264,7 @@ def free_spare_holds(plan: Schedule, draft: int) -> None:
     for turn in range(0 if is_laden(plan, draft) else trade.ships[ship].holds):
         number = trade.holds[ship, turn].turn
         product = plan.stowage[draft, number].product
-        if product != NONE:
+        if product != NONE and bound_product(plan, draft, number) == NONE:
             others = space_for(plan, draft, product) - trade.holds[ship, number].capacity
             if carried(plan, draft, product) <= others + NEGLIGIBLE:
                 plan.stowage[draft, number].product = NONE

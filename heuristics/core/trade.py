@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mirp.analysis import facts
-from mirp.analysis.needs import DrainingSilo
-from mirp.problem import Instance
+from mirp.problem import Instance, Port, Ship
 
 from ..runtime.jit import Array, inlined, table
+from .commitments import Duties, duties_of
+from .stores import count_silos, stores_of
 
 NONE = -1
 EPSILON = 1e-7
@@ -23,6 +24,7 @@ class Trade(NamedTuple):
 
     horizon: float
     max_calls: int
+    max_loads: int
     full_loads: bool
     washing: bool
     clashing: bool
@@ -38,30 +40,35 @@ class Trade(NamedTuple):
     clashes: Array  # [product, product]
     aboard: Array  # [ship, product]: the cargo that it starts with
     pieces: Array  # of the silos' curves
+    orders: Array
+    duties: Duties
     calendars: Array  # each port's, and then each ship's
     spans: Array  # the calendars' windows and closures
 
 
 def trade_of(instance: Instance) -> Trade:
     products = {name: k for k, name in enumerate(instance.products)}
-    ports, goods = _ports(instance, products)
-    silos, pieces = _silos(instance, products, goods)
+    silos, pieces, orders = stores_of(instance, products)
+    ports, goods = _ports(instance, products, silos)
     ships, holds, carries, aboard = _ships(instance, products)
+    duties = duties_of(instance, products, holds)
+    ships["first_duty"] = np.searchsorted(duties.voyages["ship"], np.arange(len(ships)))
+    ships["end_duty"] = np.searchsorted(duties.voyages["ship"], np.arange(len(ships)), side="right")
     distance = facts.distance_matrix(instance)
     clashes = np.zeros((len(products), len(products)), np.bool_)
     for one, other in instance.incompatible:
         clashes[products[one], products[other]] = clashes[products[other], products[one]] = True
-    openings = [Opening(facts.windows_of(port), port.window_period or 0) for port in instance.ports]
-    openings += [Opening(closures=[(-math.inf, ship.start_time)]) for ship in instance.ships]
+    openings = [*map(_port_opening, instance.ports), *map(_ship_opening, instance.ships)]
     return Trade(
         float(instance.horizon or 0),
         instance.rules.max_calls_per_voyage or 2**31,
+        instance.rules.max_loads_per_voyage if facts.has_several_loadings(instance) else 1,
         instance.rules.full_loads,
         bool(holds["wash_cost"].any() or holds["wash_time"].any()),
         bool(clashes.any()),
         bool(np.isinf(distance).any()),
         *(ports, ships, silos, holds, _terms(instance, ports, distance), goods),
-        *(distance, carries, clashes, aboard, pieces, *calendars_of(openings)),
+        *(distance, carries, clashes, aboard, pieces, orders, duties, *calendars_of(openings)),
     )
 
 
@@ -88,53 +95,46 @@ def calendars_of(openings: Sequence[Opening]) -> tuple[Array, Array]:
     return calendars, rows
 
 
-def curves_of(curves: Sequence[Sequence[tuple[float, float, float]]]) -> Array:
-    """Each curve's pieces in turn: from a time on, the quantity that has flowed by then and the rate."""
-    pieces = table(sum(map(len, curves)), since=float, flowed=float, rate=float)
-    pieces[:] = [piece for curve in curves for piece in curve]
-    return pieces
+def _port_opening(port: Port) -> Opening:
+    closures: list[tuple[float, float]] = []
+    for since, until in sorted(port.closures):
+        if closures and since < closures[-1][1]:
+            since, until = closures[-1][0], max(closures.pop()[1], until)
+        closures.append((since, until))
+    return Opening(facts.windows_of(port), port.window_period or 0, closures)
 
 
-def _ports(instance: Instance, products: dict[str, int]) -> tuple[Array, Array]:
-    ports = table(len(instance.ports), setup=float, first_silo=int, end_silo=int, loading=bool, single_berth=bool)
-    goods = table((len(ports), len(products)), pace=float, demand=float, silo=int, handled=bool)
-    goods["silo"], silos = NONE, 0
-    for p, port in enumerate(instance.ports):
-        ports[p] = (port.setup_time, silos, silos + len(port.silos), port.is_loading, not port.is_concurrent)
-        silos += len(port.silos)
-        for name in port.products:
-            goods[p, products[name]] = (1 / port.rate_for(name), (port.demand or {}).get(name, 0), NONE, True)
-    return ports, goods
+def _ship_opening(ship: Ship) -> Opening:
+    """The time before it is free, its outages, and the time after its `end_time`."""
+    last = math.inf if ship.end_time is None else ship.end_time
+    outages = [(max(since, ship.start_time), until) for since, until in facts.outages_of(ship) if since < last]
+    return Opening(closures=[(-math.inf, ship.start_time), *outages, *[(last, math.inf)] * (last < math.inf)])
 
 
-def _silos(instance: Instance, products: dict[str, int], goods: Array) -> tuple[Array, Array]:
-    """`total` is all that must flow, with the final stock. `rate` is the mean, for estimates only."""
-    stored = [(p, silo) for p, port in enumerate(instance.ports) for silo in port.silos]
-    silos = table(
-        len(stored),
-        port=int,
-        product=int,
-        first_piece=int,
-        end_piece=int,
-        span=float,
-        initial=float,
-        total=float,
-        rate=float,
-        price=float,
-        hard=bool,
+def _ports(instance: Instance, products: dict[str, int], silos: Array) -> tuple[Array, Array]:
+    """`berths` is 0 where there are enough for the whole fleet, unless there is a single one."""
+    ports = table(
+        len(instance.ports),
+        setup=float,
+        first_silo=int,
+        end_silo=int,
+        berths=int,
+        loading=bool,
+        single_berth=bool,
+        orders=bool,
     )
-    for number, (port, silo) in enumerate(stored):
-        store, product = DrainingSilo.of(silo), products[silo.product]
-        total = store.drawn(0, instance.horizon or 0) + store.final
-        levels = (store.span, store.initial, total, store.rate)
-        silos[number] = (port, product, number, number + 1, *levels, store.price or 0, store.price is None)
-        goods[port, product].silo = number
-    return silos, curves_of([[(0.0, 0.0, rate)] for rate in silos["rate"]])
-
-
-def needs_of(silos: Array) -> Array:
-    """The least that ships must move for each silo to lose nothing."""
-    return np.maximum(silos["total"] - silos["initial"], 0)
+    goods = table((len(ports), len(products)), pace=float, price=float, demand=float, silo=int, handled=bool)
+    goods["silo"], first = NONE, 0
+    for p, port in enumerate(instance.ports):
+        single, end = not port.is_concurrent, first + count_silos(port)
+        berths = port.berths if port.berths and port.berths < len(instance.ships) else 0
+        ports[p] = (port.setup_time, first, end, 1 if single else berths, port.is_loading, single, bool(port.orders))
+        first = end
+        for name in port.products:
+            price = port.loading_cost_for(name) if port.is_loading else 0.0
+            goods[p, products[name]] = (1 / port.rate_for(name), price, (port.demand or {}).get(name, 0), NONE, True)
+    goods["silo"][silos["port"], silos["product"]] = np.arange(len(silos))
+    return ports, goods
 
 
 def _ships(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, Array, Array]:
@@ -152,6 +152,8 @@ def _ships(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
         fixed=float,
         capacity=float,
         holds=int,
+        first_duty=int,
+        end_duty=int,
         laden=bool,
     )
     shape = (len(ships), max((len(ship.compartments) for ship in instance.ships), default=1))
@@ -165,7 +167,7 @@ def _ships(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
             *facts.sailing_terms(instance, ship, ballast=True),
             1 / (ship.handling_rate or math.inf),
             *(ship.demurrage_cost, ship.charter_cost, ship.fixed_cost),
-            *(ship.capacity, len(ship.compartments), ship.starts_laden),
+            *(ship.capacity, len(ship.compartments), 0, 0, ship.starts_laden),
         )
         for c, hold in enumerate(ship.compartments):
             residue = products[hold.residue] if hold.residue else NONE
@@ -180,9 +182,11 @@ def _ships(instance: Instance, products: dict[str, int]) -> tuple[Array, Array, 
 
 def _terms(instance: Instance, ports: Array, distance: Array) -> Array:
     """`home` is the distance still to sail if the ship ends its route at the port."""
-    terms = table((len(instance.ships), len(ports)), call_cost=float, freight=float, home=float, admitted=bool)
+    shape = len(instance.ships), len(ports)
+    terms = table(shape, call_cost=float, berth_cost=float, freight=float, home=float, admitted=bool)
     for v, ship in enumerate(instance.ships):
         terms["call_cost"][v] = [port.call_cost_for(ship.name) for port in instance.ports]
+        terms["berth_cost"][v] = [port.berth_cost_for(ship.name) for port in instance.ports]
         terms["freight"][v] = [port.freight_cost_for(ship.name) for port in instance.ports]
         terms["admitted"][v] = [facts.admits(port, ship) for port in instance.ports]
         if instance.rules.return_to_load:

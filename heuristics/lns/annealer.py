@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..core.highs import exchange, solve_with_highs
-from ..core.plans import count_calls, paste, snapshot, write_voyages
+from ..core.linear.highs import exchange, solve_with_highs
+from ..core.linear.program import new_program
+from ..core.plans import count_calls, keep_as_former, paste, snapshot, write_voyages
 from ..core.prices import carrying_costs, typical_voyage_cost
-from ..core.program import new_program
-from ..core.schedule import BEST, PRESENT, Schedule, new_schedule
+from ..core.schedule import BEST, FORMER, PRESENT, Schedule, new_schedule
 from ..core.stocks import FORGIVEN_LOSS
-from ..core.trade import Trade, needs_of
+from ..core.stores import needs_of
+from ..core.trade import Trade
 from ..runtime.budget import Budget
 from .candidate import Candidate
 from .starting import Start
@@ -40,18 +41,24 @@ class Annealer:
         self.trade, self.start, self.budget, self.report, self.tuning = trade, start, budget, report, tuning
         self.plan = self.new_schedule()
         self.search = new_search(self.plan, seed, budget.halt)
-        self.tally, self.wheel, self.ports = self.search.tally[0], wheel_of("voyages", tuning.without), len(trade.ports)
+        without = tuning.without if start.change_price else tuning.without | {"voyages.revert"}
+        self.tally, self.wheel, self.ports = self.search.tally[0], wheel_of("voyages", without), len(trade.ports)
         self.unit, self.carrying = typical_voyage_cost(trade), carrying_costs(trade)
         self.need, self.best, self.best_rows = needs_of(trade.silos).sum(), Candidate(), snapshot(self.plan)
 
     def new_schedule(self) -> Schedule:
-        drops = max((len(voyage.ports) - 1 for voyage in self.start.voyages), default=0)
-        spare = len(self.start.voyages) + max(MOST_CALLS, len(self.trade.ports))
-        return new_schedule(self.trade, 3, spare, max(drops, min(self.trade.max_calls, self.tuning.least_drops)))
+        given, price = self.start.voyages, float(self.start.change_price)
+        drops = max([min(self.trade.max_calls, self.tuning.least_drops), *(len(v.ports) - v.loads for v in given)])
+        spare, loads = len(given) + max(MOST_CALLS, len(self.trade.ports)), max((v.loads for v in given), default=1)
+        return new_schedule(self.trade, 1 + (FORMER if price else BEST), spare, drops, loads)._replace(
+            change_price=price
+        )
 
     def begin(self) -> None:
         self.plan.stocks["weight"] = self.tuning.greedy_weight * np.maximum(self.carrying, self.trade.silos["price"])
         write_voyages(self.plan, self.start.voyages)
+        if self.start.change_price:
+            keep_as_former(self.plan)
         if self.start.cost is None or not restore(self.search, PRESENT):
             write_voyages(self.plan, self.start.voyages)
             adopt(self.search, self.start.unsound_ships)
@@ -60,9 +67,17 @@ class Annealer:
 
     def harvest(self) -> None:
         """Go back to the best plan since the last harvest, price it exactly, and keep it if it is the best of all."""
+        if not self.tally.best_shortfall:
+            self.guard_safety_stocks()
         if restore(self.search, BEST) and (found := Candidate(self.tally.best_shortfall, self.tally.best)) < self.best:
             self.best, self.best_rows = Candidate(float(found.shortfall), float(found.cost)), snapshot(self.plan)
             self.report("searching", None if found.shortfall else self.best.cost)
+
+    def guard_safety_stocks(self) -> None:
+        """From the next restoring on, serve a silo before it dips, where a dip costs enough."""
+        silos = self.trade.silos
+        dear = silos["safety_price"] >= self.tuning.dear_safety * self.carrying
+        self.plan.stocks["margin"] = silos["safety"] * dear
 
     def go_back_to_best(self) -> None:
         paste(self.plan, self.best_rows)
@@ -130,7 +145,7 @@ class Annealer:
         """The best times and quantities for the present plan's calls."""
         program = new_program(self.plan, count_calls(self.plan))
         program.outline[0].hard_price = self.tuning.program_weight * self.carrying.max()
-        program.outline[0].same_windows = True
+        program.outline[0].as_at_present = True
         seconds = math.inf if self.budget.moves else self.budget.seconds_left
         if exchange(self.plan, program, True) and solve_with_highs(program, seconds, self.budget.halt):
             exchange(self.plan, program, False)

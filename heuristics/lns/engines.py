@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.trade import EPSILON, Trade, needs_of
+from ..core.stores import needs_of
+from ..core.trade import EPSILON, Trade
 from .starting import Start
 from .structures.annealing import MOST_CALLS
 from .tuning import Tuning
@@ -35,11 +36,13 @@ def _possible_voyages(trade: Trade) -> float:
 
 def engines_for(trade: Trade, start: Start, tuning: Tuning) -> frozenset[str]:
     voyages, calls = _needed(trade)
+    if start.change_price:
+        return frozenset({"voyages"})
     if calls * min(1, _possible_voyages(trade) / voyages) > tuning.small_plan or "structures" in tuning.without:
         return frozenset({"voyages", "services", "program"} - tuning.without)
-    # Only the voyages engine can repair a starting plan, take on a long one, or surely place cargo that is aboard.
+    # Only the voyages engine can repair a starting plan, take on a long one, or surely place duties.
     long_start = sum(len(voyage.ports) - voyage.laden for voyage in start.voyages) > MOST_CALLS
-    needed = trade.ships["laden"].any() or long_start or (start.voyages and start.cost is None)
+    needed = len(trade.duties.voyages) or long_start or (start.voyages and start.cost is None)
     if needed or (calls > tuning.tiny_plan and "voyages" not in tuning.without):
         return frozenset({"voyages", "structures"})
     return frozenset({"structures"})

@@ -45,6 +45,7 @@ SWAP_SHIPS =    _move("swap_ships",               13,  0,  5)
 SWAP_ROUTES =   _move("swap_routes",               0,  0,  5)  # two ships exchange all that they have left to do
 RUIN_AREA =     _move("ruin_area",                 3,  0,  0)  # calls close in place and time go; losses are served
 RUIN_SHIPS =    _move("ruin_ships",                1,  0,  0)  # the same with voyages in a row on nearby ships
+REVERT =        _move("revert",                    8,  0,  0)  # where changes are priced, a former voyage returns
 RESTOW =        _move("restow",                    0,  0,  7)
 RESTOW_HOLD =   _move("restow_hold",               0,  0,  7)
 ADD_VOYAGE =    _move("add_voyage",                0,  6,  6)

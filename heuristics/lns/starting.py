@@ -9,6 +9,8 @@ from mirp.methods.voyages import EMPTY, Voyage, start_of_route
 from mirp.problem import Call, Instance, Plan
 from mirp.solving.starting import judge_start
 
+CARGO_RULES = (1, 2, 3, 4, 5, 14)
+
 
 @dataclass
 class Start:
@@ -18,14 +20,16 @@ class Start:
     unsound_ships: set[int] = field(default_factory=set)
     """Ships whose cargo must be chosen afresh."""
     notes: tuple[str, ...] = ()
+    change_price: float = 0.0
+    """For each voyage that is changed."""
 
 
-def read_start(instance: Instance, plan: Plan | None) -> Start:
+def read_start(instance: Instance, plan: Plan | None, change_price: float = 0.0) -> Start:
     if plan is None:
         return Start()
     numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
     cost, faults, verdict = judge_start(instance, plan)
-    start = Start(cost=cost)
+    start = Start(cost=cost, change_price=change_price)
     if faults:
         start.notes = (
             "The starting plan is not valid for this instance, so the search began by repairing it:",
@@ -34,7 +38,7 @@ def read_start(instance: Instance, plan: Plan | None) -> Start:
         if verdict is None:
             start.unsound_ships = set(numbers.values())
         else:
-            start.unsound_ships = {numbers[v.ship] for v in verdict.violations if v.ship and v.rule <= 5}
+            start.unsound_ships = {numbers[v.ship] for v in verdict.violations if v.ship and v.rule in CARGO_RULES}
     for name, calls in {route.ship: route.calls for route in plan.routes}.items():
         if name in numbers:
             start.voyages += _voyages(instance, numbers[name], calls)
@@ -43,14 +47,17 @@ def read_start(instance: Instance, plan: Plan | None) -> Start:
 
 def _voyages(instance: Instance, number: int, calls: tuple[Call, ...]) -> list[Voyage]:
     ship, limit = instance.ships[number], instance.rules.max_calls_per_voyage or len(calls)
+    most_loads = instance.rules.max_loads_per_voyage
     ports = {port.name: p for p, port in enumerate(instance.ports)}
     products = {product: k for k, product in enumerate(instance.products)}
     voyages = [start_of_route(instance, number)] if ship.starts_laden else []
     for call in (call for call in calls if call.port in ports and admits(instance.port(call.port), ship)):
         loading = instance.port(call.port).is_loading
-        if loading:
+        if loading and voyages and not voyages[-1].laden and len(voyages[-1].ports) == voyages[-1].loads < most_loads:
+            voyages[-1].loads += 1
+        elif loading:
             voyages.append(Voyage(number, False, [EMPTY] * len(ship.compartments), [], [], []))
-        if not voyages or len(voyages[-1].ports) > limit:
+        if not voyages or len(voyages[-1].ports) - voyages[-1].loads >= limit:
             continue
         voyage, cargo = voyages[-1], [0.0] * len(products)
         for transfer in call.transfers:
@@ -61,4 +68,4 @@ def _voyages(instance: Instance, number: int, calls: tuple[Call, ...]) -> list[V
         voyage.ports.append(ports[call.port])
         voyage.cargo.append(cargo)
         voyage.times += [] if instance.is_delivery else [(call.start or 0.0, call.end or 0.0)]
-    return [voyage for voyage in voyages if len(voyage.ports) > 1]
+    return [voyage for voyage in voyages if len(voyage.ports) > voyage.loads]

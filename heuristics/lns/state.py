@@ -15,6 +15,8 @@ from .moves import MOVES
 NEIGHBOURS, SOURCES = 24, 4
 # Ports with no leg between them are still neighbours, after the others. A port is its own last neighbour.
 NO_LEG, ITSELF = 1e200, 1e250
+# How often a duty is drafted with less cargo than is wanted, and how often without any delay.
+USUAL_THRIFT = 0.2
 
 
 class Search(NamedTuple):
@@ -27,8 +29,9 @@ class Search(NamedTuple):
 
 
 def new_search(plan: Schedule, seed: tuple[int, ...], halt: Array) -> Search:
-    tally = table(1, best=float, best_shortfall=float, focus=float, growth=float, ruin=float, firm=bool)
+    tally = table(1, best=float, best_shortfall=float, focus=float, growth=float, ruin=float, thrift=float, firm=bool)
     tally["best"] = tally["best_shortfall"] = np.inf
+    tally["thrift"] = USUAL_THRIFT
     return Search(plan, new_dice(*seed), *_nearest(plan.trade), tally, halt)
 
 

@@ -72,6 +72,8 @@ class Tuning:
     """How often a move goes to a loss: usually, and under pressure."""
     ruin: float = 0.15
     """How often a move at a broken limit is ruin and recreate."""
+    dear_safety: float = 0.5
+    """Once there is a valid plan, a safety stock that costs this weight or more is treated as the silo's minimum."""
     firm_share: float = 0.06
     """The part of an annealing, at its end, with firm cargoes."""
 

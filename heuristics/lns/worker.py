@@ -33,7 +33,7 @@ class Worker(Annealer):
         if "services" in self.engines:
             self.search_large_plan()
         else:
-            self.finish(self.tuning.hot)
+            self.finish(self.tuning.mild if self.start.change_price else self.tuning.hot)
         paste(self.plan, self.best_rows)
         return Candidate(self.best.shortfall, self.best.cost, voyages_of(self.plan))
 

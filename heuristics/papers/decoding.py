@@ -10,7 +10,8 @@ from mirp.methods import Outcome
 from mirp.methods.voyages import plan_of
 from mirp.problem import Instance
 
-from ..core.evaluator import append_voyage, clear, is_stranded, objective
+from ..core.duties import is_stranded
+from ..core.evaluator import append_voyage, clear, objective
 from ..core.plans import voyages_of
 from ..core.prices import carrying_costs, set_hard_prices, typical_voyage_cost
 from ..core.routing import open_draft

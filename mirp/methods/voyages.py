@@ -10,14 +10,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..analysis.stowages import EMPTY
-from ..problem import Instance, Plan, Ship
+from ..problem import Instance, Plan
+
+# A smaller quantity is a solver's rounding.
+NOTHING = 1e-6
+Moves = dict[int, float]
+"""A quantity for each compartment, counted from 0."""
 
 
 @dataclass
 class Voyage:
     """A voyage, with ships, ports and products by their numbers from 0.
 
-    Call 0 is the loading call or, if `laden`, the start of a ship with cargo aboard.
+    The first `loads` calls are its loading calls. If it is `laden`, call 0 is the start of a ship with cargo aboard.
     """
 
     ship: int
@@ -28,6 +33,7 @@ class Voyage:
     cargo: list[list[float]]
     """[call][product]"""
     times: list[tuple[float, float]] = field(default_factory=list)
+    loads: int = 1
 
 
 def start_of_route(instance: Instance, number: int) -> Voyage:
@@ -40,41 +46,59 @@ def start_of_route(instance: Instance, number: int) -> Voyage:
 
 
 def plan_of(instance: Instance, voyages: Iterable[Voyage]) -> Plan:
-    """Each ship's voyages must come in its order."""
+    """Each ship's voyages must come in its order. What is committed is written exactly as it was given."""
     calls: dict[int, list[dict[str, Any]]] = {}
     for voyage in voyages:
-        aboard = _loaded(instance.ships[voyage.ship], voyage)
-        for call in range(int(voyage.laden), len(voyage.ports)):
-            moves = _discharged(voyage, call, aboard) if call else list(aboard.items())
-            transfers = [
+        route, skipped = calls.setdefault(voyage.ship, []), int(voyage.laden)
+        committed = dict(enumerate(instance.ships[voyage.ship].committed[len(route) :], skipped))
+        firm = {
+            call: {transfer.compartment - 1: transfer.quantity for transfer in given.transfers}
+            for call, given in committed.items()
+            if given.transfers is not None and call < len(voyage.ports)
+        }
+        for call, moves in list(enumerate(_moves(instance, voyage, firm)))[skipped:]:
+            made: dict[str, Any] = {"port": instance.ports[voyage.ports[call]].name}
+            made["transfers"] = [
                 {"compartment": hold + 1, "product": instance.products[voyage.stowage[hold]], "quantity": round(q, 8)}
-                for hold, q in moves
+                for hold, q in moves.items()
             ]
-            made: dict[str, Any] = {"port": instance.ports[voyage.ports[call]].name, "transfers": transfers}
             if voyage.times:
                 made["start"], made["end"] = (max(0.0, round(time, 9)) for time in voyage.times[call])
-            calls.setdefault(voyage.ship, []).append(made)
-    routes = [{"ship": instance.ships[ship].name, "calls": calls[ship]} for ship in sorted(calls)]
+            route.append(made | committed[call].model_dump(exclude_none=True) if call in committed else made)
+    routes = [{"ship": instance.ships[ship].name, "calls": calls[ship]} for ship in sorted(calls) if calls[ship]]
     return Plan.from_dict({"instance": instance.name, "routes": routes})
 
 
-def _loaded(ship: Ship, voyage: Voyage) -> dict[int, float]:
-    left, aboard = list(voyage.cargo[0]), {}
-    for hold, (compartment, product) in enumerate(zip(ship.compartments, voyage.stowage, strict=False)):
-        if product != EMPTY:
-            quantity = compartment.aboard if voyage.laden else max(0.0, min(left[product], compartment.capacity))
-            left[product] -= quantity
-            # Listing a product with no quantity still washes the compartment, which the method has counted.
-            if quantity > 1e-8 or ship.wash_cost_of(compartment) or ship.wash_time_of(compartment):
-                aboard[hold] = quantity
-    return aboard
-
-
-def _discharged(voyage: Voyage, call: int, aboard: dict[int, float]) -> list[tuple[int, float]]:
-    left, moves = list(voyage.cargo[call]), []
-    for hold, held in aboard.items():
-        if (quantity := min(held, left[voyage.stowage[hold]])) > 1e-8:
-            moves.append((hold, quantity))
-            aboard[hold] -= quantity
-            left[voyage.stowage[hold]] -= quantity
-    return moves
+def _moves(instance: Instance, voyage: Voyage, firm: dict[int, Moves]) -> list[Moves]:
+    """Each call's quantities by compartment. Those of the `firm` calls are given, and the rest fit around them."""
+    ship, moves = instance.ships[voyage.ship], [firm.get(call, {}) for call in range(len(voyage.ports))]
+    holds = [
+        (hold, product) for hold, product in enumerate(voyage.stowage[: len(ship.compartments)]) if product != EMPTY
+    ]
+    loadings, drops = range(voyage.loads), range(voyage.loads, len(moves))
+    aboard = {hold: sum(moves[call].get(hold, 0.0) for call in loadings) for hold, _ in holds}
+    promised = {hold: sum(moves[call].get(hold, 0.0) for call in drops) for hold, _ in holds}
+    left = [list(cargo) for cargo in voyage.cargo]
+    if voyage.laden:
+        aboard = {hold: ship.compartments[hold].aboard for hold, _ in holds}
+    for filling in () if voyage.laden else (False, True):
+        for hold, product in holds:
+            compartment, listed = ship.compartments[hold], False
+            for call in loadings:
+                if call not in firm and instance.products[product] in instance.ports[voyage.ports[call]].products:
+                    room = (compartment.capacity if filling else promised[hold]) - aboard[hold]
+                    quantity = max(0.0, min(left[call][product], room))
+                    left[call][product] -= quantity
+                    aboard[hold] += quantity
+                    # Listing a product with no quantity still washes the compartment, which the method has counted.
+                    washable = ship.wash_cost_of(compartment) or ship.wash_time_of(compartment)
+                    if quantity > NOTHING or (washable and not listed):
+                        moves[call][hold] = moves[call].get(hold, 0.0) + quantity
+                listed |= hold in moves[call]
+    for call in drops:
+        for hold, product in () if call in firm else holds:
+            if (quantity := min(aboard[hold] - promised[hold], left[call][product])) > NOTHING:
+                moves[call][hold] = quantity
+                aboard[hold] -= quantity
+                left[call][product] -= quantity
+    return [dict(sorted(move.items())) if call not in firm else {} for call, move in enumerate(moves)]

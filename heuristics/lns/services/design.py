@@ -6,7 +6,8 @@ import numpy as np
 
 from ...core.schedule import Schedule
 from ...core.stocks import FORGIVEN_LOSS
-from ...core.trade import NONE, needs_of
+from ...core.stores import needs_of
+from ...core.trade import NONE
 from ...runtime.budget import Budget
 from ...runtime.jit import Array
 from ..state import Search, wheel_of

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from ...core.trade import EPSILON, NONE, Trade, needs_of
+from ...core.stores import needs_of
+from ...core.trade import EPSILON, NONE, Trade
 from ...runtime.jit import Array
 from .estimate import Services
 

@@ -11,7 +11,8 @@ import numpy as np
 from ...core.evaluator import clear
 from ...core.routing import append_call, open_draft
 from ...core.schedule import Schedule, drops_of
-from ...core.trade import NONE, Trade, needs_of
+from ...core.stores import needs_of
+from ...core.trade import NONE, Trade
 from ...runtime.dice import below, mix, spin
 from ...runtime.jit import Array, by_reference, entry, kernel, table
 from .. import moves
@@ -31,12 +32,13 @@ _SEEK, _SAIL_APART, _SAIL_TOGETHER, _MARGINS = range(4)
 
 
 def without_sharing(trade: Trade) -> Trade:
-    """The trade with nothing that ties one ship to another: no producer, no queue to load and no cargo aboard."""
+    """The trade with nothing that ties one ship to another: no producer, no queue to load and no duties."""
     ports, ships, goods = trade.ports.copy(), trade.ships.copy(), trade.goods.copy()
     loading = ports["loading"]
     ports["end_silo"][loading], ports["single_berth"][loading] = ports["first_silo"][loading], False
-    ships["laden"], goods["silo"][loading] = False, NONE
-    return trade._replace(ports=ports, ships=ships, goods=goods, max_calls=min(trade.max_calls, LONGEST_TOUR))
+    ships["end_duty"], ports["berths"][loading], goods["silo"][loading] = ships["first_duty"], 0, NONE
+    max_calls = min(trade.max_calls, LONGEST_TOUR)
+    return trade._replace(ports=ports, ships=ships, goods=goods, max_calls=max_calls, max_loads=1)
 
 
 def new_services(search: Search, plan: Schedule) -> Services:
@@ -48,7 +50,7 @@ def new_services(search: Search, plan: Schedule) -> Services:
     guides["need"] = needs_of(trade.silos)
     guides["calls"] = guides["need"] / (USABLE_ROOM * trade.silos["span"] + TINY)
     return Services(
-        search._replace(plan=plan._replace(trade=trade)),
+        search._replace(plan=plan._replace(trade=trade, change_price=0.0)),
         table(1, ship=int, tours=int, key=int, found=int, fine=float),
         table(
             most_ports + 1,

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.evaluator import evaluate, restart_ship, shortfall
-from ...core.highs import solve_with_highs
-from ...core.program import Program, new_program, read_solution, write_program
+from ...core.linear.highs import solve_with_highs
+from ...core.linear.program import Program, new_program
+from ...core.linear.writing import read_solution, write_program
 from ...core.schedule import ACCEPTED, BEST, PRESENT, Schedule, copy_voyage
 from ...core.trade import NONE
 from ...runtime.dice import spin
@@ -123,7 +124,7 @@ def _work(
     search, plan, present = structures.search, structures.search.plan, structures.present[0]
     if present.solved_by_highs:
         _take_solution(structures, present.threshold)
-    present.undecided = present.solved_by_highs = structures.program.outline[0].same_windows = False
+    present.undecided = present.solved_by_highs = structures.program.outline[0].as_at_present = False
     if move == 0:
         present.objective = np.inf
         # Python writes a plan's voyages, but not where its ships start.
@@ -140,7 +141,7 @@ def _work(
                 rows = reshape(search, spin(search.dice, wheel), rows)
         sound, move = move == 0 or (rows != NONE and 0 <= make_sound(search) <= MOST_CALLS), move + 1
         if sound and not _consider(structures, price, present.objective + allowance(search, temperature)):
-            structures.program.outline[0].same_windows = True
+            structures.program.outline[0].as_at_present = True
             present.undecided = write_program(plan, structures.program, np.inf)
             break
     return move

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ...core.evaluator import is_stranded
-from ...core.routing import open_draft, remove_call
+from ...core.duties import bound_product, committed_times, duty_after, first_free_drop, loading_of
+from ...core.routing import may_load_again, open_draft, remove_call
 from ...core.sailing import passage
 from ...core.schedule import drops_of, is_laden, link, unlink
 from ...core.stowage import empty_holds, may_stow
@@ -11,7 +11,7 @@ from ...core.trade import EPSILON, NONE
 from ...runtime.dice import below, uniform
 from ...runtime.jit import kernel
 from .. import moves
-from ..edits import add_port, any_drop, edit, is_admitted
+from ..edits import add_port, add_source, any_drop, edit, is_admitted
 from ..state import Search, chance
 
 # The start of a voyage that has yet to be placed among the others.
@@ -19,6 +19,7 @@ UNPLACED = -1.0
 # How often a voyage is stowed afresh after an edit to its ports, a new one gets one more port, a dropped one hands
 # its ports to others, and unplaced voyages sail as soon as they can.
 RESTOW, ONE_MORE_PORT, HAND_OVER, EAGER = 0.25, 0.4, 0.6, 0.6
+ONE_MORE_SOURCE = 0.3
 DRAWS = 4
 
 
@@ -46,16 +47,15 @@ def _any_voyage(search: Search, first: int, end: int) -> int:
 def _draw_product(search: Search, voyage: int, hold: int, keep: bool) -> None:
     """Stow any product that the voyage can load and discharge. With `keep`, only if the present one is not such."""
     plan, trade, sailed = search.plan, search.plan.trade, search.plan.voyages[voyage]
-    stowed, chosen, seen = plan.stowage[voyage, hold], NONE, 0
+    stowed, chosen, seen = plan.stowage[voyage, hold], bound_product(plan, voyage, hold), 0
+    if chosen != NONE:
+        stowed.product = chosen
+        return
     for product in range(plan.cargo.shape[1]):
         taken = False
         for call in range(sailed.first_drop, sailed.end):
             taken |= trade.goods[plan.calls[call].port, product].handled
-        if (
-            taken
-            and trade.goods[plan.calls[sailed.first].port, product].handled
-            and may_stow(plan, voyage, hold, product)
-        ):
+        if taken and loading_of(plan, voyage, hold, product) != NONE and may_stow(plan, voyage, hold, product):
             if keep and product == stowed.product:
                 return
             seen += 1
@@ -95,9 +95,12 @@ def _add_voyage(search: Search, previous: int, donor: int, row: int) -> bool:
     """A new voyage after `previous`, with a port taken from `donor` unless that is NONE, and any others."""
     plan, ship = search.plan, search.plan.voyages[previous].ship
     source = _any_port(search, ship, True)
-    if source == NONE or (previous == ship and plan.trade.ships[ship].laden and not is_stranded(plan, ship)):
+    following, duty = plan.voyages[previous].next, duty_after(plan, previous)
+    if source == NONE or (duty != NONE and following != NONE and plan.voyages[following].duty == duty):
         return False
     open_draft(plan, row, previous, source)
+    if may_load_again(plan, row) and chance(search, ONE_MORE_SOURCE):
+        add_source(search, row, _any_port(search, ship, True))
     if donor != NONE:
         edit(search, moves.SPLIT_CALL, donor, any_drop(search, donor), row, NONE, True)
     while drops_of(plan, row) == 0 or chance(search, ONE_MORE_PORT):
@@ -111,9 +114,9 @@ def _add_voyage(search: Search, previous: int, donor: int, row: int) -> bool:
 
 @kernel
 def _drop_voyage(search: Search, voyage: int, rows: int) -> None:
-    """Empty a voyage, perhaps handing its ports to others."""
-    plan, hand_over, first = search.plan, chance(search, HAND_OVER), search.plan.voyages[voyage].first_drop
-    while drops_of(plan, voyage) > 0:
+    """Empty a voyage of all but committed calls, perhaps handing its ports to others."""
+    plan, hand_over, first = search.plan, chance(search, HAND_OVER), first_free_drop(search.plan, voyage)
+    while first < plan.voyages[voyage].end:
         other = _any_voyage(search, len(plan.trade.ships), rows)
         if hand_over and other != NONE and other != voyage:
             add_port(search, other, plan.calls[first].port, True)
@@ -124,7 +127,7 @@ def _drop_voyage(search: Search, voyage: int, rows: int) -> None:
 def _change_ships(search: Search, move: int, voyage: int, other: int) -> bool:
     """`other` may be the head of a chain."""
     plan, previous, tail = search.plan, search.plan.voyages[voyage].previous, search.plan.voyages[other].next
-    if other == voyage or is_laden(plan, voyage):
+    if other == voyage or plan.voyages[voyage].duty != NONE:
         return False
     if move != moves.SWAP_ROUTES:
         _hand_over(search, voyage, other)
@@ -187,7 +190,7 @@ def make_sound(search: Search) -> int:
         voyage, clock = plan.voyages[ship].next, trade.ships[ship].start_time
         while voyage != NONE:
             sailed, laden = plan.voyages[voyage], is_laden(plan, voyage)
-            if laden != (trade.ships[ship].laden and sailed.previous == ship) or not is_admitted(plan, voyage, ship):
+            if sailed.duty != duty_after(plan, sailed.previous) or not is_admitted(plan, voyage, ship):
                 return NONE
             for hold in range(trade.ships[ship].holds, plan.stowage.shape[1]):
                 plan.stowage[voyage, hold].product = NONE
@@ -202,6 +205,9 @@ def make_sound(search: Search) -> int:
                 clock += EPSILON + (passage(plan, voyage, row)[0] if row >= sailed.first_drop else 0.0)
                 if call.start == UNPLACED and not eager and row < sailed.first_drop:
                     clock += uniform(search.dice) ** 2 * max(0.0, trade.horizon - clock)
-                call.start = call.end = clock = max(clock, call.start)
+                committed, stay = committed_times(plan, voyage, row)[0], max(0.0, call.end - call.start)
+                call.start = clock = max(clock, call.start if committed < 0 else committed)
+                # Among several berths, a call takes the one whose last ship leaves first.
+                call.end = call.start + stay * (trade.ports[call.port].berths > 1 and stay < call.end)
             calls, voyage = calls + sailed.end - sailed.first, sailed.next
     return calls

@@ -1,4 +1,4 @@
-"""A dense dual simplex method for small programs, which branches on time windows.
+"""A dense dual simplex method for small programs, which branches on time windows and on choices.
 
 It is here for speed alone; `benchmarks/engines.py simplex` measures it against a warm HiGHS. Costs
 are never negative, so all decisions at zero is a dual feasible start, and the objective only rises from
@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.calendars import MOMENT, last_opening, next_opening
-from ...core.program import Program
+from ...core.linear.program import ROUNDING, Program
 from ...core.trade import NONE, Trade
 from ...runtime.jit import Array, kernel, table, vectorised
 
-MOST_COLUMNS, MOST_ROWS, MOST_DEPTH, MOST_NODES = 320, 320, 24, 150
+MOST_COLUMNS, MOST_ROWS, MOST_DEPTH, MOST_NODES = 320, 320, 48, 150
+# Each choice allows this many more nodes.
+NODES_BY_CHOICE = 12
 PIVOTS_PER_LINE = 5
 FEASIBLE, PIVOT, ZERO = 1e-8, 1e-8, 1e-13
 # The nudges on the costs add up to less than this many times `nudge`.
@@ -38,6 +40,7 @@ class Tableau(NamedTuple):
     objective: Array  # [level]
     expanded: Array  # each defined variable in terms of the decisions
     place: Array  # [variable]: its column, or where it lies in `expanded`
+    row_of: Array  # [variable]: its row at the level being branched, or NONE
 
 
 def new_tableau(program: Program) -> Tableau:
@@ -49,6 +52,7 @@ def new_tableau(program: Program) -> Tableau:
         table((MOST_DEPTH, MOST_COLUMNS), **bounded),
         np.zeros(MOST_DEPTH),
         np.zeros(3 * MOST_ROWS * MOST_COLUMNS),
+        np.zeros(len(program.variables), np.int64),
         np.zeros(len(program.variables), np.int64),
     )
 
@@ -86,7 +90,7 @@ def _load(program: Program, tableau: Tableau, nudge: float) -> tuple[int, int]:
         variable.value = variable.constant
         if not variable.defined:
             column = tableau.free[0, place[number]]
-            column.variable, column.value, column.lower, column.upper = number, 0.0, 0.0, np.inf
+            column.variable, column.value, column.lower, column.upper = number, 0.0, 0.0, variable.upper
             continue
         place[number], row = filled, expanded[filled : filled + columns]
         filled += columns
@@ -99,7 +103,7 @@ def _load(program: Program, tableau: Tableau, nudge: float) -> tuple[int, int]:
                 _add_multiple(row, expanded[place[other] : place[other] + columns], coefficient)
             else:
                 row[place[other]] += coefficient
-        if variable.lower > -np.inf or variable.upper < np.inf:
+        if variable.lower > -np.inf or variable.upper < np.inf or variable.chosen:
             if rows == MOST_ROWS:
                 return NONE, NONE
             line = tableau.basic[0, rows]
@@ -191,19 +195,37 @@ def _outside_window(trade: Trade, program: Program, tableau: Tableau, level: int
 
 
 @kernel
+def _open_choice(program: Program, tableau: Tableau, level: int, rows: int) -> tuple[int, int]:
+    """The rows of the first choice whose two variables are both above 0, the lesser first. Both must be basic."""
+    choices, row_of = program.outline[0].choices, tableau.row_of
+    for number in range(choices):
+        row_of[program.choices[number].one] = row_of[program.choices[number].other] = NONE
+    for row in range(rows if choices else 0):
+        line = tableau.basic[level, row]
+        row_of[line.variable] = row if line.value > ROUNDING and line.upper > 0 else NONE
+    for number in range(choices):
+        one, other = row_of[program.choices[number].one], row_of[program.choices[number].other]
+        if one != NONE and other != NONE:
+            return (one, other) if tableau.basic[level, one].value < tableau.basic[level, other].value else (other, one)
+    return NONE, NONE
+
+
+@kernel
 def solve_program(trade: Trade, program: Program, tableau: Tableau, limit: float, nudge: float) -> int:
     """Give the decisions the best values found that cost less than `limit`, and return the status."""
     rows, columns = _load(program, tableau, nudge)
     if rows == NONE:
         return UNDECIDED
     level, found, gave_up, limit = 0, False, False, limit + ALL_NUDGES * nudge
-    for _ in range(MOST_NODES):
+    for _ in range(MOST_NODES + NODES_BY_CHOICE * program.outline[0].choices):
         if level < 0:
             break
         status = _optimise(tableau, level, rows, columns, limit)
         gave_up |= status == UNDECIDED
         if status == SOLVED:
-            row = _outside_window(trade, program, tableau, level, rows)
+            row, other = _open_choice(program, tableau, level, rows)
+            if row == NONE:
+                row = _outside_window(trade, program, tableau, level, rows)
             if row == NONE:
                 found, limit = True, tableau.objective[level] - 10 * nudge
                 for n in range(rows):
@@ -211,7 +233,11 @@ def solve_program(trade: Trade, program: Program, tableau: Tableau, limit: float
                 for n in range(columns):
                     program.variables[tableau.free[level, n].variable].value = tableau.free[level, n].value
             elif level + 1 < MOST_DEPTH:
-                _branch(trade, program, tableau, level, row, rows, columns)
+                _descend(tableau, level, rows, columns)
+                if other == NONE:
+                    _branch_on_window(trade, program, tableau, level, row)
+                else:
+                    tableau.basic[level + 1, row].upper = tableau.basic[level, other].upper = 0.0
                 level += 2
             else:
                 gave_up = True
@@ -220,8 +246,8 @@ def solve_program(trade: Trade, program: Program, tableau: Tableau, limit: float
 
 
 @kernel
-def _branch(trade: Trade, program: Program, tableau: Tableau, level: int, row: int, rows: int, columns: int) -> None:
-    """The nearer window goes to the next level, which is solved first, and the other stays at this one."""
+def _descend(tableau: Tableau, level: int, rows: int, columns: int) -> None:
+    """Copy a level to the next. The nearer branch goes there and is solved first, and the other stays."""
     size = (rows + 1) * columns
     _copy(tableau.cells[level + 1, :size], tableau.cells[level, :size])
     for n in range(rows):
@@ -229,6 +255,10 @@ def _branch(trade: Trade, program: Program, tableau: Tableau, level: int, row: i
     for n in range(columns):
         tableau.free[level + 1, n] = tableau.free[level, n]
     tableau.objective[level + 1] = tableau.objective[level]
+
+
+@kernel
+def _branch_on_window(trade: Trade, program: Program, tableau: Tableau, level: int, row: int) -> None:
     start, port = tableau.basic[level, row].value, program.variables[tableau.basic[level, row].variable].port
     before, after = last_opening(trade, port, start), next_opening(trade, port, start)
     early = int(start - before < after - start)

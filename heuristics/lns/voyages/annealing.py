@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ...core.duties import duty_after, follows_duty, is_stranded
 from ...core.evaluator import (
     accept,
     accept_afresh,
@@ -15,7 +16,6 @@ from ...core.evaluator import (
     evaluate,
     firm_up,
     in_plan,
-    is_stranded,
     keep_as_best,
     mend_route,
     objective,
@@ -28,17 +28,18 @@ from ...core.evaluator import (
 from ...core.plans import chained_rows
 from ...core.routing import drop_idle_calls
 from ...core.sailing import sail
-from ...core.schedule import BEST, PRESENT, copy_voyage, draft_row, drops_of, is_laden, last_voyage
-from ...core.stocks import FORGIVEN_EXCESS, FORGIVEN_LOSS, fine, spell_at, spell_of
-from ...core.stowage import load_what_is_carried, note_free_space
+from ...core.schedule import BEST, PRESENT, Schedule, copy_voyage, draft_row, drops_of, last_voyage
+from ...core.stocks import FORGIVEN_EXCESS, FORGIVEN_LOSS, fine, next_due, spell_at, spell_of
+from ...core.stowage import is_balanced, note_free_space
 from ...core.trade import EPSILON, NONE
 from ...runtime.dice import below, spin, uniform
 from ...runtime.jit import Array, by_reference, entry, kernel, table
 from .. import moves
-from ..state import Search, allowance, chance, is_better
+from ..state import USUAL_THRIFT, Search, allowance, chance, is_better
 from .drafting import fit_draft, may_be_flexible
+from .duties import do_duties
 from .recreate import next_loss, recreate, serve
-from .ruin import discharge_start_cargo, ruin_area, ruin_ships
+from .ruin import revert, ruin_area, ruin_ships
 from .tweaks import tweak, voyage_near
 
 # The greedy plan tries harder for each loss, and passes over this share of the horizon where it fails. It gives up
@@ -46,6 +47,8 @@ from .tweaks import tweak, voyage_near
 GREEDY_TRIES, GREEDY_PAUSE, STEPS_BY_VOYAGE, STEPS_BY_SILO = 8, 0.01, 20, 100
 # Silos drawn in search of a priced loss, and how often a tweak goes to a time before the spot.
 LOSS_DRAWS, EARLIER = 3, 0.3
+# Tries to place a ship's duties among those of the others, and to place the whole fleet's.
+SHIP_TRIES, FLEET_TRIES = 4, 20
 _RESTORE, _ADOPT, _CONSTRUCT, _ANNEAL = range(4)
 _NO_WHEEL, _NO_PROPOSALS = np.zeros(0), table(0, voyage=int, keeps_cargo=bool)
 
@@ -104,7 +107,10 @@ def _drop_idle_calls(search: Search) -> None:
         if in_plan(plan, voyage):
             copy_voyage(plan, voyage, draft)
             drop_idle_calls(plan, draft)
-            if drops_of(plan, draft) < drops_of(plan, voyage):
+            if (
+                plan.voyages[draft].end - plan.voyages[draft].first
+                < plan.voyages[voyage].end - plan.voyages[voyage].first
+            ):
                 before = objective(plan)
                 withdraw(plan, voyage)
                 if drops_of(plan, draft) == 0:
@@ -116,49 +122,83 @@ def _drop_idle_calls(search: Search) -> None:
 
 
 @kernel
-def _adopt(search: Search, proposals: Array) -> None:
-    """Start afresh from some of the present layer's voyages, in turn, and change what does not fit."""
-    plan, draft = search.plan, draft_row(search.plan, 0)
+def _empty(plan: Schedule) -> None:
     for voyage in range(plan.rows):
-        copy_voyage(plan, voyage, BEST * plan.rows + voyage)
         plan.voyages[voyage].ship = NONE
     clear(plan)
     accept_afresh(plan)
-    for turn in range(len(proposals)):
-        proposal = BEST * plan.rows + proposals[turn].voyage
-        ship, laden = plan.voyages[proposal].ship, is_laden(plan, proposal)
-        if is_stranded(plan, ship) and not laden:
-            _conclude(search, discharge_start_cargo(search, ship))
-        if is_stranded(plan, ship) == laden:
-            copy_voyage(plan, proposal, draft)
-            voyage, departure = plan.voyages[draft], plan.calls[plan.voyages[draft].first].start
-            voyage.previous, voyage.next, voyage.flexible = (
-                last_voyage(plan, ship),
-                NONE,
-                may_be_flexible(search, draft),
-            )
-            load_what_is_carried(plan, draft)
-            note_free_space(plan, draft)
-            sound = (proposals[turn].keeps_cargo and sail(plan, draft, departure)) or fit_draft(
-                search, draft, departure, NONE
-            )
-            _conclude(search, sound and enter(plan, draft) != NONE)
+
+
+@kernel
+def _adopt(search: Search, proposals: Array) -> None:
+    """Start afresh from some of the present layer's voyages, in turn, and change what does not fit.
+
+    Duties come first, since they cannot give way.
+    """
+    plan = search.plan
+    for voyage in range(plan.rows):
+        copy_voyage(plan, voyage, BEST * plan.rows + voyage)
+    _empty(plan)
+    for duties in (True, False):
+        for turn in range(len(proposals)):
+            proposal = BEST * plan.rows + proposals[turn].voyage
+            if (plan.voyages[proposal].duty != NONE) == duties:
+                adopted = _take_over(search, proposal, proposals[turn].keeps_cargo)
+                _conclude(search, adopted)
+                if not adopted:
+                    plan.voyages[proposal].duty = NONE
+        if duties:
+            _place_duties(search)
     close_gaps(plan)
     _start_afresh(search)
 
 
 @kernel
-def _discharge_stranded(search: Search) -> None:
+def _take_over(search: Search, proposal: int, keeps_cargo: bool) -> bool:
+    """Make a voyage from another layer its ship's last."""
+    plan, draft = search.plan, draft_row(search.plan, 0)
+    copy_voyage(plan, proposal, draft)
+    voyage, departure = plan.voyages[draft], plan.calls[plan.voyages[draft].first].start
+    voyage.previous, voyage.next = last_voyage(plan, voyage.ship), NONE
+    if voyage.duty != duty_after(plan, voyage.previous) or not follows_duty(plan, draft):
+        return False
+    voyage.flexible = may_be_flexible(search, draft)
+    note_free_space(plan, draft)
+    sound = keeps_cargo and is_balanced(plan, draft)
+    sound = sound and ((plan.change_price > 0 and sail_as_timed(plan, draft)) or sail(plan, draft, departure))
+    return (sound or fit_draft(search, draft, departure, NONE)) and enter(plan, draft) != NONE
+
+
+@kernel
+def _place_duties(search: Search) -> None:
+    """Give a plan that has only duties the rest of them. If one ship's are in another's way, that one goes first."""
+    plan, ships, first = search.plan, len(search.plan.trade.ships), 0
+    for attempt in range(FLEET_TRIES):
+        search.tally[0].thrift, stranded = attempt / FLEET_TRIES, NONE
+        for turn in range(ships):
+            ship = (first + turn) % ships
+            for _ in range(SHIP_TRIES if is_stranded(plan, ship) else 0):
+                if do_duties(search, ship):
+                    break
+            stranded = ship if is_stranded(plan, ship) and (stranded == NONE or below(search.dice, 2)) else stranded
+        if stranded == NONE or attempt + 1 == FLEET_TRIES or search.halt[0]:
+            break
+        first = stranded
+        _empty(plan)
+    search.tally[0].thrift = USUAL_THRIFT
+
+
+@kernel
+def _help_stranded(search: Search) -> None:
     for ship in range(len(search.plan.trade.ships)):
         if is_stranded(search.plan, ship):
-            _conclude(search, discharge_start_cargo(search, ship))
+            do_duties(search, ship)
 
 
 @kernel
 def _construct(search: Search) -> None:
     """Serve every loss in the plan, earliest first."""
     plan = search.plan
-    _discharge_stranded(search)
     for port in range(len(plan.lineups)):
         open_gap(plan, port, 0.0)
     for _ in range(STEPS_BY_VOYAGE * plan.rows + STEPS_BY_SILO * len(plan.stocks)):
@@ -185,8 +225,8 @@ def _trouble_near(search: Search, silo: int, time: float) -> float:
         place = (spell + turn) % lineup.count
         if spell_of(plan, silo, place + 1).excess > spell_of(plan, silo, place).excess + EPSILON:
             return plan.bookings[lineup.first + place].start
-    dry = spell_of(plan, silo, spell).dry
-    return min(plan.trade.horizon, dry if dry < np.inf else spell_of(plan, silo, spell_at(plan, port, -1.0)).dry)
+    due = next_due(plan, silo, time)
+    return min(plan.trade.horizon, due if due < np.inf else next_due(plan, silo, -1.0))
 
 
 @kernel
@@ -196,7 +236,7 @@ def _next_spot(search: Search) -> tuple[int, float]:
     silo, time = below(dice, len(plan.stocks)), uniform(dice) * plan.trade.horizon
     for _ in range((len(plan.stocks) if short else LOSS_DRAWS) if chance(search, tally.focus) else 0):
         stock = plan.stocks[silo]
-        if stock.short or (not short and stock.lost > FORGIVEN_LOSS):
+        if stock.short or (not short and stock.lost + stock.safety_cost * stock.margin > FORGIVEN_LOSS):
             stock.weight *= 1 + tally.growth * stock.short
             fine(plan, silo)
             return silo, _trouble_near(search, silo, time)
@@ -211,6 +251,8 @@ def _try_move(search: Search, move: int, silo: int, time: float, threshold: floa
         return ruin_area(search, silo, time) and recreate(search, threshold)
     if move == moves.RUIN_SHIPS:
         return ruin_ships(search, port, time) and recreate(search, threshold)
+    if move == moves.REVERT:
+        return revert(search, time) and recreate(search, threshold)
     voyage = voyage_near(search, port, time * uniform(search.dice) if chance(search, EARLIER) else time)
     return voyage != NONE and tweak(search, move, voyage, port, threshold)
 
@@ -223,7 +265,7 @@ def _anneal(search: Search, wheel: Array, count: int, temperature: float) -> Non
         plan.stocks[silo].fine = 0.0
         fine(plan, silo)
     if search.tally[0].best_shortfall > 0:
-        _discharge_stranded(search)
+        _help_stranded(search)
     _note_best(search)
     for _ in range(count):
         if search.halt[0]:
@@ -264,7 +306,7 @@ def adopt(search: Search, unsound_ships: Collection[int] = ()) -> None:
     rows = np.array(list(chained_rows(search.plan)), np.int64)
     voyages, proposals = search.plan.voyages[rows], table(len(rows), voyage=int, keeps_cargo=bool)
     proposals["voyage"], proposals["keeps_cargo"] = rows, ~np.isin(voyages["ship"], list(unsound_ships))
-    order = np.lexsort((search.plan.calls["start"][voyages["first"]], voyages["first_drop"] > voyages["first"]))
+    order = np.argsort(search.plan.calls["start"][voyages["first"]], kind="stable")
     _work(search, _ADOPT, proposals[order], _NO_WHEEL, 0, 0.0)
 
 

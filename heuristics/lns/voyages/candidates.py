@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.calendars import calls_before
+from ...core.calendars import MOMENT, calls_before, earliest_open, has_outages, latest_open, ship_calendar
+from ...core.curves import order_at
+from ...core.duties import duty_after
 from ...core.estimates import useful_at
 from ...core.routing import call_at, cheapest_place, has_room, insert_call, port_before
 from ...core.sailing import ballast_leg, laden_leg
 from ...core.schedule import Schedule, drops_of, is_laden
 from ...core.stocks import FORGIVEN_EXCESS
-from ...core.trade import NONE, can_carry
+from ...core.trade import NONE, Trade, can_carry
 from ...runtime.dice import below, uniform
-from ...runtime.jit import kernel
+from ...runtime.jit import inlined, kernel
 from ..state import Search, chance
 
 # Ships tried for a new voyage: up to the first of these turns those just freed, up to the second those nearby.
@@ -31,15 +33,31 @@ GO_ON = 0.9
 TINY = 1e-3
 
 
+@inlined
+def _opens(trade: Trade, number: int, due: float) -> float:
+    """When the laycan opens of the order that is due at a time. A silo is always open."""
+    silo = trade.silos[number]
+    order = order_at(trade, silo, due) if silo.ordered else silo.end_order
+    return trade.orders[order].earliest if order < silo.end_order else -np.inf
+
+
+@kernel
+def _clear_of_outages(trade: Trade, ship: int, ready: float, wished: float, duration: float) -> float:
+    """The last departure from `ready` up to the one `wished`, or else the first after it."""
+    sooner = latest_open(trade, ship_calendar(trade, ship), wished, duration)
+    return sooner if sooner >= ready else earliest_open(trade, ship_calendar(trade, ship), wished, duration)
+
+
 @kernel
 def promising_voyage(search: Search, number: int, due: float, tried: int) -> int:
     """A voyage that calls at the silo's port or passes nearby in time, with a cheap detour for its spare room."""
     plan, trade, silo = search.plan, search.plan.trade, search.plan.trade.silos[number]
     best, least, cover = NONE, np.inf, silo.span / silo.rate
+    opens = _opens(trade, number, due)
     for rank in range(-1, 0 if trade.ports[silo.port].loading else search.neighbours.shape[1]):
         port = silo.port if rank < 0 else search.neighbours[silo.port, rank]
         # Cargo added at the port itself may be carried through several spells.
-        earliest = due - cover * (LOOK_BACK if rank < 0 else 1.0)
+        earliest = opens - LOOK_AHEAD * cover if silo.ordered else due - cover * (LOOK_BACK if rank < 0 else 1.0)
         for place in range(calls_before(plan, port, due + LOOK_AHEAD * cover) - 1, -1, -1):
             booking = plan.bookings[plan.lineups[port].first + place]
             voyage, cost = plan.voyages[booking.voyage], TINY
@@ -51,7 +69,8 @@ def promising_voyage(search: Search, number: int, due: float, tried: int) -> int
                 continue
             if rank >= 0 and (not has_room(plan, booking.voyage) or call_at(plan, booking.voyage, silo.port) != NONE):
                 continue
-            useful = min(free, useful_at(plan, silo.port, booking.start, silo.product))
+            time = min(max(booking.start, opens), due) if silo.ordered else booking.start
+            useful = min(free, useful_at(plan, silo.port, time, silo.product))
             if useful > FORGIVEN_EXCESS:
                 if rank >= 0:
                     cost += _detour(plan, booking.voyage, silo.port)[1]
@@ -102,7 +121,7 @@ def promising_gap(search: Search, number: int, due: float) -> tuple[int, int, fl
     plan, trade, silo = search.plan, search.plan.trade, search.plan.trade.silos[number]
     price, cover = plan.stocks[number].price * silo.rate, silo.span / silo.rate
     useful = max(useful_at(plan, silo.port, due, silo.product), TINY)
-    best, least = (NONE, NONE, 0.0), np.inf
+    best, least, opens = (NONE, NONE, 0.0), np.inf, _opens(trade, number, due)
     for turn in range(SHIPS_TRIED):
         ship = _candidate_ship(search, silo.port, turn)
         if ship == NONE or not trade.terms[ship, silo.port].admitted or not can_carry(trade, ship, silo.product):
@@ -113,7 +132,7 @@ def promising_gap(search: Search, number: int, due: float) -> tuple[int, int, fl
             previous, following = following, plan.voyages[following].next
             origin, sequel = plan.calls[plan.voyages[previous].end - 1], plan.calls[plan.voyages[following].first]
             until = np.inf if following == NONE else sequel.start
-            if until < due - cover or (vessel.laden and previous == ship):
+            if until < max(due - cover, opens) or duty_after(plan, previous) != NONE:
                 continue
             back = ballast_leg(trade, ship, silo.port, NONE if following == NONE else sequel.port, True)
             for rank in range(search.sources.shape[1]):
@@ -124,11 +143,18 @@ def promising_gap(search: Search, number: int, due: float) -> tuple[int, int, fl
                 laden = _leg_or_guess(plan, ship, source, silo.port)
                 onward = back if back[1] < np.inf else laden
                 latest = until - pumping - onward[0]
-                arrival = max(origin.end + there[0] + pumping + laden[0], min(due, latest))
+                arrival = max(origin.end + there[0] + pumping + laden[0], min(due, latest), opens)
+                if has_outages(trade, ship):
+                    outward = pumping + laden[0]
+                    arrival = outward + _clear_of_outages(
+                        trade, ship, origin.end + there[0], arrival - outward, outward + pumping
+                    )
                 cost = there[1] + laden[1] + onward[1] - plan.voyages[previous].onward + 2 * pumping * vessel.charter
                 cost += vessel.fixed * (previous == ship)
                 cost += price * (max(0.0, arrival - due) + DELAY_WEIGHT * max(0.0, arrival - latest))
                 fits = min(useful, vessel.capacity, silo.span - (due - arrival) * silo.rate)
+                if silo.ordered:
+                    fits = min(useful, vessel.capacity) * (opens - MOMENT <= arrival <= due + MOMENT)
                 if fits > 0 and arrival <= trade.horizon + pumping:
                     score = ((cost + TINY) / fits + trade.terms[ship, silo.port].freight) * noise
                     if score < least:

@@ -9,7 +9,8 @@ from ...core.evaluator import enter, objective, withdraw
 from ...core.routing import append_call, call_at, open_draft, reverse_ports
 from ...core.sailing import added_cost
 from ...core.schedule import copy_voyage, draft_row
-from ...core.stocks import FORGIVEN_EXCESS, book_calls, cancel_calls, settle, spell_at, spell_of
+from ...core.stocks import at_stake, book_calls, cancel_calls, next_due, settle, wants_cargo
+from ...core.stores import PINNED_SLACK
 from ...core.survey import NEGLIGIBLE
 from ...core.trade import NONE
 from ...runtime.dice import below, uniform
@@ -39,8 +40,8 @@ def next_loss(search: Search) -> tuple[int, float]:
     for number in range(plan.totals[0].gaps):
         silo = plan.gaps[number].silo
         since = plan.gaps[silo].since
-        if plan.stocks[silo].lost > FORGIVEN_EXCESS and since < when and since <= plan.trade.horizon:
-            due = max(since, spell_of(plan, silo, spell_at(plan, plan.trade.silos[silo].port, since)).dry)
+        if wants_cargo(plan, silo) and since < when and since <= plan.trade.horizon:
+            due = max(since, next_due(plan, silo, since))
             if due < when:
                 first, when = silo, due
     return first, min(when, plan.trade.horizon)
@@ -53,7 +54,8 @@ def _appraise(search: Search, draft: int, number: int, due: float, old_cost: flo
     call, gain = call_at(plan, draft, silo.port), loss_prevented(plan, draft) - old_value
     if call == NONE or plan.cargo[call, silo.product] == 0 or gain < NEGLIGIBLE:
         return np.inf
-    late = plan.stocks[number].price * silo.rate * max(0.0, plan.calls[call].start - due)
+    price = silo.safety_price if plan.stocks[number].margin > 0 else plan.stocks[number].price
+    late = price * silo.rate * max(0.0, plan.calls[call].start - due)
     return (added_cost(plan, draft) - old_cost + FEARED * (late + loss_by_delay(plan, draft))) / gain
 
 
@@ -113,14 +115,17 @@ def serve(search: Search, number: int, due: float, tries: int) -> tuple[bool, bo
             if score < FREE:
                 break
     pause = PAUSE * max(silo.span / silo.rate, LEAST_COVER * plan.trade.horizon)
+    if silo.ordered:
+        pause = 2 * PINNED_SLACK / SHORT_PAUSE
     if not found:
         gap.since = due + pause
         return True, False
-    lost, since = plan.stocks[number].lost, gap.since
+    stock, since = plan.stocks[number], gap.since
+    lacking = stock.lost + stock.safety_cost * (stock.margin > 0)
     if replaced != NONE:
         withdraw(plan, replaced)
     sound = enter(plan, chosen) != NONE
-    served = plan.stocks[number].lost < lost - NEGLIGIBLE
+    served = stock.lost + stock.safety_cost * (stock.margin > 0) < lacking - NEGLIGIBLE
     gap.since = max(since, plan.calls[call_at(plan, chosen, silo.port)].start if served else due + SHORT_PAUSE * pause)
     return sound, served
 
@@ -134,11 +139,10 @@ def recreate(search: Search, threshold: float) -> bool:
         if silo == NONE or failures > MOST_FAILURES:
             break
         # Serving only adds to the ships' costs, so give up once no loss left could pay for them.
-        at_stake = 0.0
+        stake = 0.0
         for number in range(plan.totals[0].gaps):
-            stock = plan.stocks[plan.gaps[number].silo]
-            at_stake += stock.lost * stock.price + stock.excess * stock.weight
-        if objective(plan) - at_stake > threshold:
+            stake += at_stake(plan, plan.gaps[number].silo)
+        if objective(plan) - stake > threshold:
             return False
         sound, served = serve(search, silo, due, TRIES)
         failures += not served

@@ -1,25 +1,26 @@
-"""Ruin: take calls that are close in place and time out of the plan."""
+"""Ruin: take calls that are close in place and time out of the plan, or a voyage for the one that it replaced."""
 
 from __future__ import annotations
 
 from ...core.calendars import MOMENT, calls_before
-from ...core.evaluator import enter, mend_route, open_gap, withdraw
-from ...core.routing import append_call, call_at, open_draft, remove_call, reverse_ports
-from ...core.schedule import copy_voyage, draft_row, drops_of, is_laden
+from ...core.changes import is_same
+from ...core.duties import duty_after, first_free, follows_duty, is_stranded, last_done
+from ...core.evaluator import enter, mend_route, open_gap, sail_as_timed, withdraw
+from ...core.routing import call_at, remove_call, reverse_ports
+from ...core.schedule import FORMER, Schedule, copy_voyage, draft_row, drops_of
+from ...core.stowage import note_free_space
 from ...core.trade import NONE
 from ...runtime.dice import below, uniform
-from ...runtime.jit import kernel
-from ..state import Search, chance, near_port
-from .candidates import add_neighbours
+from ...runtime.jit import inlined, kernel
+from ..state import Search, chance
 from .drafting import fit_draft
+from .duties import do_next_duty
 
 MOST_CALLS_CUT = 4
 # The span of time ruined, in units of a full silo's cover: the least, and the most that is added at random.
 LEAST_WIDTH, MORE_WIDTH = 0.3, 2.0
 # How often whole voyages may go rather than calls, a neighbour is passed over, and what is left is reversed.
 WHOLE_VOYAGES, PASS_OVER, REVERSE = 0.7, 0.3, 0.1
-# Tries to place the cargo that a ship starts with, and how often one looks beyond the port where it lies.
-START_TRIES, ELSEWHERE = 12, 0.7
 
 
 @kernel
@@ -40,6 +41,9 @@ def ruin_area(search: Search, number: int, time: float) -> bool:
                 break
             whole = plan.trade.ports[port].loading or chance(search, whole_voyages)
             quota -= drops_of(plan, booking.voyage) if whole else 1
+            if booking.call < first_free(plan, booking.voyage):
+                # A committed call stays, so the span goes on from it.
+                whole, since = True, booking.start + MOMENT
             if not _cut(search, booking.voyage, NONE if whole else port):
                 return False
         rank += 1 + int(chance(search, PASS_OVER))
@@ -77,24 +81,41 @@ def _cut(search: Search, voyage: int, port: int) -> bool:
             reverse_ports(plan, draft)
         if fit_draft(search, draft, plan.calls[cut.first].start, NONE):
             return enter(plan, draft) != NONE
-    return discharge_start_cargo(search, cut.ship) if is_laden(plan, draft) else mend_route(plan, cut.previous)
+    return mend_route(plan, cut.previous) if cut.duty == NONE else do_next_duty(search, cut.ship)
 
 
 @kernel
-def discharge_start_cargo(search: Search, ship: int) -> bool:
-    """Find a first voyage for a ship with cargo aboard, at ports drawn near it and then anywhere."""
-    plan, trade, draft = search.plan, search.plan.trade, draft_row(search.plan, 0)
-    vessel = trade.ships[ship]
-    for attempt in range(START_TRIES):
-        open_draft(plan, draft, ship, NONE)
-        port = vessel.start_port
-        if trade.ports[port].loading or chance(search, ELSEWHERE):
-            port = near_port(search, port) if 2 * attempt < START_TRIES else below(search.dice, len(trade.ports))
-        if not trade.ports[port].loading and trade.terms[ship, port].admitted:
-            append_call(plan, draft, port)
-            add_neighbours(
-                search, draft, port, vessel.start_time, vessel.capacity * uniform(search.dice) * (attempt % 2)
-            )
-            if fit_draft(search, draft, vessel.start_time, NONE):
-                return enter(plan, draft) != NONE
+def revert(search: Search, time: float) -> bool:
+    """Put back a ship's first former voyage from `time` on that has changed, in place of those in its way."""
+    plan, draft, ship = search.plan, draft_row(search.plan, 0), below(search.dice, len(search.plan.trade.ships))
+    base, previous = FORMER * plan.rows, ship
+    former = plan.voyages[base + ship].next
+    while former != NONE:
+        start = plan.calls[plan.voyages[base + former].first].start
+        end = plan.calls[plan.voyages[base + former].end - 1].end
+        while plan.voyages[previous].next != NONE and _ends(plan, plan.voyages[previous].next) <= start:
+            previous = plan.voyages[previous].next
+        voyage = plan.voyages[previous].next
+        if end >= time and (voyage == NONE or not is_same(plan, voyage, base + former)):
+            while voyage != NONE and plan.calls[plan.voyages[voyage].first].start < end:
+                withdraw(plan, voyage)
+                voyage = plan.voyages[previous].next
+            copy_voyage(plan, base + former, draft)
+            kept = plan.voyages[draft]
+            kept.previous, kept.next, kept.duty = previous, voyage, duty_after(plan, previous)
+            note_free_space(plan, draft)
+            sound = follows_duty(plan, draft) and sail_as_timed(plan, draft) and enter(plan, draft) != NONE
+            return sound and not is_stranded(plan, ship) and _has_no_spare_duty(plan, ship)
+        former = plan.voyages[base + former].next
     return False
+
+
+@inlined
+def _ends(plan: Schedule, voyage: int) -> float:
+    return plan.calls[plan.voyages[voyage].end - 1].end
+
+
+@inlined
+def _has_no_spare_duty(plan: Schedule, ship: int) -> bool:
+    following = plan.voyages[last_done(plan, ship)].next
+    return following == NONE or plan.voyages[following].duty == NONE

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.calendars import calls_before
+from ...core.duties import duty_after
 from ...core.estimates import fines_at_ports, loss_by_delay, loss_prevented, round_trip
-from ...core.evaluator import enter, in_plan, is_stranded, mend_route, objective, withdraw
+from ...core.evaluator import enter, in_plan, mend_route, objective, withdraw
 from ...core.routing import call_at
 from ...core.sailing import added_cost
-from ...core.schedule import copy_voyage, draft_row, drops_of, is_laden
+from ...core.schedule import copy_voyage, draft_row, drops_of
 from ...core.trade import NONE
 from ...runtime.dice import below, uniform
 from ...runtime.jit import kernel
@@ -38,19 +39,21 @@ def _place(search: Search, draft: int, favourite: int, threshold: float) -> bool
     """Fit a draft into its ship's route at its departure. False if it cannot bring the plan under `threshold`."""
     plan, voyage = search.plan, search.plan.voyages[draft]
     if drops_of(plan, draft) == 0:
-        return not is_laden(plan, draft)
+        return voyage.duty == NONE
     departure, voyage.previous, voyage.next = (
         plan.calls[voyage.first].start,
         voyage.ship,
         plan.voyages[voyage.ship].next,
     )
-    while voyage.next != NONE and not is_laden(plan, draft):
-        if not is_laden(plan, voyage.next) and plan.calls[plan.voyages[voyage.next].first].start >= departure:
+    while voyage.next != NONE:
+        following = plan.voyages[voyage.next]
+        if voyage.duty != NONE:
+            if not NONE < following.duty < voyage.duty:
+                break
+        elif following.duty == NONE and plan.calls[following.first].start >= departure:
             break
         voyage.previous, voyage.next = voyage.next, plan.voyages[voyage.next].next
-    if (is_stranded(plan, voyage.ship) and not is_laden(plan, draft)) or not fit_draft(
-        search, draft, departure, favourite
-    ):
+    if voyage.duty != duty_after(plan, voyage.previous) or not fit_draft(search, draft, departure, favourite):
         return False
     if threshold < np.inf:
         hope = added_cost(plan, draft) - loss_prevented(plan, draft) + FEARED * loss_by_delay(plan, draft)
@@ -62,7 +65,8 @@ def _place(search: Search, draft: int, favourite: int, threshold: float) -> bool
 @kernel
 def _hope(search: Search, draft: int, original: int) -> float:
     """About the least by which the objective changes if a draft replaces a voyage."""
-    return round_trip(search.plan, draft)[1] - round_trip(search.plan, original)[1] - fines_at_ports(search.plan, draft)
+    plan = search.plan
+    return round_trip(plan, draft)[1] - round_trip(plan, original)[1] - fines_at_ports(plan, draft) - plan.change_price
 
 
 @kernel

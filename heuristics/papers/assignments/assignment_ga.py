@@ -9,7 +9,7 @@ import numpy as np
 from mirp.methods import Outcome, Run
 from mirp.problem import Instance
 
-from ...core.trade import needs_of
+from ...core.stores import needs_of
 from ...runtime.budget import until_stopped
 from ...runtime.dice import new_dice
 from ...runtime.jit import Array

@@ -9,7 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.builder import ALL_THE_NEED, first_look, sail_without_waiting
-from ...core.evaluator import is_stranded, valid_cost
+from ...core.duties import is_stranded
+from ...core.evaluator import valid_cost
 from ...core.routing import append_call, call_at
 from ...core.schedule import is_laden
 from ...core.stocks import covered_until, open_need

@@ -51,7 +51,7 @@ def _want_by_recorded_stock(plan: Schedule, draft: int, now: float) -> None:
         recorded = plan.bookings[plan.lineups[port].first + spell - 1].start if spell else 0.0
         for number in range(plan.trade.ports[port].first_silo, plan.trade.ports[port].end_silo):
             silo = plan.trade.silos[number]
-            room = brim_at(plan, silo, recorded) - spell_of(plan, number, spell).level
+            room = brim_at(plan, silo, recorded, recorded) - spell_of(plan, number, spell).level
             plan.asks[call, silo.product].wanted = max(room, LEAST_WANT * silo.span)
 
 

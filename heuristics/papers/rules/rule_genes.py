@@ -17,7 +17,8 @@ from ...core.builder import (
     finish,
     first_look,
 )
-from ...core.evaluator import is_stranded, valid_cost
+from ...core.duties import is_stranded
+from ...core.evaluator import valid_cost
 from ...core.routing import append_call, cheapest_place, has_room, insert_call
 from ...core.schedule import is_laden
 from ...core.stocks import covered_until, lost_if_left, open_need

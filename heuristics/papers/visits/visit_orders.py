@@ -11,12 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.builder import ALL_THE_NEED, AT_ONCE, NEED_THAT_FITS, ONCE_IT_FITS, finish, first_look
-from ...core.evaluator import is_stranded, valid_cost
+from ...core.duties import is_stranded
+from ...core.evaluator import valid_cost
 from ...core.routing import append_call, call_at, has_room
 from ...core.schedule import is_laden
 from ...core.stocks import open_need
+from ...core.stores import needs_of
 from ...core.stowage import URGENT_FIRST, choose_products
-from ...core.trade import NONE, needs_of
+from ...core.trade import NONE
 from ...runtime.jit import Array, by_reference, entry, kernel, table
 from ..decoding import (
     SHORTAGE_WEIGHT,

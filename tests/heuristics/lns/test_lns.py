@@ -84,7 +84,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(method, name):
 def test_the_kernels_that_an_instance_needs_and_no_others_are_compiled_before_the_clock_starts(name, needed):
     code = f"""
 import mirp
-from mirp.heuristics.core.highs import exchange
+from mirp.heuristics.core.linear.highs import exchange
 from mirp.heuristics.lns import services, structures, voyages, worker
 
 kernels = structures.annealing._work, voyages.annealing._work, services.pricing._work, exchange

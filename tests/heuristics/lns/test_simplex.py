@@ -9,8 +9,8 @@ import pytest
 from builders import case, coast, known_costs
 
 import mirp
-from mirp.heuristics.core.highs import as_lp
-from mirp.heuristics.core.program import new_program
+from mirp.heuristics.core.linear.highs import as_lp
+from mirp.heuristics.core.linear.program import new_program
 from mirp.heuristics.core.schedule import new_schedule
 from mirp.heuristics.core.trade import NONE, trade_of
 from mirp.heuristics.lns.structures import simplex

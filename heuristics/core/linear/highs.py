@@ -7,9 +7,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..runtime.jit import Array, by_reference, entry
-from .program import Program, read_solution, write_program
-from .schedule import Schedule
+from ...runtime.jit import Array, by_reference, entry
+from ..schedule import Schedule
+from .program import Program
+from .writing import read_solution, write_program
 
 
 @entry

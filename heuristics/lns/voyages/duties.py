@@ -1,0 +1,49 @@
+"""Find voyages for the ships' duties: the cargo that they start with, and their committed calls."""
+
+from __future__ import annotations
+
+from ...core.duties import is_stranded, last_done
+from ...core.evaluator import accept, enter, undo
+from ...core.routing import append_call, has_room, open_draft
+from ...core.schedule import draft_row, drops_of
+from ...core.trade import NONE
+from ...runtime.dice import below, uniform
+from ...runtime.jit import kernel
+from ..state import Search, chance, near_port
+from .candidates import add_neighbours
+from .drafting import fit_draft
+
+# Tries for one duty, and how often one looks beyond the port where the ship lies.
+DUTY_TRIES, ELSEWHERE = 12, 0.7
+
+
+@kernel
+def do_next_duty(search: Search, ship: int) -> bool:
+    """Draft a ship's first missing duty. Any calls that it lacks are at ports drawn nearby, and then anywhere."""
+    plan, trade, draft = search.plan, search.plan.trade, draft_row(search.plan, 0)
+    previous, voyage, capacity = last_done(plan, ship), plan.voyages[draft], trade.ships[ship].capacity
+    before = plan.calls[plan.voyages[previous].end - 1]
+    for attempt in range(DUTY_TRIES):
+        open_draft(plan, draft, previous, NONE)
+        port = plan.calls[voyage.end - 1].port if voyage.end > voyage.first else before.port
+        if drops_of(plan, draft) == 0:
+            if trade.ports[port].loading or chance(search, ELSEWHERE):
+                port = near_port(search, port) if 2 * attempt < DUTY_TRIES else below(search.dice, len(trade.ports))
+            if trade.ports[port].loading or not trade.terms[ship, port].admitted or not has_room(plan, draft):
+                continue
+            append_call(plan, draft, port)
+        add_neighbours(search, draft, port, before.end, capacity * uniform(search.dice) * (attempt % 2))
+        if fit_draft(search, draft, before.end, NONE):
+            return enter(plan, draft) != NONE
+    return False
+
+
+@kernel
+def do_duties(search: Search, ship: int) -> bool:
+    """Accept voyages for all the duties that a ship lacks, or leave the plan as it was."""
+    while is_stranded(search.plan, ship):
+        if not do_next_duty(search, ship):
+            undo(search.plan)
+            return False
+    accept(search.plan)
+    return True
