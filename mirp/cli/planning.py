@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import solving, verifier
+from ..analysis.commitments import impossible_commitments
 from ..io import blaming, read_plan, require_plan_ending, write
 from ..io.text import require_writable
 from ..problem import Instance
@@ -101,7 +102,7 @@ def _say_result(result: Result, relax: bool) -> None:
     elif result.violations:
         say("", "The best attempt is not valid:")
         say_violations(result.violations)
-    elif not result.instance.is_delivery:
+    elif not result.instance.is_delivery and not any(impossible_commitments(result.instance)):
         say("With --relax, solve finds the least shortfall at the hard limits.")
 
 

@@ -149,7 +149,7 @@ def test_a_commitment_is_named_by_its_row_with_a_fix(cli, command, name, place):
     mirp.write(bound(L, at("D1", start=42), ship=DOCK, **DATED), name)
     code, text, _ = cli(command, name)
     fix = "move the voyage, or the outage from 2027-03-02 22:00 to 2027-03-03 18:00"
-    assert code == 1
+    assert (code, "--relax" in text) == (1, False)
     assert f"{place}: V1 is in dry dock during its committed call at D1; {fix}" in text
 
 
