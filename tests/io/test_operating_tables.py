@@ -13,7 +13,7 @@ from mirp.io.tables.examples import EXAMPLES
 from mirp.io.tables.grids import csv_text
 
 pytestmark = pytest.mark.filterwarnings("error::mirp.InputWarning")
-DATED = {"calendar_start": "2027-03-01 00:00", "units": {"time": "h"}}
+DATED = {"calendar_start": "2027-03-01 00:00", "units": {"time": "h", "quantity": "t"}}
 FORECAST = coast(D2={"silos": [silo(consumption=[[0, 5]])]}, **DATED)
 LONG, WIDE = "port,product,date,rate,quantity,per\n", "port,product,figures,per,"
 COMMITTED = "ship,call,port,start,end,compartment,product,quantity,moves_nothing\n"
@@ -91,6 +91,8 @@ def test_a_time_that_no_date_can_show_stays_a_number(tmp_path):
         (WIDE + "0,50,# total\nD2,A,quantity,50,100,150,250", [(0, 2), (50, 3)]),
         # February has 672 hours and March 744.
         (WIDE + "2027-02-01,2027-03-01,2027-04-01\nD2,A,quantity,month,672,1488,720", [(0, 2), (744, 1)]),
+        (WIDE + "Feb 2027,2027-03,April 2027\nD2,A,quantity,month,672,1488,720", [(0, 2), (744, 1)]),
+        (LONG + "D2,A,Mar 2027,48,,day\nD2,A,2027-03-02 24:00,0,,day", [(0, 2), (48, 0)]),
         (WIDE + "18/02/2027,25/02/2027,04/03/2027,11/03/2027\nD2,A,Quantities,weekly,,168,336,", [(0, 1), (72, 2)]),
     ],
 )
@@ -154,6 +156,7 @@ ORDERS = "port,product,quantity,earliest,latest\n"
         ("committed", COMMITTED + "V1,1,L\nV1,1,D1", "cell C3 (port)", "give each call its own number"),
         ("committed", COMMITTED + "V1,,L,1\nV1,,L,2", "cell D3 (start)", "differs from committed.csv, cell D2"),
         ("committed", COMMITTED + "V1,1,L\nV1,,D1", "cell B3 (call)", "number all of this ship's calls"),
+        ("committed", COMMITTED + "V1,3,D1\nV1,1,L", "cell B2 (call)", "the ship has no call 2"),
     ],
     ids=lambda value: value[-25:],
 )
@@ -173,6 +176,14 @@ def test_what_is_unclear_or_contradictory_names_its_row_and_the_fix(tmp_path, ta
         ("forecast", "port,product,date,quantity (kt),per\nD2,A,0,2,week", "Check their scale"),
         ("closures", "port,from,to\nL,2027-03-02,2027-03-02", "end it on the day after"),
         ("committed calls", COMMITTED + "V1,1,L", "'committed calls' is not read"),
+        ("Dry docks", "ship,from,to\nV1,3,5", "Name it outages"),
+        ("commitments", COMMITTED + "V1,1,L", "Name it committed"),
+        ("committed", "ship,port,arrival\nV1,L,2027-03-02", "name it start"),
+        ("closures", "port,from,to,reason\nL,0,46449,storm", "If it is the date 2027-03-03"),
+        ("outages", "ship,from,to\nV1,0,20270305", "If it is the date 2027-03-05"),
+        ("orders", "port,product,quantity,from,to\nD2,B,1,2027-03-02,2027-03-02", "end it on the day after"),
+        ("forecast", WIDE + "0,1,2\nD2,A,rate,week,1,2,3", "If they number the periods"),
+        ("forecast", "port,product,figures (bbl),per,0\nD2,A,rate,h,1", "figures are read as t"),
     ],
     ids=lambda value: value[-25:],
 )

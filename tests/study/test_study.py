@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
+from builders import coast, plan, shuttle, silo
 
 import mirp
 from mirp.study.statistics import compare_methods, holm, summarise
@@ -97,6 +98,17 @@ def test_a_fleet_study(tmp_path):
     assert [(run["ships"], run["horizon"]) for run in study.runs] == [(1, 600), (6, 600)]
     assert study.summary[0].fleet_use > study.summary[1].fleet_use > 0
     assert (tmp_path / "fleet-cost.png").exists()
+
+
+def test_a_fleet_study_carries_the_operating_costs(tmp_path):
+    # The sister ship loads 300 at 0.5, and lies 3 hours at her model's 7. D2 is below 200 for 40 hours at 5.
+    instance = coast(
+        L={"loading_cost": 0.5, "berth_cost": {"V1": 7}}, D2={"silos": [silo(safety_stock=200, safety_cost=2)]}
+    )
+    methods = {"sister": lambda _: plan(**{"V1 (2)": shuttle()})}
+    mirp.compare([instance], methods, runs=1, ships=[3], jobs=1, output=tmp_path)
+    [row] = table(tmp_path)
+    assert [float(row[f"{part}_cost"]) for part in ("loading", "calls", "safety")] == pytest.approx([150, 21, 400])
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results():

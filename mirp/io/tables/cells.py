@@ -6,6 +6,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -26,6 +27,8 @@ _NUMBERS = {
 }
 _SHORT_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d+)\b")
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?", re.IGNORECASE)
+_END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?$")
+_MONTH_FORMS = ("%b %Y", "%B %Y", "%b-%Y", "%Y-%m")
 NO_PRODUCTS = "(none)"
 
 
@@ -148,6 +151,7 @@ def to_time(value: Any, habits: Habits) -> float | datetime | timedelta:
 @lru_cache(maxsize=4096)  # A forecast repeats its dates for every silo.
 def _to_date(text: str, habits: Habits) -> datetime:
     short, day_first = _SHORT_DATE.match(text), False
+    last_minute, day_ends = _END_OF_DAY.subn("23:59", text)
     if short:
         first, second = int(short[1]), int(short[3])
         known = habits.day_first if short[2] != "." else True
@@ -160,7 +164,8 @@ def _to_date(text: str, habits: Habits) -> datetime:
     try:
         # Two different defaults show whether the year, month or day is missing.
         one, other = (
-            parser.parse(text, dayfirst=day_first, default=datetime(*day), tzinfos=_no_zones)
+            parser.parse(last_minute, dayfirst=day_first, default=datetime(*day), tzinfos=_no_zones)
+            + timedelta(minutes=day_ends)
             for day in ((2000, 1, 1), (2004, 3, 3))
         )
     except (ValueError, OverflowError, ArithmeticError):
@@ -170,6 +175,15 @@ def _to_date(text: str, habits: Habits) -> datetime:
             f"must be a number, or a date such as 2027-04-03 06:00 with a full year and no time zone, not {text!r}"
         )
     return one
+
+
+@lru_cache(maxsize=4096, typed=True)
+def month_as_date(value: Any) -> Any:
+    """`Mar 2027` is its first day. Any other value stays as it is."""
+    for form in _MONTH_FORMS if isinstance(value, str) else ():
+        with suppress(ValueError):
+            return datetime.strptime(_tidy(value), form)
+    return value
 
 
 def _no_zones(name: str | None, offset: int | None) -> None:

@@ -26,6 +26,8 @@ def read_committed(reader: Reader, origins: Origins, rows: list[Row], at: Locati
     if 0 < len(unnumbered) < len(rows):
         reader.complain(unnumbered[0].cell("call"), "is empty; number all of this ship's calls, or none")
         return []
+    if not unnumbered:
+        _check_numbers(reader, rows)
     # Two calls in a row are never at one port, so a run of rows at a port is one call.
     key = "port" if unnumbered else "call"
     in_turn = rows if unnumbered else sorted(rows, key=lambda row: row.values["call"])
@@ -33,6 +35,16 @@ def read_committed(reader: Reader, origins: Origins, rows: list[Row], at: Locati
         _call(reader, origins, list(run), (*at, number))
         for number, (_, run) in enumerate(groupby(in_turn, lambda row: row.values[key]))
     ]
+
+
+def _check_numbers(reader: Reader, rows: list[Row]) -> None:
+    """A gap would pass for a call that is left free, and the route would close it up."""
+    by_number = {row.values["call"]: row for row in reversed(rows)}
+    for due, number in enumerate(sorted(by_number), 1):
+        if number != due:
+            message = f"is {number:g}, but the ship has no call {due}; a route begins with its committed calls"
+            reader.complain(by_number[number].cell("call"), f"{message}, so number them 1, 2, 3 with no gap")
+            return
 
 
 def _call(reader: Reader, origins: Origins, rows: list[Row], at: Location) -> dict[str, Any]:

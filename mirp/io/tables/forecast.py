@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from ...problem.errors import Location
+from .cells import month_as_date
 from .layout import FLOWS, FORECAST
 from .origins import Origins
 from .reading import Reader, Row, heading
@@ -23,8 +24,12 @@ class _Step:
     row: Row
     since: float
     rate: float
-    until: float | None
-    """Where a quantity's period ends. A rate holds until the next date."""
+    period: float
+
+    @property
+    def until(self) -> float | None:
+        """Where a quantity's period ends. A rate holds until the next date."""
+        return self.since + self.period if "quantity" in self.row.values else None
 
 
 def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
@@ -35,6 +40,7 @@ def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
             if word and _FIGURE_WORDS.get(word) not in row.values:
                 reader.complain(row.cell("figures"), "is for dates across the top; clear it")
             if "date" in row.values:
+                row.values["date"] = month_as_date(row.values["date"])
                 yield row
             elif "date" in row.places:
                 reader.complain(row.cell("date"), "is empty, and is required; fill it in")
@@ -51,7 +57,7 @@ def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
         else:
             name = _FIGURE_WORDS[word]
             for (date, date_place), (figure, place) in row.across:
-                values = row.values | {"date": date} | ({} if figure is None else {name: figure})
+                values = row.values | {"date": month_as_date(date)} | ({} if figure is None else {name: figure})
                 units = row.units | {name: row.units.get("figures", "")}
                 yield Row(row.grid, place, values, row.places | {"date": date_place, name: place}, units)
 
@@ -130,7 +136,7 @@ class Forecasts:
             return []
         if row.values[name] < 0:
             reader.complain(row.cell(name), f"must be at least 0, not {row.values[name]:g}")
-        return [_Step(row, since, row.values[name] / length, since + length if name == "quantity" else None)]
+        return [_Step(row, since, row.values[name] / length, length)]
 
     def _check_periods(self, steps: list[_Step]) -> None:
         show = self.reader.show_time
@@ -139,6 +145,9 @@ class Forecasts:
                 message = f"its period ends at {show(step.until)}, but the next begins at {show(following.since)}"
                 self.reader.complain(step.row.place, f"{message}; give each period a figure, even 0, or correct per")
                 return
+        if len(steps) > 1 and all(step.since == n and step.period > 1 for n, step in enumerate(steps)):
+            message = f"0, 1 and so on are read as times in {self.reader.time_unit or 'the unit of time'}"
+            self.reader.warn(steps[0].row.grid, f"{message}. If they number the periods, type each one's date.")
         for last in steps[-1:]:
             if last.until is not None and last.until < self.horizon and not math.isclose(last.until, self.horizon):
                 message = f"the forecast ends at {show(last.until)}, so its last rate runs on to the horizon"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from datetime import datetime, time, timedelta
@@ -26,6 +27,12 @@ _HABITS: dict[str, dict[str, Any]] = {
     "decimal_mark": {"point": ".", ".": ".", "comma": ",", ",": ","},
     "date_order": {"day_first": True, "month_first": False},
 }
+_OTHER_NAMES = {
+    "outages": "dry_?dock|docking|off_?hire|maintenance",
+    "committed": "commitment|fixture|fixed_call",
+    "closures": "closed|holiday",
+    "orders": "laycan|nomination",
+}
 _DAY = timedelta(days=1)
 
 
@@ -36,10 +43,11 @@ def table_name(title: str) -> str | None:
         return name
     if name in ("guide", "examples") or is_note(name):
         return None
-    if (close := nearest_name(name, TABLES)) and abs(len(close) - len(name)) <= 2:
+    meant = [table for table, others in _OTHER_NAMES.items() if re.search(others, name)]
+    if not meant and (close := nearest_name(name, TABLES)) and abs(len(close) - len(name)) <= 2:
         raise InputError(f"{unknown('table', title, TABLES)} (To have it ignored, begin its name with #.)")
     words = {word.removesuffix("s") for word in name.split("_")}
-    if meant := [table for table in TABLES if table.removesuffix("s") in words]:
+    if meant := meant or [table for table in TABLES if table.removesuffix("s") in words]:
         message = f"{title!r} is not read. Name it {' or '.join(meant)} if it is that table, or begin its name with #."
         warnings.warn(message, InputWarning, stacklevel=2)
     return None
@@ -161,7 +169,7 @@ class InstanceTables:
         # A row that could not be read would be reported again, as missing.
         if not self.reader.problems:
             forecasts.fill(self.data["ports"])
-        self.read_list("orders", lambda row, _: row.values)
+        self.read_list("orders", self.order)
         self.read_list("windows", self.window)
         self.read_list("closures", self.span)
         for row in self.rows("demand"):
@@ -204,11 +212,17 @@ class InstanceTables:
         first = (opens - (start - datetime.combine(start, time()))) % _DAY
         return [first / unit, (first + (closes - opens if closes >= opens else closes + _DAY - opens)) / unit]
 
+    def order(self, row: Row, _: dict[str, Any]) -> dict[str, Any]:
+        self.warn_of_no_day(row, row.values["earliest"], row.values["latest"])
+        return row.values
+
     def span(self, row: Row, _: dict[str, Any]) -> list[float]:
-        since, until, calendar = row.values["from"], row.values["to"], self.reader.calendar
-        if since == until and (date := as_date(calendar, since)) and date.time() == time():
+        self.warn_of_no_day(row, row.values["from"], row.values["to"])
+        return [row.values["from"], row.values["to"]]
+
+    def warn_of_no_day(self, row: Row, since: float, until: float) -> None:
+        if since == until and (date := as_date(self.reader.calendar, since)) and date.time() == time():
             self.reader.warn(row.place, "ends as it begins, at 00:00. For the whole day, end it on the day after.")
-        return [since, until]
 
     def read_ship_details(self) -> None:
         self.read_list("compartments", _compartment)

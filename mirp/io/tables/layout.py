@@ -71,7 +71,7 @@ def _key(kind: str) -> dict[str, Column]:
 def _span(what: str) -> dict[str, Column]:
     return {
         "from": Column(TIME, f"When the {what} begins.", True),
-        "to": Column(TIME, "When it ends. A date alone means 00:00, so give the day after the last.", True),
+        "to": Column(TIME, "When it ends. A date alone means 00:00, so add 24:00 to include that day.", True),
     }
 
 
@@ -124,7 +124,8 @@ TABLES = {
         dates_across=True,
     ),
     "orders": Table(
-        "Quantities due within a laycan, of products that have no silo at the port. A date alone means 00:00.",
+        "Quantities due within a laycan, of products that have no silo at the port. "
+        "A date alone means 00:00, so add 24:00 to include the latest day.",
         _key(PORT) | _of(Order),
     ),
     "ships": Table("The fleet.", _of(Ship, but=("compartments", "barred_ports", "outages", "committed"))),
@@ -141,7 +142,7 @@ TABLES = {
         "Calls that are already fixed, with which a ship's route begins. A row for each transfer, or one for a call "
         "whose cargo is free to plan. Rows may be copied from a schedule.",
         _key(SHIP)
-        | {"call": Column(NUMBER, "Its place among the ship's calls. Default: the order of the rows.")}
+        | {"call": Column(NUMBER, "Its place among the ship's calls, from 1. Default: the order of the rows.")}
         | _of(CommittedCall, but=("transfers",))
         | {
             name: replace(

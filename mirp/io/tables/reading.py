@@ -17,13 +17,13 @@ from . import cells, layout
 from .cells import Habits
 from .grids import Grid, is_blank
 from .layout import Table
-from .times import as_date, stands_for
-from .units import bracketed, scale_in, time_in
+from .times import as_date, lost_date, stands_for
+from .units import bracketed, other_measure, scale_in, time_in
 
-_NOTES = re.compile(r"#|(note|comment|remark|description|memo)s?($|_)")
+_NOTES = re.compile(r"#|(note|comment|remark|description|memo|reason)s?($|_)")
 _ALIASES = {
-    "from": ("origin", "date"),
-    "to": ("destination",),
+    "from": ("origin", "date", "earliest"),
+    "to": ("destination", "latest"),
     "start": ("from", "date"),
     "end": ("to",),
     "until": ("to",),
@@ -151,6 +151,9 @@ class Reader:
             )
             self.complain(place, f"holds {cause}; add that, or give a number")
             return 0.0
+        if self.calendar and (meant := lost_date(self.calendar, value)):
+            message = f"{value:.12g} is read as so many {self.time_unit} from the start"
+            self.warn(place, f"{message}. If it is the date {meant:%Y-%m-%d}, format the cell as a date, or type that.")
         return float(value)
 
     def check_unit(self, unit: str, place: str, own_period: bool = False) -> None:
@@ -207,6 +210,8 @@ class Reader:
                 f"{grid.name}, row {number}",
                 f"the header lacks {', '.join(missing)}; add {'it' if len(missing) == 1 else 'them'}",
             )
+        if "arrival" in map(heading, header) and "arrival" in table.ignored and "start" not in columns.values():
+            self.warn(grid.name, "the column arrival is not read. To fix when a call begins, name it start.")
         return columns
 
     def rows(self, grid: Grid | None, table: Table, raw_rows: list[Row], strict: bool = True) -> Iterator[Row]:
@@ -215,8 +220,11 @@ class Reader:
             return
         habits = self.habits_in(figures(table, raw_rows))
         for name, unit in dict.fromkeys(pair for raw in raw_rows for pair in raw.units.items() if pair[1]):
-            if table.readable[name].kind in _FIGURES:
-                self.check_unit(unit, f"{grid.name}, column {name}", "per" in table.columns and name != "date")
+            place, own = f"{grid.name}, column {name}", self.units.get("quantity")
+            if table.readable[name].kind in _FIGURES or name == "figures":
+                self.check_unit(unit, place, "per" in table.columns and name != "date")
+                if other_measure(unit, own) and not name.endswith("dwt"):
+                    self.warn(place, f"the heading says {unit}, but figures are read as {own}. Convert them.")
         for raw in raw_rows:
             row, before = Row(raw.grid, raw.place, {}, raw.places, raw.units), len(self.problems)
             for name, column in table.readable.items():

@@ -12,7 +12,8 @@ from .layout import TIMES, Table, exact_column
 
 # Spreadsheets have no dates outside these, or disagree about them.
 _FIRST_DATE, _LAST_DATE = datetime(1904, 1, 2), datetime(9999, 1, 1)
-_SECOND = timedelta(seconds=1)
+_SECOND, _YEAR = timedelta(seconds=1), timedelta(days=366)
+_SERIAL_ZERO = datetime(1899, 12, 30)
 
 
 def as_date(calendar: Calendar | None, time: float) -> datetime | None:
@@ -27,6 +28,18 @@ def stands_for(calendar: Calendar, date: datetime, exact: float) -> bool:
     """Whether `date` is still as it was written, perhaps by a spreadsheet that dropped its seconds."""
     written = as_date(calendar, exact)
     return written is not None and (abs(written - date) < _SECOND or written.replace(second=0, microsecond=0) == date)
+
+
+def lost_date(calendar: Calendar, number: float) -> datetime | None:
+    """The date near the plan that 46449 or 20270303 may have been, if as a time the number is years away."""
+    if number < 2 * _YEAR / calendar.unit:
+        return None
+    try:
+        compact = number > 1e7
+        date = datetime.strptime(f"{number:.0f}", "%Y%m%d") if compact else _SERIAL_ZERO + timedelta(days=number)
+    except (ValueError, OverflowError):
+        return None
+    return date if -_YEAR < date - calendar.start < 2 * _YEAR else None
 
 
 def dated(table: Table, record: dict[str, Any], calendar: Calendar | None) -> dict[str, Any]:

@@ -15,6 +15,13 @@ _MONTHS = {"month": 1, "months": 1, "quarter": 3, "quarters": 3, "year": 12, "ye
 _SHORT = {"wk": "week", "mo": "month", "mth": "month", "daily": "day", "weekly": "week", "monthly": "month"}
 _SHORT |= {"hourly": "h", "tph": "h", "tpd": "day"}
 _SCALE = re.compile(r"\b(k|kt|k(usd|eur)|m(usd|eur)|000s?|1000s?|thousands?|millions?)\b|%")
+_MEASURES = {
+    **dict.fromkeys(("t", "mt", "ton", "tons", "tonne", "tonnes"), "t"),
+    **dict.fromkeys(("bbl", "bbls", "barrels"), "bbl"),
+    **dict.fromkeys(("m3", "m³", "cbm", "kl"), "m3"),
+    **dict.fromkeys(("l", "litres", "liters"), "l"),
+    "kg": "kg",
+}
 _COUNTED = re.compile(r"(?:per )?([1-9]\d{0,5})? ?([^\W\d]*)")
 
 
@@ -69,3 +76,9 @@ def scale_in(unit: str, declared: str) -> str | None:
     """A multiple such as `kt` or `000`, unless the instance's own units have it too."""
     match = _SCALE.search(unit)
     return match[0] if match and match[0] not in re.findall(r"\w+|%", folded(declared)) else None
+
+
+def other_measure(unit: str, declared: str | None) -> bool:
+    """Whether `bbl/day` measures cargo otherwise than the instance's unit of quantity does."""
+    own = _MEASURES.get(folded(declared or ""))
+    return bool(own) and any(_MEASURES.get(word, own) != own for word in re.findall(r"\w+", unit))
