@@ -123,7 +123,7 @@ class Operations:
             silo["loss_cost"] = self.dice.choice(LOSS_COSTS)
 
     def _add_berths(self, ports: list[Fields], routes: list[Fields]) -> None:
-        changes = defaultdict(list)
+        changes: dict[str, list[tuple[float, int]]] = defaultdict(list)
         for call in (call for route in routes for call in route["calls"]):
             changes[call["port"]] += [(call["start"], 1), (call["end"], -1)]
         for port in self._some(ports, "berths"):

@@ -78,7 +78,8 @@ def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]
     heapq.heapify(queue)
     while queue:
         clock, number, turn = heapq.heappop(queue)
-        rota, calls = rotas[number], []
+        rota = rotas[number]
+        calls: list[Fields] = []
         ship, voyage = rota.ship, rota.voyages[turn % len(rota.voyages)]
         position = by_name[routes[number][-1]["port"] if turn else ship["start_port"]]
         departure, loadings = clock, voyage.loadings()

@@ -13,7 +13,7 @@ from ..verifier.verdict import OrderOutcome, Verdict, VerifiedCall, differs, exc
 
 
 def calls_by_ship(verdict: Verdict) -> dict[str, list[VerifiedCall]]:
-    calls = defaultdict(list)
+    calls: dict[str, list[VerifiedCall]] = defaultdict(list)
     for voyage in verdict.voyages:
         calls[voyage.ship] += voyage.stops
     return calls

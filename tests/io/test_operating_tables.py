@@ -117,6 +117,14 @@ def test_a_schedule_serves_as_committed_calls(tmp_path):
     assert mirp.read(tmp_path) == coast(V1={"committed": calls}, **DATED)
 
 
+def test_a_file_with_semicolons_shares_no_decimal_mark_with_files_with_commas(tmp_path):
+    orders = "port;product;quantity;earliest;latest\nD2;B;1.500;0;"
+    with pytest.raises(mirp.InputError, match=r"could mean 1\.5 or 1500"):
+        with_tables(tmp_path, coast(V1={"speed": 10.5}), orders=orders + "9")
+    found = with_tables(tmp_path, coast(V1={"speed": 10.125}), orders=orders + "9,5")
+    assert (found.port("D2").orders[0].quantity, found.ships[0].speed) == (1500, 10.125)
+
+
 SILOS = "port,product,initial,capacity,consumption\nD1,A,5,9,1\n"
 ORDERS = "port,product,quantity,earliest,latest\n"
 

@@ -10,7 +10,10 @@ import pytest
 from builders import coast, plan, shuttle, silo
 
 import mirp
+from mirp.study.design import entrants, variants
 from mirp.study.statistics import compare_methods, holm, summarise
+from mirp.study.store import Store
+from mirp.study.tasks import Task, perform
 
 CASES = ["stockout-105", "stockout-109"]
 
@@ -105,8 +108,9 @@ def test_a_fleet_study_carries_the_operating_costs(tmp_path):
     instance = coast(
         L={"loading_cost": 0.5, "berth_cost": {"V1": 7}}, D2={"silos": [silo(safety_stock=200, safety_cost=2)]}
     )
-    methods = {"sister": lambda _: plan(**{"V1 (2)": shuttle()})}
-    mirp.compare([instance], methods, runs=1, ships=[3], jobs=1, output=tmp_path)
+    [varied], _ = variants([instance], [3], None)
+    [entrant] = entrants([lambda _: plan(**{"V1 (2)": shuttle()})])
+    Store(tmp_path).add(perform(Task("key", varied, entrant, 0, None, None)))
     [row] = table(tmp_path)
     assert [float(row[f"{part}_cost"]) for part in ("loading", "calls", "safety")] == pytest.approx([150, 21, 400])
 

@@ -65,11 +65,10 @@ class InstanceTables:
         }
         self.raw[FORECAST] = list(by_date(self.reader, self.raw[FORECAST]))
         self.reader.stop_if_wrong()
-        numbers = [value for name, rows in self.raw.items() for value in figures(TABLES[name], rows)]
-        matrix = (
-            [cell for _, line in grids["distances"].rows[1:50] for cell in line[1:]] if "distances" in grids else []
-        )
-        self.reader.usual = Habits.seen_in(numbers + matrix)
+        numbers = [(grids[name], list(figures(TABLES[name], rows))) for name, rows in self.raw.items() if rows]
+        if matrix := grids.get("distances"):
+            numbers.append((matrix, [cell for _, line in matrix.rows[1:50] for cell in line[1:]]))
+        self.reader.learn_habits(numbers)
 
     def rows(self, table: str) -> Iterator[Row]:
         return self.reader.rows(self.grids.get(table), TABLES[table], self.raw[table])
@@ -127,7 +126,7 @@ class InstanceTables:
                 owner[at[-1]] = reader.value(
                     SETTINGS[name].kind,
                     raw,
-                    reader.habits_in([given.get(key, [None])[0] for key in ("horizon", "calendar_start")]),
+                    reader.habits_in(grid, [given.get(key, [None])[0] for key in ("horizon", "calendar_start")]),
                     grid,
                 )
             except ValueError as error:

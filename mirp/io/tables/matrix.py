@@ -52,7 +52,7 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
         for c, raw in enumerate(line)
         if c != side and c not in notes and not is_blank(raw)
     ]
-    habits, given = reader.habits_in((raw for _, _, raw in filled)), {}
+    habits, given = reader.habits_in(grid, (raw for _, _, raw in filled)), {}
     for n, c, raw in filled:
         try:
             if c not in columns:

@@ -68,7 +68,8 @@ class Reader:
 
     def __init__(self) -> None:
         self.problems: list[Problem] = []
-        self.declared, self.usual = Habits(), Habits()
+        self.declared = Habits()
+        self._usual: dict[bool, Habits] = {}
         self.calendar: Calendar | None = None
         self.units: dict[str, str] = {}
         self._warned: set[str] = set()
@@ -114,8 +115,16 @@ class Reader:
             raise ValueError(unknown(kind, text, exact))
         return matches[0] if matches else text
 
-    def habits_in(self, values: Iterable[Any]) -> Habits:
-        return self.declared.otherwise(Habits.seen_in(values)).otherwise(self.usual)
+    def learn_habits(self, tables: list[tuple[Grid, list[Any]]]) -> None:
+        """A file with semicolons among files with commas was saved elsewhere, so they share no decimal mark."""
+        day_first = Habits.seen_in(value for _, values in tables for value in values).day_first
+        for commas in (True, False):
+            alike = (value for grid, values in tables if grid.comma_separated == commas for value in values)
+            self._usual[commas] = Habits(Habits.seen_in(alike).decimal_mark, day_first)
+
+    def habits_in(self, grid: Grid, values: Iterable[Any]) -> Habits:
+        usual = self._usual.get(grid.comma_separated, Habits())
+        return self.declared.otherwise(Habits.seen_in(values)).otherwise(usual)
 
     def value(self, kind: str, raw: Any, habits: Habits, grid: Grid, strict: bool = True) -> Any:
         if grid.comma_separated and habits.decimal_mark is None and "," not in str(raw):
@@ -218,7 +227,7 @@ class Reader:
         """The rows that can be read, with typed values. Dates have become times."""
         if grid is None:
             return
-        habits = self.habits_in(figures(table, raw_rows))
+        habits = self.habits_in(grid, figures(table, raw_rows))
         for name, unit in dict.fromkeys(pair for raw in raw_rows for pair in raw.units.items() if pair[1]):
             place, own = f"{grid.name}, column {name}", self.units.get("quantity")
             if table.readable[name].kind in _FIGURES or name == "figures":
