@@ -105,6 +105,8 @@ def stock(subject: Subject, port: str | None = None, product: str | None = None,
     """One silo against its limits: the worst of those at `port` and with `product`, where these are given."""
     instance, verdict, ax = _begin(subject, ax, timed=True)
     silos = views.silos_worst_first(instance, verdict)
+    if not silos:
+        raise InputError("the instance has no silos, so there is no stock to draw")
     chosen = [(silo, line) for silo, line in silos if port in (None, line.port) and product in (None, line.product)]
     if not chosen:
         raise InputError(unknown("silo", f"{port} {product}", (f"{line.port} {line.product}" for _, line in silos)))

@@ -118,6 +118,13 @@ def test_the_charts_show_closures_loadings_and_rates():
     plt.close(figure)
 
 
+def test_orders_alone_leave_no_stock_to_draw():
+    instance = coast(D1={"silos": [], "orders": ORDERS}, D2={"silos": [], "orders": ORDERS})
+    with pytest.raises(mirp.InputError, match="has no silos"):
+        mirp.plots.stock((instance, plan()))
+    plt.close()
+
+
 def test_a_schedule_has_remarks_and_orders_and_reads_back(tmp_path):
     for name in ("plan.csv", "plan.xlsx"):
         mirp.write(PLAN, tmp_path / name, WEEK)
