@@ -22,6 +22,7 @@ LESSONS = {
     "06_own_heuristic": "shuttle | 2 | 100%",
     "07_own_constraint": "6,230.01",
     "08_replanning": "repairing",
+    "09_rolling_year": "By 2028-01-03, the year has cost",
 }
 
 
