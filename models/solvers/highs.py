@@ -36,6 +36,8 @@ PROOF_OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 1,
 }
+# In HiGHS 1.16 the presolve rule "enumeration", number 16, can call a feasible model infeasible.
+SAFE_PRESOLVE = {"presolve_rule_off": 1 << 16}
 _Status = highspy.HighsModelStatus
 
 
@@ -74,7 +76,7 @@ def solve_program(program: Program, run: Run, start: list[float] | None = None) 
     if not program.costs:
         feasible = all(least <= 0 <= most for least, most in zip(program.floors, program.ceilings, strict=True))
         return Solution(program.offset, program.offset, True) if feasible else Solution(proven=True), none
-    options = PROOF_OPTIONS if start is not None or len(integers) <= SMALL_MODEL else {}
+    options = SAFE_PRESOLVE | (PROOF_OPTIONS if start is not None or len(integers) <= SMALL_MODEL else {})
     highs = quiet_highs(
         threads=run.threads, random_seed=run.seed % 2**31, mip_rel_gap=RELATIVE_GAP, time_limit=run.remaining, **options
     )

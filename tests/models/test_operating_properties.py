@@ -66,3 +66,8 @@ def model_admits_a_random_plan(seed):
 @pytest.mark.parametrize("holds, seeds, least", [(formulations_agree, 50, 15), (model_admits_a_random_plan, 30, 15)])
 def test_random_operations(holds, seeds, least):
     assert sum(holds(seed) for seed in range(seeds)) >= least
+
+
+def test_presolve_does_not_call_a_feasible_model_infeasible():
+    """With all its presolve rules, HiGHS 1.16 does so to the plain model of this committed plan."""
+    assert model_admits_a_random_plan(1238)
