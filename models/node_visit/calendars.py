@@ -7,7 +7,7 @@ import pyomo.environ as pyo
 from mirp.analysis.facts import outages_of
 
 from ..solvers.notation import Model, Sum
-from .network import Network, Stop
+from .network import Network, Stop, may_queue
 
 
 def closures(model: Model, net: Network) -> None:
@@ -35,7 +35,9 @@ def berth_counts(model: Model, net: Network) -> None:
 
     end[i,m] ≤ start[i,n] + M (alongside[i,m,n] + 1 - used[i,n])  for m < n;   Σ_m alongside[i,m,n] ≤ B - 1
     """
-    berths = {port.name: port.berths for port in net.instance.ports if port.berths and port.is_concurrent}
+    berths = {
+        port.name: port.berths for port in net.instance.ports if port.is_concurrent and may_queue(net.instance, port)
+    }
     crowded = [(i, n) for i, n in net.nodes if i in berths and n > berths[i]]
     model.alongside = pyo.Var([(i, m, n) for i, n in crowded for m in range(1, n)], domain=pyo.Binary)
     model.berth_counts = pyo.ConstraintList()

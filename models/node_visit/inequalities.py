@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from ..solvers.notation import Model, Sum, require
 from .loadings import topping_up
 from .network import Network, Stop
-from .tightening import largest_drop, least_calls_at, soonest_arrival
+from .tightening import SLACK, largest_drop, least_calls_at, soonest_arrival
 
 
 def least_calls(model: Model, net: Network) -> None:
@@ -62,21 +62,40 @@ def drop_covers(model: Model, net: Network) -> None:
                 model.drop_covers.add(model.quantity[v, i, m, k] <= largest_drop(net, port, k, v) * serves[v, i, m, k])
         if need > 0:
             require(model.drop_covers, lost + sum(most * serves[v, i, m, k] for v, m, most in brought) >= need)
+    _order_drops(model, net)
+
+
+def _order_drops(model: Model, net: Network) -> None:
+    """A ship brings no more to a call than the largest order that it can still be in time for.
+
+    quantity[v,i,m,k] ≤ largest order open at or after soonest[v,i,m] · visits[v,i,m]
+    """
+    for v, i, m, k in model.DEALS if net.orders else ():
+        if orders := net.instance.port(i).orders_by_product.get(k):
+            most = max((order.quantity for order in orders if order.latest >= net.soonest[v, i, m] - SLACK), default=0)
+            if most < net.instance.ship(v).capacity:
+                model.drop_covers.add(model.quantity[v, i, m, k] <= most * model.visits[v, i, m])
 
 
 def voyage_lengths(model: Model, net: Network) -> None:
     """Each voyage has at most K - 1 legs between discharge calls, and with K = 2 no call has one on both sides.
 
-    Σ sails[v, discharge to discharge] ≤ (K - 1) · voyages[v]
+    Σ sails[v, discharge to discharge] ≤ (K - 1) · voyages[v],  and the same for the legs between its L loadings
     """
-    limit, model.voyage_lengths = net.instance.rules.max_calls_per_voyage, pyo.ConstraintList()
-    onward = {arc for arc in net.arcs if not net.is_loading(arc[1]) and not net.is_loading(arc[3])}
-    if limit is None:
-        return
+    rules, model.voyage_lengths = net.instance.rules, pyo.ConstraintList()
+    if rules.max_calls_per_voyage is not None:
+        _calls_in_a_row(model, net, rules.max_calls_per_voyage, loading=False)
+    if net.several_loadings:
+        _calls_in_a_row(model, net, rules.max_loads_per_voyage, loading=True)
+
+
+def _calls_in_a_row(model: Model, net: Network, limit: int, loading: bool) -> None:
+    onward = {arc for arc in net.arcs if net.is_loading(arc[1]) == net.is_loading(arc[3]) == loading}
     for ship in net.instance.ships:
-        if legs := [model.sails[arc] for arc in net.arcs if arc in onward and arc[0] == ship.name]:
-            voyages = sum(model.calls[ship.name, i] for i in net.limits if net.is_loading(i)) + int(ship.starts_laden)
-            voyages -= topping_up(model, net, (arc for arc in net.arcs if arc[0] == ship.name))
+        own = [arc for arc in net.arcs if arc[0] == ship.name]
+        if legs := [model.sails[arc] for arc in own if arc in onward]:
+            loadings = sum(model.calls[ship.name, i] for i in net.limits if net.is_loading(i))
+            voyages = loadings + int(ship.starts_laden and not loading) - topping_up(model, net, own)
             model.voyage_lengths.add(sum(legs) <= (limit - 1) * voyages)
     for stop in net.stops if limit == 2 else ():
         if legs := [model.sails[arc] for arc in net.into[stop] + net.out_of[stop] if arc in onward]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -46,13 +47,19 @@ def held_stays(instance: Instance) -> dict[str, float]:
     return stays
 
 
+def may_queue(instance: Instance, port: Port) -> bool:
+    """Whether a ship may have to wait for a berth. Among several berths, it takes more ships than that."""
+    return not port.is_concurrent or sum(admits(port, ship) for ship in instance.ships) > (port.berths or math.inf)
+
+
 def unhindered_ports(instance: Instance) -> list[str]:
     """Nothing at such a port depends on the order in which different ships call, and no ship lingers there."""
     held = held_stays(instance)
     return [
         port.name
         for port in instance.ports
-        if not (port.berth_limit or port.silos or port.orders or port.windows or port.closures or port.name in held)
+        if not (port.silos or port.orders or port.windows or port.closures or port.name in held)
+        and not may_queue(instance, port)
     ]
 
 

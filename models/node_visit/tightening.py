@@ -10,13 +10,16 @@ import networkx as nx
 
 from mirp.analysis.facts import admits, capacity_for, done_by, handling_pace, next_opening
 from mirp.analysis.needs import DrainingSilo
-from mirp.problem import Port
+from mirp.problem import Port, Ship
 
 from .network import Arc, Network, Span, Stop
 
 SLACK = 1e-6
 NARROWING_PASSES = 3
-Rounds = Mapping[tuple[str, str], float]
+# As a share and as a time, well above what the verifier forgives in committed figures.
+COMMITTED_SLACK = 1e-3
+Times = Mapping[tuple[str, str], float]
+"""By ship and port."""
 
 
 def largest_drop(net: Network, port: Port, product: str, ship: str | None = None) -> float:
@@ -41,11 +44,16 @@ def least_calls_at(net: Network, port: Port) -> int:
     largest_ship = max((ship.capacity for ship in net.instance.ships if admits(port, ship)), default=0.0)
     shares = [(silo.need(net.horizon), drop) for silo, drop in _hard_silos(net, port)]
     shares.append((sum(need for need, _ in shares), largest_ship))
-    calls = [_drops(need, drop) for need, drop in shares]
+    return max([_drops(need, drop) for need, drop in shares] + [calls for calls, _ in _calls_due(net, port)])
+
+
+def _calls_due(net: Network, port: Port) -> Iterator[tuple[int, float]]:
+    """For each hard order, the calls that it and its product's earlier ones need, and when the last must start."""
     for product, orders in port.orders_by_product.items():
-        drop = largest_drop(net, port, product)
-        calls.append(sum(_drops(order.quantity, drop) for order in orders if order.loss_cost is None))
-    return max(calls)
+        calls, drop = 0, largest_drop(net, port, product)
+        for order in (order for order in orders if order.loss_cost is None):
+            calls += _drops(order.quantity, drop)
+            yield calls, order.latest
 
 
 def _drops(quantity: float, largest: float) -> int:
@@ -53,22 +61,26 @@ def _drops(quantity: float, largest: float) -> int:
 
 
 def narrow_windows(net: Network) -> None:
-    """Call m starts before the cargo of m - 1 calls would run out, and not before a ship can be there."""
+    """Call m starts before m - 1 calls would leave a hard silo or order short, and not before a ship can be there."""
     for port in net.instance.ports:
+        due = list(_calls_due(net, port))
         for m in range(1, net.limits[port.name] + 1):
             deadlines = [silo.runs_out((m - 1) * drop) for silo, drop in _hard_silos(net, port)]
+            deadlines += [latest for calls, latest in due if calls >= m]
             net.starts[port.name, m] = Span(0.0, min([net.horizon, *deadlines]))
     rounds = {(v, i): time for v in {stop[0] for stop in net.stops} for i, time in _shortest_rounds(net, v)}
+    bound_ships = (ship for ship in net.instance.ships if ship.committed)
+    held = {(ship.name, i): time for ship in bound_ships for i, time in _first_calls(net, ship)}
     # A later call at a port is no sooner than an earlier one, which may in turn delay others.
     for _ in range(NARROWING_PASSES):
-        _find_soonest(net, rounds)
+        _find_soonest(net, rounds, held)
         for i, m in net.nodes:
             soonest = min((net.soonest[v, i, m] for v in net.callers[i, m]), default=math.inf)
             earliest = max(soonest, _mth_arrival(net, rounds, i, m), net.starts[i, m - 1].earliest if m > 1 else 0.0)
             net.starts[i, m] = Span(min(earliest, net.starts[i, m].latest), net.starts[i, m].latest)
 
 
-def _mth_arrival(net: Network, rounds: Rounds, i: str, m: int) -> float:
+def _mth_arrival(net: Network, rounds: Times, i: str, m: int) -> float:
     """When call m would start if every ship came as soon and as often as it can."""
     arrivals = []
     for v in net.callers[i, m]:
@@ -84,7 +96,7 @@ def shortest_stay(net: Network, stop: Stop) -> float:
     return ship.capacity * min(handling_pace(port, ship, product) for product in port.products)
 
 
-def _find_soonest(net: Network, rounds: Rounds) -> None:
+def _find_soonest(net: Network, rounds: Times, held: Times) -> None:
     """Dijkstra's algorithm. A ship's m-th own call at a private port comes after its call m - 1 and a voyage."""
     queue = [(_first_ready(net, stop), stop, False) for stop in net.first_legs]
     heapq.heapify(queue)
@@ -94,7 +106,7 @@ def _find_soonest(net: Network, rounds: Rounds) -> None:
         v, i, m = stop
         if stop in found or (i in net.private and m > 1 and not in_turn):
             continue
-        start = next_opening(net.instance.port(i), max(ready, net.starts[i, m].earliest))
+        start = next_opening(net.instance.port(i), max(ready, net.starts[i, m].earliest, held.get((v, i), 0.0)))
         last = net.instance.ship(v).end_time
         if start > min(net.starts[i, m].latest, math.inf if last is None else last) + SLACK:
             continue
@@ -107,18 +119,37 @@ def _find_soonest(net: Network, rounds: Rounds) -> None:
         net.soonest[stop] = found.get(stop, math.inf)
 
 
+def _first_calls(net: Network, ship: Ship) -> Iterator[tuple[str, float]]:
+    """The soonest that a ship can call at each port, given that it makes its committed calls before any other."""
+    lanes, here, clock = _sea_lanes(net, ship.name), None, ship.start_time
+    committed: dict[str, float] = {}
+    for call in ship.committed:
+        port = net.instance.port(call.port)
+        passage = lanes[here][call.port]["passage"] if lanes.has_edge(here, call.port) else 0.0
+        start = max(clock + passage, call.start or 0.0)
+        committed.setdefault(call.port, start)
+        pumping = sum(moved.quantity * handling_pace(port, ship, moved.product) for moved in call.transfers or ())
+        here, clock = call.port, max(start + pumping, call.end or 0.0)
+    onward = nx.single_source_dijkstra_path_length(lanes, here, weight="passage") if here in lanes else {}
+    for i, time in ({i: clock + passage for i, passage in onward.items()} | committed).items():
+        yield i, time - COMMITTED_SLACK * (time + 1)
+
+
 def _first_ready(net: Network, stop: Stop) -> float:
     ship = net.instance.ship(stop[0])
     return done_by(ship, ship.start_time, net.first_ready(stop) - ship.start_time)
 
 
 def _sea_lanes(net: Network, v: str) -> nx.DiGraph:
-    """The ports that a ship may sail between. A lane's `weight` is the least time from one start to the next."""
+    """The ports that a ship may sail between. A lane's `weight` is the least time from one start to the next.
+
+    Its `passage` is the time from leaving to being ready.
+    """
     lanes = nx.DiGraph()
     lanes.add_nodes_from(i for ship, i, _ in net.stops if ship == v)
     one_of_each = {(arc[1], arc[3]): arc for arc in net.arcs if arc[0] == v}
     for (i, j), arc in one_of_each.items():
-        lanes.add_edge(i, j, weight=shortest_stay(net, arc[:3]) + net.passage(arc))
+        lanes.add_edge(i, j, weight=shortest_stay(net, arc[:3]) + net.passage(arc), passage=net.passage(arc))
     return lanes
 
 

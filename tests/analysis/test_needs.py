@@ -36,3 +36,25 @@ def test_it_forgives_what_the_verifier_does(share, valid):
     deep = silo(minimum=1e6, initial=1e6 + 500, capacity=1e6 + 1000)
     deep["initial"] -= share * DrainingSilo.of(mirp.Silo(**deep)).forgiven
     assert mirp.verify(coast(D2={"silos": [deep]}), plan()).valid == valid
+
+
+def test_a_silo_in_steps():
+    # 100 flows by 20, nothing until 60, and 80 more by 100.
+    draining = DrainingSilo.of(mirp.Silo(**silo(initial=100, consumption=[[0, 5], [20, 0], [60, 2]])))
+    assert (draining.drawn(10, 70), draining.need(100), draining.need_after(90, 100)) == (50 + 20, 80, 20)
+    assert (draining.runs_out(), draining.runs_out(moved=10)) == (60, 65)
+    assert draining.longest_to_draw(30, 100) == 40 + 30 / 2
+
+
+def test_a_silo_whose_demand_stops_may_last_for_ever():
+    draining = DrainingSilo.of(mirp.Silo(**silo(initial=90, consumption=[[0, 5], [20, 0]])))
+    assert (draining.runs_out(), draining.runs_out(moved=10)) == (18, math.inf)
+
+
+def test_outages_and_closures_delay_the_first_ship_past_an_order():
+    # V1 loads at 15 and is at D1 at 25, which is closed until 30. V2 is later still.
+    spans = (0, 29), (30, 40), (101, 110)
+    orders = [{"product": "A", "quantity": 70, "earliest": a, "latest": b, "loss_cost": 1} for a, b in spans]
+    ships = {"V1": {"start_port": "D1", "outages": [[2, 7]]}, "V2": {"start_time": 50}}
+    instance = coast(D1={"silos": [], "orders": orders, "closures": [[24, 30]]}, **ships)
+    assert [need.lost for need in needs_of(instance, Reach(instance).soonest) if need.order] == [70, 0, 70]
