@@ -114,7 +114,7 @@ def earliest_open(trade: Trade, calendar: int, time: float, duration: float) -> 
     while True:
         start = next_opening(trade, calendar, time)
         time = _past_closures(trade, calendar, start, duration, MOMENT)
-        if time == start or time > trade.horizon:
+        if not start < time <= trade.horizon:
             return time
 
 

@@ -128,17 +128,48 @@ def take_survey(plan: Schedule, draft: int, drain: float) -> None:
 
 @kernel
 def _mind_commitments(plan: Schedule, draft: int) -> None:
-    """A committed call asks for its transfers, or for no more than can be pumped between its times."""
-    for row in range(plan.voyages[draft].first, first_free(plan, draft)):
-        start, end = committed_times(plan, draft, row)
+    """A committed call asks for its transfers, or for no more than can be pumped before the next committed time."""
+    voyage = plan.voyages[draft]
+    clock = ready_time(plan, draft, voyage.first)
+    for row in range(voyage.first, first_free(plan, draft)):
+        port, (start, end) = plan.calls[row].port, committed_times(plan, draft, row)
+        clock = earliest_open(plan.trade, port, clock, 0.0) if start < 0 else start
+        hours, wanted = max(0.0, _deadline(plan, draft, row) - clock), NEGLIGIBLE * plan.cargo.shape[1]
         for product in range(plan.cargo.shape[1]):
-            ask, most = plan.asks[row, product], np.inf
-            pace = unit_terms(plan.trade, plan.voyages[draft].ship, plan.calls[row].port, product)[0]
+            wanted += _share_of_time(plan, draft, row, product)
+        for product in range(plan.cargo.shape[1]):
+            ask, pace = plan.asks[row, product], unit_terms(plan.trade, voyage.ship, port, product)[0]
             if is_firm(plan, draft, row):
                 ask.limit = ask.room = ask.wanted = committed_cargo(plan, draft, row, product)
-            elif start >= 0 and end >= 0 and pace > 0:
-                most = (end - start) / pace
-            ask.limit, ask.room, ask.wanted = min(ask.limit, most), min(ask.room, most), min(ask.wanted, most)
+            elif pace > 0 and hours < np.inf:
+                most = hours / pace * (_share_of_time(plan, draft, row, product) + NEGLIGIBLE) / wanted
+                ask.limit, ask.room, ask.wanted = min(ask.limit, most), min(ask.room, most), min(ask.wanted, most)
+        clock = max(clock + handling(plan, draft, row)[0], end)
+        clock += passage(plan, draft, row + 1)[0] if row + 1 < voyage.end else 0.0
+
+
+@inlined
+def _share_of_time(plan: Schedule, draft: int, row: int, product: int) -> float:
+    """Products share a call's time by what it moves of each so far or, at first, by the room for each."""
+    if handling(plan, draft, row)[0] > 0:
+        return abs(plan.cargo[row, product])
+    return min(plan.asks[row, product].limit, plan.trade.ships[plan.voyages[draft].ship].capacity)
+
+
+@kernel
+def _deadline(plan: Schedule, draft: int, row: int) -> float:
+    """When a call must end for the voyage to keep its next committed time."""
+    needed = 0.0
+    for later in range(row, first_free(plan, draft)):
+        start, end = committed_times(plan, draft, later)
+        if later > row:
+            needed += passage(plan, draft, later)[0]
+            if start >= 0:
+                return start - needed
+            needed += handling(plan, draft, later)[0]
+        if end >= 0:
+            return end - needed
+    return np.inf
 
 
 @kernel

@@ -58,7 +58,7 @@ def trade_of(instance: Instance) -> Trade:
     clashes = np.zeros((len(products), len(products)), np.bool_)
     for one, other in instance.incompatible:
         clashes[products[one], products[other]] = clashes[products[other], products[one]] = True
-    openings = [*map(_port_opening, instance.ports), *map(_ship_opening, instance.ships)]
+    calendars, spans = calendars_of([*map(_port_opening, instance.ports), *map(_ship_opening, instance.ships)])
     return Trade(
         float(instance.horizon or 0),
         instance.rules.max_calls_per_voyage or 2**31,
@@ -68,7 +68,7 @@ def trade_of(instance: Instance) -> Trade:
         bool(clashes.any()),
         bool(np.isinf(distance).any()),
         *(ports, ships, silos, holds, _terms(instance, ports, distance), goods),
-        *(distance, carries, clashes, aboard, pieces, orders, duties, *calendars_of(openings)),
+        *(distance, carries, clashes, aboard, pieces, orders, duties, calendars, spans),
     )
 
 

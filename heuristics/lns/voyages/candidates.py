@@ -10,7 +10,7 @@ from ...core.duties import duty_after
 from ...core.estimates import useful_at
 from ...core.routing import call_at, cheapest_place, has_room, insert_call, port_before
 from ...core.sailing import ballast_leg, laden_leg
-from ...core.schedule import Schedule, drops_of, is_laden
+from ...core.schedule import Schedule, drops_of
 from ...core.stocks import FORGIVEN_EXCESS
 from ...core.trade import NONE, Trade, can_carry
 from ...runtime.dice import below, uniform
@@ -63,7 +63,7 @@ def promising_voyage(search: Search, number: int, due: float, tried: int) -> int
             voyage, cost = plan.voyages[booking.voyage], TINY
             if booking.start < earliest:
                 break
-            fixed_load = trade.full_loads or is_laden(plan, booking.voyage)
+            fixed_load = trade.full_loads or voyage.duty != NONE
             free = LINGERING_SHARE * trade.ships[voyage.ship].capacity if fixed_load else voyage.free
             if booking.voyage == tried or free < TINY or not trade.terms[voyage.ship, silo.port].admitted:
                 continue
@@ -144,7 +144,7 @@ def promising_gap(search: Search, number: int, due: float) -> tuple[int, int, fl
                 onward = back if back[1] < np.inf else laden
                 latest = until - pumping - onward[0]
                 arrival = max(origin.end + there[0] + pumping + laden[0], min(due, latest), opens)
-                if has_outages(trade, ship):
+                if has_outages(trade, ship) and arrival < np.inf:
                     outward = pumping + laden[0]
                     arrival = outward + _clear_of_outages(
                         trade, ship, origin.end + there[0], arrival - outward, outward + pumping
@@ -167,7 +167,7 @@ def add_neighbours(search: Search, draft: int, port: int, time: float, free: flo
     """Fill `free` capacity with ports near `port` that need cargo at about `time`, while they are worth the detour."""
     plan, dice, ship = search.plan, search.dice, search.plan.voyages[draft].ship
     capacity, source = plan.trade.ships[ship].capacity, port_before(plan, draft, plan.voyages[draft].first_drop)
-    must = plan.trade.full_loads or is_laden(plan, draft) or drops_of(plan, draft) == 0
+    must = plan.trade.full_loads or plan.voyages[draft].duty != NONE or drops_of(plan, draft) == 0
     usual = (2 * _leg_or_guess(plan, ship, source, port)[1] + TINY) / max(capacity - free, TINY)
     while has_room(plan, draft) and (free > FULL_WITHIN * capacity or drops_of(plan, draft) == 0):
         best, least = (NONE, 0, 0.0), np.inf if must else usual * DEAREST_NEIGHBOUR * uniform(dice)
