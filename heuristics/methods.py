@@ -119,4 +119,5 @@ LNS = replace(
     _method("Searches the whole plan; near optimal, and scales to hundreds of ports", _lns, Parameters),
     takes_initial=True,
     default_time_limit=10,
+    takes_change_price=True,
 )

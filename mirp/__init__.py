@@ -37,6 +37,7 @@ from .problem import (
 from .problem.errors import InputError, InputWarning, UnsupportedError
 from .report import write_report
 from .solving import solve
+from .solving.changes import Change
 from .solving.result import Result, Status
 from .study import compare
 from .verifier import verify
@@ -47,6 +48,7 @@ __all__ = [
     "Advance",
     "Call",
     "Cargo",
+    "Change",
     "CommittedCall",
     "Compartment",
     "InputError",

@@ -55,5 +55,6 @@ def changes_by(plan: Schedule, voyage: int) -> int:
 def charge_change(plan: Schedule, draft: int) -> None:
     """A voyage that is kept whole is firm, or its silos would change its cargo."""
     voyage, changes = plan.voyages[draft], changes_by(plan, draft)
-    voyage.cost += changes * plan.change_price
+    voyage.steering = changes * plan.change_price
+    voyage.cost += voyage.steering
     voyage.flexible &= changes >= 0

@@ -84,6 +84,7 @@ def new_schedule(trade: Trade, layers: int = 1, at_least: int = 0, drops: int = 
         onward=float,
         free=float,
         washes=float,
+        steering=float,
         flexible=bool,
     )
     voyages["ship"] = voyages["next"] = voyages["previous"] = voyages["duty"] = NONE

@@ -141,12 +141,13 @@ def _give_committed(plan: Schedule, draft: int, product: int, first: int, end: i
 
 @kernel
 def is_balanced(plan: Schedule, voyage: int) -> bool:
-    """Whether it discharges all that it loads or starts with, which is no less than it is committed to."""
+    """Whether it discharges all that it loads or starts with, which is no less than the rules bind it to."""
     for product in range(plan.cargo.shape[1]):
         total, aboard = carried(plan, voyage, product), space_for(plan, voyage, product) * is_laden(plan, voyage)
         for call in range(plan.voyages[voyage].first, plan.voyages[voyage].first_drop):
             aboard -= plan.cargo[call, product]
-        if max(abs(total - aboard), least_carried(plan, voyage, product) - total) > CARGO_SLACK:
+        least = space_for(plan, voyage, product) if plan.trade.full_loads else least_carried(plan, voyage, product)
+        if max(abs(total - aboard), least - total) > CARGO_SLACK:
             return False
     return True
 

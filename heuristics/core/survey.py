@@ -46,17 +46,16 @@ def _sketch_from(plan: Schedule, draft: int, departure: float) -> bool:
     trade, voyage, row, spare = plan.trade, plan.voyages[draft], plan.voyages[draft].first, 0.0
     while row < voyage.end:
         call, ready, pumping = plan.calls[row], ready_time(plan, draft, row), handling(plan, draft, row)[0]
-        start, (begins, ends) = (
-            max(ready, departure) if row < voyage.first_drop else ready,
-            committed_times(plan, draft, row),
-        )
-        if begins >= 0 or ends >= 0:
-            start, spare = begins if begins >= 0 else max(0.0, min(start, ends - pumping)), 0.0
-        elif start <= trade.horizon:
+        start = max(ready, departure) if row < voyage.first_drop else ready
+        begins, ends = committed_times(plan, draft, row)
+        if begins < 0 and start <= trade.horizon:
             if trade.ports[call.port].orders:
                 start = _nearest_laycan(plan, draft, row, start, spare)
             start = earliest_open(trade, call.port, start, pumping)
             spare += start - ready
+        if row < first_free(plan, draft):
+            start = begins if begins >= 0 else max(ready, min(start, _deadline(plan, draft, row) - pumping))
+            spare *= begins < 0 and ends < 0
         if start <= trade.horizon + MOMENT and (row == voyage.first or call.port != plan.calls[row - 1].port):
             call.start, call.end = start, max(start + pumping, ends)
             row += 1
@@ -134,26 +133,18 @@ def _mind_commitments(plan: Schedule, draft: int) -> None:
     for row in range(voyage.first, first_free(plan, draft)):
         port, (start, end) = plan.calls[row].port, committed_times(plan, draft, row)
         clock = earliest_open(plan.trade, port, clock, 0.0) if start < 0 else start
-        hours, wanted = max(0.0, _deadline(plan, draft, row) - clock), NEGLIGIBLE * plan.cargo.shape[1]
-        for product in range(plan.cargo.shape[1]):
-            wanted += _share_of_time(plan, draft, row, product)
+        hours, pumping = max(0.0, _deadline(plan, draft, row) - clock), handling(plan, draft, row)[0]
         for product in range(plan.cargo.shape[1]):
             ask, pace = plan.asks[row, product], unit_terms(plan.trade, voyage.ship, port, product)[0]
             if is_firm(plan, draft, row):
                 ask.limit = ask.room = ask.wanted = committed_cargo(plan, draft, row, product)
-            elif pace > 0 and hours < np.inf:
-                most = hours / pace * (_share_of_time(plan, draft, row, product) + NEGLIGIBLE) / wanted
+            elif pace > 0:
+                # Each product may take up the time that is spare. If that proves too much, all are cut alike.
+                moved = abs(plan.cargo[row, product])
+                most = moved * hours / pumping if pumping > hours else moved + (hours - pumping) / pace
                 ask.limit, ask.room, ask.wanted = min(ask.limit, most), min(ask.room, most), min(ask.wanted, most)
-        clock = max(clock + handling(plan, draft, row)[0], end)
+        clock = max(clock + min(pumping, hours), end)
         clock += passage(plan, draft, row + 1)[0] if row + 1 < voyage.end else 0.0
-
-
-@inlined
-def _share_of_time(plan: Schedule, draft: int, row: int, product: int) -> float:
-    """Products share a call's time by what it moves of each so far or, at first, by the room for each."""
-    if handling(plan, draft, row)[0] > 0:
-        return abs(plan.cargo[row, product])
-    return min(plan.asks[row, product].limit, plan.trade.ships[plan.voyages[draft].ship].capacity)
 
 
 @kernel

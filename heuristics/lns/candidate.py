@@ -15,3 +15,5 @@ class Candidate:
     shortfall: float = math.inf
     cost: float = math.inf
     voyages: list[Voyage] = field(default_factory=list, compare=False)
+    steering: float = field(default=0.0, compare=False)
+    """The part of the cost that is the price of changes."""

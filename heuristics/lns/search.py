@@ -38,7 +38,7 @@ def _seconds_to_finish(trade: Trade) -> float:
 
 def compile_engines(instance: Instance, run: Run, toy: Instance) -> None:
     """Run the engines that an inventory instance needs, and no others, on a toy."""
-    engines = engines_for(trade_of(instance), read_start(instance, run.initial), TUNED)
+    engines = engines_for(trade_of(instance), read_start(instance, run.initial, run.change_price), TUNED)
     if engines not in _compiled:
         budget = Budget(1, math.inf, np.zeros(1, np.bool_))
         worker = Worker(trade_of(toy), Start(), (0,), budget, lambda *_: None, TUNED)
@@ -51,7 +51,7 @@ def compile_engines(instance: Instance, run: Run, toy: Instance) -> None:
 
 
 def search_whole_plan(instance: Instance, run: Run, tuning: Tuning = TUNED) -> Outcome:
-    trade, start, lock = trade_of(instance), read_start(instance, run.initial), threading.Lock()
+    trade, start, lock = trade_of(instance), read_start(instance, run.initial, run.change_price), threading.Lock()
     run.report("starting", start.cost)
     budgets = []
     if run.time_limit is not None:
@@ -59,7 +59,7 @@ def search_whole_plan(instance: Instance, run: Run, tuning: Tuning = TUNED) -> O
 
     def report(stage: str, cost: float | None) -> None:
         with lock:
-            run.report(stage, cost)
+            run.report(stage, None if start.change_price else cost)
 
     def search(thread: int, halt: Array) -> Candidate:
         budgets.append(budget := Budget(run.iterations, run.remaining, halt))
@@ -76,10 +76,12 @@ def search_whole_plan(instance: Instance, run: Run, tuning: Tuning = TUNED) -> O
 
     best = until_stopped(run, search_on_all_threads)
     details = {"moves": sum(budget.moves_made for budget in budgets)}
-    if start.cost is not None and (best.shortfall > 0 or best.cost >= start.cost - 1e-6):
-        return Outcome(
-            run.initial, start.cost, notes=("Nothing cheaper than the starting plan was found.",), details=details
-        )
+    if start.cost is not None and (best.shortfall > 0 or best.cost >= start.steered_cost - 1e-6):
+        worth = "worth the price of its changes" if start.change_price else "cheaper than the starting plan"
+        return Outcome(run.initial, start.cost, notes=(f"Nothing {worth} was found.",), details=details)
     return Outcome(
-        plan_of(instance, best.voyages), None if best.shortfall else best.cost, notes=start.notes, details=details
+        plan_of(instance, best.voyages),
+        None if best.shortfall else best.cost - best.steering,
+        notes=start.notes,
+        details=details,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 from mirp.analysis.facts import admits
@@ -22,6 +23,11 @@ class Start:
     notes: tuple[str, ...] = ()
     change_price: float = 0.0
     """For each voyage that is changed."""
+
+    @property
+    def steered_cost(self) -> float:
+        """As the search counts it: each voyage that is kept earns its price back."""
+        return math.inf if self.cost is None else self.cost - self.change_price * len(self.voyages)
 
 
 def read_start(instance: Instance, plan: Plan | None, change_price: float = 0.0) -> Start:

@@ -6,7 +6,7 @@ import itertools
 
 import numpy as np
 
-from ..core.plans import count_calls, paste, snapshot, voyages_of, write_voyages
+from ..core.plans import chained_rows, count_calls, paste, snapshot, voyages_of, write_voyages
 from ..core.prices import hard_loss_price
 from ..core.schedule import ACCEPTED, BEST, PRESENT
 from .annealer import Annealer
@@ -33,9 +33,11 @@ class Worker(Annealer):
         if "services" in self.engines:
             self.search_large_plan()
         else:
+            self.repair()
             self.finish(self.tuning.mild if self.start.change_price else self.tuning.hot)
         paste(self.plan, self.best_rows)
-        return Candidate(self.best.shortfall, self.best.cost, voyages_of(self.plan))
+        steering = self.plan.voyages["steering"][list(chained_rows(self.plan))].sum()
+        return Candidate(self.best.shortfall, self.best.cost, voyages_of(self.plan), float(steering))
 
     def search_large_plan(self) -> None:
         """Find a valid plan first. Then improve regular services or, if they do worse, the greedy plan."""

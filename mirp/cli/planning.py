@@ -31,7 +31,7 @@ from .options import (
     load_instance,
     with_rows,
 )
-from .schedule import say_costs, say_losses, say_schedule, say_violations
+from .schedule import say_changes, say_costs, say_losses, say_schedule, say_violations
 from .terminal import progress_display, say, say_json, warn
 
 
@@ -45,6 +45,9 @@ def solve(
     settings: Settings = None,
     rules: RuleOverrides = None,
     initial: Annotated[str | None, typer.Option(metavar="PLAN", help="Start from this plan.")] = None,
+    change_price: Annotated[
+        float, typer.Option(metavar="COST", help="Change a voyage of the --initial plan only to save this much.")
+    ] = 0.0,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan.")] = None,
     report_file: Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report.")] = None,
     relax: Annotated[
@@ -70,6 +73,7 @@ def solve(
             seed=seed,
             threads=threads,
             initial=start,
+            change_price=change_price,
             parameters=key_values(settings, "--set"),
             relax=relax,
             progress=progress,
@@ -97,6 +101,7 @@ def _say_result(result: Result, relax: bool) -> None:
     if result.verdict and (result.plan or relax):
         say_schedule(result.instance, result.verdict)
     if result.verdict and result.plan:
+        say_changes(result.instance, result.changes or ())
         say_losses(result.instance, result.verdict)
         say_costs(result.instance, result.verdict)
     elif result.violations:

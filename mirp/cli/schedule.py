@@ -8,6 +8,7 @@ from ..io.remarks import deliveries_text, remarks, show_span
 from ..problem import Instance
 from ..problem.dates import show_time
 from ..report.views import cargo_text, dips, is_short, losses, orders_short_first, outage_text, spans_text
+from ..solving.changes import Change
 from ..verifier.verdict import StockTimeline, Verdict, Violation
 from .terminal import say, say_table
 
@@ -49,6 +50,12 @@ def _schedule_rows(instance: Instance, verdict: Verdict) -> Iterator[list[str]]:
             yield [*label, call.port, work, *times(call.passage.arrival, call.start, call.end), cargo]
         if home := voyage.homeward:
             yield ["", "", home.destination, "return", *times(home.arrival, None, None), ""]
+
+
+def say_changes(instance: Instance, changes: Sequence[Change]) -> None:
+    if changes:
+        say("", "Changes from the starting plan, with each voyage's first start and each call's quantity")
+        say_table(["Ship", "Change", "Before", "After"], (change.cells(instance) for change in changes), [])
 
 
 def say_losses(instance: Instance, verdict: Verdict) -> None:

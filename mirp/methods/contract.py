@@ -40,6 +40,8 @@ class Run:
     interrupt: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.perf_counter)
     history: list[tuple[float, float]] = field(default_factory=list)
+    change_price: float = 0.0
+    """For each voyage that differs from `initial`. It steers the search, and is no part of any reported cost."""
 
     @property
     def elapsed(self) -> float:
@@ -100,3 +102,4 @@ class Method:
     takes_initial: bool = False
     default_time_limit: float | None = None
     """Applies when the user gives neither a time limit nor an iteration limit."""
+    takes_change_price: bool = False

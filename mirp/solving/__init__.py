@@ -12,7 +12,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ..analysis.checking import find_causes
+from ..analysis.causes import find_causes
+from ..analysis.commitments import impossible_commitments
 from ..analysis.reach import Reach
 from ..methods import Method, Outcome, Parameters, Progress, Run
 from ..methods.registry import PlainMethod, load_method
@@ -20,6 +21,7 @@ from ..problem import Instance, Plan
 from ..problem.errors import InputError, Problem, unknown
 from ..problem.schema import Model
 from ..verifier import verify
+from .changes import changes_between
 from .relaxing import with_soft_limits
 from .result import Result, Status
 from .tidying import without_idle_calls
@@ -32,6 +34,7 @@ class Limits(Model):
     iterations: Annotated[int, Field(ge=1, le=10**15)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     threads: Annotated[int, Field(ge=1, le=256)] | None = None
+    change_price: Annotated[float, Field(ge=0, le=1e12)] = 0.0
 
 
 def solve(
@@ -43,6 +46,7 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     initial: Plan | None = None,
+    change_price: float = 0.0,
     parameters: Mapping[str, Any] | None = None,
     relax: bool = False,
     progress: Callable[[Progress], None] | None = None,
@@ -52,13 +56,16 @@ def solve(
     `time_limit` is in seconds and leaves out compilation. `threads` defaults to all cores. `parameters`
     are the method's own, as `mirp list` shows them. Ctrl-C ends the search with the best plan so far.
     With `relax`, the hard limits are priced instead, and `attempt` has the least shortfall found.
+    `change_price` is charged in the search, but not in the cost, for each voyage that differs from `initial`.
     """
     if not isinstance(instance, Instance):
         raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
     name, chosen = load_method(method)
-    limits = Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads)
+    limits = Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, change_price=change_price)
     if initial is not None and not chosen.takes_initial:
         raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
+    if limits.change_price:
+        _require_pricing_of_changes(instance, name, chosen, initial)
     run = Run(
         parameters=check_parameters(name, chosen, parameters or {}),
         time_limit=limits.time_limit or (None if limits.iterations else chosen.default_time_limit),
@@ -67,9 +74,11 @@ def solve(
         threads=limits.threads or available_cores(),
         initial=initial,
         listener=progress,
+        change_price=limits.change_price,
     )
     causes = find_causes(instance, Reach(instance))
-    if causes and not relax:
+    # No relaxed limit lets a ship keep a commitment that cannot be sailed.
+    if causes and (not relax or any(impossible_commitments(instance))):
         return _judge(instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes))))
     target = with_soft_limits(instance) if relax else instance
     if chosen.prepare:
@@ -85,6 +94,17 @@ def solve(
             )
             outcome = Outcome(None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes)
         return _judge(instance, name, run, outcome)
+
+
+def _require_pricing_of_changes(instance: Instance, name: str, method: Method, initial: Plan | None) -> None:
+    if initial is None:
+        raise InputError("a change price needs the plan to stay close to; give it as the initial plan")
+    if not method.takes_change_price:
+        raise InputError(f"{name} cannot price changes; leave the change price out, or use lns or auto")
+    if instance.is_delivery:
+        raise InputError(
+            f"a change price is for plans with times, and {instance.name} is a delivery problem; leave it out"
+        )
 
 
 def _listed(causes: tuple[str, ...]) -> list[str]:
@@ -159,4 +179,5 @@ def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
         details=outcome.details,
         notes=notes,
         interrupted=run.interrupt.is_set(),
+        changes=changes_between(instance, run.initial, plan) if valid and plan and run.initial else None,
     )

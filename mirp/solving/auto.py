@@ -66,7 +66,8 @@ class _Auto:
         self.floor = bound(instance, self.exact_part(BOUND, 5))
         if self.floor.proven:
             return Outcome(proven=True, notes=("Even with times left out, the fleet cannot meet the hard limits.",))
-        small = len(instance.ports) <= MOST_PORTS and len(instance.ships) <= MOST_SHIPS
+        # A proof would bring the cheapest plan, however much it changes.
+        small = len(instance.ports) <= MOST_PORTS and len(instance.ships) <= MOST_SHIPS and not run.change_price
         self.search(FIRST_SEARCH if small else 1)
         if small and not self.is_settled:
             if (proof := self.prove()) is not None:
@@ -136,4 +137,5 @@ AUTO = Method(
     prepare=_prepare,
     takes_initial=True,
     default_time_limit=10,
+    takes_change_price=True,
 )

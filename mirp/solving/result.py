@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
@@ -10,6 +11,7 @@ from typing import Any
 from ..methods.registry import load_service
 from ..problem import Instance, Plan
 from ..verifier.verdict import Verdict, Violation
+from .changes import Change
 
 
 class Status(StrEnum):
@@ -47,6 +49,8 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     interrupted: bool = False
+    changes: tuple[Change, ...] | None = None
+    """How `plan` differs from the initial plan, where there are both."""
 
     @property
     def cost(self) -> float | None:
@@ -88,6 +92,7 @@ class Result:
             "violations": [asdict(violation) for violation in self.violations],
             "history": [list(point) for point in self.history],
             "details": dict(self.details),
+            "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
             "plan": self.plan.to_dict() if self.plan else None,
         }
 
@@ -122,6 +127,10 @@ class Result:
             caps = ", ".join(f"{port}:{calls}" for port, calls in self.visit_limits.items())
             more = "may cost less" if self.plan else "may exist"
             lines.append(f"Visit limits (most calls at each port): {caps}. A plan with more calls {more}.")
+        if self.changes is not None:
+            counts = Counter(change.kind for change in self.changes)
+            said = ", ".join(f"{count} {kind}" for kind, count in sorted(counts.items()))
+            lines.append(f"Voyages changed from the starting plan: {said or 'none'}.")
         if self.interrupted:
             lines.append("Interrupted: this is the best found so far.")
         return lines + list(self.notes)

@@ -149,13 +149,15 @@ def promising_gap(search: Search, number: int, due: float) -> tuple[int, int, fl
                     arrival = outward + _clear_of_outages(
                         trade, ship, origin.end + there[0], arrival - outward, outward + pumping
                     )
+                if not arrival <= trade.horizon + pumping:
+                    continue
                 cost = there[1] + laden[1] + onward[1] - plan.voyages[previous].onward + 2 * pumping * vessel.charter
                 cost += vessel.fixed * (previous == ship)
                 cost += price * (max(0.0, arrival - due) + DELAY_WEIGHT * max(0.0, arrival - latest))
                 fits = min(useful, vessel.capacity, silo.span - (due - arrival) * silo.rate)
                 if silo.ordered:
                     fits = min(useful, vessel.capacity) * (opens - MOMENT <= arrival <= due + MOMENT)
-                if fits > 0 and arrival <= trade.horizon + pumping:
+                if fits > 0:
                     score = ((cost + TINY) / fits + trade.terms[ship, silo.port].freight) * noise
                     if score < least:
                         best, least = (previous, source, arrival - pumping - laden[0]), score

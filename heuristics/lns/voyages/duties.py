@@ -19,7 +19,7 @@ DUTY_TRIES, ELSEWHERE = 12, 0.7
 
 @kernel
 def do_next_duty(search: Search, ship: int) -> bool:
-    """Draft a ship's first missing duty. Any calls that it lacks are at ports drawn nearby, and then anywhere."""
+    """Draft a ship's first missing duty: at once and at ports drawn nearby, and then at any time and anywhere."""
     plan, trade, draft = search.plan, search.plan.trade, draft_row(search.plan, 0)
     previous, voyage, capacity = last_done(plan, ship), plan.voyages[draft], trade.ships[ship].capacity
     before = plan.calls[plan.voyages[previous].end - 1]
@@ -33,7 +33,8 @@ def do_next_duty(search: Search, ship: int) -> bool:
                 continue
             append_call(plan, draft, port)
         add_neighbours(search, draft, port, before.end, capacity * uniform(search.dice) * (attempt % 2))
-        if fit_draft(search, draft, before.end, NONE):
+        delay = (trade.horizon - before.end) * uniform(search.dice) ** 2 * (2 * attempt >= DUTY_TRIES)
+        if fit_draft(search, draft, before.end + delay, NONE):
             return enter(plan, draft) != NONE
     return False
 
