@@ -7,9 +7,11 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from random_instances import random_instance
+from random_instances import random_instance, random_operations
+from random_plans import committed_to, random_case
 
 import mirp
+from mirp.analysis.commitments import impossible_commitments
 from mirp.methods.registry import load_method
 from mirp.models.bounds import lower_bound
 
@@ -65,6 +67,27 @@ def test_inventory(seed):
             assert (beyond.bound or 0) <= outcome.cost + 1e-4
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_operations(seed):
+    instance = random_operations(seed)
+    if any(impossible_commitments(instance)):
+        instance = instance.replace(ships=[ship.replace(committed=()) for ship in instance.ships])
+    exact = attempt(instance, "milp", {"visits": 2 if len(instance.ports) < 4 else 1})
+    found = [attempt(instance, "lns", {}, 20_000)]
+    assert exact.cost is None or found[0].cost <= exact.cost + 1e-3
+    if not any(port.orders for port in instance.ports) and not any(ship.committed for ship in instance.ships):
+        found += [attempt(instance, *heuristic) for heuristic in HEURISTICS[1:]]
+    hold_against_bounds(instance, found, exact)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_lns_keeps_commitments_that_some_plan_keeps(seed):
+    instance, known, dice = random_case(seed)
+    cost = mirp.verify(instance, known).cost
+    assert attempt(committed_to(instance, known, dice), "lns", {}, 10_000).cost <= cost + 1e-3
+    assert attempt(committed_to(instance, known), "lns", {}, 100).cost <= cost + 1e-3
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_delivery(seed):
     instance = random_instance(seed, delivery=True)
@@ -78,12 +101,18 @@ def test_delivery(seed):
 CHECKED = """
 import mirp
 from random_instances import random_instance
+from random_plans import committed_to, random_case
 from test_properties import HEURISTICS, attempt
 for seed in range(6):
     for method, parameters, _ in HEURISTICS:
         attempt(random_instance(seed, ports=3), method, parameters, 150 if method == "lns" else 2)
     attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
     attempt(random_instance(seed, ports=4, delivery=True), "hpso", {}, 2)
+for seed in range(8):
+    instance, known, dice = random_case(seed)
+    attempt(committed_to(instance, known, dice), "lns", {}, 100)
+    mirp.solve(instance, "lns", iterations=60, threads=1, initial=known, change_price=50)
+attempt(mirp.generate("producer", ports=6, horizon=900, operations=True), "lns", {}, 200)
 # A long plan takes the search through its other engines.
 attempt(mirp.generate("tramp", ports=5, horizon=700, seed=4), "lns", {}, 150)
 found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 700)

@@ -95,6 +95,13 @@ def space_for(plan: Schedule, voyage: int, product: int) -> float:
     return space
 
 
+@inlined
+def must_carry(plan: Schedule, voyage: int, product: int) -> float:
+    if plan.trade.full_loads or is_laden(plan, voyage):
+        return space_for(plan, voyage, product)
+    return least_carried(plan, voyage, product)
+
+
 @kernel
 def carried(plan: Schedule, voyage: int, product: int) -> float:
     quantity = 0.0
@@ -146,8 +153,7 @@ def is_balanced(plan: Schedule, voyage: int) -> bool:
         total, aboard = carried(plan, voyage, product), space_for(plan, voyage, product) * is_laden(plan, voyage)
         for call in range(plan.voyages[voyage].first, plan.voyages[voyage].first_drop):
             aboard -= plan.cargo[call, product]
-        least = space_for(plan, voyage, product) if plan.trade.full_loads else least_carried(plan, voyage, product)
-        if max(abs(total - aboard), least - total) > CARGO_SLACK:
+        if max(abs(total - aboard), must_carry(plan, voyage, product) - total) > CARGO_SLACK:
             return False
     return True
 
@@ -158,9 +164,7 @@ def share_cargo(plan: Schedule, draft: int, rule: int) -> bool:
     voyage, loaded = plan.voyages[draft], 0.0
     sum_up(plan, draft)
     for product in range(plan.cargo.shape[1]):
-        left = space_for(plan, draft, product)
-        if not (plan.trade.full_loads or is_laden(plan, draft)):
-            left = max(min(left, plan.lots[product].wanted), least_carried(plan, draft, product))
+        left = max(min(space_for(plan, draft, product), plan.lots[product].wanted), must_carry(plan, draft, product))
         loaded += left * (left > NEGLIGIBLE)
         left = _give_committed(plan, draft, product, voyage.first_drop, voyage.end, left)
         if left <= NEGLIGIBLE:

@@ -20,6 +20,8 @@ class Tuning:
     """Up to here the structures engine works alone."""
     small_plan: int = 50
     """Up to here it follows the voyages engine, and beyond it services are designed."""
+    most_choices: int = 50
+    """A plan whose linear program has more closures, steps, laycans and dips to branch on is not small."""
     least_drops: int = 8
     """A voyage may have this many discharge calls where the rules allow."""
 

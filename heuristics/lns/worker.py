@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from .annealer import Annealer
 from .candidate import Candidate
 from .services.design import Designer
 from .state import wheel_of
-from .structures.annealing import MOST_CALLS, explore, new_structures
+from .structures.annealing import MOST_CALLS, Structures, explore, new_structures
 from .voyages.annealing import adopt
 
 
@@ -28,9 +29,12 @@ class Worker(Annealer):
         self.begin()
         if "structures" in self.engines:
             self.anneal(self.tuning.small_share, self.tuning.hot)
+            if not self.suits_simplex():
+                self.finish(self.tuning.hot)
+            self.go_back_to_best()
             if count_calls(self.plan) <= MOST_CALLS:
                 return self.explore_structures()
-        if "services" in self.engines:
+        elif "services" in self.engines:
             self.search_large_plan()
         else:
             self.repair()
@@ -127,13 +131,25 @@ class Worker(Annealer):
     def share_left(self) -> float:
         return 1 - self.budget.spent - 2 * self.polishing_share - self.tuning.least_share
 
+    @cached_property
+    def structures(self) -> Structures:
+        return new_structures(self.search, self.tuning.nudge * self.unit)
+
+    def suits_simplex(self) -> bool:
+        """Whether the best plan's program is quick to solve. If not, structures get only the last of the time."""
+        paste(self.plan, self.best_rows)
+        if count_calls(self.plan) > MOST_CALLS:
+            return False
+        explore(
+            self.structures, wheel_of("structures", self.tuning.without), PRESENT, 0, 0.0, hard_loss_price(self.trade)
+        )
+        choices = self.structures.program.outline[0].choices
+        return not self.structures.present[0].handed_over and choices <= self.tuning.most_choices
+
     def explore_structures(self) -> Candidate:
         """Several rounds of annealing, at different prices of loss. Every other one starts from the best plan."""
         tuning, tally, price, turn = self.tuning, self.tally, hard_loss_price(self.trade), 0
-        structures, wheel = (
-            new_structures(self.search, tuning.nudge * self.unit),
-            wheel_of("structures", tuning.without),
-        )
+        structures, wheel = self.structures, wheel_of("structures", tuning.without)
         explore(structures, wheel, PRESENT, 0, 0.0, tuning.structure_weights[0] * price)
         heat = tuning.structure_heat if count_calls(self.plan) <= tuning.many_calls else tuning.warm
         for progress, moves in self.budget.stage(1.0, tuning.structure_batch):

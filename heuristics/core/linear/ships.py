@@ -7,11 +7,11 @@ import numpy as np
 from ...runtime.dice import mix
 from ...runtime.jit import inlined, kernel
 from ..calendars import MOMENT, closure_after, has_windows, last_opening, next_opening, ship_calendar, windows_around
-from ..duties import CARGO_SLACK, committed_cargo, committed_times, is_firm, least_carried
+from ..duties import CARGO_SLACK, committed_cargo, committed_times, is_firm
 from ..sailing import idle_price, passage, unit_terms
 from ..schedule import Schedule, is_laden
 from ..stores import PINNED_SLACK
-from ..stowage import space_for
+from ..stowage import must_carry, space_for
 from ..trade import NONE
 from .program import Program, add, beyond, decide, define, either, forbid, reach_of
 
@@ -39,7 +39,7 @@ def write_cargo(plan: Schedule, program: Program, voyage: int, product: int) -> 
     if space > 0:
         # Committed figures may not add up exactly, and then no decision can make up for it.
         slack = 0.5 * CARGO_SLACK * _are_all_firm(plan, voyage, sailed.first_drop, sailed.end)
-        least = space if laden or trade.full_loads else least_carried(plan, voyage, product)
+        least = must_carry(plan, voyage, product)
         load = define(program, 0.0, least - slack if least > 0 else -np.inf, space + slack)
         for call in range(sailed.first_drop, sailed.end):
             add(program, quantities[call, product], 1.0)

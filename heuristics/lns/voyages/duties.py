@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from ...core.duties import is_stranded, last_done
+import numpy as np
+
+from ...core.duties import CARGO_SLACK, is_stranded, last_done
 from ...core.evaluator import accept, enter, undo
-from ...core.routing import append_call, has_room, open_draft
+from ...core.routing import append_call, has_room, open_draft, port_before
 from ...core.schedule import draft_row, drops_of
+from ...core.stowage import carried, must_carry
 from ...core.trade import NONE
 from ...runtime.dice import below, uniform
 from ...runtime.jit import kernel
@@ -34,9 +37,32 @@ def do_next_duty(search: Search, ship: int) -> bool:
             append_call(plan, draft, port)
         add_neighbours(search, draft, port, before.end, capacity * uniform(search.dice) * (attempt % 2))
         delay = (trade.horizon - before.end) * uniform(search.dice) ** 2 * (2 * attempt >= DUTY_TRIES)
-        if fit_draft(search, draft, before.end + delay, NONE):
-            return enter(plan, draft) != NONE
+        for _ in range(plan.width):
+            if fit_draft(search, draft, before.end + delay, NONE):
+                return enter(plan, draft) != NONE
+            if not _add_taker(search, draft):
+                break
     return False
+
+
+@kernel
+def _add_taker(search: Search, draft: int) -> bool:
+    """Add a call at a port that handles the product of which most is left aboard. Nearer ports are likelier."""
+    plan, trade, voyage = search.plan, search.plan.trade, search.plan.voyages[draft]
+    surplus, most = NONE, CARGO_SLACK
+    for product in range(len(plan.lots) if has_room(plan, draft) else 0):
+        left = must_carry(plan, draft, product) - carried(plan, draft, product)
+        if left > most:
+            surplus, most = product, left
+    taker, least, origin = NONE, np.inf, port_before(plan, draft, voyage.end)
+    for port in range(0 if surplus == NONE else len(trade.ports)):
+        takes = trade.goods[port, surplus].handled and not trade.ports[port].loading
+        length = trade.distance[origin, port] * uniform(search.dice)
+        if takes and trade.terms[voyage.ship, port].admitted and port != origin and length < least:
+            taker, least = port, length
+    if taker != NONE:
+        append_call(plan, draft, taker)
+    return taker != NONE
 
 
 @kernel

@@ -3,11 +3,11 @@
 import math
 
 import pytest
-from builders import coast
+from builders import coast, silo
 
 from mirp.heuristics.core import calendars, curves
 from mirp.heuristics.core.schedule import new_schedule
-from mirp.heuristics.core.trade import Opening, calendars_of, curves_of, trade_of
+from mirp.heuristics.core.trade import Opening, calendars_of, trade_of
 
 
 @pytest.fixture(autouse=True)
@@ -18,30 +18,42 @@ def as_python(monkeypatch):
                 monkeypatch.setattr(module, name, kernel.py_func)
 
 
-@pytest.fixture
-def stepped():
-    """5 an hour until hour 10, nothing until 20, a jump of 100 then, and 2 an hour until it stops at hour 30."""
-    trade = trade_of(coast())._replace(pieces=curves_of([[(0, 0, 5), (10, 50, 0), (20, 150, 2), (30, 170, 0)]]))
-    trade.silos[0].end_piece = 4
+def curve_of(**port):
+    trade = trade_of(coast(D1=port))
     return trade, trade.silos[0]
 
 
-def test_how_much_has_flowed(stepped):
-    assert [curves.flowed_by(*stepped, time) for time in (4, 10, 19, 20, 25, 99)] == [20, 50, 50, 150, 160, 170]
+STEPS = {"silos": [silo(consumption=[[0, 5], [10, 0], [20, 2], [30, 0]])]}
+ORDERS = {
+    "silos": [],
+    "orders": [{"product": "A", "quantity": 10 * n, "earliest": n, "latest": n + 5} for n in (4, 20)],
+}
 
 
-def test_by_when_a_quantity_has_flowed(stepped):
-    times = [curves.time_of_flow(*stepped, quantity) for quantity in (20, 50, 51, 150, 160, 170, 171)]
-    assert times == [4, 10, 20, 20, 25, 30, math.inf]
+def test_how_much_has_flowed():
+    assert [curves.flowed_by(*curve_of(**STEPS), time) for time in (4, 10, 19, 25, 99)] == [20, 50, 50, 60, 70]
+    assert [curves.flowed_by(*curve_of(**ORDERS), time) for time in (4, 9, 9.1, 25, 99)] == [0, 0, 40, 40, 240]
 
 
-def start(opening, time, duration, booked=()):
-    """At D1, which has one berth."""
+def test_by_when_a_quantity_has_flowed():
+    times = [curves.time_of_flow(*curve_of(**STEPS), quantity) for quantity in (20, 50, 52, 70, 71)]
+    assert times == [4, 10, 21, 30, math.inf]
+    times = [curves.time_of_flow(*curve_of(**ORDERS), quantity) for quantity in (1, 40, 41, 241)]
+    assert times == pytest.approx([9, 9, 25, math.inf], abs=1e-4)
+
+
+def test_an_order_has_room_only_in_its_laycan():
+    assert [curves.ordered_by(*curve_of(**ORDERS), time) for time in (3, 4, 9, 19, 20, 30)] == [0, 40, 40, 40, 240, 240]
+
+
+def start(opening, time, duration, booked=(), berths=1):
+    """At D1."""
     tables = calendars_of([Opening(), opening])
     plan = new_schedule(trade_of(coast())._replace(calendars=tables[0], spans=tables[1]))
     for line, span in enumerate(booked, plan.lineups[1].first):
         plan.bookings[line].start, plan.bookings[line].end = span
-    plan.lineups[1].count = len(booked)
+    plan.lineups[1].count, plan.trade.ports[1].berths = len(booked), berths
+    plan.lineups[1].longest = max((end - start for start, end in booked), default=0)
     return calendars.earliest_start(plan, 1, time, duration, 1e-7)
 
 
@@ -60,3 +72,22 @@ def start(opening, time, duration, booked=()):
 )
 def test_the_earliest_start(opening, time, duration, booked, expected):
     assert start(opening, time, duration, booked) == expected
+
+
+@pytest.mark.parametrize(
+    "time, duration, booked, expected",
+    [
+        (0, 30, [(2, 6), (6, 12), (17, 30)], 0),  # all three fit at one berth
+        (0, 5, [(2, 9), (4, 6)], 6),
+        (0, 4, [(2, 9), (4, 6)], 0),
+        (3, 5, [(0, 40), (1, 5), (9, 12)], 12),  # the long call is found, though two have started since
+        (0, 9, [(2, 9), (4, 4)], 4),  # even an instant call needs a berth
+    ],
+)
+def test_the_earliest_start_at_two_berths(time, duration, booked, expected):
+    assert start(Opening(), time, duration, booked, berths=2) == expected
+
+
+def test_the_latest_start_steps_back_over_windows_and_closures():
+    trade = trade_of(coast(D1={"windows": [[6, 18]], "window_period": 24, "closures": [[20, 50]]}))
+    assert [calendars.latest_open(trade, 1, time, 4) for time in (70, 53, 16)] == [66, 16, 16]

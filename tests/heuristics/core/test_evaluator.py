@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from builders import CASES, call, case, coast, known_costs, plan, shuttle, silo
+from builders import CASES, call, case, coast, known_costs, plan, shuttle, silo, two_sources
 from random_instances import random_instance
 
 import mirp
 from mirp.heuristics.core.evaluator import evaluate, valid_cost
 from mirp.heuristics.core.plans import voyages_of, write_voyages
 from mirp.heuristics.core.schedule import PRESENT
-from mirp.heuristics.core.trade import Opening, calendars_of, curves_of, trade_of
+from mirp.heuristics.core.trade import trade_of
 from mirp.heuristics.lns.annealer import Annealer
 from mirp.heuristics.lns.starting import read_start
 from mirp.heuristics.lns.tuning import Tuning
@@ -21,10 +21,10 @@ from mirp.heuristics.runtime.jit import by_reference, entry
 from mirp.methods.voyages import plan_of
 
 
-def bench(instance, given=None, trade=None):
+def bench(instance, given=None):
     """With the plan's voyages written into its schedule."""
     start, budget = read_start(instance, given), Budget(1, math.inf, np.zeros(1, bool))
-    annealer = Annealer(trade or trade_of(instance), start, (0,), budget, lambda *_: None, Tuning())
+    annealer = Annealer(trade_of(instance), start, (0,), budget, lambda *_: None, Tuning())
     write_voyages(annealer.plan, start.voyages)
     return annealer
 
@@ -84,46 +84,80 @@ def test_what_a_silo_leaves_of_an_offer_stays_with_the_producer():
     assert (verdict.cost, verdict.costs["overflow"]) == pytest.approx((430, 30))
 
 
-def test_a_voyage_keeps_clear_of_closures_in_its_ships_calendar_and_its_ports():
-    # The voyage takes 16 hours, so it cannot end by V1's closure at 15. After that, D1 is closed from 32 to 40.
-    openings = [Opening(), Opening(closures=[(32, 40)]), Opening(), Opening(closures=[(15, 17)]), Opening()]
-    calendars, spans = calendars_of(openings)
-    annealer = bench(coast(), plan(V1=shuttle()), trade_of(coast())._replace(calendars=calendars, spans=spans))
+def adopted(instance, given):
+    annealer = bench(instance, given)
     adopt(annealer.search)
-    assert times(annealer) == pytest.approx([17, 20, 40, 43])
+    return annealer
 
 
-def test_loss_follows_a_curve_in_steps():
-    # A drains 50 an hour until hour 20, and then 1. It loses 150 by hour 13, and 50 + 80 once the 300 are gone.
-    trade = trade_of(coast())
-    trade = trade._replace(
-        pieces=np.append(trade.pieces, curves_of([[(0, 0, 50), (20, 1000, 1)]])).astype(trade.pieces.dtype)
+def test_a_voyage_keeps_clear_of_its_ships_outages_and_its_ports_closures():
+    # The voyage takes 16 hours, so it cannot end by V1's outage at 15. After that, D1 is closed from 32 to 40.
+    instance = coast(V1={"outages": [[15, 17]]}, D1={"closures": [[32, 36], [34, 40]]})
+    assert times(adopted(instance, plan(V1=shuttle()))) == pytest.approx([17, 20, 40, 43])
+
+
+def test_the_way_to_load_pauses_during_an_outage():
+    # Of the 10 hours from D1, 4 are sailed before the outage and 6 after it.
+    instance = coast(V1={"start_port": "D1", "outages": [[4, 20]]})
+    assert times(adopted(instance, plan(V1=shuttle()))) == pytest.approx([26, 29, 39, 42])
+
+
+def test_a_call_waits_for_its_laycan():
+    order = {"product": "A", "quantity": 300, "earliest": 30, "latest": 40}
+    assert times(adopted(coast(D1={"silos": [], "orders": [order]}), plan(V1=shuttle()))) == pytest.approx(
+        [0, 3, 30, 33]
     )
-    trade.silos[0].first_piece, trade.silos[0].end_piece, trade.silos[0].total = 3, 5, 1080
-    annealer = bench(coast(), plan(V1=shuttle()), trade)
+
+
+def test_each_order_has_its_own_price():
+    # The first order is missed, at 2 each. The second gets 300 of 400, and the rest must be met. The third costs 5.
+    stated = [(50, 1, 2, 2), (400, 10, 20, None), (70, 200, 210, 5)]
+    orders = [dict(zip(("quantity", "earliest", "latest", "loss_cost"), o, strict=True), product="A") for o in stated]
+    annealer = bench(coast(D1={"silos": [], "orders": orders}), plan(V1=shuttle()))
     assert restore(annealer.search, PRESENT)
-    assert annealer.plan.stocks["lost"].tolist() == pytest.approx([280, 0, 0])
+    assert (annealer.tally.best_shortfall, annealer.tally.best) == pytest.approx((100, 2 * 200 + 50 * 2 + 70 * 5))
 
 
-def test_two_loading_calls_are_no_special_case():
-    # 300 from L and 200 from L2, 50 further on. The 3 hours waited at L2 are idle, at 7 each.
-    ports = [{"name": name, "x": x, "y": 0, "supplies": ["A"]} for name, x in (("L", 0), ("L2", 50))]
-    ports.append({"name": "D1", "x": 100, "y": 0, "silos": [silo()]})
-    instance = coast(ports=ports, distances=None, V1={"demurrage_cost": 7})
-    annealer = bench(instance, plan(V1=shuttle()))
-    schedule = annealer.plan
-    voyage = schedule.voyages[2]
-    voyage.first_drop, voyage.end = voyage.first + 2, voyage.first + 3
-    schedule.calls[voyage.first : voyage.end] = [(0, 0, 3, False), (1, 11, 13, False), (2, 18, 23, False)]
-    schedule.cargo[voyage.first : voyage.end, 0] = -300, -200, 500
+def test_loss_and_dips_follow_a_curve_in_steps():
+    # A drains 50 an hour until hour 20, and then 1. It loses 150 by hour 13, and 50 + 80 once the 300 are gone.
+    # Of the 1,080 demanded, 400 before the call and 200 after it come while the stock is above 100.
+    steps = silo(consumption=[[0, 50], [20, 1]], loss_cost=3, safety_stock=100, safety_cost=0.5)
+    annealer = bench(coast(D1={"silos": [steps]}), plan(V1=shuttle()))
     assert restore(annealer.search, PRESENT)
-    assert schedule.cargo[voyage.first : voyage.end, 0].tolist() == [-300, -200, 500]
-    assert (annealer.tally.best_shortfall, annealer.tally.best) == (0, pytest.approx(2 * (100 + 50) + 3 * 7))
+    assert annealer.tally.best == pytest.approx(2 * 200 + 280 * 3 + 480 * 0.5)
 
 
-@pytest.mark.parametrize("seed", range(40))
+def test_a_later_loading_is_idle_time_and_its_wash_is_not():
+    # Of the 3 hours between arriving at L2 and loading there, 1 is a wash at 40, and 2 are idle at 7 each.
+    holds = [600, {"capacity": 400, "last_product": "A"}]
+    ship = {"compartments": holds, "demurrage_cost": 7, "wash_time": 1, "wash_cost": 40}
+    instance = two_sources(L={"supplies": ["A"]}, L2={"supplies": ["B"]}, V1=ship)
+    cargo = (1, "A", 300), (2, "B", 200)
+    given = plan(V1=[call("L", 0, 3, cargo[0]), call("L2", 11, 13, cargo[1]), call("D1", 18, 23, *cargo)])
+    assert cost_as_written(bench(instance, given).plan) == pytest.approx(2 * (100 + 50) + 40 + 2 * 7)
+
+
+@pytest.mark.parametrize(
+    "committed",
+    [
+        [{"port": "L"}, {"port": "D2"}],
+        [{"port": "L", "start": 1}],
+        [{"port": "L"}, {"port": "D1", "end": 17}],
+        [{"port": "L", "transfers": [{"compartment": 2, "product": "A", "quantity": 300}]}],
+        [{"port": "L", "transfers": [{"compartment": 1, "product": "A", "quantity": 200}]}],
+        [{"port": "L"}, {"port": "D1"}, {"port": "L"}],
+    ],
+)
+def test_a_plan_that_breaks_a_commitment_is_not_valid(committed):
+    assert cost_as_written(bench(coast(), plan(V1=shuttle())).plan) == pytest.approx(400)
+    assert cost_as_written(bench(coast(V1={"committed": committed}), plan(V1=shuttle())).plan) == np.inf
+
+
+@pytest.mark.parametrize("seed", range(64))
 def test_changes_and_their_undoing_leave_what_a_fresh_start_gives(seed):
     instance = random_instance(seed, ports=5) if seed % 4 else mirp.generate("tramp", ports=8, seed=seed)
+    if seed >= 40:
+        instance = mirp.generate(("tramp", "producer", "tanker")[seed % 3], ports=8, seed=seed, operations=True)
     annealer = bench(instance)
     annealer.begin()
     annealer.tally.firm, annealer.tally.ruin = seed % 8 < 4, 0.2

@@ -7,6 +7,8 @@ from builders import case, coast, known_costs, silo
 
 import mirp
 from mirp.generator import FAMILIES, generate_with_plan
+from mirp.heuristics.lns.search import search_whole_plan
+from mirp.heuristics.lns.tuning import Tuning
 
 
 @pytest.mark.parametrize("name", ["direct-1", "producer-14", "stockout-111", "tanker-11", "tanker-118", "cement"])
@@ -22,6 +24,23 @@ def test_large_plans_are_valid_and_priced_exactly(family):
     assert sum(len(route.calls) for route in result.plan.routes) > 50
     assert result.cost == pytest.approx(result.method_cost)
     assert result.cost < 1.05 * mirp.verify(instance, planted).cost
+
+
+@pytest.mark.parametrize("family", ["islands", "producer", "tramp"])
+def test_large_plans_under_the_operating_rules(family):
+    instance, planted = generate_with_plan(family, 14, None, 900, 4, operations=True)
+    result = mirp.solve(instance, "lns", iterations=40_000, threads=1)
+    assert sum(len(route.calls) for route in result.plan.routes) > 50
+    assert result.cost == pytest.approx(result.method_cost)
+    assert result.cost < mirp.verify(instance, planted).cost
+
+
+def test_a_dear_safety_stock_is_worth_a_voyage_of_its_own():
+    # D2 lasts to the horizon, but would be under 200 for its last 200, at 10 each. A round trip costs 800.
+    instance = coast(D2={"silos": [silo(safety_stock=200, safety_cost=10)]})
+    for without in ({"structures"}, {"voyages"}):
+        outcome = search_whole_plan(instance, mirp.Run(iterations=3000), Tuning(without=frozenset(without)))
+        assert outcome.cost == pytest.approx(800)
 
 
 @pytest.mark.parametrize("name, method", [("islands-28-soft", "lns"), ("bulk10", "lns"), ("stockout-105", "auto")])
