@@ -35,9 +35,8 @@ def berth_counts(model: Model, net: Network) -> None:
 
     end[i,m] ≤ start[i,n] + M (alongside[i,m,n] + 1 - used[i,n])  for m < n;   Σ_m alongside[i,m,n] ≤ B - 1
     """
-    berths = {
-        port.name: port.berths for port in net.instance.ports if port.is_concurrent and may_queue(net.instance, port)
-    }
+    ports = [port for port in net.instance.ports if port.is_concurrent and may_queue(net.instance, port)]
+    berths = {port.name: port.berths for port in ports if port.berths}
     crowded = [(i, n) for i, n in net.nodes if i in berths and n > berths[i]]
     model.alongside = pyo.Var([(i, m, n) for i, n in crowded for m in range(1, n)], domain=pyo.Binary)
     model.berth_counts = pyo.ConstraintList()

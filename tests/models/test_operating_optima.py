@@ -151,6 +151,13 @@ def test_the_default_caps_and_the_bounds_allow_the_optimum(name):
     assert lower_bound(instance, mirp.Run()).bound <= cost + 1e-6
 
 
+def test_hard_orders_and_commitments_narrow_the_calls_times():
+    orders = order(1500, 0, 60), order(100, 62, 65, 3), order(100, 70, 90)
+    net = mirp.models.build(fleet(D1=wants(*orders), V1={"committed": [call("L", 4, 9)]}), visits=4).network
+    assert [net.starts["D1", m].latest for m in (1, 2, 3, 4)] == [60, 60, 90, 100]
+    assert 18.9 < net.starts["D1", 1].earliest < 9 + 10
+
+
 def planted(name):
     """The case, its planted plan, and the caps that just fit that plan."""
     instance, known = case(name), mirp.read_plan(CASES / f"{name}.plan.json")
@@ -160,12 +167,12 @@ def planted(name):
 @pytest.mark.parametrize("name", [f"week-{n}" for n in range(1, 13)])
 def test_a_week_is_proven_and_costs_its_planted_plan_when_committed_to_it(name):
     (instance, known, caps), cost = planted(name), float(known_costs()[name]["cost"])
-    free, bound = (
+    free, held = (
         mirp.solve(week, "milp", threads=1, parameters={"visits": caps})
         for week in (instance, committed_to(instance, known))
     )
-    assert (free.status, bound.status) == ("optimal", "optimal")
-    assert free.cost < bound.method_cost == pytest.approx(cost, abs=2e-3)
+    assert (free.status, held.status) == ("optimal", "optimal")
+    assert free.cost < held.method_cost == pytest.approx(cost, abs=2e-3)
 
 
 @pytest.mark.parametrize("formulation", ["strong", "plain"])
