@@ -30,6 +30,8 @@ class Tuning:
     """For the voyages engine on a small plan."""
     nearly_valid: float = 0.03
     """A greedy plan that is short of no more than this share of the need is worth repairing."""
+    few_orders: float = 0.03
+    """Orders keep to no regular service. With more than this share of the need, services only seek a valid plan."""
     trial_share: float = 0.04
     trial_moves: int = 300
     """The most for trying out the greedy plan, and the first design."""

@@ -46,7 +46,13 @@ class Worker(Annealer):
     def search_large_plan(self) -> None:
         """Find a valid plan first. Then improve regular services or, if they do worse, the greedy plan."""
         tuning, budget, weight = self.tuning, self.budget, self.tuning.design_weight
-        if self.best.shortfall <= tuning.nearly_valid * self.need:
+        ordered = self.trade.silos["total"][self.trade.silos["ordered"]].sum()
+        if ordered > tuning.few_orders * self.need:
+            self.repair()
+            if not self.best.shortfall:
+                self.finish(tuning.mild if self.start.voyages else tuning.hot)
+                return
+        elif self.best.shortfall <= tuning.nearly_valid * self.need:
             self.repair()
             self.anneal(tuning.trial_share, tuning.warm, tuning.trial_moves * self.ports)
         designer, designed = self.design_until_valid()

@@ -198,14 +198,16 @@ def _help_stranded(search: Search) -> None:
 @kernel
 def _construct(search: Search) -> None:
     """Serve every loss in the plan, earliest first."""
-    plan = search.plan
+    plan, now = search.plan, 0.0
     for port in range(len(plan.lineups)):
         open_gap(plan, port, 0.0)
     for _ in range(STEPS_BY_VOYAGE * plan.rows + STEPS_BY_SILO * len(plan.stocks)):
         silo, due = next_loss(search)
         if silo == NONE or search.halt[0]:
             break
-        sound = serve(search, silo, due, GREEDY_TRIES)[0]
+        # While time stands still each step must gain, or two silos could take one cargo from each other for ever.
+        limit, now = np.inf if due > now else objective(plan) + EPSILON, due
+        sound = serve(search, silo, due, GREEDY_TRIES)[0] and objective(plan) <= limit
         _conclude(search, sound)
         # Time only moves on, or a loss that cannot be prevented would be tried again and again.
         for other in range(len(plan.gaps)):
