@@ -41,6 +41,9 @@ def loss_prevented(plan: Schedule, draft: int) -> float:
                 abs(plan.cargo[row, silo.product]), brim_at(plan, silo, call.start, must_fit_by(plan, row)) - level
             )
             value += plan.stocks[number].price * max(0.0, min(taken, spell_of(plan, number, spell).wanted - level))
+            if plan.voyages[draft].flexible and row >= plan.voyages[draft].first_drop:
+                untaken = plan.cargo[row, silo.product] - max(taken, 0.0)
+                value += untaken * trade.goods[plan.calls[plan.voyages[draft].first_drop - 1].port, silo.product].price
             if plan.stocks[number].safety_cost > 0 and taken > 0:
                 value += silo.safety_price * _dips_prevented(plan, number, spell, call.start, taken)
     return value

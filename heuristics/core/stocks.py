@@ -68,6 +68,8 @@ def cancel_calls(plan: Schedule, voyage: int) -> None:
     """Strike a voyage's calls from the line-ups. `settle` must follow."""
     for row in range(plan.voyages[voyage].first, plan.voyages[voyage].end):
         lineup = plan.lineups[plan.calls[row].port]
+        for product in range(plan.cargo.shape[1] if row < plan.voyages[voyage].first_drop else 0):
+            plan.totals[0].cost -= plan.untaken[row, product] * plan.trade.goods[plan.calls[row].port, product].price
         if lineup.room > 0:
             place = lineup.count - 1
             while plan.bookings[lineup.first + place].call != row:
@@ -115,7 +117,7 @@ def _offered(plan: Schedule, booking: Record, product: int) -> float:
 
 @kernel
 def _leave_untaken(plan: Schedule, booking: Record, product: int, quantity: float) -> None:
-    """What a silo does not take is not loaded, which a producer must be told."""
+    """What a silo does not take is not loaded: it pays no loading cost, and a producer must be told."""
     voyage, change = plan.voyages[booking.voyage], quantity - plan.untaken[booking.call, product]
     plan.untaken[booking.call, product] = quantity
     loading = voyage.first_drop - 1
@@ -123,6 +125,7 @@ def _leave_untaken(plan: Schedule, booking: Record, product: int, quantity: floa
         loading -= 1
     plan.untaken[loading, product] -= change
     source = plan.calls[loading]
+    plan.totals[0].cost -= change * plan.trade.goods[source.port, product].price
     if plan.trade.goods[source.port, product].silo >= 0:
         _mark_stale(plan, source.port, calls_before(plan, source.port, source.start - EPSILON))
 
