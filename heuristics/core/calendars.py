@@ -88,7 +88,7 @@ def closure_after(trade: Trade, calendar: int, time: float) -> int:
     return _closure_after(trade, calendar, time)
 
 
-@inlined
+@kernel
 def done_by(trade: Trade, ship: int, time: float, work: float) -> float:
     """When work that begins at `time` is done, if it pauses during the ship's outages."""
     calendar = ship_calendar(trade, ship)
@@ -108,7 +108,7 @@ def _past_closures(trade: Trade, calendar: int, time: float, duration: float, sl
     return time
 
 
-@inlined
+@kernel
 def earliest_open(trade: Trade, calendar: int, time: float, duration: float) -> float:
     """The first start from `time` on that the windows and closures allow, whatever is booked."""
     while True:
@@ -118,7 +118,7 @@ def earliest_open(trade: Trade, calendar: int, time: float, duration: float) -> 
             return time
 
 
-@inlined
+@kernel
 def latest_open(trade: Trade, calendar: int, time: float, duration: float) -> float:
     """The same for the last start up to `time`."""
     while True:

@@ -11,6 +11,11 @@ from .trade import Trade
 
 @inlined
 def piece_at(trade: Trade, silo: Record, time: float) -> int:
+    return silo.first_piece if silo.first_piece + 1 == silo.end_piece else _last_piece_by(trade, silo, time)
+
+
+@kernel
+def _last_piece_by(trade: Trade, silo: Record, time: float) -> int:
     low, high = silo.first_piece, silo.end_piece
     while low + 1 < high:
         middle = (low + high) >> 1
@@ -41,7 +46,7 @@ def flowed_by(trade: Trade, silo: Record, time: float) -> float:
     return piece.flowed + piece.rate * (time - piece.since)
 
 
-@inlined
+@kernel
 def time_of_flow(trade: Trade, silo: Record, quantity: float) -> float:
     """The first moment by which a quantity has flowed; infinite if it never has, and 0 or less if it is none."""
     number = _last_piece_below(trade, silo, quantity)
@@ -58,7 +63,7 @@ def order_at(trade: Trade, silo: Record, time: float) -> int:
     return silo.first_order + piece_at(trade, silo, time) - silo.first_piece
 
 
-@inlined
+@kernel
 def order_holding(trade: Trade, silo: Record, quantity: float) -> int:
     """The order that a point on the curve belongs to; `end_order` beyond the last."""
     return silo.first_order + _last_piece_below(trade, silo, quantity) - silo.first_piece

@@ -11,7 +11,7 @@ from .trade import NONE
 CARGO_SLACK = 5e-5
 
 
-@inlined
+@kernel
 def duty_after(plan: Schedule, previous: int) -> int:
     """The duty of the voyage that follows this one, or NONE."""
     before = plan.voyages[previous]
@@ -62,18 +62,18 @@ def commitment_of(plan: Schedule, voyage: int, call: int) -> int:
     return plan.trade.duties.voyages[plan.voyages[voyage].duty].first + call - plan.voyages[voyage].first
 
 
-@inlined
+@kernel
 def is_firm(plan: Schedule, voyage: int, call: int) -> bool:
     """Whether a call's transfers are committed."""
     return call < first_free(plan, voyage) and plan.trade.duties.calls[commitment_of(plan, voyage, call)].firm
 
 
-@inlined
+@kernel
 def committed_cargo(plan: Schedule, voyage: int, call: int, product: int) -> float:
     return plan.trade.duties.cargo[commitment_of(plan, voyage, call), product]
 
 
-@inlined
+@kernel
 def committed_times(plan: Schedule, voyage: int, call: int) -> tuple[float, float]:
     """A call's start and end; negative where it is free."""
     commitment = commitment_of(plan, voyage, call)

@@ -28,7 +28,7 @@ def open_draft(plan: Schedule, draft: int, previous: int, source: int) -> None:
         plan.stowage[draft, hold].product = bound_product(plan, draft, hold)
 
 
-@inlined
+@kernel
 def _may_grow(plan: Schedule, voyage: int) -> bool:
     sailed = plan.voyages[voyage]
     closed = sailed.duty != NONE and plan.trade.duties.voyages[sailed.duty].closed
@@ -41,7 +41,7 @@ def has_room(plan: Schedule, voyage: int) -> bool:
     return drops_of(plan, voyage) < plan.trade.max_calls and _may_grow(plan, voyage)
 
 
-@inlined
+@kernel
 def may_load_again(plan: Schedule, voyage: int) -> bool:
     """Whether it may have one more loading call."""
     if loads_of(plan, voyage) >= plan.trade.max_loads or is_laden(plan, voyage):
@@ -73,7 +73,7 @@ def append_call(plan: Schedule, draft: int, port: int) -> None:
     insert_call(plan, draft, plan.voyages[draft].end, port)
 
 
-@inlined
+@kernel
 def insert_loading(plan: Schedule, draft: int, call: int, port: int) -> None:
     insert_call(plan, draft, call, port)
     plan.voyages[draft].first_drop += 1

@@ -52,7 +52,7 @@ def idle_price(trade: Trade, ship: int) -> float:
     return trade.ships[ship].demurrage + trade.ships[ship].charter
 
 
-@inlined
+@kernel
 def _washing(plan: Schedule, previous: int, voyage: int, call: int) -> tuple[float, float]:
     """The time and cost of the washes before one of a voyage's loading calls."""
     trade, ship, time, cost = plan.trade, plan.voyages[previous].ship, 0.0, 0.0

@@ -178,7 +178,7 @@ def _price_orders(plan: Schedule, number: int) -> None:
             stock.loss_cost += missing * orders[order].price
 
 
-@inlined
+@kernel
 def _runs_low(plan: Schedule, number: int, level: float, due: float, otherwise: float) -> float:
     """When the stock is down to the `margin` that the search would keep, if that is before the flow is `due`."""
     level -= plan.stocks[number].margin
@@ -269,7 +269,7 @@ def next_unmet_order(plan: Schedule, number: int, time: float) -> int:
     return silo.end_order
 
 
-@inlined
+@kernel
 def next_due(plan: Schedule, number: int, time: float) -> float:
     """When a silo next wants a call, from `time` on: as it runs low, or as an unmet order's laycan closes."""
     silo = plan.trade.silos[number]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.jit import inlined, kernel
+from ..runtime.jit import kernel
 from .duties import CARGO_SLACK, bound_product, committed_cargo, is_firm, least_carried, loading_of
 from .schedule import Schedule, drops_of, is_laden
 from .survey import NEGLIGIBLE, sum_up
@@ -95,7 +95,7 @@ def space_for(plan: Schedule, voyage: int, product: int) -> float:
     return space
 
 
-@inlined
+@kernel
 def must_carry(plan: Schedule, voyage: int, product: int) -> float:
     if plan.trade.full_loads or is_laden(plan, voyage):
         return space_for(plan, voyage, product)
@@ -137,7 +137,7 @@ def load_what_is_carried(plan: Schedule, draft: int) -> None:
             plan.cargo[call, product] *= -1
 
 
-@inlined
+@kernel
 def _give_committed(plan: Schedule, draft: int, product: int, first: int, end: int, left: float) -> float:
     """Set some calls' cargo to what is committed, or to nothing. Returns what is left."""
     for call in range(first, end):

@@ -152,7 +152,7 @@ def write_closures(plan: Schedule, program: Program, call: int, soonest: float) 
             either(program, late, beyond(program, times.start, closure.until, -1.0), number >= ahead)
 
 
-@inlined
+@kernel
 def _follow(program: Program, start: int, earlier: int) -> None:
     if earlier != NONE:
         define(program, 0.0, 0.0, np.inf)
