@@ -48,12 +48,11 @@ class Case:
         return mirp.read(self.source)
 
 
-def cases(*kinds: str) -> list[Case]:
-    """The small cases of these kinds or, for `planted`, the large ones."""
+def cases(*kinds: str, prefix: str | tuple[str, ...] = ("islands", "tramp")) -> list[Case]:
+    """The small cases of these kinds or, for `planted`, those whose names begin with `prefix`."""
     with (CASES / "costs.csv").open(newline="") as file:
-        rows = [
-            row for row in csv.DictReader(file) if row["kind"] in kinds and (row["visits"] or row["kind"] == "planted")
-        ]
+        rows = [row for row in csv.DictReader(file) if row["kind"] in kinds]
+    rows = [row for row in rows if (row["instance"].startswith(prefix) if row["kind"] == "planted" else row["visits"])]
     return [Case(r["instance"], float(r["cost"]) if r["cost"] else None, r["kind"], r["visits"]) for r in rows]
 
 

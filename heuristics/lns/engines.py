@@ -34,12 +34,19 @@ def _possible_voyages(trade: Trade) -> float:
     return float((np.maximum(trade.horizon - ships["start_time"], 0) / half_voyage + 1).sum() / 2)
 
 
+def _may_be_regular(trade: Trade, tuning: Tuning) -> bool:
+    """Services leave producers out and take orders for a steady demand. With both, little of a design can be kept."""
+    needs, produced = needs_of(trade.silos), trade.ports["loading"][trade.silos["port"]]
+    return bool(not produced.any() or needs[trade.silos["ordered"]].sum() <= tuning.few_orders * needs.sum())
+
+
 def engines_for(trade: Trade, start: Start, tuning: Tuning) -> frozenset[str]:
     voyages, calls = _needed(trade)
     if start.change_price:
         return frozenset({"voyages"})
     if calls * min(1, _possible_voyages(trade) / voyages) > tuning.small_plan or "structures" in tuning.without:
-        return frozenset({"voyages", "services", "program"} - tuning.without)
+        engines = {"voyages", "program", "services"} if _may_be_regular(trade, tuning) else {"voyages", "program"}
+        return frozenset(engines - tuning.without)
     # Only the voyages engine can repair a starting plan, take on a long one, or surely place duties.
     long_start = sum(len(voyage.ports) - voyage.laden for voyage in start.voyages) > MOST_CALLS
     needed = len(trade.duties.voyages) or long_start or (start.voyages and start.cost is None)

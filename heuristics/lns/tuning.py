@@ -20,6 +20,8 @@ class Tuning:
     """Up to here the structures engine works alone."""
     small_plan: int = 50
     """Up to here it follows the voyages engine, and beyond it services are designed."""
+    few_orders: float = 0.03
+    """Where there are producers, no services are designed if orders are more than this share of the need."""
     most_choices: int = 50
     """A plan whose linear program has more closures, steps, laycans and dips to branch on is not small."""
     least_drops: int = 8
@@ -30,8 +32,6 @@ class Tuning:
     """For the voyages engine on a small plan."""
     nearly_valid: float = 0.03
     """A greedy plan that is short of no more than this share of the need is worth repairing."""
-    few_orders: float = 0.03
-    """Orders keep to no regular service. With more than this share of the need, services only seek a valid plan."""
     trial_share: float = 0.04
     trial_moves: int = 300
     """The most for trying out the greedy plan, and the first design."""
@@ -54,7 +54,7 @@ class Tuning:
     hot: float = 0.3
     """For a plan whose pattern is not worth keeping."""
     warm: float = 0.1
-    """For the greedy plan's trial."""
+    """For the greedy plan."""
     mild: float = 0.025
     """For a design, or the best plan."""
     frozen: float = 0.002
@@ -76,7 +76,7 @@ class Tuning:
     """How often a move goes to a loss: usually, and under pressure."""
     ruin: float = 0.15
     """How often a move at a broken limit is ruin and recreate."""
-    dear_safety: float = 0.5
+    dear_safety: float = 1.0
     """Once there is a valid plan, a safety stock that costs this weight or more is treated as the silo's minimum."""
     firm_share: float = 0.06
     """The part of an annealing, at its end, with firm cargoes."""

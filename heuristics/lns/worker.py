@@ -37,22 +37,25 @@ class Worker(Annealer):
         elif "services" in self.engines:
             self.search_large_plan()
         else:
-            self.repair()
-            self.finish(self.tuning.mild if self.start.change_price else self.tuning.hot)
+            self.search_voyages()
         paste(self.plan, self.best_rows)
         steering = self.plan.voyages["steering"][list(chained_rows(self.plan))].sum()
         return Candidate(self.best.shortfall, self.best.cost, voyages_of(self.plan), float(steering))
 
+    def search_voyages(self) -> None:
+        """Without services: anneal ever longer until a plan is valid, and then for the rest of the time."""
+        tuning, turn = self.tuning, 0
+        self.repair()
+        while self.best.shortfall and self.budget.spent < tuning.last_round and not self.budget.halt[0]:
+            turn += 1
+            self.go_back_to_best()
+            self.anneal(tuning.small_share, tuning.warm, turn**2 * tuning.trial_moves * self.ports)
+        self.finish(tuning.mild if self.start.voyages else tuning.warm)
+
     def search_large_plan(self) -> None:
         """Find a valid plan first. Then improve regular services or, if they do worse, the greedy plan."""
         tuning, budget, weight = self.tuning, self.budget, self.tuning.design_weight
-        ordered = self.trade.silos["total"][self.trade.silos["ordered"]].sum()
-        if ordered > tuning.few_orders * self.need:
-            self.repair()
-            if not self.best.shortfall:
-                self.finish(tuning.mild if self.start.voyages else tuning.hot)
-                return
-        elif self.best.shortfall <= tuning.nearly_valid * self.need:
+        if self.best.shortfall <= tuning.nearly_valid * self.need or len(self.trade.orders):
             self.repair()
             self.anneal(tuning.trial_share, tuning.warm, tuning.trial_moves * self.ports)
         designer, designed = self.design_until_valid()
