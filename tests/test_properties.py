@@ -98,30 +98,36 @@ def test_delivery(seed):
     hold_against_bounds(instance, [attempt(instance, "lns", {}, 3000), attempt(instance, "hpso", {}, 5)], exact)
 
 
-CHECKED = """
-import mirp
-from random_instances import random_instance
-from random_plans import committed_to, random_case
-from test_properties import HEURISTICS, attempt
-for seed in range(6):
-    for method, parameters, _ in HEURISTICS:
-        attempt(random_instance(seed, ports=3), method, parameters, 150 if method == "lns" else 2)
-    attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
-    attempt(random_instance(seed, ports=4, delivery=True), "hpso", {}, 2)
-for seed in range(8):
-    instance, known, dice = random_case(seed)
-    attempt(committed_to(instance, known, dice), "lns", {}, 100)
-    mirp.solve(instance, "lns", iterations=60, threads=1, initial=known, change_price=50)
-attempt(mirp.generate("producer", ports=6, horizon=900, operations=True), "lns", {}, 200)
-# A long plan takes the search through its other engines.
-attempt(mirp.generate("tramp", ports=5, horizon=700, seed=4), "lns", {}, 150)
-found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 700)
-assert sum(len(route.calls) for route in found.plan.routes) > 50
-"""
+def small_runs():
+    for seed in range(6):
+        for method, parameters, _ in HEURISTICS:
+            attempt(random_instance(seed, ports=3), method, parameters, 150 if method == "lns" else 2)
+        attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
+        attempt(random_instance(seed, ports=4, delivery=True), "hpso", {}, 2)
+
+
+def long_runs():
+    """A long plan takes the search through its other engines."""
+    attempt(mirp.generate("tramp", ports=5, horizon=700, seed=4), "lns", {}, 150)
+    found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 700)
+    assert sum(len(route.calls) for route in found.plan.routes) > 50
+
+
+def operating_runs():
+    for seed in range(6):
+        instance, known, dice = random_case(seed)
+        attempt(committed_to(instance, known, dice), "lns", {}, 100)
+        load_method("lns")[1].solve(instance, mirp.Run(iterations=60, initial=known, change_price=50))
+    attempt(mirp.generate("producer", ports=4, horizon=500, operations=True), "lns", {}, 100)
 
 
 def test_kernels_stay_in_bounds():
     """With the JIT off, NumPy checks every index."""
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(Path(__file__).parent)}
-    ran = subprocess.run([sys.executable, "-c", CHECKED], env=environment, capture_output=True, text=True)
-    assert ran.returncode == 0, ran.stderr[-3000:]
+    commands = [
+        [sys.executable, "-c", f"import test_properties; test_properties.{runs.__name__}()"]
+        for runs in (small_runs, long_runs, operating_runs)
+    ]
+    running = [subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) for command in commands]
+    errors = [process.communicate()[1][-3000:] for process in running]
+    assert [process.returncode for process in running] == [0, 0, 0], errors

@@ -77,7 +77,8 @@ def append_call(plan: Schedule, draft: int, port: int) -> None:
 def insert_loading(plan: Schedule, draft: int, call: int, port: int) -> None:
     insert_call(plan, draft, call, port)
     plan.voyages[draft].first_drop += 1
-    plan.calls[call].start = plan.calls[call + 1 if call == plan.voyages[draft].first else call - 1].start
+    beside = plan.calls[call + 1 if call == plan.voyages[draft].first else call - 1]
+    plan.calls[call].start = plan.calls[call].end = beside.start
 
 
 @kernel

@@ -41,9 +41,9 @@ class Trade(NamedTuple):
     aboard: Array  # [ship, product]: the cargo that it starts with
     pieces: Array  # of the silos' curves
     orders: Array
-    duties: Duties
     calendars: Array  # each port's, and then each ship's
     spans: Array  # the calendars' windows and closures
+    duties: Duties
 
 
 def trade_of(instance: Instance) -> Trade:
@@ -68,7 +68,8 @@ def trade_of(instance: Instance) -> Trade:
         bool(clashes.any()),
         bool(np.isinf(distance).any()),
         *(ports, ships, silos, holds, _terms(instance, ports, distance), goods),
-        *(distance, carries, clashes, aboard, pieces, orders, duties, calendars, spans),
+        *(distance, carries, clashes, aboard, pieces, orders, calendars, spans),
+        duties=duties,
     )
 
 

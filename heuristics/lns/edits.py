@@ -44,7 +44,7 @@ def add_port(search: Search, voyage: int, port: int, anywhere: bool) -> bool:
     else:
         call = cheapest_place(plan, voyage, port)[0]
     insert_call(plan, voyage, call, port)
-    plan.calls[call].start = 0.0
+    plan.calls[call].start = plan.calls[call].end = 0.0
     return True
 
 

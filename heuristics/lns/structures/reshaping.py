@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...core.duties import bound_product, committed_times, duty_after, first_free_drop, loading_of
 from ...core.routing import may_load_again, open_draft, remove_call
 from ...core.sailing import passage
@@ -19,6 +21,7 @@ UNPLACED = -1.0
 # How often a voyage is stowed afresh after an edit to its ports, a new one gets one more port, a dropped one hands
 # its ports to others, and unplaced voyages sail as soon as they can.
 RESTOW, ONE_MORE_PORT, HAND_OVER, EAGER = 0.25, 0.4, 0.6, 0.6
+# How often a new voyage that may load twice does so.
 ONE_MORE_SOURCE = 0.3
 DRAWS = 4
 
@@ -85,7 +88,7 @@ def _hand_over(search: Search, voyage: int, previous: int) -> None:
         unlink(plan, voyage)
     link(plan, previous, voyage)
     for call in range(plan.voyages[voyage].first, plan.voyages[voyage].end):
-        plan.calls[call].start = UNPLACED
+        plan.calls[call].start = plan.calls[call].end = UNPLACED
     if ship != plan.voyages[voyage].ship and below(search.dice, 2):
         _restow(search, voyage)
 
@@ -205,9 +208,11 @@ def make_sound(search: Search) -> int:
                 clock += EPSILON + (passage(plan, voyage, row)[0] if row >= sailed.first_drop else 0.0)
                 if call.start == UNPLACED and not eager and row < sailed.first_drop:
                     clock += uniform(search.dice) ** 2 * max(0.0, trade.horizon - clock)
+                if clock == np.inf:
+                    return NONE
                 committed, stay = committed_times(plan, voyage, row)[0], max(0.0, call.end - call.start)
                 call.start = clock = max(clock, call.start if committed < 0 else committed)
                 # Among several berths, a call takes the one whose last ship leaves first.
-                call.end = call.start + stay * (trade.ports[call.port].berths > 1 and stay < call.end)
+                call.end = call.start + stay * (trade.ports[call.port].berths > 1)
             calls, voyage = calls + sailed.end - sailed.first, sailed.next
     return calls
