@@ -36,7 +36,8 @@ class Tuning:
     trial_moves: int = 300
     """The most for trying out the greedy plan, and the first design."""
     clearly_better: float = 0.98
-    """Services are given up if the best plan costs less than this share of what their trial reaches."""
+    """Services are given up if the best plan costs less than this share of what their trial reaches. Where there are
+    orders, which keep to no regular service, the trial must also beat the greedy plan's by as much."""
     design_share: float = 0.25
     design_moves: int = 12_000
     """The most for the design in a round."""

@@ -58,6 +58,7 @@ class Worker(Annealer):
         if self.best.shortfall <= tuning.nearly_valid * self.need or len(self.trade.orders):
             self.repair()
             self.anneal(tuning.trial_share, tuning.warm, tuning.trial_moves * self.ports)
+        greedy = np.inf if self.best.shortfall else self.best.cost
         designer, designed = self.design_until_valid()
         if not designed:
             self.improve_design(designer, tuning.trial_share, tuning.trial_moves * self.ports)
@@ -65,6 +66,9 @@ class Worker(Annealer):
             regular = self.anneal(tuning.trial_share, tuning.mild, tuning.trial_moves * self.ports)
             if self.best.cost < tuning.clearly_better * regular:
                 self.finish(tuning.mild if self.start.voyages else tuning.hot)
+                return
+            if len(self.trade.orders) and regular >= tuning.clearly_better * greedy:
+                self.search_voyages()
                 return
         while budget.spent < tuning.last_round:
             designer.set_weights(self.carrying * weight)
