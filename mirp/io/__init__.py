@@ -7,33 +7,49 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, InputWarning, Location, nearest_name
 from ..problem.instance import distance_warning
+from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
+from ..problem.mirplib import MirplibInstance, MirplibPlan
 from ..problem.schema import describe
 from . import bundled
 from .json_file import read_json, write_json
+from .mirplib.group1 import FILES, is_group1, read_group1
+from .mirplib.group2 import is_group2, read_group2
 from .text import read_text
 
 Source = str | os.PathLike[str]
-_FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan"}
+_FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan", "mirplib-plan/1": "a MIRPLib plan"}
 _WORKBOOKS = (".xlsx", ".xlsm")
 _TSPLIB = (".tsp", ".atsp", ".vrp")
+_ONLY_JSON = "a MIRPLib plan is kept as .json only; give a file with that ending"
 PLAN_ENDINGS = (".json", ".xlsx", ".csv", ".sol", "")
 
 
-def read(source: Source, *, unrounded: bool = False, encoding: str | None = None) -> Instance:
+@overload
+def read(source: Source, *, unrounded: bool = False, encoding: str | None = None, periods: None = None) -> Instance: ...
+@overload
+def read(source: Source, *, unrounded: bool = False, encoding: str | None = None, periods: int) -> MirplibInstance: ...
+def read(
+    source: Source, *, unrounded: bool = False, encoding: str | None = None, periods: int | None = None
+) -> AnyInstance:
     """Read an instance from .json, .xlsx, .tsp, .vrp or a folder of CSV files, or a bundled one by its name.
 
     `unrounded` is for .tsp and .vrp distances. `encoding` is the code page of text that is not Unicode.
+    `periods` is the horizon of a MIRPLib instance, which is a Group 1 folder or a Group 2 .json file.
     """
     path = _locate(source, bundled.instance_paths())
     ending = path.suffix.lower()
     with blaming(path):
         if unrounded and ending not in _TSPLIB:
             raise InputError("only the distances of .tsp and .vrp files are rounded; leave the option out")
+        if is_group1(path):
+            return read_group1(path, periods, encoding)
+        if path.name in FILES:
+            raise InputError("is one file of a MIRPLib Group 1 instance; give its folder")
         if _holds_tables(path):
             from .tables import read_instance_tables
 
@@ -42,7 +58,11 @@ def read(source: Source, *, unrounded: bool = False, encoding: str | None = None
             raise InputError("an instance needs several tables: give their folder of CSV files, or save them as .xlsx")
         else:
             data = _fields(path, unrounded, encoding)
+            if is_group2(data):
+                return read_group2(path, data, periods)
             instance = Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
+        if periods is not None:
+            raise InputError("only a MIRPLib instance takes --periods, and this is not one; leave the option out")
     if warning := distance_warning(instance):
         warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=2)
     return instance
@@ -73,39 +93,65 @@ def _fields(path: Path, unrounded: bool, encoding: str | None) -> dict[str, Any]
         from .tsplib import parse_tsplib
 
         return parse_tsplib(read_text(path, encoding), unrounded)
-    return _with_format(read_json(path, encoding), "mirp-instance/1")
+    data = read_json(path, encoding)
+    return data if is_group2(data) else _with_format(data, "mirp-instance/1")
 
 
-def read_plan(source: Source, instance: Instance | None = None, *, encoding: str | None = None) -> Plan:
+@overload
+def read_plan(source: Source, instance: Instance, *, encoding: str | None = None) -> Plan: ...
+@overload
+def read_plan(source: Source, instance: MirplibInstance, *, encoding: str | None = None) -> MirplibPlan: ...
+@overload
+def read_plan(source: Source, instance: None = None, *, encoding: str | None = None) -> AnyPlan: ...
+def read_plan(source: Source, instance: AnyInstance | None = None, *, encoding: str | None = None) -> AnyPlan:
     """Read a plan from .json, .xlsx, .csv or .sol, or a bundled instance's best known plan by its name.
 
     A .sol file needs its `instance`. So does a schedule with dates, or with names in another letter case.
     """
     path = _locate(source, bundled.plan_paths())
     with blaming(path):
-        if path.suffix.lower() in (*_WORKBOOKS, ".csv"):
-            from .tables import read_plan_table
-
-            return read_plan_table(path, instance, encoding)
+        if path.suffix.lower() not in (*_WORKBOOKS, ".csv", ".sol"):
+            return _json_plan(read_json(path, encoding), instance)
+        if isinstance(instance, MirplibInstance):
+            raise InputError(_ONLY_JSON)
         if path.suffix.lower() == ".sol":
             from .sol_file import parse_sol
 
             return parse_sol(_required(instance), read_text(path, encoding))
-        return Plan.from_dict(_with_format(read_json(path, encoding), "mirp-plan/1"))
+        from .tables import read_plan_table
+
+        return read_plan_table(path, instance, encoding)
 
 
-def write(content: Instance | Plan, target: Source, instance: Instance | None = None) -> None:
+def _json_plan(data: Any, instance: AnyInstance | None) -> AnyPlan:
+    """The file says which problem it is for. If it does not, the error asks for the instance's format."""
+    found = data.get("format") if isinstance(data, dict) else None
+    plan: AnyPlan
+    if found == "mirplib-plan/1" or (found != "mirp-plan/1" and isinstance(instance, MirplibInstance)):
+        plan = MirplibPlan.from_dict(_with_format(data, "mirplib-plan/1"))
+    else:
+        plan = Plan.from_dict(_with_format(data, "mirp-plan/1"))
+    if instance is not None:
+        require_same_problem(instance, plan)
+    return plan
+
+
+def write(content: Instance | AnyPlan, target: Source, instance: AnyInstance | None = None) -> None:
     """Write an instance (.json, .xlsx, or a folder of CSV files) or a plan (.json, .xlsx, .csv, .sol).
 
     A plan needs its `instance` for all but .json. Each file is replaced whole or not at all.
     """
-    if not isinstance(content, Instance | Plan):
+    if isinstance(content, MirplibInstance):
+        raise InputError(f"{content.name} is a MIRPLib instance, whose rules no other format can hold; keep its files")
+    if not isinstance(content, Instance | AnyPlan):
         raise TypeError(f"write needs an Instance or a Plan, not {type(content).__name__}")
     path = Path(target)
     ending = path.suffix.lower()
     with blaming(path):
-        if ending == ".json" or (isinstance(content, Plan) and not ending):
+        if ending == ".json" or (isinstance(content, AnyPlan) and not ending):
             write_json(path, content.to_dict())
+        elif isinstance(content, MirplibPlan) or isinstance(instance, MirplibInstance):
+            raise InputError(_ONLY_JSON)
         elif isinstance(content, Instance):
             if ending not in (".xlsx", "") and not path.is_dir():
                 raise InputError("an instance is written as .json, .xlsx or a folder of CSV files; change the ending")
@@ -122,11 +168,13 @@ def write(content: Instance | Plan, target: Source, instance: Instance | None = 
             write_plan_table(_required(instance), content, path)
 
 
-def require_plan_ending(path: Path, instance: Instance | None) -> str:
+def require_plan_ending(path: Path, instance: AnyInstance | None) -> str:
     ending = path.suffix.lower()
+    if isinstance(instance, MirplibInstance) and ending not in (".json", ""):
+        raise InputError(_ONLY_JSON, path)
     if ending not in PLAN_ENDINGS:
         raise InputError("a plan is written as .json, .xlsx, .csv or .sol; change the ending", path)
-    if ending == ".sol" and instance is not None and not instance.is_delivery:
+    if ending == ".sol" and isinstance(instance, Instance) and not instance.is_delivery:
         raise InputError("a .sol file has no times, so it is for delivery problems only; write .json or .xlsx", path)
     return ending
 

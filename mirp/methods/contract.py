@@ -103,3 +103,5 @@ class Method:
     default_time_limit: float | None = None
     """Applies when the user gives neither a time limit nor an iteration limit."""
     takes_change_price: bool = False
+    takes_mirplib: bool = False
+    """`solve` and `prepare` also take a MirplibInstance, for which `run.initial` and the plan are MirplibPlans."""

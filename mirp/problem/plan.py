@@ -16,7 +16,7 @@ from .operations import TransferFields
 from .schema import Model, Name, Signed, describe
 
 
-class _Decision(Model):
+class Decision(Model):
     """Other programs may annotate a plan, so unknown fields are ignored unless they look like typos."""
 
     model_config = ConfigDict(extra="ignore")
@@ -25,7 +25,7 @@ class _Decision(Model):
     @classmethod
     def _no_typos(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and (extra := [key for key in data if key not in cls.model_fields]):
-            absent = [name for name in ("routes", "calls", "transfers") if name in cls.model_fields]
+            absent = [name for name in ("routes", "calls", "transfers", "operations") if name in cls.model_fields]
             absent = [name for name in absent if name not in data]
             for key in extra:
                 if nearest_name(key, absent):
@@ -33,13 +33,13 @@ class _Decision(Model):
         return data
 
 
-class Transfer(TransferFields, _Decision):
+class Transfer(TransferFields, Decision):
     """Cargo moved into a compartment at a loading port, or out of it at a discharge port."""
 
-    model_config = _Decision.model_config
+    model_config = Decision.model_config
 
 
-class Call(_Decision):
+class Call(Decision):
     """A stay at a port. In a delivery problem it has no times."""
 
     port: Name
@@ -48,14 +48,14 @@ class Call(_Decision):
     transfers: tuple[Transfer, ...] = ()
 
 
-class Route(_Decision):
+class Route(Decision):
     """One ship's calls in order, without the final sailing home."""
 
     ship: Name
     calls: tuple[Call, ...] = ()
 
 
-class Plan(_Decision):
+class Plan(Decision):
     format: Literal["mirp-plan/1"] = "mirp-plan/1"
     instance: str | None = None
     routes: tuple[Route, ...] = ()

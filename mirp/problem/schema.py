@@ -42,11 +42,11 @@ def _printable(name: str) -> str:
     return name
 
 
-def _whole(value: Any) -> Any:
+def whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(_whole)]
+Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(whole)]
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_printable)]
 Signed = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]

@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from ..problem import Instance, Plan
+from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
+from ..problem.mirplib import MirplibInstance, MirplibPlan
 from ..problem.plan import require_fit
+from .mirplib import verify_mirplib
 from .orders import follow_orders
 from .ports import check_berths, check_demand, port_calls
 from .ships import ShipLog
@@ -12,13 +17,20 @@ from .verdict import Findings, OrderOutcome, StockTimeline, Verdict
 from .windows import Openings
 
 
-def verify(instance: Instance, plan: Plan) -> Verdict:
+def verify(instance: AnyInstance, plan: AnyPlan) -> Verdict:
     """Hold a plan against every rule, and price it.
 
     Raises InputError if the plan names a ship, port, product or compartment that the instance lacks.
     """
-    if not isinstance(plan, Plan):
+    if not isinstance(plan, AnyPlan):
         raise TypeError(f"verify needs a Plan, not {type(plan).__name__}; mirp.read_plan reads one from a file")
+    require_same_problem(instance, plan)
+    if isinstance(instance, MirplibInstance):
+        return verify_mirplib(instance, cast(MirplibPlan, plan))
+    return _verify(instance, cast(Plan, plan))
+
+
+def _verify(instance: Instance, plan: Plan) -> Verdict:
     require_fit(instance, plan)
     findings, openings = Findings(), Openings()
     routes = {route.ship: route.calls for route in plan.routes}
