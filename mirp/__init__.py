@@ -35,6 +35,7 @@ from .problem import (
     Units,
 )
 from .problem.errors import InputError, InputWarning, UnsupportedError
+from .problem.mirplib import MirplibInstance, MirplibPlan
 from .report import write_report
 from .solving import solve
 from .solving.changes import Change
@@ -55,6 +56,8 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Method",
+    "MirplibInstance",
+    "MirplibPlan",
     "Order",
     "Outcome",
     "Parameters",

@@ -7,10 +7,14 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
-from ..problem import Instance, Plan
 from ..problem.schema import Model
+
+# An Instance and its Plan or, for a method with `takes_mirplib`, also a MirplibInstance and its MirplibPlan.
+# `solve` sees that they match, so each method may declare the types that it takes.
+GivenInstance: TypeAlias = Any
+MatchingPlan: TypeAlias = Any
 
 
 class Parameters(Model):
@@ -35,7 +39,7 @@ class Run:
     iterations: int | None = None
     seed: int = 0
     threads: int = 1
-    initial: Plan | None = None
+    initial: MatchingPlan | None = None
     listener: Callable[[Progress], None] | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.perf_counter)
@@ -74,7 +78,7 @@ class Run:
 class Outcome:
     """What a method found, before the verifier has seen it."""
 
-    plan: Plan | None = None
+    plan: MatchingPlan | None = None
     """The best plan, or the best attempt if none is valid."""
     cost: float | None = None
     """The method's own figure for that plan."""
@@ -84,7 +88,7 @@ class Outcome:
     visit_limits: Mapping[str, int] | None = None
     """The caps within which the proof and the bound hold; None if they hold outright."""
     bound_kind: str | None = None
-    attempt: Plan | None = None
+    attempt: MatchingPlan | None = None
     """The best invalid plan, where `plan` is None because there is no valid one."""
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
@@ -95,9 +99,9 @@ class Method:
     """A way to solve instances, as registered under the entry-point group `mirp.methods`."""
 
     summary: str
-    solve: Callable[[Instance, Run], Outcome]
+    solve: Callable[[GivenInstance, Run], Outcome]
     parameters: type[Parameters] = Parameters
-    prepare: Callable[[Instance, Run], None] | None = None
+    prepare: Callable[[GivenInstance, Run], None] | None = None
     """Refuses the instance or compiles, before the clock starts."""
     takes_initial: bool = False
     default_time_limit: float | None = None

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
 from ..problem import Instance, Plan
-from ..problem.errors import InputError, unknown
+from ..problem.errors import InputError, UnsupportedError, unknown
 from .contract import Method, Outcome
 
 PlainMethod = Callable[[Instance], Plan | None]
@@ -41,6 +42,19 @@ def load_method(method: str | Method | PlainMethod) -> tuple[str, Method]:
         return method, _as_method(_entries()[method].load())
     except Exception as error:
         raise InputError(f"the method {method!r} does not load ({error!r}); reinstall its package") from error
+
+
+def require_mirplib(name: str, method: Method) -> None:
+    if method.takes_mirplib:
+        return
+    able = []
+    for other in method_names():
+        with suppress(InputError):  # A broken plug-in is not this user's concern.
+            able += [other] * load_method(other)[1].takes_mirplib
+    advice = f"; use {' or '.join(able)}" if able else ""
+    if name not in _entries():
+        advice += ", or wrap it in a Method with takes_mirplib=True"
+    raise UnsupportedError(f"{name} does not apply to MIRPLib instances{advice}")
 
 
 def _as_method(method: Method | PlainMethod) -> Method:

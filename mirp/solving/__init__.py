@@ -8,17 +8,22 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from ..analysis.causes import find_causes
 from ..analysis.commitments import impossible_commitments
+from ..analysis.mirplib import find_mirplib_causes
 from ..analysis.reach import Reach
 from ..methods import Method, Outcome, Parameters, Progress, Run
-from ..methods.registry import PlainMethod, load_method
+from ..methods.registry import PlainMethod, load_method, require_mirplib
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, Problem, unknown
+from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
+from ..problem.mirplib import MirplibInstance, require_fit
 from ..problem.schema import Model
 from ..verifier import verify
 from .changes import changes_between
@@ -38,14 +43,14 @@ class Limits(Model):
 
 
 def solve(
-    instance: Instance,
+    instance: AnyInstance,
     method: str | Method | PlainMethod = DEFAULT_METHOD,
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
-    initial: Plan | None = None,
+    initial: AnyPlan | None = None,
     change_price: float = 0.0,
     parameters: Mapping[str, Any] | None = None,
     relax: bool = False,
@@ -58,14 +63,14 @@ def solve(
     With `relax`, the hard limits are priced instead, and `attempt` has the least shortfall found.
     `change_price` is charged in the search, but not in the cost, for each voyage that differs from `initial`.
     """
-    if not isinstance(instance, Instance):
+    if not isinstance(instance, AnyInstance):
         raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
     name, chosen = load_method(method)
     limits = Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, change_price=change_price)
     if initial is not None and not chosen.takes_initial:
         raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
-    if limits.change_price:
-        _require_pricing_of_changes(instance, name, chosen, initial)
+    if isinstance(initial, AnyPlan):
+        require_same_problem(instance, initial)
     run = Run(
         parameters=check_parameters(name, chosen, parameters or {}),
         time_limit=limits.time_limit or (None if limits.iterations else chosen.default_time_limit),
@@ -76,16 +81,21 @@ def solve(
         listener=progress,
         change_price=limits.change_price,
     )
+    if isinstance(instance, MirplibInstance):
+        return _solve_mirplib(instance, name, chosen, run, relax)
+    return _solve(instance, name, chosen, run, relax)
+
+
+def _solve(instance: Instance, name: str, method: Method, run: Run, relax: bool) -> Result:
+    if run.change_price:
+        _require_pricing_of_changes(instance, name, method, run.initial)
     causes = find_causes(instance, Reach(instance))
     # No relaxed limit lets a ship keep a commitment that cannot be sailed.
     if causes and (not relax or any(impossible_commitments(instance))):
-        return _judge(instance, name, run, Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes))))
+        return _judge(instance, name, run, _impossible(causes))
     target = with_soft_limits(instance) if relax else instance
-    if chosen.prepare:
-        chosen.prepare(target, run)
-    run.started = time.perf_counter()
-    with _ctrl_c_sets(run.interrupt):
-        outcome = chosen.solve(target, run.quietly() if relax else run)
+    with _running(method, target, run):
+        outcome = method.solve(target, run.quietly() if relax else run)
         if relax:
             # The method's cost and bound are those of the relaxed prices, so only its plan is kept.
             notes = (
@@ -93,7 +103,38 @@ def solve(
                 "The hard limits were relaxed, and the shortfall made as small as could be found.",
             )
             outcome = Outcome(None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes)
-        return _judge(instance, name, run, outcome)
+        result = _judge(instance, name, run, outcome, partial(without_idle_calls, instance))
+        if isinstance(result.plan, Plan) and run.initial:
+            return replace(result, changes=changes_between(instance, run.initial, result.plan))
+        return result
+
+
+def _solve_mirplib(instance: MirplibInstance, name: str, method: Method, run: Run, relax: bool) -> Result:
+    require_mirplib(name, method)
+    if relax:
+        raise InputError("the limits of a MIRPLib instance cannot be relaxed; leave the option out")
+    if run.change_price:
+        raise InputError("a change price does not apply to a MIRPLib instance; leave it out")
+    if run.initial is not None:
+        require_fit(instance, run.initial)
+    if causes := find_mirplib_causes(instance):
+        return _judge(instance, name, run, _impossible(causes))
+    with _running(method, instance, run):
+        return _judge(instance, name, run, method.solve(instance, run))
+
+
+@contextmanager
+def _running(method: Method, instance: AnyInstance, run: Run) -> Iterator[None]:
+    """The clock starts once the method is prepared."""
+    if method.prepare:
+        method.prepare(instance, run)
+    run.started = time.perf_counter()
+    with _ctrl_c_sets(run.interrupt):
+        yield
+
+
+def _impossible(causes: tuple[str, ...]) -> Outcome:
+    return Outcome(proven=True, notes=("No valid plan exists:", *_listed(causes)))
 
 
 def _require_pricing_of_changes(instance: Instance, name: str, method: Method, initial: Plan | None) -> None:
@@ -141,16 +182,19 @@ def _ctrl_c_sets(interrupt: threading.Event) -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
-def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
+def _judge(
+    instance: AnyInstance, name: str, run: Run, outcome: Outcome, tidy: Callable[[Plan], Plan] | None = None
+) -> Result:
+    """`tidy` removes from a valid plan what the verifier warns of."""
     plan, bound, notes = outcome.plan or outcome.attempt, outcome.bound, outcome.notes
     verdict = None if plan is None else verify(instance, plan)
     status = Status.INFEASIBLE if outcome.proven and outcome.plan is None else Status.NO_PLAN
     if plan is not None and verdict is not None and verdict.valid:
-        if verdict.warnings:
-            plan = without_idle_calls(instance, plan)
+        if verdict.warnings and tidy:
+            plan = tidy(plan)
             verdict = verify(instance, plan)
         # A proof is about the method's figure, so it carries over only if the verifier's is the same.
-        slack = 1e-5 * verdict.cost + 1e-3
+        slack = 1e-5 * abs(verdict.cost) + 1e-3
         agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack
         status = Status.OPTIMAL if outcome.proven and agreed else Status.FEASIBLE
         if bound is not None and bound > verdict.cost + slack:
@@ -179,5 +223,4 @@ def _judge(instance: Instance, name: str, run: Run, outcome: Outcome) -> Result:
         details=outcome.details,
         notes=notes,
         interrupted=run.interrupt.is_set(),
-        changes=changes_between(instance, run.initial, plan) if valid and plan and run.initial else None,
     )

@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Any
 
 from ..methods.registry import load_service
-from ..problem import Instance, Plan
+from ..problem.kinds import AnyInstance, AnyPlan
 from ..verifier.verdict import Verdict, Violation
 from .changes import Change
 
@@ -25,14 +25,14 @@ class Status(StrEnum):
 class Result:
     """A verified plan or the lack of one. What is unknown is None."""
 
-    instance: Instance
+    instance: AnyInstance
     status: Status
     method: str
     seed: int
     seconds: float
-    plan: Plan | None = None
+    plan: AnyPlan | None = None
     """Always valid."""
-    attempt: Plan | None = None
+    attempt: AnyPlan | None = None
     """The best invalid plan, where no valid one was found."""
     verdict: Verdict | None = None
     """The verifier's account of `plan`, or else of `attempt`."""
@@ -62,10 +62,12 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """(cost - bound) / cost, as a fraction."""
+        """(cost - bound) / |cost|, as a fraction."""
         if self.cost is None or self.bound is None:
             return None
-        return max(0.0, self.cost - self.bound) / self.cost if self.cost > 0 else 0.0
+        if self.cost == 0:
+            return 0.0 if self.bound >= 0 else None
+        return max(0.0, self.cost - self.bound) / abs(self.cost)
 
     @property
     def violations(self) -> tuple[Violation, ...]:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..problem import Instance, Plan
 from ..problem.errors import InputError
+from ..problem.kinds import AnyInstance, AnyPlan
 from ..verifier import verify
 from ..verifier.verdict import Verdict
 
 FAULTS_SHOWN = 8
 
 
-def judge_start(instance: Instance, plan: Plan | None) -> tuple[float | None, list[str], Verdict | None]:
+def judge_start(instance: AnyInstance, plan: AnyPlan | None) -> tuple[float | None, list[str], Verdict | None]:
     """Its cost if it is valid, or else lines that tell the user what is wrong; and its verdict if it has one."""
     if plan is None:
         return None, [], None
