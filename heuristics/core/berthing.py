@@ -13,6 +13,8 @@ from .stocks import FORGIVEN_EXCESS, brim_at, level_at, spell_at, spell_of
 from .stores import PINNED_SLACK
 from .trade import EPSILON, Trade
 
+ROUNDING = 0.1 * EPSILON
+
 
 @inlined
 def berth(plan: Schedule, draft: int, row: int, ready: float, wished: float, pumping: float) -> bool:
@@ -26,6 +28,12 @@ def berth(plan: Schedule, draft: int, row: int, ready: float, wished: float, pum
     if start < 0 and end < 0:
         return _first_berth(plan, draft, row, wished, pumping)
     return _keep_appointment(plan, draft, row, ready, wished, pumping)
+
+
+@inlined
+def _time_of_room(trade: Trade, silo: Record, level: float) -> float:
+    """When a silo can hold a level. One that is a rounding too high must not wait out a step with no flow."""
+    return time_of_flow(trade, silo, level - silo.span - ROUNDING)
 
 
 @kernel
@@ -54,7 +62,7 @@ def _keep_appointment(plan: Schedule, draft: int, row: int, ready: float, wished
         silo = plan.trade.silos[number]
         quantity = abs(plan.cargo[row, silo.product])
         if quantity > 0 and not silo.ordered:
-            fits_at = time_of_flow(plan.trade, silo, level_at(plan, number, spell, start) + quantity - silo.span)
+            fits_at = _time_of_room(plan.trade, silo, level_at(plan, number, spell, start) + quantity)
             call.end = max(call.end, fits_at if fits_at < np.inf else 0.0)
     return _is_allowed(plan, row, ready, pumping)
 
@@ -94,7 +102,7 @@ def _first_berth(plan: Schedule, draft: int, row: int, time: float, pumping: flo
                     opens = max(opens, _next_laycan(trade, silo, time, state.level, 0.0 if flexible else quantity))
                     first_loss = time
                 else:
-                    fits_at = max(fits_at, time_of_flow(trade, silo, level - silo.span))
+                    fits_at = max(fits_at, _time_of_room(trade, silo, level))
                     first_loss = min(first_loss, time_of_flow(trade, silo, state.level - plan.stocks[number].margin))
                 # What later offers lift from a producer may yet shrink, so an excess there is left to the fines.
                 blocked |= level > state.most + EPSILON and not (flexible and place.loading)

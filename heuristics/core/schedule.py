@@ -56,7 +56,8 @@ def calls_needed(trade: Trade) -> Array:
     """About how many calls each port would need from the smallest ship."""
     smallest = trade.ships["capacity"].min()
     drops = np.clip(trade.silos["span"], SMALLEST_DROP * smallest, smallest)
-    return np.bincount(trade.silos["port"], trade.silos["total"] / drops, len(trade.ports))
+    calls = np.maximum(trade.silos["total"] / drops, trade.silos["end_order"] - trade.silos["first_order"])
+    return np.bincount(trade.silos["port"], calls, len(trade.ports))
 
 
 def new_schedule(trade: Trade, layers: int = 1, at_least: int = 0, drops: int = 0, loads: int = 1) -> Schedule:

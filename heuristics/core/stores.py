@@ -52,7 +52,7 @@ def stores_of(instance: Instance, products: dict[str, int]) -> tuple[Array, Arra
     for p, port in enumerate(instance.ports):
         stores = {silo.product: DrainingSilo.of(silo) for silo in port.silos}
         for product in (*stores, *port.orders_by_product):
-            placed = [order for order in port.orders_by_product.get(product, ()) if order.quantity > 0]
+            placed = port.orders_by_product.get(product, ())
             store = stores.get(product) or _as_silo(placed)
             total = store.flowed_by(horizon) + store.final if product in stores else store.pieces[-1].flowed
             steady = len(store.pieces) == 1 and store.rate > 0

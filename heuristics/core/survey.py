@@ -84,7 +84,7 @@ def _nearest_laycan(plan: Schedule, draft: int, row: int, time: float, spare: fl
             nearest = moment if abs(moment - time) < abs(nearest - time) else nearest
             if moment >= time:
                 break
-            order = next_unmet_order(plan, number, moment + 2 * PINNED_SLACK)
+            order = max(order + 1, next_unmet_order(plan, number, moment + 2 * PINNED_SLACK))
     return nearest if abs(nearest - time) < reach else time
 
 

@@ -41,9 +41,12 @@ class Annealer:
         self.trade, self.start, self.budget, self.report, self.tuning = trade, start, budget, report, tuning
         self.plan = self.new_schedule()
         self.search = new_search(self.plan, seed, budget.halt)
+        self.search.unsound[list(start.unsound_ships)] = True
         without = tuning.without if start.change_price else tuning.without | {"voyages.revert"}
         self.tally, self.wheel, self.ports = self.search.tally[0], wheel_of("voyages", without), len(trade.ports)
-        self.unit, self.carrying = typical_voyage_cost(trade), carrying_costs(trade)
+        self.unit = typical_voyage_cost(trade)
+        # A cargo may cost a change too, and no price of changes may outbid a hard limit.
+        self.carrying = carrying_costs(trade) * (1 + start.change_price / self.unit)
         self.need, self.best, self.best_rows = needs_of(trade.silos).sum(), Candidate(), snapshot(self.plan)
 
     def new_schedule(self) -> Schedule:
@@ -61,7 +64,7 @@ class Annealer:
             keep_as_former(self.plan)
         if self.start.cost is None or not restore(self.search, PRESENT):
             write_voyages(self.plan, self.start.voyages)
-            adopt(self.search, self.start.unsound_ships)
+            adopt(self.search, as_given=True)
         construct(self.search)
         self.harvest()
 
@@ -76,7 +79,7 @@ class Annealer:
     def guard_safety_stocks(self) -> None:
         """From the next restoring on, serve a silo before it dips, where a dip costs enough."""
         silos = self.trade.silos
-        dear = silos["safety_price"] >= self.tuning.dear_safety * self.carrying
+        dear = silos["safety_price"] >= self.tuning.dear_safety * carrying_costs(self.trade)
         self.plan.stocks["margin"] = silos["safety"] * dear
 
     def go_back_to_best(self) -> None:

@@ -35,7 +35,7 @@ def _possible_voyages(trade: Trade) -> float:
 
 
 def _may_be_regular(trade: Trade, tuning: Tuning) -> bool:
-    """Services leave producers out and take orders for a steady demand. With both, little of a design can be kept."""
+    """Services leave producers out and take orders for a steady demand. With producers and many orders, they fail."""
     needs, produced = needs_of(trade.silos), trade.ports["loading"][trade.silos["port"]]
     return bool(not produced.any() or needs[trade.silos["ordered"]].sum() <= tuning.few_orders * needs.sum())
 

@@ -24,7 +24,8 @@ from .worker import Worker
 
 # Writing out and verifying the plan counts against the time limit. It takes about this long for each call.
 SECONDS_A_CALL = 1.2e-4
-SMALLEST_DROP = 0.1
+# For that count, no call is taken to move less than this share of a ship.
+LEAST_CALL = 0.1
 TUNED = Tuning()
 _compiled: set[frozenset[str]] = set()
 
@@ -32,7 +33,7 @@ _compiled: set[frozenset[str]] = set()
 def _seconds_to_finish(trade: Trade) -> float:
     silos, capacities = trade.silos, trade.ships["capacity"]
     return float(
-        SECONDS_A_CALL * (silos["total"] / silos["span"].clip(SMALLEST_DROP * capacities.min(), capacities.max())).sum()
+        SECONDS_A_CALL * (silos["total"] / silos["span"].clip(LEAST_CALL * capacities.min(), capacities.max())).sum()
     )
 
 

@@ -26,13 +26,14 @@ class Search(NamedTuple):
     sources: Array  # [silo]: the nearest loading ports with its product
     tally: Array  # one row: the best plan's figures, and the worker's present settings
     halt: Array  # set from outside to end the search
+    unsound: Array  # [ship]: whether its cargoes in the starting plan break a rule
 
 
 def new_search(plan: Schedule, seed: tuple[int, ...], halt: Array) -> Search:
     tally = table(1, best=float, best_shortfall=float, focus=float, growth=float, ruin=float, thrift=float, firm=bool)
     tally["best"] = tally["best_shortfall"] = np.inf
     tally["thrift"] = USUAL_THRIFT
-    return Search(plan, new_dice(*seed), *_nearest(plan.trade), tally, halt)
+    return Search(plan, new_dice(*seed), *_nearest(plan.trade), tally, halt, np.zeros(len(plan.trade.ships), np.bool_))
 
 
 def wheel_of(engine: str, without: frozenset[str]) -> Array:

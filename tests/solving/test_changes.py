@@ -73,3 +73,26 @@ def test_the_report_lists_the_changes(tmp_path):
     result = mirp.solve(coast(), "lns", iterations=100, initial=plan(V1=shuttle()))
     mirp.write_report(tmp_path / "plan.html", result)
     assert "<td>V1<td>dropped<td>0.00: L 300, D1 300<td>" in (tmp_path / "plan.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "before, now",
+    [
+        (shuttle(500), {"compartments": [400, 400]}),
+        (
+            [call("D1", 10, 13, (1, "A", 300))],
+            {"compartments": [{"capacity": 600, "cargo": {"product": "A", "quantity": 450}}, 400]},
+        ),
+    ],
+    ids=["a smaller compartment", "more cargo aboard"],
+)
+def test_an_old_voyage_whose_cargo_no_longer_fits_is_not_put_back(before, now):
+    instance = coast(V1=now, D1={"silos": [silo(initial=150)]})
+    result = mirp.solve(instance, "lns", iterations=5000, threads=1, initial=plan(V1=before), change_price=5000)
+    assert result.status == "feasible"
+
+
+def test_no_price_of_changes_outbids_a_hard_limit():
+    instance = coast(D1={"silos": [silo(initial=199)]})
+    result = mirp.solve(instance, "lns", iterations=30_000, threads=1, initial=plan(V1=shuttle()), change_price=1e11)
+    assert (result.status, len(result.changes)) == ("feasible", 1)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 import numpy as np
 
 from ...core.duties import duty_after, follows_duty, is_stranded
@@ -303,11 +301,11 @@ def restore(search: Search, layer: int) -> bool:
     return _work(search, _RESTORE, _NO_PROPOSALS, _NO_WHEEL, layer, 0.0)
 
 
-def adopt(search: Search, unsound_ships: Collection[int] = ()) -> None:
-    """The voyages are taken in the order in which they leave. Those of `unsound_ships` get new cargo."""
+def adopt(search: Search, as_given: bool = False) -> None:
+    """The voyages are taken in the order in which they leave. If they are `as_given`, unsound ships get new cargo."""
     rows = np.array(list(chained_rows(search.plan)), np.int64)
     voyages, proposals = search.plan.voyages[rows], table(len(rows), voyage=int, keeps_cargo=bool)
-    proposals["voyage"], proposals["keeps_cargo"] = rows, ~np.isin(voyages["ship"], list(unsound_ships))
+    proposals["voyage"], proposals["keeps_cargo"] = rows, ~(search.unsound[voyages["ship"]] & as_given)
     order = np.argsort(search.plan.calls["start"][voyages["first"]], kind="stable")
     _work(search, _ADOPT, proposals[order], _NO_WHEEL, 0, 0.0)
 

@@ -8,7 +8,7 @@ from ...core.duties import duty_after, first_free, follows_duty, is_stranded, la
 from ...core.evaluator import enter, mend_route, open_gap, sail_as_timed, withdraw
 from ...core.routing import call_at, remove_call, reverse_ports
 from ...core.schedule import FORMER, Schedule, copy_voyage, draft_row, drops_of
-from ...core.stowage import note_free_space
+from ...core.stowage import is_balanced, note_free_space
 from ...core.trade import NONE
 from ...runtime.dice import below, uniform
 from ...runtime.jit import inlined, kernel
@@ -89,7 +89,7 @@ def revert(search: Search, time: float) -> bool:
     """Put back a ship's first former voyage from `time` on that has changed, in place of those in its way."""
     plan, draft, ship = search.plan, draft_row(search.plan, 0), below(search.dice, len(search.plan.trade.ships))
     base, previous = FORMER * plan.rows, ship
-    former = plan.voyages[base + ship].next
+    former = NONE if search.unsound[ship] else plan.voyages[base + ship].next
     while former != NONE:
         start = plan.calls[plan.voyages[base + former].first].start
         end = plan.calls[plan.voyages[base + former].end - 1].end
@@ -104,7 +104,8 @@ def revert(search: Search, time: float) -> bool:
             kept = plan.voyages[draft]
             kept.previous, kept.next, kept.duty = previous, voyage, duty_after(plan, previous)
             note_free_space(plan, draft)
-            sound = follows_duty(plan, draft) and sail_as_timed(plan, draft) and enter(plan, draft) != NONE
+            sound = follows_duty(plan, draft) and is_balanced(plan, draft)
+            sound = sound and sail_as_timed(plan, draft) and enter(plan, draft) != NONE
             return sound and not is_stranded(plan, ship) and _has_no_spare_duty(plan, ship)
         former = plan.voyages[base + former].next
     return False

@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from builders import case, coast, known_costs, silo
+from builders import call, case, coast, known_costs, silo
 
 import mirp
 from mirp.generator import FAMILIES, generate_with_plan
@@ -33,6 +33,19 @@ def test_large_plans_under_the_operating_rules(family):
     assert sum(len(route.calls) for route in result.plan.routes) > 50
     assert result.cost == pytest.approx(result.method_cost)
     assert result.cost < mirp.verify(instance, planted).cost
+
+
+def test_there_is_room_for_a_call_at_each_of_many_small_orders():
+    orders = [{"product": "A", "quantity": 0.1, "earliest": 30 * n, "latest": 30 * n + 20} for n in range(80)]
+    instance = coast(horizon=2400, D1={"silos": [], "orders": orders}, D2={"silos": [silo(consumption=0)]})
+    assert mirp.solve(instance, "lns", iterations=2000, threads=1).status == "feasible"
+
+
+def test_a_committed_call_for_an_order_of_nothing_keeps_to_its_laycan():
+    orders = [{"product": "B", "quantity": 0, "earliest": 40, "latest": 50}]
+    committed = [call("L", 0, 1, (1, "A", 100), (2, "B", 0)), call("D2", None, None, (1, "A", 100), (2, "B", 0))]
+    instance = coast(D2={"orders": orders}, V1={"committed": committed})
+    assert mirp.solve(instance, "lns", iterations=2000, threads=1).plan.routes[0].calls[1].start >= 40
 
 
 def test_a_dear_safety_stock_is_worth_a_voyage_of_its_own():
