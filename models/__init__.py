@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from mirp.methods import Run
-from mirp.problem import Instance, Plan
+from mirp.problem.kinds import AnyInstance, AnyPlan
+from mirp.problem.mirplib import MirplibInstance
 
+from .arc_flow import formulation as arc_flow
+from .arc_flow.readback import read_routes
 from .delivery import model as delivery
 from .node_visit import readback
 from .node_visit.formulation import build_in_steps, strengthenings
@@ -13,12 +16,17 @@ from .solvers.export import write_model as write
 from .solvers.highs import Solution, solve_with_highs
 from .solvers.notation import Model
 from .solvers.others import solve_with
+from .time_space import TimeSpace
 
 __all__ = ["Solution", "build", "read_plan", "solve", "write"]
 
 
-def build(instance: Instance, *, visits: Visits = None, formulation: str = "strong") -> Model:
+def build(instance: AnyInstance, *, visits: Visits = None, formulation: str = "strong") -> Model:
     """docs/formulation.md lists the variables. `visits` caps the calls at each port, as for the method `milp`."""
+    if isinstance(instance, MirplibInstance):
+        arc_flow.refuse_node_visit_parameters(visits, formulation)
+        *_, model = arc_flow.build_in_steps(instance)
+        return model
     if instance.is_delivery:
         return delivery.build_delivery(instance)
     *_, model = build_in_steps(instance, visit_limits(instance, visits), strengthenings(formulation))
@@ -31,6 +39,8 @@ def solve(model: Model, *, time_limit: float | None = None, solver: str = "highs
     return solve_with_highs(model, run, relaxed=True) if relaxed else solve_with(solver, model, run)
 
 
-def read_plan(model: Model) -> Plan:
+def read_plan(model: Model) -> AnyPlan:
     """The plan that a solved model describes. Pass it to `mirp.verify` for its cost."""
+    if isinstance(getattr(model, "network", None), TimeSpace):
+        return read_routes(model)
     return delivery.read_deliveries(model) if hasattr(model, "kinds") else readback.read_plan(model)

@@ -7,8 +7,13 @@ from typing import Literal
 
 from mirp.methods import Method, Outcome, Parameters, Run
 from mirp.problem import Instance, Plan
+from mirp.problem.kinds import AnyInstance, AnyPlan
+from mirp.problem.mirplib import MirplibInstance, MirplibPlan
 from mirp.solving.starting import judge_start
 
+from .arc_flow import formulation as arc_flow
+from .arc_flow.readback import read_routes
+from .arc_flow.warm_start import set_integers
 from .delivery import model as delivery
 from .node_visit.formulation import build_in_steps, refuse_if_too_large, strengthenings
 from .node_visit.readback import read_plan
@@ -36,30 +41,40 @@ class MilpParameters(Parameters):
     def using(self) -> set[str]:
         return strengthenings(self.formulation, [name.strip() for name in (self.without or "").split(",") if name])
 
+    def refuse_for_arc_flow(self) -> None:
+        arc_flow.refuse_node_visit_parameters(self.visits, self.formulation, self.without)
 
-def _prepare(instance: Instance, run: Run) -> None:
+
+def _prepare(instance: AnyInstance, run: Run) -> None:
     if run.parameters.solver != "highs":
         installed_solver(run.parameters.solver)
-    if instance.is_delivery:
+    if isinstance(instance, MirplibInstance):
+        run.parameters.refuse_for_arc_flow()
+        arc_flow.refuse_if_too_large(instance)
+    elif instance.is_delivery:
         delivery.refuse_if_unsupported(instance)
     else:
         refuse_if_too_large(instance, visit_limits(instance, run.parameters.visits))
 
 
-def solve_milp(instance: Instance, run: Run) -> Outcome:
+def solve_milp(instance: AnyInstance, run: Run) -> Outcome:
     start_cost, faults, _ = judge_start(instance, run.initial)
     start = run.initial if start_cost is not None else None
     notes = ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults) if faults else ()
     run.report("building the model", start_cost)
-    limits = None if instance.is_delivery else visit_limits(instance, run.parameters.visits, start)
-    found, plan, warm = (
-        _solve_delivery(instance, run) if limits is None else _solve_node_visit(instance, run, limits, start)
-    )
+    limits: dict[str, int] | None = None
+    plan: AnyPlan | None
+    if isinstance(instance, MirplibInstance):
+        kind, (found, plan, warm) = "arc-flow model", _solve_arc_flow(instance, run, start)
+    elif instance.is_delivery:
+        kind, (found, plan, warm) = "delivery model", _solve_delivery(instance, run)
+    else:
+        limits = visit_limits(instance, run.parameters.visits, start)
+        kind, (found, plan, warm) = "node-visit model", _solve_node_visit(instance, run, limits, start)
     cost, proven = found.cost, found.proven
-    if start_cost is not None and (cost is None or start_cost < cost * (1 - 1e-6)):
+    if start_cost is not None and (cost is None or start_cost < cost - 1e-6 * abs(cost)):
         plan, cost, proven = start, start_cost, False
     details = {"nodes": found.nodes, "simplex_iterations": found.simplex_iterations, "warm_start": warm}
-    kind = "delivery model" if limits is None else "node-visit model"
     return Outcome(plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details)
 
 
@@ -81,6 +96,21 @@ def _solve_node_visit(
     return found, None if found.cost is None else read_plan(model), warm
 
 
+def _solve_arc_flow(
+    instance: MirplibInstance, run: Run, start: MirplibPlan | None
+) -> tuple[Solution, MirplibPlan | None, bool]:
+    began = run.elapsed
+    for model in arc_flow.build_in_steps(instance):  # noqa: B007 (the last one is used)
+        # Handing the model to the solver takes about as long as building it, and cannot be interrupted.
+        if run.should_stop or run.remaining < run.elapsed - began:
+            return Solution(), None, False
+    warm = start is not None and run.parameters.solver == "highs"
+    if start is not None:
+        set_integers(model, start)
+    found = solve_with(run.parameters.solver, model, run, warm)
+    return found, None if found.cost is None else read_routes(model), warm
+
+
 def _solve_delivery(instance: Instance, run: Run) -> tuple[Solution, Plan | None, bool]:
     model = delivery.build_delivery(instance)
     for _ in range(MOST_CUT_ROUNDS if model.kinds else 0):
@@ -92,12 +122,22 @@ def _solve_delivery(instance: Instance, run: Run) -> tuple[Solution, Plan | None
     return found, None if found.cost is None else delivery.read_deliveries(model), False
 
 
-def export(instance: Instance, parameters: MilpParameters, path: Path) -> None:
-    if instance.is_delivery:
-        write_model(delivery.build_delivery(instance), path)
+def export(instance: AnyInstance, parameters: MilpParameters, path: Path) -> None:
+    if isinstance(instance, MirplibInstance):
+        parameters.refuse_for_arc_flow()
+        *_, model = arc_flow.build_in_steps(instance)
+    elif instance.is_delivery:
+        model = delivery.build_delivery(instance)
     else:
         *_, model = build_in_steps(instance, visit_limits(instance, parameters.visits), parameters.using)
-        write_model(model, path)
+    write_model(model, path)
 
 
-MILP = Method("Exact model in Pyomo, solved by HiGHS", solve_milp, MilpParameters, _prepare, takes_initial=True)
+MILP = Method(
+    "Exact model in Pyomo, solved by HiGHS",
+    solve_milp,
+    MilpParameters,
+    _prepare,
+    takes_initial=True,
+    takes_mirplib=True,
+)

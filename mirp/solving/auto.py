@@ -8,9 +8,11 @@ from dataclasses import replace
 from typing import Any
 
 from ..methods import Method, Outcome, Run
-from ..methods.registry import load_method, load_service
+from ..methods.registry import load_method, load_service, require_mirplib
 from ..problem import Instance
 from ..problem.errors import UnsupportedError
+from ..problem.kinds import AnyInstance
+from ..problem.mirplib import MirplibInstance
 from ..problem.plan import calls_by_port
 from ..verifier import verify
 
@@ -18,17 +20,25 @@ from ..verifier import verify
 BOUND, FIRST_SEARCH, PROOF = 0.15, 0.15, 0.5
 MOST_CALLS, MOST_PORTS, MOST_SHIPS = 16, 11, 5
 MOST_RAISES = 2
+# On MIRPLib a search gains more from the time than the bound does.
+MIRPLIB_BOUND, MIRPLIB_BOUND_SECONDS = 0.05, 3
+# By group, the most vessels × ports × periods at which the arc-flow model is tried.
+MOST_NODES = {1: 200, 2: 1000}
 
 
-def _prepare(instance: Instance, run: Run) -> None:
+def _prepare(instance: AnyInstance, run: Run) -> None:
     lns = load_method("lns")[1]
+    if isinstance(instance, MirplibInstance):
+        require_mirplib("lns", lns)
     if lns.prepare:
         lns.prepare(instance, replace(run, parameters=lns.parameters()))
     load_service("bound")
 
 
-class _Auto:
-    def __init__(self, instance: Instance, run: Run) -> None:
+class _Stages:
+    """The best plan and bound so far, and the stages that are the same for every problem."""
+
+    def __init__(self, instance: AnyInstance, run: Run) -> None:
         self.instance, self.run = instance, run
         self.floor = Outcome()
         self.best = Outcome()
@@ -51,13 +61,53 @@ class _Auto:
         start = before.plan if before.cost is not None else self.run.initial
         seed = self.run.seed + (before.plan is not None)
         found = lns.solve(self.instance, self.part(share, parameters=lns.parameters(), initial=start, seed=seed))
-        if before.cost is None or (found.cost is not None and found.cost < before.cost * (1 - 1e-9)):
+        if before.cost is None or (found.cost is not None and found.cost < before.cost - 1e-9 * abs(before.cost)):
             self.best = replace(found, notes=before.notes or found.notes)
 
     @property
     def is_settled(self) -> bool:
         cost, bound = self.best.cost, self.floor.bound
-        return cost is not None and bound is not None and cost <= bound * (1 + 2e-6) + 1e-9
+        return cost is not None and bound is not None and cost <= bound + 2e-6 * abs(bound) + 1e-9
+
+    def search_again(self) -> None:
+        if not (self.run.should_stop or self.run.iterations or self.is_settled):
+            self.search(1)
+
+    def keep_if_cheaper(self, found: Outcome) -> bool:
+        cost = self.best.cost
+        if cheaper := found.cost is not None and (cost is None or found.cost < cost - 1e-6 * abs(cost)):
+            self.best = replace(self.best, plan=found.plan, cost=found.cost)
+        return cheaper
+
+    def outcome(self) -> Outcome:
+        return replace(self.best, proven=self.is_settled, bound=self.floor.bound, bound_kind=self.floor.bound_kind)
+
+
+class _MirplibAuto(_Stages):
+    instance: MirplibInstance
+
+    def solve(self) -> Outcome:
+        instance, run = self.instance, self.run
+        run.report("bounding")
+        seconds = min(MIRPLIB_BOUND * (run.time_limit or math.inf), MIRPLIB_BOUND_SECONDS)
+        self.floor = load_service("bound")(instance, replace(run, time_limit=run.elapsed + seconds))
+        if self.floor.proven:
+            return Outcome(proven=True, notes=("Even in fractions of vessels, the fleet cannot keep the rules.",))
+        small = len(instance.vessels) * len(instance.ports) * instance.periods <= MOST_NODES[instance.group]
+        self.search(FIRST_SEARCH if small else 1)
+        if small and not (self.is_settled or run.should_stop):
+            milp, start = load_method("milp")[1], self.best.plan if self.best.cost is not None else None
+            found = milp.solve(instance, self.exact_part(PROOF, parameters=milp.parameters(), initial=start))
+            if found.proven:
+                return replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan)
+            self.keep_if_cheaper(found)
+            self.floor = max(self.floor, found, key=lambda stage: -math.inf if stage.bound is None else stage.bound)
+            self.search_again()
+        return self.outcome()
+
+
+class _Auto(_Stages):
+    instance: Instance
 
     def solve(self) -> Outcome:
         instance, run = self.instance, self.run
@@ -73,9 +123,8 @@ class _Auto:
             if (proof := self.prove()) is not None:
                 return proof
             self.raise_floor()
-            if not (run.should_stop or run.iterations or self.is_settled):
-                self.search(1)
-        return replace(self.best, proven=self.is_settled, bound=self.floor.bound, bound_kind=self.floor.bound_kind)
+            self.search_again()
+        return self.outcome()
 
     def raise_floor(self) -> None:
         """Where the plan has stock-outs, a third of the time left may go to showing that any plan has."""
@@ -101,8 +150,8 @@ class _Auto:
                 )
             except UnsupportedError:
                 break
-            if found.cost is not None and (self.best.cost is None or found.cost < self.best.cost * (1 - 1e-6)):
-                self.best, proof = replace(self.best, plan=found.plan, cost=found.cost), None
+            if self.keep_if_cheaper(found):
+                proof = None
             if not found.proven:
                 if found.visit_limits is None and (found.bound or 0) > (self.floor.bound or 0):
                     self.floor = found
@@ -131,11 +180,16 @@ class _Auto:
         return replace(proof, notes=(*proof.notes, f"With any number of calls, no plan costs less than {floor:,.2f}."))
 
 
+def _solve(instance: AnyInstance, run: Run) -> Outcome:
+    return (_MirplibAuto if isinstance(instance, MirplibInstance) else _Auto)(instance, run).solve()
+
+
 AUTO = Method(
     "The default: lns, a lower bound, and milp where a proof is in reach",
-    lambda instance, run: _Auto(instance, run).solve(),
+    _solve,
     prepare=_prepare,
     takes_initial=True,
     default_time_limit=10,
     takes_change_price=True,
+    takes_mirplib=True,
 )

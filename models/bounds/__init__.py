@@ -9,9 +9,12 @@ from dataclasses import replace
 from mirp.analysis.reach import Reach
 from mirp.methods import Outcome, Run
 from mirp.problem import Instance
+from mirp.problem.kinds import AnyInstance
+from mirp.problem.mirplib import MirplibInstance
 from mirp.verifier.verdict import Verdict
 
 from ..solvers.highs import solve_program
+from .class_flow import class_flow_bound
 from .opening import drains_steadily, least_loss
 from .round_trip import RoundTrips, round_trip_bound
 from .traffic import Traffic, is_small
@@ -25,13 +28,15 @@ OPENING_SHARE = 0.75
 
 
 def lower_bound(
-    instance: Instance, run: Run, beyond: Mapping[str, int] | None = None, known: Verdict | None = None
+    instance: AnyInstance, run: Run, beyond: Mapping[str, int] | None = None, known: Verdict | None = None
 ) -> Outcome:
     """The best quick bound, with its kind. With `beyond`, it holds for the plans that exceed those caps.
 
     The outcome is `proven`, with no bound, if there is no such plan. A `known` plan asks for the slower
     `opening_bound` instead.
     """
+    if isinstance(instance, MirplibInstance):
+        return _mirplib_bound(instance, run)
     if known is not None:
         return opening_bound(instance, run, known)
     reach = Reach(instance)
@@ -46,6 +51,13 @@ def lower_bound(
             return Outcome(proven=True)
         bounds["traffic relaxation"] = found.bound
     return _best(bounds)
+
+
+def _mirplib_bound(instance: MirplibInstance, run: Run) -> Outcome:
+    bound = class_flow_bound(instance, run)
+    if math.isinf(bound):
+        return Outcome(proven=bound > 0)
+    return Outcome(bound=bound - (1 - SAFETY) * abs(bound), bound_kind="class-flow relaxation")
 
 
 def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:

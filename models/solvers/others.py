@@ -60,4 +60,4 @@ def solve_with(name: str, model: Model, run: Run, warm_start: bool = False) -> S
     fill_unseen(model)
     cost = float(pyo.value(model.cost))
     # Other solvers have their own idea of a closed gap.
-    return Solution(cost, bound, end == _End.optimal and (bound is None or cost - bound <= 1e-5 * cost + 1e-6))
+    return Solution(cost, bound, end == _End.optimal and (bound is None or cost - bound <= 1e-5 * abs(cost) + 1e-6))

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import highspy
+import numpy as np
 
 Terms = Mapping[int, float]
 """The coefficient of each variable."""
@@ -95,3 +96,25 @@ def solve_linear(program: Program, highs: highspy.Highs) -> Optimum:
     if status == highspy.HighsModelStatus.kOptimal:
         return Optimum(highs.getObjectiveValue(), highs.getSolution())
     return Optimum(math.inf if status == highspy.HighsModelStatus.kInfeasible else -math.inf)
+
+
+def interior_bound(program: Program, seconds: float) -> float:
+    """As `Optimum.cost`, by an interior point method, for a large program whose variables all have finite limits."""
+    highs = quiet_highs(solver="ipx", run_crossover="off", presolve="off", time_limit=seconds)
+    if not program.load(highs):
+        return -math.inf
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        # That is only the method's suspicion.
+        return solve_linear(program, quiet_highs(time_limit=max(0.0, seconds - highs.getRunTime()))).cost
+    duals = np.array(highs.getSolution().row_dual)
+    return _priced(program, duals) if len(duals) == len(program.floors) and np.isfinite(duals).all() else -math.inf
+
+
+def _priced(program: Program, duals: np.ndarray) -> float:
+    """The least cost with the rows priced and dropped. It is a bound whatever the prices, even unfinished ones."""
+    limits = np.where(duals > 0, program.floors, program.ceilings)
+    duals, limits = np.where(np.isfinite(limits), (duals, limits), 0.0)
+    charges = np.repeat(duals, np.diff(program.starts)) * program.values
+    reduced = program.costs - np.bincount(program.columns, charges, len(program.costs))
+    return float(program.offset + duals @ limits + reduced @ np.where(reduced > 0, program.least, program.most))
