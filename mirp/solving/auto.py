@@ -23,7 +23,7 @@ MOST_RAISES = 2
 # On MIRPLib a search gains more from the time than the bound does.
 MIRPLIB_BOUND, MIRPLIB_BOUND_SECONDS = 0.05, 3
 # By group, the most vessels × ports × periods at which the arc-flow model is tried.
-MOST_NODES = {1: 200, 2: 1000}
+MOST_NODES = {1: 120, 2: 500}
 
 
 def _prepare(instance: AnyInstance, run: Run) -> None:

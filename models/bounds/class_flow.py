@@ -16,7 +16,7 @@ from ..time_space import TimeSpace
 
 # The periods in a span, from coarse to fine. Each halving makes the solve take up to GROWTH times as long.
 WIDTHS, GROWTH = (16, 8, 4, 2, 1), 2.5
-# Arcs for each period of a span. Beyond this, memory and time grow for very little.
+# The most arcs that a program may have after merging, which keeps it small in memory.
 MOST_ARCS = 16_000
 # The program with a single span takes far less than this, and is solved however little time there is.
 FIRST_SECONDS = 1.0
