@@ -4,13 +4,51 @@ import json
 import random
 from pathlib import Path
 
-from mirp.problem.mirplib import MirplibInstance, Port, Vessel, VesselClass
+from mirp.problem.mirplib import MirplibInstance, MirplibPlan, Port, Vessel, VesselClass
 
 # Each region's number of ports: (loading regions, discharge regions).
 REGIONS = {
     1: [((1,), (1,)), ((1,), (2,)), ((1,), (2,)), ((2,), (1,)), ((2,), (2,)), ((1,), (2, 1)), ((1, 1), (1, 1))],
     2: [((1,), (1,)), ((1,), (1, 1)), ((1,), (1, 1)), ((1,), (1, 1, 1))],
 }
+
+
+# In `harbours`, this costs -192.1: see tests/verifier/test_mirplib_rules.py.
+ROUND_TRIP = [(0, 0, 1, [(1, 60)]), (1, 3, 3, [(3, 40)]), (2, 4, 4, [(4, 20)]), (0, 6, 6, [(6, 60)])]
+
+
+def harbours(group=1, periods=8, **changes):
+    """To work by hand. L to A is 1000 km and L to B 800 km, 2 periods each; A to B is 600 km, 1 period.
+
+    In Group 1, A and B share a region. A keyword that is a port's name changes that port's fields.
+    """
+
+    def port(name, region, x, y, fee, initial, rate, revenue):
+        fields = {"name": name, "region": region, "is_loading": name == "L", "x": x, "y": y, "fee": fee, "berths": 1}
+        fields |= {"capacity": 100, "initial": initial, "rates": [rate] * periods, "revenues": [revenue] * periods}
+        return fields | ({"least": 10, "most": 60} if group == 1 else {}) | changes.pop(name, {})
+
+    ports = [
+        port("L", 0, 0, 0, fee=10, initial=60, rate=10, revenue=0),
+        port("A", 1, 800, 600, fee=7, initial=30, rate=5, revenue=10),
+        port("B", group, 800, 0, fee=3, initial=50, rate=5, revenue=3),
+        port("C", 3, -1000, 0, fee=0, initial=33, rate=5, revenue=0),
+    ]
+    fields = {"name": "harbours", "group": group, "periods": periods, "ports": ports, "vessels": [vessel()]}
+    fields |= {"classes": [VesselClass(capacity=60, knots=15, cost_per_km=0.1, empty_discount=0.2)]}
+    fields |= {"spot_price": 128, "spot_discount": 0.5, "attempt_cost": 0.1, "exit_reward": 0.5}
+    return MirplibInstance(**fields | ({"spot_per_period": 0.5, "spot_in_all": 2} if group == 1 else {}) | changes)
+
+
+def vessel(first_port=0, first_period=0, load=0, vessel_class=0):
+    return Vessel(vessel_class=vessel_class, load=load, first_port=first_port, first_period=first_period)
+
+
+def plan_of(*routes, periods=8):
+    """A route is a list of (port, arrive, depart, operations)."""
+    keys = ("port", "arrive", "depart", "operations")
+    calls = [[dict(zip(keys, call, strict=True)) for call in route] for route in routes]
+    return MirplibPlan(periods=periods, routes=[{"vessel": v, "calls": each} for v, each in enumerate(calls)])
 
 
 def random_instance(group, seed):

@@ -16,7 +16,7 @@ from ..problem.dates import show_time
 from ..problem.errors import InputError
 from ..problem.plan import require_fit
 from ..verifier import verify
-from .options import Encoding, InstanceName, PlanName, RuleOverrides, Unrounded, load_instance
+from .options import Encoding, InstanceName, PlanName, RefusedPeriods, RuleOverrides, Unrounded, load_instance
 from .terminal import say, warn
 
 
@@ -34,9 +34,10 @@ def advance(
     rules: RuleOverrides = None,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: RefusedPeriods = None,
 ) -> None:
     """Write the instance as it will stand once the plan has been sailed until a time."""
-    instance = load_instance(source, rules, unrounded, encoding)
+    instance = load_instance("advance", source, rules, unrounded, encoding, periods)
     if output and (not output.is_dir() or output.resolve() == Path(source).resolve()):
         require_writable(output, source, plan)
     if rest:

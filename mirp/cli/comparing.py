@@ -14,13 +14,14 @@ from ..problem.errors import InputError
 from .options import (
     Encoding,
     Iterations,
+    Periods,
     RuleOverrides,
     Seed,
     Settings,
     TimeLimit,
     Unrounded,
     key_values,
-    load_instance,
+    load_any_instance,
 )
 from .terminal import say, say_table, status_line, warn
 
@@ -47,9 +48,10 @@ def compare(
     rules: RuleOverrides = None,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: Periods = None,
 ) -> None:
     """Compare methods over instances and seeds."""
-    instances = [load_instance(source, rules, unrounded, encoding) for source in sources]
+    instances = [load_any_instance(source, rules, unrounded, encoding, periods) for source in sources]
     with status_line("starting the workers") as show:
         found = study.compare(
             instances,

@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from ..analysis import checking
+from ..analysis.findings import Findings
 from ..generator import FAMILIES, generate_with_plan
 from ..io import read_plan, write
 from ..io.json_file import to_json
@@ -20,17 +21,23 @@ from ..problem import Instance, Plan
 from ..problem.dates import show_time, unit_length
 from ..problem.errors import InputError
 from ..problem.instance import distance_warning
+from ..problem.kinds import AnyInstance
+from ..problem.mirplib import MirplibInstance
 from ..solving import check_parameters
 from ..verifier.verdict import figure
+from . import mirplib
 from .options import (
     AsJson,
     Encoding,
     InstanceName,
+    Periods,
+    RefusedPeriods,
     RuleOverrides,
     Seed,
     Settings,
     Unrounded,
     key_values,
+    load_any_instance,
     load_instance,
     with_rows,
 )
@@ -44,10 +51,11 @@ def check(
     rules: RuleOverrides = None,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: Periods = None,
     as_json: AsJson = False,
 ) -> None:
     """Summarise an instance, and name what makes it impossible or looks like a slip."""
-    instance = load_instance(source, rules, unrounded, encoding)
+    instance = load_any_instance(source, rules, unrounded, encoding, periods)
     findings = checking.check(instance)
     findings = replace(findings, causes=with_rows(findings.causes, instance, source, encoding))
     if as_json:
@@ -55,11 +63,23 @@ def check(
     else:
         _say_findings(instance, findings)
     # Reading the instance has warned of its distances already.
-    warn(*(f"Warning: {warning}" for warning in findings.warnings if warning != distance_warning(instance)))
+    said = distance_warning(instance) if isinstance(instance, Instance) else None
+    warn(*(f"Warning: {warning}" for warning in findings.warnings if warning != said))
     raise typer.Exit(1 if findings.causes else 0)
 
 
-def _say_findings(instance: Instance, findings: checking.Findings) -> None:
+def _say_findings(instance: AnyInstance, findings: Findings) -> None:
+    if isinstance(instance, MirplibInstance):
+        mirplib.say_needs(instance, findings)
+    else:
+        _say_needs(instance, findings)
+    if findings.causes:
+        say("", "No valid plan exists:", *(f"  - {cause}" for cause in findings.causes))
+    else:
+        say("", "These quick checks found nothing that makes it impossible.")
+
+
+def _say_needs(instance: Instance, findings: Findings) -> None:
     unit, total = (f" {instance.units.quantity}" if instance.units.quantity else "", sum(findings.demand.values()))
     parts = ", ".join(f"{figure(quantity)} {product}" for product, quantity in findings.demand.items())
     say(str(instance), f"Demand to deliver: {figure(total)}{unit} ({parts})")
@@ -82,10 +102,6 @@ def _say_findings(instance: Instance, findings: checking.Findings) -> None:
         say_table([header[n] for n in shown], ([row[n] for n in shown] for row in rows), header[2:6])
         if len(findings.covers) > SILOS_SHOWN:
             say(f"and {len(findings.covers) - SILOS_SHOWN} silos that last longer")
-    if findings.causes:
-        say("", "No valid plan exists:", *(f"  - {cause}" for cause in findings.causes))
-    else:
-        say("", "These quick checks found nothing that makes it impossible.")
 
 
 def _lasting(instance: Instance, until: float) -> tuple[str, str]:
@@ -127,9 +143,10 @@ def convert(
     rules: RuleOverrides = None,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: RefusedPeriods = None,
 ) -> None:
     """Convert an instance or a plan to another format."""
-    instance = load_instance(owner or source, rules, unrounded, encoding)
+    instance = load_instance("convert", owner or source, rules, unrounded, encoding, periods)
     if owner:
         require_writable(target, owner)
     write(read_plan(source, instance, encoding=encoding) if owner else instance, target, instance)
@@ -155,10 +172,11 @@ def export(
     rules: RuleOverrides = None,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: Periods = None,
 ) -> None:
     """Write the exact model for another solver. It takes milp's parameters."""
     parameters = check_parameters(*load_method("milp"), key_values(settings, "--set"))
-    load_service("export")(load_instance(source, rules, unrounded, encoding), parameters, output)
+    load_service("export")(load_any_instance(source, rules, unrounded, encoding, periods), parameters, output)
     warn(f"Wrote {output}")
 
 

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
 
 from ..analysis.commitments import impossible_commitments
 from ..io import places_in, read
+from ..io.mirplib.records import MissingPeriodsError
 from ..problem import Instance
 from ..problem.errors import InputError, Problem
+from ..problem.kinds import AnyInstance
+from ..problem.mirplib import MirplibInstance
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a bundled instance.")]
 PlanName = Annotated[
@@ -24,6 +28,9 @@ Settings = Annotated[
 ]
 Unrounded = Annotated[bool, typer.Option("--unrounded", help="Do not round the distances of a .tsp or .vrp file.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The code page of text that is not Unicode.")]
+Periods = Annotated[int | None, typer.Option(metavar="T", help="The horizon of a MIRPLib instance.")]
+# Accepted only so that a command which does not apply to MIRPLib can say so.
+RefusedPeriods = Annotated[int | None, typer.Option(hidden=True)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")]
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many iterations.")]
@@ -51,18 +58,35 @@ def _typed(text: str) -> Any:
     return _WORDS.get(text.lower(), text)
 
 
-def load_instance(source: str, rules: list[str] | None, unrounded: bool, encoding: str | None) -> Instance:
-    instance, overrides = read(source, unrounded=unrounded, encoding=encoding), key_values(rules, "--rule")
+def load_any_instance(
+    source: str, rules: list[str] | None, unrounded: bool, encoding: str | None, periods: int | None
+) -> AnyInstance:
+    instance = read(source, unrounded=unrounded, encoding=encoding, periods=periods)
+    overrides = key_values(rules, "--rule")
+    if isinstance(instance, MirplibInstance):
+        if overrides:
+            raise InputError("a MIRPLib instance has the library's rules, which are fixed; leave --rule out", source)
+        return instance
     try:
         return instance.with_rules(**overrides) if overrides else instance
     except InputError as error:
         raise InputError([Problem(p.message, place=f"--rule {p.location[-1]}") for p in error.problems]) from None
 
 
-def with_rows(lines: Sequence[str], instance: Instance, source: str, encoding: str | None) -> tuple[str, ...]:
+def load_instance(
+    command: str, source: str, rules: list[str] | None, unrounded: bool, encoding: str | None, periods: int | None
+) -> Instance:
+    """For a `command` that does not apply to MIRPLib."""
+    with suppress(MissingPeriodsError):
+        if isinstance(instance := load_any_instance(source, rules, unrounded, encoding, periods), Instance):
+            return instance
+    able = "solve, verify, check, report, compare and export do"
+    raise InputError(f"{command} does not apply to MIRPLib instances; {able}", source)
+
+
+def with_rows(lines: Sequence[str], instance: AnyInstance, source: str, encoding: str | None) -> tuple[str, ...]:
     """Causes name a committed call by its path in JSON. Whoever typed it into a table needs the row."""
-    problems = list(impossible_commitments(instance))
-    if not problems:
+    if not isinstance(instance, Instance) or not (problems := list(impossible_commitments(instance))):
         return tuple(lines)
     place = places_in(source, instance, encoding)
     for problem in problems:

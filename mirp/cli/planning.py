@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -13,14 +14,20 @@ from ..analysis.commitments import impossible_commitments
 from ..io import blaming, read_plan, require_plan_ending, write
 from ..io.text import require_writable
 from ..problem import Instance
+from ..problem.kinds import AnyInstance
+from ..problem.mirplib import MirplibInstance
 from ..report import write_page, write_report
+from ..solving.changes import Change
 from ..solving.result import Result
+from ..verifier.mirplib.verdict import MirplibVerdict
 from ..verifier.verdict import Verdict
+from . import mirplib
 from .options import (
     AsJson,
     Encoding,
     InstanceName,
     Iterations,
+    Periods,
     PlanName,
     RuleOverrides,
     Seed,
@@ -28,7 +35,7 @@ from .options import (
     TimeLimit,
     Unrounded,
     key_values,
-    load_instance,
+    load_any_instance,
     with_rows,
 )
 from .schedule import say_changes, say_costs, say_losses, say_schedule, say_violations
@@ -55,10 +62,11 @@ def solve(
     ] = False,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: Periods = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a plan, verify it and print its schedule."""
-    instance = load_instance(source, rules, unrounded, encoding)
+    instance = load_any_instance(source, rules, unrounded, encoding, periods)
     start = read_plan(initial, instance, encoding=encoding) if initial else None
     for path in filter(None, (output, report_file)):
         require_writable(path, source)
@@ -97,21 +105,38 @@ def solve(
 
 
 def _say_result(result: Result, relax: bool) -> None:
+    instance, verdict = result.instance, result.verdict
     say(*result.summary())
-    if result.verdict and (result.plan or relax):
-        say_schedule(result.instance, result.verdict)
-    if result.verdict and result.plan:
-        say_changes(result.instance, result.changes or ())
-        say_losses(result.instance, result.verdict)
-        say_costs(result.instance, result.verdict)
-    elif result.violations:
+    if verdict and (result.plan or relax):
+        _say_verdict(instance, verdict, schedule=True, changes=result.changes or ())
+    if result.violations:
         say("", "The best attempt is not valid:")
         say_violations(result.violations)
-    elif not result.instance.is_delivery and not any(impossible_commitments(result.instance)):
+    elif not result.plan and _can_relax(instance):
         say("With --relax, solve finds the least shortfall at the hard limits.")
 
 
-def _judged(instance: Instance, source: str, encoding: str | None) -> Verdict:
+def _can_relax(instance: AnyInstance) -> bool:
+    return isinstance(instance, Instance) and not instance.is_delivery and not any(impossible_commitments(instance))
+
+
+def _say_verdict(instance: AnyInstance, verdict: Verdict, schedule: bool, changes: Sequence[Change] = ()) -> None:
+    if isinstance(instance, MirplibInstance):
+        assert isinstance(verdict, MirplibVerdict)
+        if schedule:
+            mirplib.say_calls(instance, verdict)
+        mirplib.say_spot(instance, verdict)
+    else:
+        if schedule:
+            say_schedule(instance, verdict)
+        if not verdict.valid:
+            return
+        say_changes(instance, changes)
+        say_losses(instance, verdict)
+    say_costs(instance, verdict)
+
+
+def _judged(instance: AnyInstance, source: str, encoding: str | None) -> Verdict:
     with blaming(source):
         return verifier.verify(instance, read_plan(source, instance, encoding=encoding))
 
@@ -122,18 +147,18 @@ def verify(
     rules: RuleOverrides = None,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: Periods = None,
     as_json: AsJson = False,
 ) -> None:
     """Hold a plan against every rule, and price it."""
-    instance = load_instance(source, rules, unrounded, encoding)
+    instance = load_any_instance(source, rules, unrounded, encoding, periods)
     verdict = _judged(instance, plan, encoding)
     warn(*(f"Warning: {warning}" for warning in verdict.warnings))
     if as_json:
         say_json(verdict.to_dict())
     elif verdict.valid:
         say(f"{instance.name}: the plan is valid, cost {verdict.cost:,.2f} {instance.units.money or ''}".rstrip())
-        say_losses(instance, verdict)
-        say_costs(instance, verdict)
+        _say_verdict(instance, verdict, schedule=False)
     else:
         say(f"{instance.name}: the plan is not valid")
         say_violations(verdict.violations)
@@ -147,10 +172,11 @@ def report(
     rules: RuleOverrides = None,
     unrounded: Unrounded = False,
     encoding: Encoding = None,
+    periods: Periods = None,
 ) -> None:
     """Write the report for any plan, even an invalid one."""
     require_writable(output, source, plan)
-    instance = load_instance(source, rules, unrounded, encoding)
+    instance = load_any_instance(source, rules, unrounded, encoding, periods)
     verdict = _judged(instance, plan, encoding)
     write_page(output, instance, verdict)
     warn(f"Wrote {output}" + ("" if verdict.valid else ". The plan is not valid, and the report shows where."))

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from ..io.remarks import deliveries_text, remarks, show_span
 from ..problem import Instance
 from ..problem.dates import show_time
-from ..report.views import cargo_text, dips, is_short, losses, orders_short_first, outage_text, spans_text
+from ..problem.kinds import AnyInstance
+from ..report.views import cargo_text, costs_shown, dips, is_short, losses, orders_short_first, outage_text, spans_text
 from ..solving.changes import Change
 from ..verifier.verdict import StockTimeline, Verdict, Violation
 from .terminal import say, say_table
@@ -94,9 +95,9 @@ def _say_orders(instance: Instance, verdict: Verdict) -> None:
         say_table(["Port", "Product", _titled("Laycan", _time_unit(instance)), *numbers, "Deliveries"], rows, numbers)
 
 
-def say_costs(instance: Instance, verdict: Verdict) -> None:
+def say_costs(instance: AnyInstance, verdict: Verdict) -> None:
     amount = _titled("Cost", instance.units.money)
-    rows = [[part, f"{cost:,.2f}"] for part, cost in verdict.costs.items() if cost >= 0.005]
+    rows = [[part, f"{cost:,.2f}"] for part, cost in costs_shown(verdict).items()]
     say("")
     say_table(["Part", amount], [*rows, ["total", f"{verdict.cost:,.2f}"]], [amount])
 

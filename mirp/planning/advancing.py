@@ -9,6 +9,7 @@ from datetime import date
 from ..problem import Instance, Plan, Route
 from ..problem.dates import Calendar, read_time, show_time
 from ..problem.errors import InputError, Problem
+from ..problem.mirplib import MirplibInstance
 from ..verifier import verify
 from ..verifier.ports import port_calls
 from ..verifier.verdict import Findings, Violation
@@ -39,6 +40,8 @@ def advance(
     `horizon` is the new instance's: a length from `to` on, or the date on which it ends. By default it ends when the
     old one did. The plan may break rules later on, but not in what has been sailed.
     """
+    if isinstance(instance, MirplibInstance):
+        raise InputError("advance does not apply to MIRPLib instances")
     if not isinstance(instance, Instance):
         raise TypeError(f"advance needs an Instance, not {type(instance).__name__}; mirp.read reads one")
     if not isinstance(plan, Plan):

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from ..io import Source
 from ..io.text import write_text
-from ..problem import Instance, Plan
+from ..problem.kinds import AnyInstance, AnyPlan
 from ..solving.result import Result
 from ..verifier import verify
 from ..verifier.verdict import Verdict
 
 
-def write_report(target: Source, subject: Result | Instance, plan: Plan | None = None) -> None:
+def write_report(target: Source, subject: Result | AnyInstance, plan: AnyPlan | None = None) -> None:
     """Report on a result, or on an instance and any plan for it, valid or not."""
     if isinstance(subject, Result):
         write_page(target, subject.instance, subject.verdict, subject)
@@ -22,7 +22,7 @@ def write_report(target: Source, subject: Result | Instance, plan: Plan | None =
         write_page(target, subject, verify(subject, plan))
 
 
-def write_page(target: Source, instance: Instance, verdict: Verdict | None, result: Result | None = None) -> None:
+def write_page(target: Source, instance: AnyInstance, verdict: Verdict | None, result: Result | None = None) -> None:
     from .page import report_page
 
     write_text(Path(target), report_page(instance, verdict, result))

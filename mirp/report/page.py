@@ -13,9 +13,12 @@ import numpy as np
 from ..io.remarks import deliveries_text
 from ..problem import Instance
 from ..problem.dates import Calendar, show_time
+from ..problem.kinds import AnyInstance
+from ..problem.mirplib import MirplibInstance
 from ..solving.result import Result
+from ..verifier.mirplib.verdict import MirplibVerdict, vessel_name
 from ..verifier.verdict import Verdict, Violation, figure
-from . import activities, views
+from . import activities, mirplib, views
 from .berths import berth_use
 
 # Past this many bars, only calls keep their details, so that the file stays small.
@@ -40,8 +43,10 @@ def templates() -> jinja2.Environment:
     return environment
 
 
-def report_page(instance: Instance, verdict: Verdict | None, result: Result | None) -> str:
+def report_page(instance: AnyInstance, verdict: Verdict | None, result: Result | None) -> str:
     context = _context(instance, verdict, result)
+    if isinstance(instance, MirplibInstance):
+        return templates().get_template("mirplib.html").render(context)
     if verdict is not None:
         context |= {
             "silos": views.silos_worst_first(instance, verdict),
@@ -62,9 +67,10 @@ def notebook_view(result: Result) -> str:
     return templates().get_template("notebook.html").render(_context(result.instance, result.verdict, result))
 
 
-def _context(instance: Instance, verdict: Verdict | None, result: Result | None) -> dict[str, Any]:
-    bars = activities.bars(instance, verdict) if verdict else []
-    until = activities.time_shown(instance, bars)
+def _context(instance: AnyInstance, verdict: Verdict | None, result: Result | None) -> dict[str, Any]:
+    """What the page's frame and the schedule by ship need."""
+    own = _in_periods(instance, verdict) if isinstance(instance, MirplibInstance) else _in_time(instance, verdict)
+    bars = own["bars"]
     lanes = defaultdict(list)
     faults: dict[object, list[Violation]] = defaultdict(list)
     for bar in bars:
@@ -73,21 +79,44 @@ def _context(instance: Instance, verdict: Verdict | None, result: Result | None)
     for violation in verdict.violations if verdict else ():
         faults[violation.ship].append(violation)
         faults[violation.port, violation.product].append(violation)
-    return {
+    return own | {
         "instance": instance,
         "verdict": verdict,
         "result": result,
-        "bars": bars,
+        "valid": verdict is not None and verdict.valid,
         "lanes": lanes,
         "faults": faults,
         "views": views,
         "activities": activities,
+        "round_ticks": _round_ticks,
+        "unit": lambda kind: f" ({label})" if (label := getattr(instance.units, kind)) else "",
+    }
+
+
+def _in_time(instance: Instance, verdict: Verdict | None) -> dict[str, Any]:
+    bars = activities.bars(instance, verdict) if verdict else []
+    until = activities.time_shown(instance, bars)
+    return {
+        "ships": [ship.name for ship in instance.ships],
+        "bars": bars,
         "activity_colours": activities.legend(bars, until),
+        "horizon": instance.horizon,
         "until": until,
         "when": partial(show_time, instance),
         "ticks": partial(_time_ticks, instance),
-        "round_ticks": _round_ticks,
-        "unit": lambda kind: f" ({label})" if (label := getattr(instance.units, kind)) else "",
+    }
+
+
+def _in_periods(instance: MirplibInstance, verdict: Verdict | None) -> dict[str, Any]:
+    return {
+        "ships": [vessel_name(vessel) for vessel in range(len(instance.vessels))],
+        "bars": list(mirplib.bars(instance, verdict)) if isinstance(verdict, MirplibVerdict) else [],
+        "activity_colours": {activity: activities.ACTIVITIES[activity] for activity in mirplib.ACTIVITIES},
+        "horizon": instance.periods,
+        "until": instance.periods,
+        "when": math.floor,
+        "ticks": lambda until, most: [(time, figure(time)) for time in _round_ticks(0, until, min(most, until))],
+        "mirplib": mirplib,
     }
 
 

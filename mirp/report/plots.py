@@ -14,30 +14,42 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
-from ..problem import Instance, Plan, Silo
+from ..problem import Instance, Silo
 from ..problem.dates import Calendar
 from ..problem.errors import InputError, unknown
+from ..problem.kinds import AnyInstance, AnyPlan
 from ..solving.result import Result
 from ..verifier import verify
 from ..verifier.verdict import Verdict
 from . import activities, views
 from .views import literal
 
-Subject = Result | tuple[Instance, Plan]
+Subject = Result | tuple[AnyInstance, AnyPlan]
 MOST_LABELLED_SHIPS = 12
 RATES_HEIGHT = 0.2
 """The share of a stock chart's height that its highest rate takes."""
 
 
-def _begin(subject: Subject, ax: Axes | None, timed: bool = False) -> tuple[Instance, Verdict, Axes]:
+def _judged(subject: Subject) -> tuple[AnyInstance, Verdict]:
     instance, verdict = (
         (subject.instance, subject.verdict) if isinstance(subject, Result) else (subject[0], verify(*subject))
     )
     if verdict is None:
         raise InputError("the result has no plan to draw")
+    return instance, verdict
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return ax or plt.subplots(figsize=(9, 4.5), layout="constrained")[1]
+
+
+def _begin(subject: Subject, ax: Axes | None, timed: bool = False) -> tuple[Instance, Verdict, Axes]:
+    instance, verdict = _judged(subject)
+    if not isinstance(instance, Instance):
+        raise InputError("for a MIRPLib instance, draw costs or convergence; write_report has the schedule and stocks")
     if timed and instance.is_delivery:
         raise InputError("a delivery problem has no times; draw route_map, stowage or costs")
-    return instance, verdict, ax or plt.subplots(figsize=(9, 4.5), layout="constrained")[1]
+    return instance, verdict, _axes(ax)
 
 
 def _label(name: str, unit: str | None) -> str:
@@ -175,8 +187,8 @@ def stowage(subject: Subject, ax: Axes | None = None) -> Axes:
 
 def costs(subject: Subject, ax: Axes | None = None) -> Axes:
     """The cost by part."""
-    instance, verdict, ax = _begin(subject, ax)
-    parts = {part: cost for part, cost in verdict.costs.items() if cost >= 0.005}
+    instance, verdict = _judged(subject)
+    ax, parts = _axes(ax), views.costs_shown(verdict)
     ax.bar_label(ax.barh(range(len(parts)), list(parts.values()), color=views.PALETTE[0]), fmt="{:,.0f}", padding=3)
     ax.set(xlabel=_label("cost", instance.units.money), xmargin=0.15)
     _rows(ax, list(parts))
@@ -200,7 +212,8 @@ def fleet_use(subject: Subject, ax: Axes | None = None) -> Axes:
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
     """The best cost by running time, and any bound."""
-    instance, _, ax = _begin(result, ax)
+    instance, _ = _judged(result)
+    ax = _axes(ax)
     points = [*result.history, *((result.seconds, cost) for _, cost in result.history[-1:])]
     ax.step([second for second, _ in points], [cost for _, cost in points], where="post", label=literal(result.method))
     if result.bound is not None:

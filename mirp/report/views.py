@@ -25,6 +25,11 @@ def literal(name: str) -> str:
     return name.replace("$", r"\$")
 
 
+def costs_shown(verdict: Verdict) -> dict[str, float]:
+    """The parts that do not round to nothing. MIRPLib's revenue and reward are negative."""
+    return {part: cost for part, cost in verdict.costs.items() if abs(cost) >= 0.005}
+
+
 def cargo_text(call: VerifiedCall) -> str:
     washed = call.washed if call.wash_time > 0 else ()
     moves = (
@@ -113,7 +118,10 @@ def colours(names: list[str] | tuple[str, ...]) -> dict[str, str]:
 
 
 def spans_text(instance: Instance, spans: Iterable[tuple[float, float]]) -> str:
-    shown = [show_span(instance, since, until) for since, until in spans if until - since > 1e-4]
+    return first_spans([show_span(instance, since, until) for since, until in spans if until - since > 1e-4])
+
+
+def first_spans(shown: list[str]) -> str:
     more = f" and {len(shown) - MOST_SPANS_LISTED} more times" if len(shown) > MOST_SPANS_LISTED else ""
     return ", ".join(shown[:MOST_SPANS_LISTED]) + more
 

@@ -12,9 +12,9 @@ from pydantic import Field
 from ..io import Source, read
 from ..methods import Run
 from ..methods.registry import load_service
-from ..problem import Instance
+from ..problem.kinds import AnyInstance
 from ..solving import Limits, available_cores
-from .design import MethodChoice, entrants, variants
+from .design import MethodChoice, entrants, require_applicable, variants
 from .results import Study
 from .statistics import reference
 from .tasks import Task, digest, fingerprint, versions
@@ -27,7 +27,7 @@ class _Size(Limits):
 
 
 def compare(
-    instances: Sequence[Instance | Source],
+    instances: Sequence[AnyInstance | Source],
     methods: Sequence[MethodChoice] | Mapping[str, MethodChoice],
     *,
     runs: int = 5,
@@ -41,22 +41,24 @@ def compare(
     horizons: Sequence[float] | None = None,
     retry_failed: bool = False,
     progress: Callable[[int, int], None] | None = None,
+    periods: int | None = None,
 ) -> Study:
     """Run each method `runs` times on each instance, with seeds from `seed` on, each run on one thread.
 
     A method is a name, a function from instance to plan, or either with its parameters as a pair. A mapping
     gives them labels. With an `output` folder, runs found there are not made again. Ctrl-C returns the runs
-    finished so far. `progress` is told how many are finished, and of how many.
+    finished so far. `progress` is told how many are finished, and of how many. `periods` is the horizon of the
+    MIRPLib instances that are given as paths.
     """
     from .store import Store
 
     _Size(runs=runs, jobs=jobs, time_limit=time_limit, iterations=iterations, seed=seed)
-    given = [instances] if isinstance(instances, Instance | str | Path) else instances
-    cases, series = variants([i if isinstance(i, Instance) else read(i) for i in given], ships, horizons)
-    field = [
-        (entrant, fingerprint(entrant.method))
-        for entrant in entrants([methods] if isinstance(methods, str) else methods)
-    ]
+    given = [instances] if isinstance(instances, AnyInstance | str | Path) else instances
+    bases = [i if isinstance(i, AnyInstance) else read(i, periods=periods) for i in given]
+    chosen = entrants([methods] if isinstance(methods, str) else methods)
+    require_applicable(bases, chosen, periods)
+    cases, series = variants(bases, ships, horizons)
+    field = [(entrant, fingerprint(entrant.method)) for entrant in chosen]
     tasks = []
     for instance in cases:
         common = digest(instance.to_dict(), time_limit and float(time_limit), iterations, versions()["mirp"])

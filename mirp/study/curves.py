@@ -41,7 +41,7 @@ def convergence(records: Sequence[Record], ax: Axes) -> None:
         curves = []
         for record, best in runs[label]:
             seconds, costs = np.array(record.get("history") or np.zeros((0, 2))).T
-            curves.append(np.append(np.inf, 100 * (costs / best - 1))[np.searchsorted(seconds, times, "right")])
+            curves.append(np.append(np.inf, 100 * (costs - best) / abs(best))[np.searchsorted(seconds, times, "right")])
         median = np.sort(curves, axis=0)[(len(curves) - 1) // 2]
         ax.step(times, np.where(np.isfinite(median), median, np.nan), where="post", **style)
     ax.set_yscale("symlog", linthresh=1)
@@ -53,7 +53,7 @@ def profile(records: Sequence[Record], ax: Axes) -> None:
     """Dolan and Moré's performance profile, of cost."""
     runs = _with_best(records)
     excess = {
-        label: sorted(100 * (r["cost"] / best - 1) for r, best in own if r.get("cost") is not None)
+        label: sorted(100 * (r["cost"] - best) / abs(best) for r, best in own if r.get("cost") is not None)
         for label, own in runs.items()
     }
     widest = 1.1 * max([1.0, *(values[-1] for values in excess.values() if values and math.isfinite(values[-1]))])

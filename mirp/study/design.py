@@ -10,9 +10,11 @@ from typing import Any
 from ..analysis.facts import require_horizon
 from ..io.tables.layout import COSTS_BY_SHIP
 from ..methods import Method
-from ..methods.registry import PlainMethod, load_method
+from ..methods.registry import PlainMethod, load_method, require_mirplib
 from ..problem import Instance
 from ..problem.errors import InputError
+from ..problem.kinds import AnyInstance
+from ..problem.mirplib import MirplibInstance
 from ..solving import check_parameters
 from .tasks import Entrant
 
@@ -36,14 +38,31 @@ def entrants(methods: Sequence[MethodChoice] | Mapping[str, MethodChoice]) -> li
     return found
 
 
+def require_applicable(instances: Sequence[AnyInstance], field: Sequence[Entrant], periods: int | None) -> None:
+    for instance in instances:
+        if isinstance(instance, MirplibInstance):
+            for entrant in field:
+                require_mirplib(*load_method(entrant.method))
+        if periods is not None and getattr(instance, "periods", None) != periods:
+            raise InputError(f"{instance.name} has been read with a horizon of its own; leave `periods` out")
+
+
 def variants(
-    instances: Sequence[Instance], ships: Sequence[int] | None, horizons: Sequence[float] | None
-) -> tuple[list[Instance], dict[str, tuple[str, str, float]]]:
+    instances: Sequence[AnyInstance], ships: Sequence[int] | None, horizons: Sequence[float] | None
+) -> tuple[list[AnyInstance], dict[str, tuple[str, str, float]]]:
     """The instances to run. If something is varied, also each one's series, that thing, and its value."""
-    found, series = [], {}
+    found: list[AnyInstance] = []
+    series = {}
     counts: Sequence[int | None] = ships or (None,)
     lengths: Sequence[float | None] = horizons or (None,)
     for base, count, horizon in product(instances, counts, lengths):
+        if isinstance(base, MirplibInstance):
+            if ships or horizons:
+                raise InputError(
+                    f"{base.name} is a MIRPLib instance; leave --ships and --horizons out, and use --periods"
+                )
+            found.append(base)
+            continue
         changes = {"horizon": horizon, "ships": count}
         labels = [f"{what}={value:g}" for what, value in changes.items() if value is not None]
         instance = base if count is None else _with_fleet(base, count)

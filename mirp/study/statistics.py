@@ -31,10 +31,10 @@ class Summary:
     spread: float | None
     seconds: float | None
     gap: float | None
-    """(mean - reference) / reference"""
+    """(mean - reference) / |reference|"""
     gap_to: str | None
     effectiveness: float | None
-    """Paper 1's Eq. 9: (best other mean - mean) / best other mean."""
+    """Paper 1's Eq. 9: (best other mean - mean) / |best other mean|."""
     fleet_use: float | None
 
 
@@ -86,7 +86,7 @@ def summarise(records: Sequence[Record], bounds: Mapping[str, float | None]) -> 
         for label, runs in methods.items():
             costs, seconds, uses = (_values(runs, field) for field in ("cost", "seconds", "fleet_use"))
             mean, rival = (means.get(label), min((m for other, m in means.items() if other != label), default=None))
-            gap = (mean - target) / target if target and mean is not None else None
+            gap = (mean - target) / abs(target) if target and mean is not None else None
             rows.append(
                 Summary(
                     *(instance, label, len(runs), len(costs) / len(runs), sum(r["status"] == "failed" for r in runs)),
@@ -96,7 +96,7 @@ def summarise(records: Sequence[Record], bounds: Mapping[str, float | None]) -> 
                     seconds=fmean(seconds) if seconds else None,
                     gap=gap,
                     gap_to=None if gap is None else kind,
-                    effectiveness=(rival - mean) / rival if rival and mean is not None else None,
+                    effectiveness=(rival - mean) / abs(rival) if rival and mean is not None else None,
                     fleet_use=fmean(uses) if uses else None,
                 )
             )
@@ -121,7 +121,7 @@ def compare_methods(records: Sequence[Record]) -> list[Comparison]:
     by_instance = len(groups) >= LEAST_INSTANCES
     scores: dict[str, dict[object, list[float]]] = defaultdict(lambda: defaultdict(list))
     for name, methods in groups.items():
-        scale = best_cost(methods) or 1.0
+        scale = abs(best_cost(methods)) or 1.0
         worst = max(cost for runs in methods.values() for cost in _values(runs, "cost")) + scale
         for label, record in ((label, record) for label, runs in methods.items() for record in runs):
             cost = worst if record.get("cost") is None else record["cost"]

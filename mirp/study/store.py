@@ -10,13 +10,14 @@ from ..io.json_file import write_json
 from ..io.tables.grids import csv_text
 from ..io.text import write_text
 from ..problem.errors import InputError
+from ..verifier.mirplib.verdict import COST_PARTS as MIRPLIB_PARTS
 from ..verifier.verdict import COST_PARTS
 from .tasks import FORMAT, PACKAGES, Record
 
 COLUMNS = (
     *("instance", "label", "method", "parameters", "seed", "status", "cost", "bound", "visit_limits", "seconds"),
     *("fleet_use", "ships", "horizon", "time_limit", "iterations", "error", "plan", "key", "python", *PACKAGES),
-    *(f"{part}_cost" for part in COST_PARTS),
+    *(f"{part}_cost" for part in (*COST_PARTS, *MIRPLIB_PARTS)),
 )
 
 
@@ -68,7 +69,9 @@ def _read(path: Path) -> Record | None:
 
 
 def _row(record: Record) -> list[Any]:
-    # A run saved before a part of the cost existed paid nothing for it.
-    costs = dict.fromkeys(COST_PARTS, 0.0) | record["costs"] if record.get("costs") else {}
+    costs = record.get("costs") or {}
+    if costs.keys() & COST_PARTS:
+        # A run saved before a part of the cost existed paid nothing for it.
+        costs = dict.fromkeys(COST_PARTS, 0.0) | costs
     cells = (record | record["versions"] | {f"{part}_cost": cost for part, cost in costs.items()}).get
     return [json.dumps(cells(name)) if isinstance(cells(name), dict) else cells(name) for name in COLUMNS]

@@ -14,9 +14,13 @@ from typing import Any
 
 from ..methods import Method
 from ..methods.registry import PlainMethod
-from ..problem import Instance
+from ..problem.kinds import AnyInstance
+from ..problem.mirplib import MirplibInstance
+from ..report import mirplib
 from ..report.activities import bars, busy_share, fleet_use
 from ..solving import solve
+from ..verifier.mirplib.verdict import MirplibVerdict
+from ..verifier.verdict import Verdict
 
 Record = dict[str, Any]
 FORMAT = "mirp-run/1"
@@ -37,7 +41,7 @@ class Entrant:
 @dataclass(frozen=True)
 class Task:
     key: str
-    instance: Instance
+    instance: AnyInstance
     entrant: Entrant
     seed: int
     time_limit: float | None
@@ -48,8 +52,7 @@ class Task:
             "format": FORMAT,
             "key": self.key,
             "instance": self.instance.name,
-            "ships": len(self.instance.ships),
-            "horizon": self.instance.horizon,
+            **_size(self.instance),
             "label": self.entrant.label,
             "method": self.entrant.name,
             "parameters": self.entrant.parameters,
@@ -57,6 +60,21 @@ class Task:
             "time_limit": self.time_limit,
             "iterations": self.iterations,
         }
+
+
+def _size(instance: AnyInstance) -> Record:
+    if isinstance(instance, MirplibInstance):
+        return {"ships": len(instance.vessels), "horizon": instance.periods}
+    return {"ships": len(instance.ships), "horizon": instance.horizon}
+
+
+def _fleet_use(instance: AnyInstance, verdict: Verdict) -> float | None:
+    if isinstance(instance, MirplibInstance):
+        assert isinstance(verdict, MirplibVerdict)
+        return mirplib.fleet_use(instance, verdict)
+    if instance.is_delivery or not instance.ships:
+        return None
+    return fmean(map(busy_share, fleet_use(instance, bars(instance, verdict)).values()))
 
 
 def digest(*parts: Any) -> str:
@@ -114,9 +132,8 @@ def perform(task: Task) -> Record:
         )
     except (Exception, SystemExit) as error:
         return failure(task, f"{type(error).__name__}: {error}")
-    found, use = result.to_dict(), None
-    if result.plan and result.verdict and task.instance.ships and not task.instance.is_delivery:
-        use = fmean(map(busy_share, fleet_use(task.instance, bars(task.instance, result.verdict)).values()))
+    found = result.to_dict()
+    use = _fleet_use(task.instance, result.verdict) if result.plan and result.verdict else None
     step = len(found["history"]) // LONGEST_HISTORY + 1
     kept = {name: found[name] for name in ("status", "cost", "costs", "bound", "visit_limits", "seconds", "plan")}
     fault = str(result.violations[0]) if result.violations else None

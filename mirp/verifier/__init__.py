@@ -49,6 +49,4 @@ def _verify(instance: Instance, plan: Plan) -> Verdict:
         check_berths(port, calls, findings)
         stocks += [SiloLog(port, silo, instance.horizon, findings).follow(calls) for silo in port.silos]
         orders += follow_orders(port, calls, findings)
-    violations = sorted(findings.violations, key=lambda violation: violation.time or 0.0)
-    timelines = tuple(voyages), tuple(stocks), tuple(orders)
-    return Verdict(findings.costs, tuple(violations), tuple(findings.warnings), *timelines)
+    return Verdict(*findings.in_order(), tuple(voyages), tuple(stocks), tuple(orders))

@@ -175,3 +175,7 @@ class Findings:
     costs: dict[str, float] = field(default_factory=lambda: dict.fromkeys(COST_PARTS, 0.0))
     violations: list[Violation] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def in_order(self) -> tuple[dict[str, float], tuple[Violation, ...], tuple[str, ...]]:
+        """A verdict's first three fields, with the violations by time."""
+        return self.costs, tuple(sorted(self.violations, key=lambda found: found.time or 0.0)), tuple(self.warnings)

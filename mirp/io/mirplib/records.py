@@ -13,6 +13,10 @@ from ...problem.mirplib import MirplibInstance
 USUAL_PERIODS = {1: "45 or 60", 2: "120, 180 or 360"}
 
 
+class MissingPeriodsError(InputError):
+    """A MIRPLib instance was found, and no horizon given."""
+
+
 @dataclass
 class Record:
     """The settings, or one port, class or vessel. `fields` gathers what is taken from `values`."""
@@ -59,7 +63,9 @@ class Record:
 def require_periods(periods: int | None, group: int) -> int:
     if periods is None:
         usual = f"Group {group} is usually solved over {USUAL_PERIODS[group]}"
-        raise InputError(f"a MIRPLib instance needs its horizon; give --periods (`periods` in Python). {usual}")
+        raise MissingPeriodsError(
+            f"a MIRPLib instance needs its horizon; give --periods (`periods` in Python). {usual}"
+        )
     if isinstance(periods, bool) or not hasattr(periods, "__index__") or periods < 1:
         raise InputError(f"periods: must be a whole number of at least 1, not {periods!r}")
     return int(periods)

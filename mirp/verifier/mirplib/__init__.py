@@ -15,8 +15,7 @@ def verify_mirplib(instance: MirplibInstance, plan: MirplibPlan) -> MirplibVerdi
     if plan.instance not in (None, instance.name):
         findings.warnings.append(f"the plan was made for {plan.instance!r}, and this is {instance.name!r}")
     routes = {route.vessel: route.calls for route in plan.routes}
-    for vessel in range(len(instance.vessels)):
-        VesselLog(instance, vessel, findings).follow(routes.get(vessel, ()))
+    stays = [VesselLog(instance, v, findings).follow(routes.get(v, ())) for v in range(len(instance.vessels))]
     tanks = []
     for port in range(len(instance.ports)):
         calls = [call for route in plan.routes for call in route.calls if call.port == port]
@@ -25,5 +24,4 @@ def verify_mirplib(instance: MirplibInstance, plan: MirplibPlan) -> MirplibVerdi
         tanks.append(follow_tank(instance, port, operations, findings))
     if instance.group == 2:
         check_convoys(instance, plan, findings)
-    violations = sorted(findings.violations, key=lambda violation: violation.time or 0.0)
-    return MirplibVerdict(findings.costs, tuple(violations), tuple(findings.warnings), (), (), tanks=tuple(tanks))
+    return MirplibVerdict(*findings.in_order(), voyages=(), stocks=(), stays=tuple(stays), tanks=tuple(tanks))

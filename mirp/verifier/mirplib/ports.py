@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, pairwise, repeat
 
 from ...problem.mirplib import MirplibInstance, MirplibPlan, Port
 from ..verdict import Findings, Violation, figure
@@ -42,17 +42,23 @@ def follow_tank(instance: MirplibInstance, number: int, operations: Operations, 
     opening = port.initial if port.is_loading else port.capacity - port.initial
     without_spot = [opening + change for change in accumulate(changes)]
     caps = [instance.spot_cap(number, period) for period in range(instance.periods)]
-    totals = _latest_spot([level - port.capacity for level in without_spot], caps)
+    needs = [level - port.capacity for level in without_spot]
+    totals = _latest_spot(needs, caps)
     spot = [after - before for before, after in pairwise([0.0, *totals])]
-    findings.costs["spot"] += sum(instance.spot_price * instance.spot_discount**t * q for t, q in enumerate(spot))
+    cost = sum(instance.spot_price * instance.spot_discount**period * quantity for period, quantity in enumerate(spot))
+    findings.costs["spot"] += cost
     levels = [level - total for level, total in zip(without_spot, totals, strict=True)]
-    findings.violations += [*_overdrafts(port, levels), *_beyond_caps(instance, number, totals)]
+    findings.violations += [
+        *_overdrafts(port, levels),
+        *_beyond_caps(port, needs, caps, instance.total_spot_cap(number)),
+    ]
     stock = levels if port.is_loading else [port.capacity - level for level in levels]
-    return Tank(port.name, tuple(stock), tuple(spot))
+    return Tank(port.name, tuple(stock), tuple(spot), cost)
 
 
-def _latest_spot(need: list[float], caps: Sequence[float]) -> list[float]:
+def _latest_spot(needs: Sequence[float], caps: Sequence[float]) -> list[float]:
     """The spot total through each period. What one period's cap cannot cover is traded in the one before."""
+    need = list(needs)
     for period in range(len(need) - 1, 0, -1):
         need[period - 1] = max(need[period - 1], need[period] - caps[period])
     return list(accumulate(need, max, initial=0.0))[1:]
@@ -65,22 +71,19 @@ def _overdrafts(port: Port, levels: Sequence[float]) -> Iterator[Violation]:
             periods = list(run)
             worst = -min(levels[period] for period in periods)
             what = "falls {} below 0" if port.is_loading else "rises {} above the tank's size"
-            until = f", and is not back within it until after period {periods[-1]}" if len(periods) > 1 else ""
+            until = f" at worst, between here and period {periods[-1]}" if len(periods) > 1 else ""
             yield _at(port, periods[0], STOCK, f"the stock {what.format(figure(worst))}{until}", worst)
 
 
-def _beyond_caps(instance: MirplibInstance, number: int, totals: Sequence[float]) -> Iterator[Violation]:
-    port = instance.ports[number]
-    trouble = "overflowing" if port.is_loading else "running dry"
-    # Every later period's excess has been moved back to the first.
-    if (excess := totals[0] - instance.spot_cap(number, 0)) > TOLERANCE:
-        message = f"spot at its cap in every period from here is {figure(excess)} too little to stop the tank {trouble}"
-        yield _at(port, 0, SPOT_CAPS, message, excess)
-    cap = instance.total_spot_cap(number)
-    if totals[-1] - cap > TOLERANCE:
-        period = next(period for period, total in enumerate(totals) if total - cap > TOLERANCE)
-        message = f"it takes {figure(totals[-1])} of spot in all to stop the tank {trouble}; the cap is {figure(cap)}"
-        yield _at(port, period, SPOT_CAPS, message, totals[-1] - cap)
+def _beyond_caps(port: Port, needs: Sequence[float], caps: Sequence[float], total_cap: float) -> Iterator[Violation]:
+    trouble = "overflows" if port.is_loading else "runs dry"
+    limits = {"its cap in every period": accumulate(caps), f"its total cap of {figure(total_cap)}": repeat(total_cap)}
+    for limit, allowed in limits.items():
+        excess = [need - most for need, most in zip(needs, allowed, strict=False)]
+        if (worst := max(excess)) > TOLERANCE:
+            period = next(period for period, amount in enumerate(excess) if amount > TOLERANCE)
+            message = f"the tank {trouble}, by {figure(worst)} at worst, even with spot at {limit}"
+            yield _at(port, period, SPOT_CAPS, message, worst)
 
 
 def _at(port: Port, period: int, rule: int, message: str, amount: float) -> Violation:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from ...problem.mirplib import Call
 from ..verdict import Verdict
 
 COST_PARTS = ("sailing", "fees", "attempts", "spot", "revenue", "early_exit")
@@ -15,6 +17,12 @@ def vessel_name(vessel: int) -> str:
     return f"vessel {vessel}"
 
 
+class Stay(NamedTuple):
+    call: Call
+    load: float
+    """What the vessel leaves with."""
+
+
 @dataclass(frozen=True)
 class Tank:
     """One port, period by period. `stock` is at each period's end, after the cheapest `spot` quantities."""
@@ -22,10 +30,13 @@ class Tank:
     port: str
     stock: tuple[float, ...]
     spot: tuple[float, ...]
+    cost: float
+    """Of the spot."""
 
 
 @dataclass(frozen=True)
 class MirplibVerdict(Verdict):
-    """It has `tanks` in place of `voyages`, `stocks` and `orders`, which are empty."""
+    """`voyages`, `stocks` and `orders` are empty. In their place are `stays`, by vessel, and `tanks`, by port."""
 
+    stays: tuple[tuple[Stay, ...], ...] = field(default=(), repr=False)
     tanks: tuple[Tank, ...] = field(default=(), repr=False)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...problem.mirplib import Call, MirplibInstance
 from ..verdict import Findings, Violation, figure
-from .verdict import AMOUNT, LOAD, OPERATIONS, ROUTE, SAILING, TOLERANCE, WHOLE_CARGO, vessel_name
+from .verdict import AMOUNT, LOAD, OPERATIONS, ROUTE, SAILING, TOLERANCE, WHOLE_CARGO, Stay, vessel_name
 
 
 class VesselLog:
@@ -22,20 +22,23 @@ class VesselLog:
         place = self.instance.ports[port].name
         self.findings.violations.append(Violation(rule, message, self.name, place, time=period, amount=amount))
 
-    def follow(self, calls: Sequence[Call]) -> None:
+    def follow(self, calls: Sequence[Call]) -> tuple[Stay, ...]:
         port, period = self.vessel.first_port, self.vessel.first_period
         if not calls:
             self.breaks(ROUTE, "enters here, and has no route", port, period)
-            return
+            return ()
         if (calls[0].port, calls[0].arrive) != (port, period):
             start = f"{self.instance.ports[calls[0].port].name} in period {calls[0].arrive}"
             self.breaks(ROUTE, f"enters here, but its route begins at {start}", port, period)
+        stays = []
         for call, following in zip(calls, [*calls[1:], None], strict=True):
             self.stay(call)
+            stays.append(Stay(call, self.load))
             if following:
                 self.sail(call, following)
             else:
                 self.exit(call)
+        return tuple(stays)
 
     def stay(self, call: Call) -> None:
         self.findings.costs["fees"] += self.instance.ports[call.port].fee

@@ -1,0 +1,61 @@
+"""What is shown of a MIRPLib plan, worked out once for the report, the terminal and studies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+
+from ..problem.mirplib import Call, MirplibInstance, Port
+from ..verifier.mirplib.verdict import TOLERANCE, MirplibVerdict, Tank, vessel_name
+from ..verifier.verdict import figure
+from .activities import Bar
+from .views import first_spans
+
+ACTIVITIES = ("sailing", "ballast", "loading", "discharging", "waiting")
+
+
+def port_label(instance: MirplibInstance, port: int) -> str:
+    """The library's names are too long for a chart, and begin alike."""
+    return f"{'L' if instance.ports[port].is_loading else 'D'}{port}"
+
+
+def operations_text(call: Call) -> str:
+    return ", ".join(f"{figure(quantity)} in {period}" for period, quantity in call.operations)
+
+
+def spot_trades(tank: Tank) -> str:
+    """The periods in which the port trades, such as `3 to 5, 9`."""
+    runs = groupby(range(len(tank.spot)), lambda period: tank.spot[period] > TOLERANCE)
+    spans = [list(run) for trades, run in runs if trades]
+    return first_spans([f"{span[0]} to {span[-1]}" if span[1:] else str(span[0]) for span in spans])
+
+
+def tanks_by_spot(instance: MirplibInstance, verdict: MirplibVerdict) -> list[tuple[Port, Tank]]:
+    return sorted(zip(instance.ports, verdict.tanks, strict=True), key=lambda pair: -round(pair[1].cost, 2))
+
+
+def bars(instance: MirplibInstance, verdict: MirplibVerdict) -> Iterator[Bar]:
+    """In the order of drawing. Period t runs from t to t + 1, and a vessel arrives and leaves in its middle."""
+    for vessel, stays in enumerate(verdict.stays):
+        name, calls = vessel_name(vessel), [stay.call for stay in stays]
+        for call, following in pairwise(calls):
+            origin, destination = instance.ports[call.port], instance.ports[following.port]
+            activity = "ballast" if destination.is_loading and not origin.is_loading else "sailing"
+            yield Bar(name, activity, call.depart + 0.5, following.arrive + 0.5, f"{origin.name} to {destination.name}")
+        for call in calls:
+            port = instance.ports[call.port]
+            if call.depart > call.arrive:
+                yield Bar(name, "waiting", call.arrive + 0.5, call.depart + 0.5, f"at {port.name}")
+            for period, quantity in call.operations:
+                activity, detail = "loading" if port.is_loading else "discharging", f"{port.name}: {figure(quantity)}"
+                yield Bar(name, activity, period + 0.05, period + 0.95, detail, port_label(instance, call.port))
+
+
+def fleet_use(instance: MirplibInstance, verdict: MirplibVerdict) -> float:
+    """The share of all the vessels' periods in which they operate or set out on a day's sailing."""
+    busy = 0
+    for stays in verdict.stays:
+        calls = [stay.call for stay in stays]
+        at_sea = {period for call, following in pairwise(calls) for period in range(call.depart, following.arrive)}
+        busy += len(at_sea | {period for call in calls for period, _ in call.operations})
+    return busy / (len(instance.vessels) * instance.periods)
