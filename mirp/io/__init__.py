@@ -17,7 +17,7 @@ from ..problem.mirplib import MirplibInstance, MirplibPlan
 from ..problem.schema import describe
 from . import bundled
 from .json_file import read_json, write_json
-from .mirplib.group1 import FILES, is_group1, read_group1
+from .mirplib.group1 import is_group1, read_group1
 from .mirplib.group2 import is_group2, read_group2
 from .text import read_text
 
@@ -26,6 +26,10 @@ _FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan", "mirplib-
 _WORKBOOKS = (".xlsx", ".xlsm")
 _TSPLIB = (".tsp", ".atsp", ".vrp")
 _ONLY_JSON = "a MIRPLib plan is kept as .json only; give a file with that ending"
+_NOT_MIRPLIB = (
+    "only a MIRPLib instance takes --periods, and this is neither a Group 1 folder, with its metadata.txt, "
+    "nor a Group 2 .json file; give one of those, or leave the option out"
+)
 PLAN_ENDINGS = (".json", ".xlsx", ".csv", ".sol", "")
 
 
@@ -48,8 +52,10 @@ def read(
             raise InputError("only the distances of .tsp and .vrp files are rounded; leave the option out")
         if is_group1(path):
             return read_group1(path, periods, encoding)
-        if path.name in FILES:
+        if ending == ".txt" and is_group1(path.parent):
             raise InputError("is one file of a MIRPLib Group 1 instance; give its folder")
+        if periods is not None and ending != ".json":
+            raise InputError(_NOT_MIRPLIB)
         if _holds_tables(path):
             from .tables import read_instance_tables
 
@@ -60,9 +66,9 @@ def read(
             data = _fields(path, unrounded, encoding)
             if is_group2(data):
                 return read_group2(path, data, periods)
+            if periods is not None:
+                raise InputError(_NOT_MIRPLIB)
             instance = Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
-        if periods is not None:
-            raise InputError("only a MIRPLib instance takes --periods, and this is not one; leave the option out")
     if warning := distance_warning(instance):
         warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=2)
     return instance
@@ -125,6 +131,8 @@ def read_plan(source: Source, instance: AnyInstance | None = None, *, encoding: 
 
 def _json_plan(data: Any, instance: AnyInstance | None) -> AnyPlan:
     """The file says which problem it is for. If it does not, the error asks for the instance's format."""
+    if is_group2(data):
+        raise InputError("holds a MIRPLib instance, and a plan is needed here")
     found = data.get("format") if isinstance(data, dict) else None
     plan: AnyPlan
     if found == "mirplib-plan/1" or (found != "mirp-plan/1" and isinstance(instance, MirplibInstance)):

@@ -150,9 +150,10 @@ def _vessel_faults(instance: MirplibInstance) -> Faults:
             yield ("vessels", v, "vessel_class"), f"there is no such class; choose one of the {len(instance.classes)}"
         elif vessel.load > (capacity := instance.classes[vessel.vessel_class].capacity):
             yield ("vessels", v, "load"), f"is above the class's capacity of {capacity:g}; lower it"
-        if vessel.first_period >= instance.periods:
-            message = f"the vessel enters after the last period; give at least {vessel.first_period + 1} periods"
-            yield ("vessels", v, "first_period"), message
+    entries = [vessel.first_period for vessel in instance.vessels]
+    if (latest := max(entries)) >= instance.periods:
+        message = f"the vessel enters after the last period; give at least {latest + 1} periods"
+        yield ("vessels", entries.index(latest), "first_period"), message
 
 
 class Call(Decision):

@@ -91,6 +91,7 @@ def test_the_report_marks_faults_and_keeps_names_as_text(cli):
         ("verify harbours plan.json --periods 7", "plan.json: periods: the plan is for 8 periods, not 7"),
         ("verify harbours cement --periods 8", "give a mirplib-plan/1"),
         ("verify cement plan.json", "plan.json: the plan is a mirplib-plan/1"),
+        ("check . --periods 8", "neither a Group 1 folder"),
         ("check plan.json", "holds a MIRPLib plan"),
         ("advance harbours plan.json --to 3", "advance does not apply"),
         ("advance harbours plan.json --to 3 --periods 8", "advance does not apply"),

@@ -54,7 +54,7 @@ def test_tabs_padding_and_windows_files_read_alike(tmp_path):
         ("metadata", "attemptCost 0.1", "attemptCost 0,1", "line 9, attemptCost: '0,1' is not a number"),
         ("metadata", "attemptCost 0.1", "attemptCost nan", "'nan' is not a number"),
         ("metadata", "attemptCost 0.1", "attemptCost 1 000", "line 9, attemptCost: must be a number"),
-        ("metadata", "attemptCost", "atemptCost", "attemptCost: is missing; add it, or correct 'atemptCost'"),
+        ("metadata", "attemptCost", "atemptCost", "attemptCost: is missing"),
         ("metadata", "hoursPerPeriod 24", "hoursPerPeriod 12", "must be 24"),
         ("metadata", "numDischargePorts 3", "numDischargePorts 2 2", "counts 4, and discharge_port_data.txt holds 3"),
         ("loading_port_data", "capacity 100", "capacity 50", "line 12, L, initialInventory: is above the tank"),
@@ -113,6 +113,14 @@ def test_a_damaged_file_is_explained(change, message, tmp_path):
     error = error_in(path)
     assert message in error
     assert error.startswith(str(path))
+
+
+def test_an_edit_to_the_unread_copy_of_a_port_gets_a_warning(tmp_path):
+    path = write_instance(harbours(2), tmp_path)
+    data = json.loads(path.read_bytes())
+    path.write_text(json.dumps(data | {"load_ports": [data["ports"][0] | {"fee": 99}]}))
+    with pytest.warns(mirp.InputWarning, match="load_ports differs from ports"):
+        assert mirp.read(path, periods=8) == harbours(2)
 
 
 def test_a_plan_is_written_as_the_format_says(tmp_path):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ...problem.errors import InputWarning
 from ...problem.mirplib import MirplibInstance
 from .records import Record, assemble, require_numbering, require_periods
 
@@ -20,11 +22,12 @@ PORT = {"name": "name", "x": "x", "y": "y", "fee": "fee", "berths": "berth_limit
 TANK = {"capacity": "capacity", "initial": "inventory"}
 CLASS = {"capacity": "capacity", "knots": "speed", "cost_per_km": "travel_cost_km", "empty_discount": "discount_empty"}
 VESSEL_FROM_ONE = {"vessel_class": "class_id", "first_port": "initial_port_id", "first_period": "first_time"}
+_OWN_KEYS = {"type", "metadata", "classes", "vessels"}
 
 
 def is_group2(data: Any) -> bool:
-    """Our own files have a `format`, and none of these keys."""
-    return isinstance(data, dict) and "format" not in data and not data.keys().isdisjoint(("metadata", "classes"))
+    """It takes two keys, so that an annotated file of ours which lacks its `format` is told of that."""
+    return isinstance(data, dict) and "format" not in data and len(data.keys() & _OWN_KEYS) > 1
 
 
 def read_group2(file: Path, data: dict[str, Any], periods: int | None) -> MirplibInstance:
@@ -41,6 +44,7 @@ def read_group2(file: Path, data: dict[str, Any], periods: int | None) -> Mirpli
     for part, key in zip(parts, ("n_ports", "n_vessel_classes", "n_vessels"), strict=True):
         if key in settings.values:
             settings.require(key, len(parts[part]), f"that many are listed under {part}")
+    _warn_of_other_copies(whole)
     for port in parts["ports"]:
         port.take(PORT | TANK)
         _take_from_one(port, {"region": "region_id"})
@@ -63,6 +67,15 @@ def _records(whole: Record, part: str) -> list[Record]:
     records = [Record(whole.file, f"{part}[{number}]", item) for number, item in enumerate(whole[part])]
     require_numbering(records, "id", 1)
     return records
+
+
+def _warn_of_other_copies(whole: Record) -> None:
+    """The files list each port twice, and an edit to the copy that we do not read must not pass unnoticed."""
+    for key in ("load_ports", "unload_ports"):
+        copies = whole.values.get(key)
+        if isinstance(copies, list) and any(copy not in whole["ports"] for copy in copies):
+            message = f"{whole.file}: {key} differs from ports, and only ports is read. Make any change there."
+            warnings.warn(message, InputWarning, stacklevel=4)
 
 
 def _take_from_one(record: Record, keys: Mapping[str, str]) -> None:

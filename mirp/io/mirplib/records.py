@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ...problem.errors import InputError, Problem, nearest_name
+from ...problem.errors import InputError, Problem
 from ...problem.mirplib import MirplibInstance
 
 USUAL_PERIODS = {1: "45 or 60", 2: "120, 180 or 360"}
@@ -38,8 +38,7 @@ class Record:
 
     def __getitem__(self, key: str) -> Any:
         if self.values.get(key) is None:
-            close = nearest_name(key, self.values.keys() - self.keys.values() - {key})
-            self.refuse(key, "is missing; add it" + (f", or correct {close!r} if that is meant" if close else ""))
+            self.refuse(key, "is missing or has no value; add it, or correct its spelling")
         return self.values[key]
 
     def put(self, name: str, key: str, value: Any) -> None:
