@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from mirp.analysis.facts import require_horizon
 from mirp.methods import Method, Outcome, Parameters, Run
 from mirp.problem import Instance, Plan
 from mirp.problem.errors import UnsupportedError
+from mirp.problem.kinds import AnyInstance
+from mirp.problem.mirplib import MirplibInstance
 
 from .papers import parameters
 from .papers.sequences.recipes import Recipe
@@ -115,8 +116,31 @@ CEGA = _method("Paper 5: cross entropy and mutation", partial(_visit_orders, "ce
 CEGA_TS = _method(
     "Paper 5: tabu search on cega's encoding", partial(_visit_orders, "ts"), parameters.CegaTabu, "cega-ts"
 )
-LNS = replace(
-    _method("Searches the whole plan; near optimal, and scales to hundreds of ports", _lns, Parameters),
+_OWN_LNS = _method("Searches the whole plan; near optimal, and scales to hundreds of ports", _lns, Parameters)
+
+
+def _prepare_lns(instance: AnyInstance, run: Run) -> None:
+    if isinstance(instance, MirplibInstance):
+        from .mirplib.search import compile_search
+
+        compile_search(instance, run)
+    elif _OWN_LNS.prepare:
+        _OWN_LNS.prepare(instance, run)
+
+
+def _solve_with_lns(instance: AnyInstance, run: Run) -> Outcome:
+    if isinstance(instance, MirplibInstance):
+        from .mirplib.search import search_routes
+
+        return search_routes(instance, run)
+    return _OWN_LNS.solve(instance, run)
+
+
+LNS = Method(
+    _OWN_LNS.summary,
+    _solve_with_lns,
+    prepare=_prepare_lns,
+    takes_mirplib=True,
     takes_initial=True,
     default_time_limit=10,
     takes_change_price=True,

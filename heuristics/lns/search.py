@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +13,7 @@ from mirp.methods.voyages import plan_of
 from mirp.problem import Instance
 
 from ..core.trade import Trade, trade_of
-from ..runtime.budget import Budget, until_stopped
-from ..runtime.jit import Array
+from ..runtime.budget import Budget, on_all_threads
 from .candidate import Candidate
 from .engines import engines_for
 from .starting import Start, read_start
@@ -54,7 +52,6 @@ def compile_engines(instance: Instance, run: Run, toy: Instance) -> None:
 def search_whole_plan(instance: Instance, run: Run, tuning: Tuning = TUNED) -> Outcome:
     trade, start, lock = trade_of(instance), read_start(instance, run.initial, run.change_price), threading.Lock()
     run.report("starting", start.cost)
-    budgets = []
     if run.time_limit is not None:
         run = replace(run, time_limit=max(0.5 * run.time_limit, run.time_limit - _seconds_to_finish(trade)))
 
@@ -62,8 +59,7 @@ def search_whole_plan(instance: Instance, run: Run, tuning: Tuning = TUNED) -> O
         with lock:
             run.report(stage, None if start.change_price else cost)
 
-    def search(thread: int, halt: Array) -> Candidate:
-        budgets.append(budget := Budget(run.iterations, run.remaining, halt))
+    def search(thread: int, budget: Budget) -> Candidate:
         if instance.is_delivery:
             from .delivery.search import search_deliveries
 
@@ -71,12 +67,8 @@ def search_whole_plan(instance: Instance, run: Run, tuning: Tuning = TUNED) -> O
         engines = engines_for(trade, start, tuning)
         return Worker(trade, start, (run.seed, thread), budget, report, tuning).run(engines)
 
-    def search_on_all_threads(halt: Array) -> Candidate:
-        with ThreadPoolExecutor(run.threads) as pool:
-            return min(pool.map(search, range(run.threads), [halt] * run.threads))
-
-    best = until_stopped(run, search_on_all_threads)
-    details = {"moves": sum(budget.moves_made for budget in budgets)}
+    found, moves = on_all_threads(run, search)
+    best, details = min(found), {"moves": moves}
     if start.cost is not None and (best.shortfall > 0 or best.cost >= start.steered_cost - 1e-6):
         worth = "worth the price of its changes" if start.change_price else "cheaper than the starting plan"
         return Outcome(run.initial, start.cost, notes=(f"Nothing {worth} was found.",), details=details)

@@ -55,6 +55,21 @@ class Budget:
             self.moves_made, made = self.moves_made + batch, made + batch
 
 
+def on_all_threads(run: Run, search: Callable[[int, Budget], T]) -> tuple[list[T], int]:
+    """What `search(thread, budget)` gives on each of the run's threads, and the moves made in all."""
+    budgets = []
+
+    def search_one(thread: int, halt: Array) -> T:
+        budgets.append(budget := Budget(run.iterations, run.remaining, halt))
+        return search(thread, budget)
+
+    def search_all(halt: Array) -> list[T]:
+        with ThreadPoolExecutor(run.threads) as pool:
+            return list(pool.map(search_one, range(run.threads), [halt] * run.threads))
+
+    return until_stopped(run, search_all), sum(budget.moves_made for budget in budgets)
+
+
 def until_stopped(run: Run, work: Callable[[Array], T]) -> T:
     """Call `work(halt)` in a thread, and set `halt[0]` when time is up or on Ctrl-C. Long kernels poll it."""
     halt = np.zeros(1, np.bool_)

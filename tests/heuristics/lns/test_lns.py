@@ -37,7 +37,7 @@ def test_large_plans_under_the_operating_rules(family):
 
 def test_there_is_room_for_a_call_at_each_of_many_small_orders():
     orders = [{"product": "A", "quantity": 0.1, "earliest": 30 * n, "latest": 30 * n + 20} for n in range(80)]
-    instance = coast(horizon=2400, D1={"silos": [], "orders": orders}, D2={"silos": [silo(consumption=0)]})
+    instance = coast(horizon=2400, D1={"silos": [], "orders": orders}, D2={"silos": [silo(consumption=0.1)]})
     assert mirp.solve(instance, "lns", iterations=2000, threads=1).status == "feasible"
 
 

@@ -1,0 +1,1 @@
+"""`lns` on MIRPLib instances."""

@@ -1,0 +1,57 @@
+"""Metropolis moves on one plan, at one temperature."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..runtime.dice import below, spin, uniform
+from ..runtime.jit import Array, by_reference, entry, inlined
+from .evaluator import accept, evaluate
+from .moves import WEIGHTS, make_move
+from .network import NONE, Network
+from .routes import PRESENT, TRIAL, Routes, copy_route, refit
+
+_NO_WHEEL = np.zeros(0)
+
+
+def wheel_of(network: Network) -> Array:
+    return np.cumsum([weights[network.shuttles] for weights in WEIGHTS.values()], dtype=float)
+
+
+@inlined
+def _fined_cost(routes: Routes) -> float:
+    cost = routes.tally[0].cost
+    for tank in routes.tanks:
+        cost += tank.was_breach * tank.fine
+    return cost
+
+
+@entry
+def anneal(routes: Routes, wheel: Array, moves: int, temperature: float) -> int:
+    """With no moves on the wheel, it does the work of `adopt`."""
+    routes = by_reference(routes)
+    tally = routes.tally[0]
+    if not len(wheel):
+        for vessel in range(len(routes.voyagers)):
+            if not refit(routes, vessel):
+                return vessel
+        evaluate(routes, np.inf)
+        accept(routes)
+    for _ in range(moves):
+        vessel, tally.second = below(routes.dice, len(routes.voyagers)), NONE
+        made = make_move(routes, spin(routes.dice, wheel), vessel) and refit(routes, vessel)
+        made = made and (tally.second == NONE or refit(routes, tally.second))
+        if made and evaluate(routes, _fined_cost(routes) - temperature * math.log(1 - uniform(routes.dice))):
+            accept(routes)
+        else:
+            copy_route(routes, vessel, PRESENT, TRIAL)
+            if tally.second != NONE:
+                copy_route(routes, tally.second, PRESENT, TRIAL)
+    return NONE
+
+
+def adopt(routes: Routes) -> int:
+    """Make the trial routes the present plan. Returns NONE, or a vessel whose route cannot be refitted."""
+    return anneal(routes, _NO_WHEEL, 0, 0.0)
