@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..methods import Method, Outcome, Run
-from ..methods.registry import load_method, load_service, require_mirplib
+from ..methods.registry import load_method, load_service
 from ..problem import Instance
 from ..problem.errors import UnsupportedError
 from ..problem.kinds import AnyInstance
@@ -28,8 +28,6 @@ MOST_NODES = {1: 120, 2: 500}
 
 def _prepare(instance: AnyInstance, run: Run) -> None:
     lns = load_method("lns")[1]
-    if isinstance(instance, MirplibInstance):
-        require_mirplib("lns", lns)
     if lns.prepare:
         lns.prepare(instance, replace(run, parameters=lns.parameters()))
     load_service("bound")

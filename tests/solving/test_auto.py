@@ -1,4 +1,4 @@
-"""The stages of `auto` on MIRPLib, with a stand-in for the search."""
+"""The stages of `auto` on MIRPLib, mostly with a stand-in for the search."""
 
 import pytest
 from mirplib_cases import random_instance
@@ -16,7 +16,7 @@ class Stages:
         self.runs, self.plan, self.outcomes = [], None, {}
         milp = load_method("milp")[1]
         methods = {
-            "lns": Method("", self.recorded("lns", self.search), takes_mirplib=True),
+            "lns": Method("", self.recorded("lns", self.search)),
             "milp": Method("", self.recorded("milp", milp.solve), milp.parameters),
         }
         monkeypatch.setattr(auto, "load_method", lambda name: (name, methods[name]))
@@ -87,3 +87,10 @@ def test_an_infeasible_relaxation_ends_the_run(stages, solved):
     stages.outcomes["bound"] = Outcome(proven=True)
     assert mirp.solve(solved.instance).status == "infeasible"
     assert stages.names == ["bound"]
+
+
+@pytest.mark.parametrize(("group", "seed"), [(1, 4), (2, 3)])
+def test_the_real_search_hands_its_plan_to_the_proof(group, seed):
+    instance = random_instance(group, seed)
+    result = mirp.solve(instance, iterations=200_000, threads=1)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(mirp.solve(instance, "milp", threads=1).cost))
