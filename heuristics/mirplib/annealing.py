@@ -8,10 +8,10 @@ import numpy as np
 
 from ..runtime.dice import below, spin, uniform
 from ..runtime.jit import Array, by_reference, entry, inlined
-from .evaluator import accept, evaluate
+from .evaluator import accept, checkpoint_before, evaluate
 from .moves import WEIGHTS, make_move
 from .network import NONE, Network
-from .routes import PRESENT, TRIAL, Routes, copy_route, refit
+from .routes import EXCESS, OVERRUN, PRESENT, TRIAL, Routes, copy_route, refit
 
 _NO_WHEEL = np.zeros(0)
 
@@ -23,8 +23,9 @@ def wheel_of(network: Network) -> Array:
 @inlined
 def _fined_cost(routes: Routes) -> float:
     cost = routes.tally[0].cost
-    for tank in routes.tanks:
-        cost += tank.was_breach * tank.fine
+    for port in range(len(routes.fines)):
+        for kind in (EXCESS, OVERRUN):
+            cost += routes.breaches[port, kind] * routes.fines[port, kind]
     return cost
 
 
@@ -37,18 +38,20 @@ def anneal(routes: Routes, wheel: Array, moves: int, temperature: float) -> int:
         for vessel in range(len(routes.voyagers)):
             if not refit(routes, vessel):
                 return vessel
-        evaluate(routes, np.inf)
-        accept(routes)
+        evaluate(routes, 0, np.inf)
+        accept(routes, 0)
+    cost = _fined_cost(routes)
     for _ in range(moves):
-        vessel, tally.second = below(routes.dice, len(routes.voyagers)), NONE
+        vessel = tally.second = below(routes.dice, len(routes.voyagers))
         made = make_move(routes, spin(routes.dice, wheel), vessel) and refit(routes, vessel)
-        made = made and (tally.second == NONE or refit(routes, tally.second))
-        if made and evaluate(routes, _fined_cost(routes) - temperature * math.log(1 - uniform(routes.dice))):
-            accept(routes)
-        else:
-            copy_route(routes, vessel, PRESENT, TRIAL)
-            if tally.second != NONE:
-                copy_route(routes, tally.second, PRESENT, TRIAL)
+        if made and (tally.second == vessel or refit(routes, tally.second)):
+            checkpoint = min(checkpoint_before(routes, vessel), checkpoint_before(routes, tally.second))
+            if evaluate(routes, checkpoint, cost - temperature * math.log(1 - uniform(routes.dice))):
+                accept(routes, checkpoint)
+                cost = _fined_cost(routes)
+        copy_route(routes, vessel, PRESENT, TRIAL)
+        if tally.second != vessel:
+            copy_route(routes, tally.second, PRESENT, TRIAL)
     return NONE
 
 

@@ -29,8 +29,8 @@ class Cooler:
         self.network, self.budget, self.report, self.tuning = network, budget, report, tuning
         self.dice, self.wheel, self.unit = np.random.default_rng(seed), wheel_of(network), typical_leg(network)
         worth = network.ports["revenue"].max(), network.days["spot_price"].max()
-        self.least_fine = tuning.fine * max(*worth, 2 * self.unit / network.vessels["capacity"].mean())
-        self.fines = np.full(len(network.ports), self.least_fine)
+        self.least_fine = np.array(tuning.least_fines) * max(*worth, 2 * self.unit / network.vessels["capacity"].mean())
+        self.fines = np.full((len(network.ports), 2), self.least_fine)
         self.breach, self.cost = math.inf, math.inf
         self.best: Itineraries = []
 
@@ -74,7 +74,7 @@ class Cooler:
         plans = [routes for _ in range(count) if (routes := self.take(self.best))]
         for turn, (progress, moves) in enumerate(self.budget.stage(share, self._batch(share, count), most_moves)):
             temperature, routes = self.unit * hot * (cold / hot) ** progress, plans[turn % count]
-            routes.tanks["fine"] = self.fines
+            routes.fines[:] = self.fines
             anneal(routes, self.wheel, moves, temperature)
             self.harvest(routes)
             if turn % count == count - 1 and (due := int(progress * tuning.steps) - steps):
@@ -88,16 +88,16 @@ class Cooler:
         return int(min(max(moves / count / self.tuning.steps, 100), self.tuning.batch))
 
     def _adjust_fines(self, plans: list[Routes], steps: int) -> None:
-        tuning, breached = self.tuning, np.mean([routes.tanks["was_breach"] > 0 for routes in plans], axis=0)
-        # Until there is a valid plan, fines do not fall.
-        drift = tuning.rise * breached - tuning.fall * (1 - breached) * (not self.breach)
+        tuning, breached = self.tuning, np.mean([routes.breaches > 0 for routes in plans], axis=0)
+        drift = tuning.rise * breached - tuning.fall * (1 - breached)
         self.fines = (self.fines * np.exp(steps * drift)).clip(self.least_fine, tuning.most_fine * self.least_fine)
 
     def _select(self, plans: list[Routes], cooling: float) -> None:
         """Resample by Boltzmann's weights for this rise in 1 / temperature."""
-        costs = np.array([routes.tally[0].cost + routes.tanks["was_breach"] @ self.fines for routes in plans])
+        costs = np.array([routes.tally[0].cost + (routes.breaches * self.fines).sum() for routes in plans])
         weights = np.exp(-cooling * (costs - costs.min())).cumsum()
         copies = np.diff(np.floor(weights / weights[-1] * len(plans) + self.dice.random()), prepend=0).astype(int)
         parents = np.repeat(np.arange(len(plans)), np.maximum(copies - 1, 0))
         for parent, child in zip(parents, np.flatnonzero(copies == 0), strict=False):
             copy_plan(plans[parent], plans[child])
+            adopt(plans[child])

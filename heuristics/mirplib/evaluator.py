@@ -2,148 +2,192 @@
 
 Each port serves its operations in the order of their turns, each as early as the vessel, a berth and the tank allow.
 To be early never takes anything from a later operation, so this loses no plan unless revenue rises with time.
-What breaks a limit is a *breach*, measured as a quantity and fined at each port's own price.
+
+What breaks a limit is a *breach*, measured as a quantity. It is an *excess* if a tank overflows or runs dry beyond what
+spot can mend, and an *overrun* if an operation does not fit into the horizon. Each port has a fine for each.
+
+The state is saved every few periods, and a trial resumes from the last *checkpoint* before its first change.
 """
 
 from __future__ import annotations
 
-import numpy as np
-
 from ..runtime.jit import Record, inlined, kernel
 from .network import NONE, TINY, buy_spot, when_accrued
-from .routes import BEST, PRESENT, TRIAL, Routes, copy_route
+from .routes import BEST, EXCESS, OVERRUN, PRESENT, TRIAL, Routes, copy_route
 
-# An operation past the horizon counts as a breach of this share of its quantity for each period.
+# An operation past the horizon counts as an overrun of this share of its quantity for each period.
 LATENESS = 0.2
 
 
 @inlined
-def _queue_up(routes: Routes, vessel: int, position: int, ready: int, now: int) -> None:
-    voyager, operation = routes.voyagers[vessel], routes.operations[TRIAL, vessel, position]
-    turn = min(max(ready, operation.period, now), routes.network.periods)
-    voyager.position, voyager.ready, voyager.behind = position, ready, routes.queues[turn]
-    routes.queues[turn] = vessel
+def _queue_up(routes: Routes, vessel: int, position: int, port: int, left: int, now: int) -> float:
+    """Send a vessel that leaves `port` to its operation at `position`. If it has none, returns the cost of its exit."""
+    network, voyager, operation = routes.network, routes.voyagers[vessel], routes.operations[TRIAL, vessel, position]
+    voyager.position = position
+    if position == routes.heads[TRIAL, vessel].length:
+        return network.exit_reward * left
+    sailing = network.legs[network.vessels[vessel].kind, port, operation.port].periods
+    voyager.ready = left + (0 if position == 0 and port == operation.port else sailing)
+    turn = min(max(voyager.ready, operation.period, now), network.periods)
+    voyager.behind, routes.queues[turn] = routes.queues[turn], vessel
+    return 0.0
 
 
 @kernel
 def _relieve(routes: Routes, port: int, excess: float, before: int) -> tuple[float, float]:
-    """The cost of spot for an excess in a tank, and the breach."""
+    """The cost of spot for an excess in a tank, and the fine for what is left."""
     tank = routes.tanks[port]
     allowed = min(excess, routes.network.ports[port].spot_in_all - tank.spot)
     cost, left = buy_spot(routes.network, port, allowed, max(tank.last, 0), before) if allowed > TINY else (0.0, 0.0)
-    tank.handled, tank.spot = tank.handled + excess, tank.spot + allowed
-    return cost, left + excess - allowed
+    left += excess - allowed
+    left *= left > TINY
+    tank.handled, tank.spot, tank.excess = tank.handled + excess, tank.spot + allowed, tank.excess + left
+    return cost, left * routes.fines[port, EXCESS]
 
 
-@inlined
+@kernel
 def _leg_is_taken(routes: Routes, vessel: int, period: int) -> bool:
-    """Whether a sister has begun the vessel's next leg in this period. Books the period that the vessel gets."""
-    position = routes.voyagers[vessel].position
+    """Whether a sister has set out in this period on the leg that follows the vessel's operation."""
+    network, position = routes.network, routes.voyagers[vessel].position
     if position + 1 == routes.heads[TRIAL, vessel].length:
         return False
-    route, kind = routes.operations[TRIAL, vessel], routes.network.vessels[vessel].kind
-    leg = kind, route[position].port, route[position + 1].port
-    taken = routes.departures[leg] == period
-    routes.departures[leg] = period + taken
-    return bool(taken)
+    kind, route = network.vessels[vessel].kind, routes.operations[TRIAL]
+    leg = route[vessel, position].port, route[vessel, position + 1].port
+    for sister in range(len(route)):
+        place = routes.voyagers[sister].position
+        if (
+            network.vessels[sister].kind == kind
+            and 0 < place < routes.heads[TRIAL, sister].length
+            and (route[sister, place - 1].port, route[sister, place].port) == leg
+            and routes.voyagers[sister].ready == period + network.legs[kind, leg[0], leg[1]].periods
+        ):
+            return True
+    return False
 
 
 @inlined
-def _operate(routes: Routes, vessel: int, operation: Record) -> tuple[float, float]:
-    """Give an operation its period. Returns the cost that depends on time, and the breach."""
+def _operate(routes: Routes, vessel: int, operation: Record, timing: Record) -> tuple[float, float]:
+    """Give an operation its period. Returns the cost that depends on time, and the fines."""
     network, port, tank = routes.network, operation.port, routes.tanks[operation.port]
-    last = network.periods - 1
     period = max(
         routes.voyagers[vessel].ready,
         tank.last + (tank.berthed == network.ports[port].berths),
-        min(when_accrued(network, port, tank.handled + operation.quantity), last),
+        min(when_accrued(network, port, tank.handled + operation.quantity), network.periods - 1),
     )
-    if network.shuttles:
+    if network.shuttles and period == tank.last:
         period += _leg_is_taken(routes, vessel, period)
-    within = min(period, last)
-    cost, breach = 0.0, LATENESS * operation.quantity * (period - within)
+    within, cost, fines = min(period, network.periods - 1), 0.0, 0.0
     excess = network.days[port, within].accrued - tank.handled - network.ports[port].capacity
     if excess > TINY:
-        cost, unrelieved = _relieve(routes, port, excess, within)
-        breach += unrelieved
+        cost, fines = _relieve(routes, port, excess, within)
     day = network.days[port, within + 1]
     spare = day.accrued - tank.handled - operation.quantity
-    tank.handled += operation.quantity + min(spare, 0.0)
+    tank.handled += operation.quantity
+    if spare < -TINY or period > within:
+        overrun = LATENESS * operation.quantity * (period - within) - min(spare, 0.0)
+        tank.handled, tank.overrun = tank.handled + min(spare, 0.0), tank.overrun + overrun
+        fines += overrun * routes.fines[port, OVERRUN]
     tank.last, tank.berthed = period, 1 + tank.berthed * (period == tank.last)
-    timing = routes.timings[vessel, routes.voyagers[vessel].position]
     timing.period, timing.spare = period, spare
-    return cost + day.attempt + day.forgone * operation.quantity, breach - min(spare, 0.0)
+    return cost + day.attempt + day.forgone * operation.quantity, fines
 
 
 @inlined
-def _enter(routes: Routes) -> float:
-    """Empty the ports and let the vessels in. Returns the costs that do not depend on the timing."""
-    network, cost = routes.network, 0.0
-    for tank in routes.tanks:
-        tank.handled, tank.spot, tank.breach, tank.last, tank.berthed = 0.0, 0.0, 0.0, NONE, 0
-    for period in range(len(routes.queues)):
+def _resume(routes: Routes, checkpoint: int) -> tuple[float, float]:
+    """Go back to a checkpoint of the present plan. Returns the costs that are not saved with it, and the fines."""
+    network, side, now = routes.network, routes.sides[checkpoint], checkpoint * routes.stride
+    cost, fines = 0.0, 0.0
+    for port in range(len(routes.tanks)):
+        routes.tanks[port] = routes.saved_tanks[side, checkpoint, port]
+        tank = routes.tanks[port]
+        fines += tank.excess * routes.fines[port, EXCESS] + tank.overrun * routes.fines[port, OVERRUN]
+    for period in range(now, len(routes.queues)):
         routes.queues[period] = NONE
-    if network.shuttles:
-        for leg in np.ndindex(routes.departures.shape):
-            routes.departures[leg] = NONE
     for vessel in range(len(network.vessels)):
-        ship, port = network.vessels[vessel], routes.operations[TRIAL, vessel, 0].port
-        cost += routes.heads[TRIAL, vessel].cost
-        if routes.heads[TRIAL, vessel].length:
-            sailing = network.legs[ship.kind, ship.first_port, port].periods * (port != ship.first_port)
-            _queue_up(routes, vessel, 0, ship.first_period + sailing, 0)
-        else:
-            cost += network.exit_reward * ship.first_period
-    return cost
+        ship, position = network.vessels[vessel], routes.saved_positions[side, checkpoint, vessel]
+        before = routes.operations[PRESENT, vessel, max(position - 1, 0)]
+        port, left = (before.port, before.period) if position else (ship.first_port, ship.first_period)
+        cost += routes.heads[TRIAL, vessel].cost + _queue_up(routes, vessel, position, port, left, now)
+    return cost, fines
+
+
+@inlined
+def _save(routes: Routes, checkpoint: int, timed_cost: float) -> None:
+    side = 1 - routes.sides[checkpoint]
+    routes.saved_costs[side, checkpoint] = timed_cost
+    for port in range(len(routes.tanks)):
+        routes.saved_tanks[side, checkpoint, port] = routes.tanks[port]
+    for vessel in range(len(routes.voyagers)):
+        routes.saved_positions[side, checkpoint, vessel] = routes.voyagers[vessel].position
 
 
 @kernel
-def evaluate(routes: Routes, limit: float) -> bool:
+def checkpoint_before(routes: Routes, vessel: int) -> int:
+    """The last checkpoint that a change to this vessel's route leaves as it is."""
+    trial, present, position = routes.operations[TRIAL, vessel], routes.operations[PRESENT, vessel], 0
+    length, former_length = routes.heads[TRIAL, vessel].length, routes.heads[PRESENT, vessel].length
+    while position < min(length, former_length):
+        new, old = trial[position], present[position]
+        if new.port != old.port or new.quantity != old.quantity or new.period != old.period:
+            break
+        position += 1
+    # In Group 2 the time of an operation can depend on the port of the next.
+    position = max(0, position - routes.network.shuttles)
+    turn = routes.network.periods
+    if position < length:
+        turn = max(trial[position].period, present[position - 1].period if position else 0)
+    checkpoint = min(turn // routes.stride, len(routes.sides) - 1)
+    while routes.saved_positions[routes.sides[checkpoint], checkpoint, vessel] > position:
+        checkpoint -= 1
+    return checkpoint
+
+
+@kernel
+def evaluate(routes: Routes, checkpoint: int, limit: float) -> bool:
     """Whether the cost with fines is within `limit`. It stops as soon as it is not."""
-    network, tally, cost, fines, breaches = routes.network, routes.tally[0], _enter(routes), 0.0, 0.0
-    for now in range(len(routes.queues)):
+    network, timed_cost = routes.network, routes.saved_costs[routes.sides[checkpoint], checkpoint]
+    cost, fines = _resume(routes, checkpoint)
+    for now in range(checkpoint * routes.stride, len(routes.queues)):
+        if now == (checkpoint + 1) * routes.stride:
+            checkpoint += 1
+            _save(routes, checkpoint, timed_cost)
         while routes.queues[now] != NONE:
+            if cost + timed_cost + fines > limit:
+                return False
             vessel = routes.queues[now]
             position, routes.queues[now] = routes.voyagers[vessel].position, routes.voyagers[vessel].behind
-            operation = routes.operations[TRIAL, vessel, position]
-            added, breach = _operate(routes, vessel, operation)
-            cost, period = cost + added, routes.timings[vessel, position].period
-            if breach > TINY:
-                tank = routes.tanks[operation.port]
-                tank.breach, fines, breaches = tank.breach + breach, fines + breach * tank.fine, breaches + breach
-            if cost + fines > limit:
-                return False
-            if position + 1 < routes.heads[TRIAL, vessel].length:
-                following = routes.operations[TRIAL, vessel, position + 1].port
-                sailing = network.legs[network.vessels[vessel].kind, operation.port, following].periods
-                _queue_up(routes, vessel, position + 1, period + sailing, now)
-            else:
-                cost += network.exit_reward * period
+            operation, timing = routes.operations[TRIAL, vessel, position], routes.timings[vessel, position]
+            added, fined = _operate(routes, vessel, operation, timing)
+            timed_cost, fines = timed_cost + added, fines + fined
+            cost += _queue_up(routes, vessel, position + 1, operation.port, timing.period, now)
     for port in range(len(network.ports)):
-        tank = routes.tanks[port]
-        excess = network.days[port, network.periods].accrued - tank.handled - network.ports[port].capacity
+        excess = network.days[port, network.periods].accrued - routes.tanks[port].handled - network.ports[port].capacity
         if excess > TINY:
-            added, breach = _relieve(routes, port, excess, network.periods)
-            cost += added
-            if breach > TINY:
-                tank.breach, fines, breaches = tank.breach + breach, fines + breach * tank.fine, breaches + breach
-    tally.trial_cost, tally.trial_breach = cost, breaches
-    return bool(cost + fines <= limit)
+            added, fined = _relieve(routes, port, excess, network.periods)
+            timed_cost, fines = timed_cost + added, fines + fined
+    routes.tally[0].trial_cost = cost + timed_cost
+    return bool(cost + timed_cost + fines <= limit)
 
 
 @kernel
-def accept(routes: Routes) -> None:
-    """Make the trial that was last evaluated the present plan. Its periods become the turns."""
+def accept(routes: Routes, checkpoint: int) -> None:
+    """Make the trial that was last evaluated, from this checkpoint, the present plan. Its periods become the turns."""
     tally = routes.tally[0]
-    tally.cost, tally.breach = tally.trial_cost, tally.trial_breach
-    is_best = tally.breach == 0 and tally.cost < tally.best
-    tally.best = tally.cost if is_best else tally.best
-    for tank in routes.tanks:
-        tank.was_breach = tank.breach
+    tally.cost, tally.breach = tally.trial_cost, 0.0
+    for port in range(len(routes.tanks)):
+        tank = routes.tanks[port]
+        routes.breaches[port, EXCESS], routes.breaches[port, OVERRUN] = tank.excess, tank.overrun
+        tally.breach += tank.excess + tank.overrun
+    for later in range(checkpoint + 1, len(routes.sides)):
+        routes.sides[later] = 1 - routes.sides[later]
     for vessel in range(len(routes.voyagers)):
-        for position in range(routes.heads[TRIAL, vessel].length):
+        routes.heads[PRESENT, vessel] = routes.heads[TRIAL, vessel]
+        first = routes.saved_positions[routes.sides[checkpoint], checkpoint, vessel]
+        for position in range(first, routes.heads[TRIAL, vessel].length):
             operation, timing = routes.operations[TRIAL, vessel, position], routes.timings[vessel, position]
             operation.period, operation.spare = timing.period, timing.spare
-        copy_route(routes, vessel, TRIAL, PRESENT)
-        if is_best:
-            copy_route(routes, vessel, TRIAL, BEST)
+            routes.operations[PRESENT, vessel, position] = operation
+    if tally.breach == 0 and tally.cost < tally.best:
+        tally.best = tally.cost
+        for vessel in range(len(routes.voyagers)):
+            copy_route(routes, vessel, PRESENT, BEST)

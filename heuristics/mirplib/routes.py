@@ -15,6 +15,9 @@ from .network import NONE, TINY, Network
 
 # The layers of routes: the present plan, the same with a move made, and the best valid plan.
 PRESENT, TRIAL, BEST = 0, 1, 2
+# The kinds of breach.
+EXCESS, OVERRUN = 0, 1
+CHECKPOINTS, LEAST_STRIDE = 15, 3
 # How often an operation may be added or dropped to fit a cargo, beyond those that its size needs.
 MOST_MENDS = 6
 
@@ -27,30 +30,45 @@ class Routes(NamedTuple):
     operations: Array  # [layer, vessel]: `period` is its turn at the berth; `spare` is available after it
     timings: Array  # [vessel]: the period and the spare that the evaluator gave each trial operation
     heads: Array  # [layer, vessel]: the number of operations, and the costs that do not depend on time
-    tanks: Array  # [port]: the evaluator's state, and the price of a unit outside the limits
+    fines: Array  # [port, kind of breach]: for a unit
+    breaches: Array  # the same: of the present plan
+    tanks: Array  # [port]: the evaluator's state
     voyagers: Array  # [vessel]: the evaluator's state
     queues: Array  # [period]: the first vessel whose turn it is
-    departures: Array  # [class, from, to]: the latest period in which that leg was begun
+    stride: int  # the periods between checkpoints
+    sides: Array  # [checkpoint]: which of its two copies is the present plan's
+    saved_tanks: Array  # [side, checkpoint, port]
+    saved_positions: Array  # [side, checkpoint, vessel]
+    saved_costs: Array  # [side, checkpoint]
     tally: Array
     dice: Array
 
 
 def new_routes(network: Network, *seed: int) -> Routes:
-    vessels, ports = len(network.vessels), len(network.ports)
+    vessels, ports, stride = len(network.vessels), len(network.ports), max(LEAST_STRIDE, network.periods // CHECKPOINTS)
+    checkpoints = network.periods // stride + 1
     # A route that is valid has at most one operation in a period.
     operations = table((3, vessels, network.periods + 2), quantity=float, spare=float, port=np.int32, period=np.int32)
-    tanks = table(ports, handled=float, spot=float, breach=float, fine=float, was_breach=float, last=int, berthed=int)
-    tally = table(1, cost=float, breach=float, best=float, trial_cost=float, trial_breach=float, second=int)
+    amounts = dict.fromkeys(("handled", "spot", "excess", "overrun"), float)
+    saved_tanks = table((2, checkpoints, ports), **amounts, last=int, berthed=int)
+    saved_tanks["last"] = NONE
+    tally = table(1, cost=float, breach=float, best=float, trial_cost=float, second=int)
     tally["best"] = np.inf
     return Routes(
         network,
         operations,
         table(operations.shape[1:], spare=float, period=int),
         table((3, vessels), length=int, cost=float),
-        tanks,
+        np.zeros((ports, 2)),
+        np.zeros((ports, 2)),
+        saved_tanks[0, 0].copy(),
         table(vessels, position=int, ready=int, behind=int),
         np.zeros(network.periods + 1, np.int64),
-        np.zeros(network.legs.shape, np.int64),
+        stride,
+        np.zeros(checkpoints, np.int64),
+        saved_tanks,
+        np.zeros((2, checkpoints, vessels), np.int64),
+        np.zeros((2, checkpoints)),
         tally,
         new_dice(*seed),
     )
@@ -83,7 +101,7 @@ def visit_around(routes: Routes, layer: int, vessel: int, position: int) -> tupl
 def resize(routes: Routes, vessel: int, first: int, end: int, count: int) -> bool:
     """In a trial route, put `count` places where those from `first` up to `end` are."""
     head, route, shift = routes.heads[TRIAL, vessel], routes.operations[TRIAL, vessel], first + count - end
-    if head.length + shift > len(route):
+    if head.length + shift >= len(route):
         return False
     for step in range(head.length - end if shift else 0):
         position = head.length - 1 - step if shift > 0 else end + step
@@ -169,7 +187,7 @@ def refit(routes: Routes, vessel: int) -> bool:
 
 def write_route(routes: Routes, vessel: int, operations: list[tuple[int, int, float]]) -> None:
     """Set a trial route."""
-    given = [(quantity, 0.0, port, period) for port, period, quantity in operations][: routes.operations.shape[2]]
+    given = [(quantity, 0.0, port, period) for port, period, quantity in operations][: routes.network.periods]
     routes.heads[TRIAL, vessel].length = len(given)
     if given:
         routes.operations[TRIAL, vessel, : len(given)] = given
@@ -183,7 +201,7 @@ def itineraries_of(routes: Routes, layer: int) -> Itineraries:
 
 
 def copy_plan(source: Routes, target: Routes) -> None:
+    """Set the trial routes to another plan's."""
     # NumPy copies bytes much faster than records.
-    target.operations[:BEST].view(np.uint8)[:] = source.operations[:BEST].view(np.uint8)
-    target.heads[:BEST], target.tanks[:] = source.heads[:BEST], source.tanks
-    target.tally["cost"], target.tally["breach"] = source.tally["cost"], source.tally["breach"]
+    target.operations[TRIAL].view(np.uint8)[:] = source.operations[PRESENT].view(np.uint8)
+    target.heads[TRIAL] = source.heads[PRESENT]

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Tuning:
     # Annealing
-    hot: float = 0.2
+    hot: float = 0.25
     cold: float = 0.02
     mild: float = 0.03
     frozen: float = 1e-4
@@ -28,12 +28,12 @@ class Tuning:
     steps: int = 400
     """How often an annealing lowers the heat, adjusts the fines and selects among its plans."""
     batch: int = 5000
-    fine: float = 2
-    """The least fine, in units of what a unit of cargo earns or costs."""
-    rise: float = 0.04
-    fall: float = 0.015
+    least_fines: tuple[float, float] = (0.4, 0.8)
+    """For an excess and for an overrun, in units of what a unit of cargo earns or costs."""
+    rise: float = 0.02
+    fall: float = 0.008
     """At each step, the logarithm of a port's fine rises by the one if it has a breach, and else falls by the other."""
-    most_fine: float = 100
+    most_fine: float = 500
 
     # Prices
     spot_shares: tuple[float, ...] = (0.5, 0.25, 0.8)
