@@ -61,12 +61,18 @@ class Cooler:
         """A short annealing of one plan, and then one of as many plans as the time allows."""
         tuning, budget = self.tuning, self.budget
         made, spent = budget.moves_made, budget.spent
-        most = tuning.pilot_moves * self.network.periods * len(self.network.vessels) / 8
+        most = tuning.pilot_moves * self.network.periods * len(self.network.vessels)
         self.cool(min(share, tuning.pilot_share), tuning.hot, tuning.cold, most_moves=most)
         left = share - (budget.spent - spent)
         moves = left * (budget.moves_made - made) / max(budget.spent - spent, TINY)
         plans = int(moves / (tuning.moves_an_operation * max(1, sum(map(len, self.best)))))
         self.cool(left, tuning.hot, tuning.cold, min(max(plans, 1), tuning.most_plans))
+
+    def polish(self) -> None:
+        """Spend the rest of the budget close to the best plan, with fines that keep it valid."""
+        self.least_fine = self.tuning.firm * self.least_fine
+        self.fines = np.maximum(self.fines, self.least_fine)
+        self.cool(1, self.tuning.mild, self.tuning.frozen)
 
     def cool(self, share: float, hot: float, cold: float, count: int = 1, most_moves: float = math.inf) -> None:
         """Anneal `count` copies of the best plan."""

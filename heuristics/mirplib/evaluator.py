@@ -1,7 +1,7 @@
 """Time and price the trial routes.
 
 Each port serves its operations in the order of their turns, each as early as the vessel, a berth and the tank allow.
-To be early never takes anything from a later operation, so this loses no plan unless revenue rises with time.
+To be early never takes anything from a later operation, so an operation waits for its turn only where revenue varies.
 
 What breaks a limit is a *breach*, measured as a quantity. It is an *excess* if a tank overflows or runs dry beyond what
 spot can mend, and an *overrun* if an operation does not fit into the horizon. Each port has a fine for each.
@@ -17,6 +17,8 @@ from .routes import BEST, EXCESS, OVERRUN, PRESENT, TRIAL, Routes, copy_route
 
 # An operation past the horizon counts as an overrun of this share of its quantity for each period.
 LATENESS = 0.2
+# Legs that are begun in a period are bits. Beyond this many they share bits, which can only delay a vessel.
+LEG_BITS = 62
 
 
 @inlined
@@ -45,24 +47,16 @@ def _relieve(routes: Routes, port: int, excess: float, before: int) -> tuple[flo
     return cost, left * routes.fines[port, EXCESS]
 
 
-@kernel
-def _leg_is_taken(routes: Routes, vessel: int, period: int) -> bool:
-    """Whether a sister has set out in this period on the leg that follows the vessel's operation."""
-    network, position = routes.network, routes.voyagers[vessel].position
-    if position + 1 == routes.heads[TRIAL, vessel].length:
-        return False
-    kind, route = network.vessels[vessel].kind, routes.operations[TRIAL]
-    leg = route[vessel, position].port, route[vessel, position + 1].port
-    for sister in range(len(route)):
-        place = routes.voyagers[sister].position
-        if (
-            network.vessels[sister].kind == kind
-            and 0 < place < routes.heads[TRIAL, sister].length
-            and (route[sister, place - 1].port, route[sister, place].port) == leg
-            and routes.voyagers[sister].ready == period + network.legs[kind, leg[0], leg[1]].periods
-        ):
-            return True
-    return False
+@inlined
+def _book_leg(routes: Routes, vessel: int, tank: Record, period: int) -> int:
+    """The period in which a vessel can leave by its next leg: one later if a sister has just taken that."""
+    network, following, leg = routes.network, routes.voyagers[vessel].position + 1, 0
+    if following < routes.heads[TRIAL, vessel].length:
+        port = routes.operations[TRIAL, vessel, following].port
+        leg = 1 << (network.vessels[vessel].kind * len(network.ports) + port) % LEG_BITS
+    period += period == tank.last and tank.legs & leg != 0
+    tank.legs = leg | tank.legs * (period == tank.last)
+    return period
 
 
 @inlined
@@ -71,11 +65,12 @@ def _operate(routes: Routes, vessel: int, operation: Record, timing: Record) -> 
     network, port, tank = routes.network, operation.port, routes.tanks[operation.port]
     period = max(
         routes.voyagers[vessel].ready,
+        operation.period * operation.waits,
         tank.last + (tank.berthed == network.ports[port].berths),
         min(when_accrued(network, port, tank.handled + operation.quantity), network.periods - 1),
     )
-    if network.shuttles and period == tank.last:
-        period += _leg_is_taken(routes, vessel, period)
+    if network.shuttles:
+        period = _book_leg(routes, vessel, tank, period)
     within, cost, fines = min(period, network.periods - 1), 0.0, 0.0
     excess = network.days[port, within].accrued - tank.handled - network.ports[port].capacity
     if excess > TINY:

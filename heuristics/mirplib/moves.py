@@ -104,7 +104,9 @@ def _shift_cargo(routes: Routes, vessel: int, position: int, is_traded: bool) ->
 @kernel
 def _change_turn(routes: Routes, vessel: int, position: int) -> bool:
     step = (1 + int(12 * uniform(routes.dice) ** 3)) * (2 * below(routes.dice, 2) - 1)
-    routes.operations[TRIAL, vessel, position].period += step
+    operation = routes.operations[TRIAL, vessel, position]
+    operation.period += step
+    operation.waits = routes.network.ports[operation.port].varies and below(routes.dice, 2) == 0
     if step < 0:
         _hurry(routes, vessel, position + 1, step)
     return True

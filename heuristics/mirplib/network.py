@@ -65,7 +65,7 @@ def network_of(instance: MirplibInstance) -> Network:
 
 def _ports_of(instance: MirplibInstance) -> Array:
     amounts = dict.fromkeys(("least", "most", "capacity", "rate", "revenue", "spot_in_all", "scale"), float)
-    ports = table(len(instance.ports), region=int, neighbours=int, loading=bool, berths=int, **amounts)
+    ports = table(len(instance.ports), region=int, neighbours=int, loading=bool, varies=bool, berths=int, **amounts)
     regions = [port.region for port in instance.ports]
     for p, (row, port) in enumerate(zip(ports, instance.ports, strict=True)):
         row.region, row.neighbours = regions.index(port.region), regions.count(port.region)
@@ -74,7 +74,7 @@ def _ports_of(instance: MirplibInstance) -> Array:
         if instance.group == 1:
             row.least, row.most = max(port.least, 1e-3), min(port.most, port.capacity + max(port.rates))
         row.rate, row.revenue = np.mean(port.rates), 0.0 if port.is_loading else max(port.revenues)
-        row.spot_in_all = instance.total_spot_cap(p)
+        row.spot_in_all, row.varies = instance.total_spot_cap(p), min(port.revenues) < row.revenue
     return ports
 
 

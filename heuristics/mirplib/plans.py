@@ -24,6 +24,8 @@ def plan_of(instance: MirplibInstance, itineraries: Itineraries) -> MirplibPlan:
             if port != calls[-1].port:
                 arrive = calls[-1].depart + instance.sailing_periods(vessel.vessel_class, calls[-1].port, port)
                 calls.append(Call(port=port, arrive=arrive, depart=arrive))
-            calls[-1] = calls[-1].replace(depart=period, operations=(*calls[-1].operations, (period, quantity)))
+            calls[-1] = calls[-1].replace(
+                depart=period, operations=(*calls[-1].operations, (period, round(quantity, 9)))
+            )
         routes.append(Route(vessel=number, calls=tuple(calls)))
     return MirplibPlan(instance=instance.name, periods=instance.periods, routes=tuple(routes))

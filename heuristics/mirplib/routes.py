@@ -27,7 +27,7 @@ Itineraries: TypeAlias = list[list[tuple[int, int, float]]]
 
 class Routes(NamedTuple):
     network: Network
-    operations: Array  # [layer, vessel]: `period` is its turn at the berth; `spare` is available after it
+    operations: Array  # [layer, vessel]: `period` is its turn, for which it `waits` or not; `spare` is left after it
     timings: Array  # [vessel]: the period and the spare that the evaluator gave each trial operation
     heads: Array  # [layer, vessel]: the number of operations, and the costs that do not depend on time
     fines: Array  # [port, kind of breach]: for a unit
@@ -48,9 +48,10 @@ def new_routes(network: Network, *seed: int) -> Routes:
     vessels, ports, stride = len(network.vessels), len(network.ports), max(LEAST_STRIDE, network.periods // CHECKPOINTS)
     checkpoints = network.periods // stride + 1
     # A route that is valid has at most one operation in a period.
-    operations = table((3, vessels, network.periods + 2), quantity=float, spare=float, port=np.int32, period=np.int32)
+    shape = (3, vessels, network.periods + 2)
+    operations = table(shape, quantity=float, spare=float, period=np.int32, port=np.int16, waits=bool)
     amounts = dict.fromkeys(("handled", "spot", "excess", "overrun"), float)
-    saved_tanks = table((2, checkpoints, ports), **amounts, last=int, berthed=int)
+    saved_tanks = table((2, checkpoints, ports), **amounts, last=int, berthed=int, legs=int)
     saved_tanks["last"] = NONE
     tally = table(1, cost=float, breach=float, best=float, trial_cost=float, second=int)
     tally["best"] = np.inf
@@ -187,7 +188,7 @@ def refit(routes: Routes, vessel: int) -> bool:
 
 def write_route(routes: Routes, vessel: int, operations: list[tuple[int, int, float]]) -> None:
     """Set a trial route."""
-    given = [(quantity, 0.0, port, period) for port, period, quantity in operations][: routes.network.periods]
+    given = [(quantity, 0.0, period, port, False) for port, period, quantity in operations][: routes.network.periods]
     routes.heads[TRIAL, vessel].length = len(given)
     if given:
         routes.operations[TRIAL, vessel, : len(given)] = given

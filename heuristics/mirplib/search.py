@@ -61,7 +61,7 @@ def search_routes(instance: MirplibInstance, run: Run, tuning: Tuning = TUNED) -
                 Sweeper(cooler, run.threads).search(1 - tuning.last_share, thread)
             if budget.spent < 1 - 3 * tuning.last_share:
                 cooler.search(1 - tuning.last_share - budget.spent)
-            cooler.cool(1, tuning.mild, tuning.frozen)
+            cooler.polish()
         return cooler
 
     found, moves = on_all_threads(run, search)

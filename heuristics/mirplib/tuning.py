@@ -19,17 +19,19 @@ class Tuning:
     """The last annealing goes from mild to frozen."""
     pilot_share: float = 0.04
     """For a first plan, and to learn the pace."""
-    pilot_moves: int = 10_000
-    """The most for that, for each operation."""
+    pilot_moves: int = 1200
+    """The most for that, for each vessel and period."""
     last_share: float = 0.04
-    moves_an_operation: int = 40_000
+    moves_an_operation: int = 5000
     """A population has as many plans as can each get this many moves."""
-    most_plans: int = 48
+    most_plans: int = 64
     steps: int = 400
     """How often an annealing lowers the heat, adjusts the fines and selects among its plans."""
     batch: int = 5000
     least_fines: tuple[float, float] = (0.4, 0.8)
     """For an excess and for an overrun, in units of what a unit of cargo earns or costs."""
+    firm: float = 10
+    """The factor on the least fines in the last annealing."""
     rise: float = 0.02
     fall: float = 0.008
     """At each step, the logarithm of a port's fine rises by the one if it has a breach, and else falls by the other."""
@@ -62,5 +64,5 @@ class Tuning:
     beam_share: float = 0.4
     """The most for one wide beam."""
     least_width: int = 20
-    beam_bytes: int = 140_000_000
+    beam_bytes: int = 120_000_000
     """For all threads together."""
