@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from datetime import timedelta
 from functools import cache, partial
 from typing import Any
 
 import jinja2
 import numpy as np
 
+from ..analysis.cover import tightest
+from ..analysis.totals import by_ship, by_voyage, route_of
 from ..io.remarks import deliveries_text
 from ..problem import Instance
-from ..problem.dates import Calendar, show_time
+from ..problem.dates import Calendar, show_time, unit_length
 from ..problem.kinds import AnyInstance
 from ..problem.mirplib import MirplibInstance
 from ..solving.result import Result
@@ -57,7 +60,11 @@ def report_page(instance: AnyInstance, verdict: Verdict | None, result: Result |
             "deliveries": partial(deliveries_text, instance),
             "berths": berth_use(instance, verdict),
             "map": _map(instance, verdict),
-            "fleet": _fleet(instance, verdict, context["bars"]),
+            "fleet": by_ship(instance, verdict),
+            "fleet_use": activities.fleet_use(instance, context["bars"]),
+            "tightest": [arrival for arrival in tightest(instance, verdict) if arrival.cover < math.inf],
+            "week": _first_week(instance, verdict),
+            "route_of": route_of,
             "product_colours": views.colours(instance.products),
         }
     return templates().get_template("report.html").render(context)
@@ -163,15 +170,10 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _fleet(instance: Instance, verdict: Verdict, bars: list[activities.Bar]) -> list[dict[str, Any]]:
-    use = activities.fleet_use(instance, bars)
-    fleet: dict[str, dict[str, Any]] = {
-        ship.name: {"ship": ship, "voyages": 0, "calls": 0, "distance": 0.0, "delivered": 0.0, "use": use[ship.name]}
-        for ship in instance.ships
-    }
-    for voyage in verdict.voyages:
-        row = fleet[voyage.ship]
-        row["voyages"], row["calls"] = row["voyages"] + 1, row["calls"] + len(voyage.stops)
-        row["distance"] += sum(way.distance for way in views.passages(voyage))
-        row["delivered"] += sum(t.quantity for call in voyage.stops if not call.loading for t in call.transfers)
-    return list(fleet.values())
+def _first_week(instance: Instance, verdict: Verdict) -> dict[str, Any]:
+    """The voyages that begin in it. With no known unit of time, they are those of the horizon's first quarter."""
+    unit, horizon = unit_length(instance.units.time), instance.horizon or 0.0
+    until = min(horizon, timedelta(weeks=1) / unit) if unit else horizon / 4
+    voyages = [pair for pair in by_voyage(verdict) if (pair[0].stops[0].start or 0.0) <= until]
+    voyages.sort(key=lambda pair: pair[0].stops[0].start or 0.0)
+    return {"until": until, "is_week": bool(unit), "voyages": voyages}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from ..problem import Call, Instance, Port, Ship
 from .commitments import broken_commitments
@@ -27,6 +27,8 @@ class ShipLog:
         self.outages = Stoppages(ship.outages)
         self.hired_since = ship.start_time if ship.starts_laden else None
         self.voyages: list[list[VerifiedCall]] = []
+        self.spent = [sum(self.costs.values())]
+        """All costs so far, as each voyage begins."""
 
     def follow(self, calls: Sequence[Call]) -> list[Voyage]:
         self.findings.violations += broken_commitments(self.ship, calls)
@@ -39,9 +41,10 @@ class ShipLog:
         self.holds.require_empty("after its last call")
         homeward = self.sail_home() if self.instance.rules.return_to_load else None
         self.end_hire()
+        costs = [after - before for before, after in pairwise([*self.spent, sum(self.costs.values())])]
         return [
-            Voyage(self.ship.name, number, tuple(made), homeward if number == len(self.voyages) else None)
-            for number, made in enumerate(self.voyages, 1)
+            Voyage(self.ship.name, number, tuple(made), homeward if number == len(self.voyages) else None, cost)
+            for number, (made, cost) in enumerate(zip(self.voyages, costs, strict=True), 1)
         ]
 
     def make(self, calls: Sequence[Call], count: int) -> None:
@@ -68,6 +71,7 @@ class ShipLog:
         if first_loading:
             self.end_hire(passage.off_hire)
             self.hired_since = call.start
+            self.spent += [sum(self.costs.values())] if self.voyages else []
         if first_loading or not self.voyages:
             self.voyages.append([])
         self.costs["calls"] += port.call_cost_for(self.ship.name)

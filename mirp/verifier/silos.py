@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from ..problem import Port, Silo
 from .ports import PortCall
-from .verdict import HARD_LIMIT_RULE, Findings, StockTimeline, Violation, exceeds, figure
+from .verdict import HARD_LIMIT_RULE, Findings, SiloCall, StockTimeline, Violation, exceeds, figure
 
 # A shorter span is rounding, not time spent at a limit.
 INSTANT = 1e-9
@@ -26,11 +26,13 @@ class SiloLog:
         self.lost = self.safety_demand = 0.0
 
     def follow(self, calls: Sequence[PortCall]) -> StockTimeline:
-        silo = self.silo
+        silo, made = self.silo, []
         for call in calls:
             if quantity := call.quantities.get(silo.product):
                 self._run_until(call.start)
+                before = self.stock
                 self._transfer(call, quantity)
+                made.append(SiloCall(call.ship, call.start, before, self.stock))
         self._run_until(self.horizon)
         shortfall = max(0.0, (silo.final_minimum or 0.0) - self.stock) if silo.consumption else 0.0
         lost = self.lost + shortfall
@@ -43,7 +45,7 @@ class SiloLog:
             self._hard_limit_broken(lost, shortfall)
         losses = tuple(self.outages), shortfall, lost, cost
         dips = tuple(self.safety_spans), self.safety_demand, safety_cost
-        return StockTimeline(self.port.name, silo.product, tuple(self.points), *losses, *dips)
+        return StockTimeline(self.port.name, silo.product, tuple(self.points), *losses, *dips, tuple(made))
 
     def _stretches(self, since: float, until: float) -> Iterator[tuple[float, float, float]]:
         """The time between the two, cut at each step: (from, to, rate)."""

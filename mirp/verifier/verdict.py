@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..problem import Transfer
 
@@ -98,6 +98,17 @@ class Voyage:
     number: int
     stops: tuple[VerifiedCall, ...]
     homeward: Passage | None = None
+    cost: float = 0.0
+    """The ship's own costs until it next comes to load. Its first voyage has the fixed cost and the way there too."""
+
+
+class SiloCall(NamedTuple):
+    """A call that moves a silo's product, with the stock at its start, before and after its cargo counts."""
+
+    ship: str
+    start: float
+    before: float
+    after: float
 
 
 @dataclass(frozen=True)
@@ -119,6 +130,7 @@ class StockTimeline:
     safety_demand: float = 0.0
     """The demand that falls in those spans."""
     safety_cost: float = 0.0
+    calls: tuple[SiloCall, ...] = ()
 
 
 @dataclass(frozen=True)

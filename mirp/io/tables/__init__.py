@@ -6,12 +6,14 @@ from pathlib import Path
 
 from ...problem import Instance, Plan
 from ...problem.errors import InputError
+from ...verifier import verify
 from .grids import Grid, read_csv, read_workbook, write_csv, write_workbook
 from .instance_in import InstanceTables, table_name
 from .instance_out import instance_sheets
 from .origins import Origins
 from .reading import heading
-from .schedule import plan_from, plan_sheets
+from .schedule import plan_from, schedule_sheet
+from .summaries import summary_sheets
 
 
 def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Origins]:
@@ -43,16 +45,16 @@ def write_instance_tables(instance: Instance | None, path: Path) -> None:
 
 
 def read_plan_table(path: Path, instance: Instance | None, encoding: str | None) -> Plan:
-    grids = [read_csv(path, encoding)] if path.suffix.lower() == ".csv" else read_workbook(path)
-    named = [grid for grid in grids if heading(grid.name) == "sheet_schedule"]
-    if len(named or grids) != 1:
+    is_csv = path.suffix.lower() == ".csv"
+    grids = [read_csv(path, encoding)] if is_csv else read_workbook(path, lambda name: heading(name) == "schedule")
+    if len(grids) != 1:
         raise InputError("has no sheet named schedule; give that name to the sheet with the plan")
-    return plan_from((named or grids)[0], instance)
+    return plan_from(grids[0], instance)
 
 
 def write_plan_table(instance: Instance, plan: Plan, path: Path) -> None:
-    sheets = plan_sheets(instance, plan)
+    verdict = verify(instance, plan)
     if path.suffix.lower() == ".csv":
-        write_csv(path, sheets["schedule"])
+        write_csv(path, schedule_sheet(instance, verdict))
     else:
-        write_workbook(path, sheets)
+        write_workbook(path, {"schedule": schedule_sheet(instance, verdict)} | summary_sheets(instance, verdict))

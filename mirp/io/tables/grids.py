@@ -7,7 +7,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -51,7 +51,8 @@ def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
 
-def read_workbook(path: Path) -> list[Grid]:
+def read_workbook(path: Path, is_wanted: Callable[[str], bool] = bool) -> list[Grid]:
+    """The sheets with wanted names or, if there are none, all."""
     data = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -60,8 +61,8 @@ def read_workbook(path: Path) -> list[Grid]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
-            budget = [limits.CELLS]
-            return [_read_sheet(a, b, budget) for a, b in zip(books[0].worksheets, books[1].worksheets, strict=True)]
+            budget, sheets = [limits.CELLS], list(zip(books[0].worksheets, books[1].worksheets, strict=True))
+            return [_read_sheet(a, b, budget) for a, b in [(a, b) for a, b in sheets if is_wanted(a.title)] or sheets]
     except InputError:
         raise
     except Exception as error:  # openpyxl raises many kinds for a damaged file.

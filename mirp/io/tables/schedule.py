@@ -2,33 +2,21 @@
 
 from __future__ import annotations
 
-from datetime import datetime
 from typing import Any
 
 from ...problem import Instance, Plan, Transfer
 from ...problem.dates import Calendar
 from ...problem.errors import InputError
-from ...verifier import verify
 from ...verifier.verdict import Verdict
-from ..remarks import deliveries_text, remarks
+from ..remarks import remarks
 from . import layout
 from .grids import Grid, Sheet
 from .layout import SCHEDULE
 from .reading import Reader, Row
-from .times import as_date, dated, sheet_of
-
-_DIGITS_SHOWN = 4
-_ORDER_COLUMNS = ("port", "product", "earliest", "latest", "ordered", "delivered", "missing", "cost", "deliveries")
+from .times import dated, for_the_eye, sheet_of
 
 
-def plan_sheets(instance: Instance, plan: Plan) -> dict[str, Sheet]:
-    """The schedule, which is the plan, and what it does for any orders."""
-    verdict = verify(instance, plan)
-    sheets = {"schedule": _schedule_sheet(instance, verdict)}
-    return sheets | ({"orders": _orders_sheet(instance, verdict)} if verdict.orders else {})
-
-
-def _schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
+def schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
     calendar, records, said = Calendar.of(instance), [], remarks(instance, verdict)
     for voyage in verdict.voyages:
         for call in voyage.stops:
@@ -36,29 +24,12 @@ def _schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
             record |= {"work": "load" if call.loading else "discharge", "start": call.start, "end": call.end}
             record["remarks"] = next(said) or None
             if call.passage.arrival is not None:
-                record["arrival"] = _for_the_eye(calendar, call.passage.arrival)
+                record["arrival"] = for_the_eye(calendar, call.passage.arrival)
             record = dated(SCHEDULE, record, None if instance.is_delivery else calendar)
             records += [record | transfer.to_dict() for transfer in call.transfers] or [record]
     times = [] if instance.is_delivery else ["arrival", "start", "end"]
     last = ["remarks"] * any(record["remarks"] for record in records)
     return sheet_of(SCHEDULE, ["ship", "voyage", "port", "work", *times, *Transfer.model_fields, *last], records)
-
-
-def _orders_sheet(instance: Instance, verdict: Verdict) -> Sheet:
-    calendar = Calendar.of(instance)
-    rows = [
-        [
-            *(order.port, order.product, _for_the_eye(calendar, order.earliest), _for_the_eye(calendar, order.latest)),
-            *(round(number, _DIGITS_SHOWN) for number in (order.quantity, order.delivered, order.missing, order.cost)),
-            deliveries_text(instance, order) or None,
-        ]
-        for order in verdict.orders
-    ]
-    return Sheet(_ORDER_COLUMNS, rows, {"port": "This sheet is for information, and does not follow later edits."})
-
-
-def _for_the_eye(calendar: Calendar | None, time: float) -> datetime | float:
-    return as_date(calendar, round(time, _DIGITS_SHOWN)) or round(time, _DIGITS_SHOWN)
 
 
 def plan_from(grid: Grid, instance: Instance | None) -> Plan:

@@ -14,6 +14,7 @@ from .layout import TIMES, Table, exact_column
 _FIRST_DATE, _LAST_DATE = datetime(1904, 1, 2), datetime(9999, 1, 1)
 _SECOND, _YEAR = timedelta(seconds=1), timedelta(days=366)
 _SERIAL_ZERO = datetime(1899, 12, 30)
+DIGITS_SHOWN = 4
 
 
 def as_date(calendar: Calendar | None, time: float) -> datetime | None:
@@ -22,6 +23,10 @@ def as_date(calendar: Calendar | None, time: float) -> datetime | None:
         return None
     date = calendar.date(time) + timedelta(microseconds=500)
     return date.replace(microsecond=date.microsecond // 1000 * 1000)
+
+
+def for_the_eye(calendar: Calendar | None, time: float) -> datetime | float:
+    return as_date(calendar, round(time, DIGITS_SHOWN)) or round(time, DIGITS_SHOWN)
 
 
 def stands_for(calendar: Calendar, date: datetime, exact: float) -> bool:
