@@ -1,4 +1,4 @@
-"""The exact models and the bounds."""
+"""The exact models."""
 
 import math
 from argparse import Namespace
@@ -10,7 +10,6 @@ from harness import Case, cases, in_parallel, main, money, record, solve, table,
 
 import mirp
 from mirp.generator import generate_with_plan
-from mirp.models.bounds import lower_bound
 from mirp.models.node_visit.formulation import STRENGTHENINGS, build_in_steps
 from mirp.models.node_visit.sister_ships import order_sister_ships
 from mirp.models.node_visit.visit_limits import visit_limits
@@ -204,20 +203,6 @@ def deliveries(options: Namespace) -> list[str]:
     ]
 
 
-def bounds(_: Namespace) -> list[str]:
-    rows, shares, slowest = [], [], 0.0
-    for case in cases("planted"):
-        instance, best, run = case.instance, mirp.best_known()[case.name].cost, mirp.Run()
-        bound = lower_bound(instance, run).bound
-        shares.append(bound / best)
-        slowest = max(slowest, run.elapsed)
-        rows.append((case.name, f"{bound:,.0f}", f"{shares[-1]:.1%}", f"{run.elapsed:.1f}"))
-    return [
-        table(["Instance", "Bound", "Share of our best cost", "Seconds"], rows),
-        target("in under 5 s, and at least 70% of our best cost", slowest < 5 and min(shares) >= 0.7),
-    ]
-
-
 def direct_gap(options: Namespace) -> list[str]:
     result = mirp.solve(mirp.read("cement-direct-15"), time_limit=60)
     if options.record:
@@ -229,4 +214,4 @@ def direct_gap(options: Namespace) -> list[str]:
 
 
 if __name__ == "__main__":
-    main(formulations, strengthenings, harder, deliveries, bounds, direct_gap)
+    main(formulations, strengthenings, harder, deliveries, direct_gap)

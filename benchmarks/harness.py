@@ -25,7 +25,7 @@ from mirp.solving import available_cores
 from mirp.study.tables import TextTable
 
 ROOT = Path(__file__).parent.parent
-CASES = ROOT / "tests" / "cases"
+CASES, BUNDLED = ROOT / "tests" / "cases", ROOT / "instances"
 missed: list[str] = []
 
 
@@ -125,10 +125,16 @@ def public_folder(options: argparse.Namespace) -> Path:
     return options.public
 
 
-def record(name: str, plan: mirp.Plan, method: str) -> None:
-    """Keep a bundled instance's plan if it is the best known."""
-    best, known = mirp.verify(mirp.read(name), plan).cost, mirp.best_known()[name].cost
-    if best < (known or math.inf) - 1e-3:
-        mirp.write(plan, ROOT / "instances" / f"{name}.plan.json")
-        path = ROOT / "instances" / "best-known.csv"
-        write_text(path, re.sub(rf"(?m)^{name},.*$", f"{name},{best:.3f},best known,,{method}", path.read_text()))
+def record(name: str, plan: mirp.Plan, method: str, is_optimal: bool = False) -> None:
+    """Keep a bundled instance's best known plan. A case with an outright optimum is bundled too."""
+    if is_optimal and (CASES / f"{name}.json").exists():
+        (CASES / f"{name}.json").rename(BUNDLED / f"{name}.json")
+    best, known = mirp.verify(mirp.read(BUNDLED / f"{name}.json"), plan).cost, mirp.best_known().get(name)
+    if is_optimal or best < (known.cost or math.inf) - 1e-3:
+        mirp.write(plan, BUNDLED / f"{name}.plan.json")
+        path, row = (
+            BUNDLED / "best-known.csv",
+            f"{name},{best:.3f},{'optimal' if is_optimal else 'best known'},,{method}",
+        )
+        text, replaced = re.subn(rf"(?m)^{name},.*$", row, path.read_text())
+        write_text(path, text if replaced else f"{text}{row}\n")

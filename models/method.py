@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from mirp.methods import Method, Outcome, Parameters, Run
+from mirp.methods.registry import load_method
 from mirp.problem import Instance, Plan
 from mirp.problem.kinds import AnyInstance, AnyPlan
 from mirp.problem.mirplib import MirplibInstance, MirplibPlan
@@ -20,6 +22,7 @@ from .node_visit.readback import read_plan
 from .node_visit.sister_ships import order_sister_ships
 from .node_visit.visit_limits import visit_limits
 from .node_visit.warm_start import set_values
+from .proof import Proof, search_first
 from .solvers.export import write_model
 from .solvers.highs import Solution, solve_with_highs
 from .solvers.others import installed_solver, solve_with
@@ -29,7 +32,7 @@ MOST_CUT_ROUNDS = 12
 
 class MilpParameters(Parameters):
     visits: int | str | dict[str, int] | None = None
-    """Most calls at each port: N for all, or L1:4,D1:2. Default: derived from the data."""
+    """Most calls at each port: N for all, or L1:4,D1:2. Default: no limit."""
     formulation: Literal["strong", "plain"] = "strong"
     """The plain one is the textbook model; both have the same optima."""
     without: str | None = None
@@ -55,11 +58,17 @@ def _prepare(instance: AnyInstance, run: Run) -> None:
         delivery.refuse_if_unsupported(instance)
     else:
         refuse_if_too_large(instance, visit_limits(instance, run.parameters.visits))
+        if run.parameters.visits is None and (prepare_search_and_bounds := load_method("auto")[1].prepare):
+            prepare_search_and_bounds(instance, run)
 
 
 def solve_milp(instance: AnyInstance, run: Run) -> Outcome:
     start_cost, faults, _ = judge_start(instance, run.initial)
     start = run.initial if start_cost is not None else None
+    if isinstance(instance, Instance) and not instance.is_delivery and run.parameters.visits is None:
+        run.report("starting", start_cost)
+        first = search_first(instance, run) if start is None else Outcome(start, start_cost)
+        return Proof(instance, run, first, partial(_solve_node_visit, instance)).seek()
     notes = ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults) if faults else ()
     run.report("building the model", start_cost)
     limits: dict[str, int] | None = None

@@ -60,11 +60,6 @@ def test_inventory(seed):
     assert strong.cost == (None if plain.cost is None else pytest.approx(plain.cost, abs=1e-2))
     found = [attempt(instance, *heuristic) for heuristic in HEURISTICS]
     hold_against_bounds(instance, found, strong)
-    beyond = lower_bound(instance, mirp.Run(iterations=200), strong.visit_limits)
-    for outcome in found:
-        if outcome.cost is not None and not fits(outcome.plan, strong.visit_limits):
-            assert not beyond.proven
-            assert (beyond.bound or 0) <= outcome.cost + 1e-4
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -118,6 +113,7 @@ def operating_runs():
         instance, known, dice = random_case(seed)
         attempt(committed_to(instance, known, dice), "lns", {}, 100)
         load_method("lns")[1].solve(instance, mirp.Run(iterations=60, initial=known, change_price=50))
+        lower_bound(instance, mirp.Run(iterations=4))
     attempt(mirp.generate("producer", ports=4, horizon=500, operations=True), "lns", {}, 100)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +20,8 @@ from ..verifier import verify
 # Shares of the time limit.
 BOUND, FIRST_SEARCH, PROOF = 0.15, 0.15, 0.5
 MOST_CALLS, MOST_PORTS, MOST_SHIPS = 16, 11, 5
-MOST_RAISES = 2
+# The share of the time limit for which a bound may work beside the search, if that has several threads.
+BESIDE = 0.9
 # On MIRPLib a search gains more from the time than the bound does.
 MIRPLIB_BOUND, MIRPLIB_BOUND_SECONDS = 0.05, 3
 # By group, the most vessels × ports × periods at which the arc-flow model is tried.
@@ -31,6 +33,8 @@ def _prepare(instance: AnyInstance, run: Run) -> None:
     if lns.prepare:
         lns.prepare(instance, replace(run, parameters=lns.parameters()))
     load_service("bound")
+    if isinstance(instance, Instance) and not instance.is_delivery:
+        load_service("voyages")()
 
 
 class _Stages:
@@ -77,6 +81,22 @@ class _Stages:
             self.best = replace(self.best, plan=found.plan, cost=found.cost)
         return cheaper
 
+    def prove(self) -> Outcome | None:
+        """A proof by `milp`. Failing that, its plan and its bound are kept if they are better."""
+        milp, start = load_method("milp")[1], self.best.plan if self.best.cost is not None else None
+        try:
+            found = milp.solve(self.instance, self.exact_part(PROOF, parameters=milp.parameters(), initial=start))
+        except UnsupportedError:
+            return None
+        if found.proven:
+            return replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan)
+        self.keep_if_cheaper(found)
+        self.keep_if_higher(found)
+        return None
+
+    def keep_if_higher(self, found: Outcome) -> None:
+        self.floor = max(self.floor, found, key=lambda stage: -math.inf if stage.bound is None else stage.bound)
+
     def outcome(self) -> Outcome:
         return replace(self.best, proven=self.is_settled, bound=self.floor.bound, bound_kind=self.floor.bound_kind)
 
@@ -94,12 +114,8 @@ class _MirplibAuto(_Stages):
         small = len(instance.vessels) * len(instance.ports) * instance.periods <= MOST_NODES[instance.group]
         self.search(FIRST_SEARCH if small else 1)
         if small and not (self.is_settled or run.should_stop):
-            milp, start = load_method("milp")[1], self.best.plan if self.best.cost is not None else None
-            found = milp.solve(instance, self.exact_part(PROOF, parameters=milp.parameters(), initial=start))
-            if found.proven:
-                return replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan)
-            self.keep_if_cheaper(found)
-            self.floor = max(self.floor, found, key=lambda stage: -math.inf if stage.bound is None else stage.bound)
+            if proof := self.prove():
+                return proof
             self.search_again()
         return self.outcome()
 
@@ -110,15 +126,23 @@ class _Auto(_Stages):
     def solve(self) -> Outcome:
         instance, run = self.instance, self.run
         bound: Callable[..., Outcome] = load_service("bound")
-        run.report("bounding")
-        self.floor = bound(instance, self.exact_part(BOUND, 5))
-        if self.floor.proven:
-            return Outcome(proven=True, notes=("Even with times left out, the fleet cannot meet the hard limits.",))
         # A proof would bring the cheapest plan, however much it changes.
         small = len(instance.ports) <= MOST_PORTS and len(instance.ships) <= MOST_SHIPS and not run.change_price
-        self.search(FIRST_SEARCH if small else 1)
+        run.report("bounding")
+        if run.threads > 1 and not small:
+            with ThreadPoolExecutor(1) as pool:
+                floor = pool.submit(bound, instance, self.exact_part(BESIDE).quietly())
+                self.search(1)
+                self.floor = floor.result()
+        else:
+            self.floor = bound(instance, self.exact_part(BOUND, 5 if small else math.inf))
+            if not self.floor.proven:
+                self.search(FIRST_SEARCH if small else 1)
+        if self.floor.proven and self.best.cost is None:
+            return Outcome(proven=True, notes=("Even in a relaxed model, the fleet cannot meet the hard limits.",))
         if small and not self.is_settled:
-            if (proof := self.prove()) is not None:
+            few_calls = instance.is_delivery or calls_by_port(self.best.plan).total() <= MOST_CALLS
+            if few_calls and (proof := self.prove()):
                 return proof
             self.raise_floor()
             self.search_again()
@@ -129,53 +153,7 @@ class _Auto(_Stages):
         if self.best.plan is not None and self.best.cost is not None and not self.run.should_stop:
             run, known = self.exact_part(1, self.run.remaining / 3), verify(self.instance, self.best.plan)
             run.report("bounding")
-            floor = load_service("bound")(self.instance, run, known=known)
-            self.floor = max(self.floor, floor, key=lambda outcome: outcome.bound or 0)
-
-    def prove(self) -> Outcome | None:
-        """Prove the plan within caps that just fit it, and then within wider ones for as long as that is quick."""
-        milp, proof, seconds = load_method("milp")[1], None, math.inf
-        calls = calls_by_port(self.best.plan)
-        caps = {port.name: max(2, calls[port.name]) for port in self.instance.ports}
-        if not self.instance.is_delivery and sum(caps.values()) > MOST_CALLS:
-            return None
-        for _ in range(1 + MOST_RAISES):
-            began, start = self.run.elapsed, self.best.plan if self.best.cost is not None else None
-            try:
-                found = milp.solve(
-                    self.instance,
-                    self.exact_part(PROOF, seconds, parameters=milp.parameters(visits=caps), initial=start),
-                )
-            except UnsupportedError:
-                break
-            if self.keep_if_cheaper(found):
-                proof = None
-            if not found.proven:
-                if found.visit_limits is None and (found.bound or 0) > (self.floor.bound or 0):
-                    self.floor = found
-                break
-            proof = self.widened(replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan))
-            if proof.visit_limits is None or self.run.should_stop:
-                break
-            caps, seconds = ({port: cap + 1 for port, cap in caps.items()}, max(1.5, 3 * (self.run.elapsed - began)))
-        # Having no plan within the caps is no reason to stop looking for one beyond them.
-        if proof and proof.plan is None and proof.visit_limits and not self.run.should_stop and not self.run.iterations:
-            self.search(1)
-            return proof if self.best.cost is None else None
-        return proof
-
-    def widened(self, proof: Outcome) -> Outcome:
-        """The proof holds outright if every plan that exceeds its caps costs more."""
-        if proof.visit_limits is None:
-            return proof
-        beyond = load_service("bound")(self.instance, self.exact_part(BOUND, 1), proof.visit_limits)
-        if beyond.proven or (beyond.bound or 0) >= (math.inf if proof.cost is None else proof.cost * (1 - 1e-6)):
-            note = "No plan with more calls could do better, so the proof holds outright."
-            return replace(proof, visit_limits=None, notes=(*proof.notes, note))
-        if proof.cost is None or beyond.bound is None:
-            return proof
-        floor = max(beyond.bound, self.floor.bound or 0)
-        return replace(proof, notes=(*proof.notes, f"With any number of calls, no plan costs less than {floor:,.2f}."))
+            self.keep_if_higher(load_service("bound")(self.instance, run, known=known))
 
 
 def _solve(instance: AnyInstance, run: Run) -> Outcome:

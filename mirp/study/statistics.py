@@ -70,9 +70,9 @@ def best_cost(methods: Mapping[str, list[Record]]) -> float:
 
 
 def reference(records: Sequence[Record], bound: float | None) -> tuple[float | None, str | None]:
-    """A proven optimum, or else the best bound that holds for any plan."""
+    """An outright optimum; else one within caps, if no run has beaten it; else the best bound for any plan."""
     optima = sorted((bool(r["visit_limits"]), r["cost"]) for r in records if r["status"] == "optimal")
-    if optima:
+    if optima and (not optima[0][0] or optima[0][1] <= min(_values(records, "cost")) + 1e-6 * abs(optima[0][1])):
         return optima[0][1], "optimum within visit limits" if optima[0][0] else "optimum"
     bounds = _values([r for r in records if not r.get("visit_limits")], "bound") + ([] if bound is None else [bound])
     return (max(bounds), "bound") if bounds else (None, None)

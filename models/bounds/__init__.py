@@ -16,6 +16,7 @@ from mirp.verifier.verdict import Verdict
 from ..solvers.highs import solve_program
 from .class_flow import class_flow_bound
 from .opening import drains_steadily, least_loss
+from .patterns import pattern_bound
 from .round_trip import RoundTrips, round_trip_bound
 from .traffic import Traffic, is_small
 
@@ -27,30 +28,36 @@ WORTHWHILE = 5e-4
 OPENING_SHARE = 0.75
 
 
-def lower_bound(
-    instance: AnyInstance, run: Run, beyond: Mapping[str, int] | None = None, known: Verdict | None = None
-) -> Outcome:
-    """The best quick bound, with its kind. With `beyond`, it holds for the plans that exceed those caps.
+def lower_bound(instance: AnyInstance, run: Run, known: Verdict | None = None) -> Outcome:
+    """The best bound that the time allows, with its kind.
 
-    The outcome is `proven`, with no bound, if there is no such plan. A `known` plan asks for the slower
-    `opening_bound` instead.
+    The outcome is `proven`, with no bound, if there is no valid plan. A `known` plan asks for `opening_bound` instead.
     """
     if isinstance(instance, MirplibInstance):
         return _mirplib_bound(instance, run)
     if known is not None:
         return opening_bound(instance, run, known)
     reach = Reach(instance)
-    round_trips = round_trip_bound(instance, reach, run.remaining)
-    bounds = {"round-trip relaxation": None if round_trips is None else round_trips.cost}
+    bounds = _linear_bounds(instance, reach, run)
     if is_small(instance) and not run.should_stop:
-        traffic = Traffic(instance, reach)
-        if beyond is not None:
-            traffic.exceed(beyond)
-        found, _ = solve_program(traffic, run.quietly())
+        found, _ = solve_program(Traffic(instance, reach), run.quietly())
         if found.proven and found.cost is None:
             return Outcome(proven=True)
         bounds["traffic relaxation"] = found.bound
     return _best(bounds)
+
+
+def linear_bound(instance: Instance, run: Run) -> Outcome:
+    """The best of the bounds that need no branching."""
+    return _best(_linear_bounds(instance, Reach(instance), run))
+
+
+def _linear_bounds(instance: Instance, reach: Reach, run: Run) -> dict[str, float | None]:
+    round_trips = round_trip_bound(instance, reach, run.remaining)
+    bounds = {"round-trip relaxation": None if round_trips is None else round_trips.cost}
+    if not instance.is_delivery and not run.should_stop:
+        bounds["pattern relaxation"] = pattern_bound(instance, reach, run)
+    return bounds
 
 
 def _mirplib_bound(instance: MirplibInstance, run: Run) -> Outcome:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import pyomo.environ as pyo
 
 from mirp.analysis.facts import outages_of
+from mirp.analysis.stays import may_queue
 
 from ..solvers.notation import Model, Sum
-from .network import Network, Stop, may_queue
+from .network import Network, Stop
 
 
 def closures(model: Model, net: Network) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 import pyomo.environ as pyo
 
 from mirp.analysis.facts import admits, has_several_loadings
+from mirp.analysis.stays import unhindered_ports
 from mirp.problem import Instance, Port
 from mirp.problem.errors import InputError, UnsupportedError, unknown
 
@@ -27,7 +28,7 @@ from . import (
     tightening,
     timing,
 )
-from .network import Network, unhindered_ports
+from .network import Network
 
 Family = Callable[[Model, Network], None]
 LARGEST_MODEL = 300_000

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -12,15 +11,14 @@ import networkx as nx
 from mirp.analysis.facts import (
     Leg,
     admits,
-    capacity_for,
     carries,
-    handling_pace,
     has_several_loadings,
     last_leg,
     leg,
     onward_leg,
 )
 from mirp.analysis.needs import DrainingSilo
+from mirp.analysis.stays import held_stays, longest_stays
 from mirp.problem import Instance, Port, Ship
 
 Node = tuple[str, int]
@@ -34,33 +32,6 @@ Arc = tuple[str, str, int, str, int]
 class Span:
     earliest: float
     latest: float
-
-
-def held_stays(instance: Instance) -> dict[str, float]:
-    """The ports at which a committed `end` may hold a ship after its pumping, each with the longest such call."""
-    stays: dict[str, float] = {}
-    for ship in instance.ships:
-        for call in ship.committed:
-            if call.end is not None:
-                stay = call.end - (ship.start_time if call.start is None else call.start)
-                stays[call.port] = max(stays.get(call.port, 0.0), stay)
-    return stays
-
-
-def may_queue(instance: Instance, port: Port) -> bool:
-    """Whether a ship may have to wait for a berth. Among several berths, it takes more ships than that."""
-    return not port.is_concurrent or sum(admits(port, ship) for ship in instance.ships) > (port.berths or math.inf)
-
-
-def unhindered_ports(instance: Instance) -> list[str]:
-    """Nothing at such a port depends on the order in which different ships call, and no ship lingers there."""
-    held = held_stays(instance)
-    return [
-        port.name
-        for port in instance.ports
-        if not (port.silos or port.orders or port.windows or port.closures or port.name in held)
-        and not may_queue(instance, port)
-    ]
 
 
 class Network:
@@ -82,7 +53,7 @@ class Network:
         self.several_loadings = has_several_loadings(instance)
         self.fills_at_once = instance.rules.full_loads and not self.several_loadings
         self._held = held_stays(instance)
-        self.longest_stay = {port.name: self._longest_stay(port) for port in instance.ports}
+        self.longest_stay = longest_stays(instance)
         self.starts: dict[Node, Span] = defaultdict(lambda: Span(0.0, self.horizon))
         self.soonest: dict[Stop, float] = defaultdict(float)
         self.stops: list[Stop] = []
@@ -108,16 +79,6 @@ class Network:
 
     def _stops_at(self, ship: str, port: Port) -> list[Stop]:
         return [(ship, port.name, m) for m in range(1, self.limits[port.name] + 1)]
-
-    def _longest_stay(self, port: Port) -> float:
-        """No call gains by outlasting its pumping, its commitment, and the time for a silo to absorb the ship."""
-        stays = [self._held.get(port.name, 0.0)]
-        for ship in (ship for ship in self.instance.ships if admits(port, ship)):
-            stays += [ship.capacity * handling_pace(port, ship, product) for product in port.products]
-            if not port.is_concurrent:
-                cargoes = {silo.product: capacity_for(ship, silo.product) for silo in port.silos}
-                stays += [self.silos[port.name, k].longest_to_draw(cargo, self.horizon) for k, cargo in cargoes.items()]
-        return max(stays)
 
     def index(self) -> None:
         """Rebuild the look-up tables, after any change to the stops or arcs."""

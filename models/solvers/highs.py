@@ -70,16 +70,24 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     return replace(found, cost=float(values @ program.costs + program.offset))
 
 
-def solve_program(program: Program, run: Run, start: list[float] | None = None) -> tuple[Solution, np.ndarray]:
-    """Branch and bound within the run's limits. Also gives the best values found, if there are any."""
+def solve_program(
+    program: Program, run: Run, start: list[float] | None = None, cutoff: float = math.inf
+) -> tuple[Solution, np.ndarray]:
+    """Branch and bound within the run's limits. Also gives the best values found, if there are any.
+
+    Solutions that cost `cutoff` or more are not looked for, and a proof or a bound is only about the others.
+    """
     integers, none = np.array(program.integers, np.int32), np.zeros(0)
     if not program.costs:
         feasible = all(least <= 0 <= most for least, most in zip(program.floors, program.ceilings, strict=True))
         return Solution(program.offset, program.offset, True) if feasible else Solution(proven=True), none
-    options = SAFE_PRESOLVE | (PROOF_OPTIONS if start is not None or len(integers) <= SMALL_MODEL else {})
+    options = SAFE_PRESOLVE | (
+        PROOF_OPTIONS if start is not None or cutoff < math.inf or len(integers) <= SMALL_MODEL else {}
+    )
     highs = quiet_highs(
         threads=run.threads, random_seed=run.seed % 2**31, mip_rel_gap=RELATIVE_GAP, time_limit=run.remaining, **options
     )
+    highs.setOptionValue("objective_bound", cutoff)
     program.load(highs)
     highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
     if run.iterations:
@@ -96,8 +104,8 @@ def solve_program(program: Program, run: Run, start: list[float] | None = None) 
     proven = status == _Status.kOptimal
     bound = info.mip_dual_bound if len(integers) else info.objective_function_value if proven else math.nan
     bound = bound if math.isfinite(bound) else None
-    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Solution(None, bound, False, *work), none
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible or info.objective_function_value >= cutoff:
+        return Solution(None, None if proven else bound, proven, *work), none
     return Solution(info.objective_function_value, bound, proven, *work), np.array(highs.getSolution().col_value)
 
 

@@ -108,10 +108,10 @@ def interior_bound(program: Program, seconds: float) -> float:
         # That is only the method's suspicion.
         return solve_linear(program, quiet_highs(time_limit=max(0.0, seconds - highs.getRunTime()))).cost
     duals = np.array(highs.getSolution().row_dual)
-    return _priced(program, duals) if len(duals) == len(program.floors) and np.isfinite(duals).all() else -math.inf
+    return priced(program, duals) if len(duals) == len(program.floors) and np.isfinite(duals).all() else -math.inf
 
 
-def _priced(program: Program, duals: np.ndarray) -> float:
+def priced(program: Program, duals: np.ndarray) -> float:
     """The least cost with the rows priced and dropped. It is a bound whatever the prices, even unfinished ones."""
     limits = np.where(duals > 0, program.floors, program.ceilings)
     duals, limits = np.where(np.isfinite(limits), (duals, limits), 0.0)

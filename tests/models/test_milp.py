@@ -6,6 +6,7 @@ from builders import case, coast, known_costs, plan, shuttle, silo
 import mirp
 from mirp.models.node_visit.formulation import STRENGTHENINGS, strengthenings
 
+CAPPED = {"parameters": {"visits": 2}}
 QUICK = ["direct-7", "producer-115", "stockout-105", "stockout-109", "tanker-110", "tanker-112", "tanker-134"]
 
 
@@ -39,13 +40,13 @@ def test_a_retired_strengthening_is_accepted_and_changes_nothing(name):
 
 def test_sister_ships_are_ordered_but_no_others():
     short = {"silos": [silo(initial=200)]}
-    assert [route.ship for route in mirp.solve(coast(D2=short), "milp").plan.routes if route.calls] == ["V1"]
+    assert [route.ship for route in mirp.solve(coast(D2=short), "milp", **CAPPED).plan.routes if route.calls] == ["V1"]
     # The port charges V1 more, so V2 must be free to make the only voyage.
-    assert mirp.solve(coast(D2=short | {"call_cost": {"V1": 50}}), "milp").cost == pytest.approx(800)
+    assert mirp.solve(coast(D2=short | {"call_cost": {"V1": 50}}), "milp", **CAPPED).cost == pytest.approx(800)
 
 
 def test_a_start_may_use_the_second_sister():
-    result = mirp.solve(coast(D1={"silos": [silo(initial=200)]}), "milp", initial=plan(V2=shuttle()))
+    result = mirp.solve(coast(D1={"silos": [silo(initial=200)]}), "milp", initial=plan(V2=shuttle()), **CAPPED)
     assert result.details["warm_start"]
     assert (result.status, result.cost) == ("optimal", pytest.approx(400))
 

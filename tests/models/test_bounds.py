@@ -1,0 +1,98 @@
+"""Bounds and proofs for any number of calls, held against plans that the verifier accepts."""
+
+import random
+
+import pytest
+from builders import case, coast, known_costs, silo
+from random_instances import random_instance, random_operations
+from random_plans import committed_to, random_case
+
+import mirp
+from mirp.analysis.reach import Reach
+from mirp.models.bounds.patterns import pattern_bound
+from mirp.models.bounds.round_trip import round_trip_bound
+from mirp.models.bounds.traffic import Traffic
+from mirp.models.solvers.highs import solve_program
+
+
+def patterns(instance, rounds=None):
+    return pattern_bound(instance, Reach(instance), mirp.Run(iterations=rounds))
+
+
+def searched(instance, moves=20_000):
+    return mirp.solve(instance, "lns", iterations=moves, threads=1)
+
+
+def any_rules(seed, **size):
+    """Of four seeds, two have the operating rules, and one has commitments that some plan keeps."""
+    if seed % 4 == 3:
+        return committed_to(*random_case(seed))
+    return (random_operations if seed % 4 else random_instance)(seed, **size)
+
+
+def shuttle_trade():
+    """D1 needs 900 and holds 400, so it takes three calls. Each round trip costs 400."""
+    tank = silo(initial=400, capacity=400, consumption=13)
+    idle = {"silos": [silo(initial=1000)], "concurrent": True}
+    return coast(D1={"silos": [tank], "concurrent": True}, D2=idle, rules={"max_calls_per_voyage": 1})
+
+
+def test_a_small_silo_takes_a_whole_number_of_calls():
+    instance = shuttle_trade()
+    assert round_trip_bound(instance, Reach(instance), 10).cost < 1000
+    assert patterns(instance) == pytest.approx(1200, rel=2e-3)
+    assert patterns(instance) <= 1200
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_bound_exceeds_a_valid_cost(seed):
+    instance, dice = any_rules(seed), random.Random(seed)
+    if (cost := searched(instance).cost) is None:
+        return
+    for rounds in (dice.randint(1, 6), None):
+        assert (patterns(instance, rounds) or 0) <= cost + 1e-4
+    traffic = Traffic(instance, Reach(instance), {port.name: dice.randint(0, 2) for port in instance.ports})
+    found, _ = solve_program(traffic, mirp.Run(iterations=100))
+    assert found.cost is not None or not found.proven
+    assert (found.bound or 0) <= cost + 1e-3
+
+
+@pytest.mark.parametrize("family", ["islands", "tramp", "producer", "tanker"])
+@pytest.mark.parametrize("operations", [False, True])
+def test_the_pattern_bound_lies_between_round_trips_and_a_plan(family, operations, seed=1):
+    instance = mirp.generate(family, ports=8, seed=seed, operations=operations)
+    cost = searched(instance, 30_000).cost
+    assert round_trip_bound(instance, Reach(instance), 10).cost < patterns(instance) <= cost
+
+
+def test_a_proof_goes_beyond_the_caps_that_the_stocks_suggest():
+    """Within its listed caps, this case has no valid plan."""
+    instance = case("tanker-17")
+    assert mirp.solve(instance, "milp", parameters={"visits": known_costs()["tanker-17"]["visits"]}).plan is None
+    result = mirp.solve(instance, "milp", threads=1)
+    assert (result.status, result.visit_limits) == ("optimal", None)
+    assert result.cost == pytest.approx(searched(instance, 200_000).cost)
+
+
+def test_an_unfinished_proof_gives_a_bound_and_says_how_far_it_got():
+    result = mirp.solve(case("producer-100"), "milp", iterations=30, threads=1)
+    assert (result.status, result.visit_limits) == ("feasible", None)
+    assert 0 < result.bound < result.details["capped"]["bound"] <= result.cost + 1e-6
+    assert "With at most these calls at each port" in result.notes[-1]
+
+
+def test_a_proof_with_no_limit_ends(monkeypatch):
+    monkeypatch.setattr("mirp.models.proof.MOST_NODES", 20)
+    assert mirp.solve(case("stockout-10"), "milp", threads=1).status == "feasible"
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_nothing_beats_an_outright_proof(seed):
+    """The proof starts from a poor plan, so that it has to find the optimum too."""
+    instance = (random_operations if seed % 2 else random_instance)(seed, ports=2)
+    exact = mirp.solve(instance, "milp", iterations=300, threads=1, initial=searched(instance, 1).plan)
+    rivals = searched(instance, 50_000), mirp.solve(instance, "milp", iterations=50, parameters={"visits": 3})
+    assert exact.visit_limits is None
+    for cost in (rival.cost for rival in rivals if rival.cost is not None):
+        assert exact.status != "infeasible"
+        assert (exact.cost if exact.status == "optimal" else exact.bound or 0) <= cost * (1 + 1e-5) + 1e-3
