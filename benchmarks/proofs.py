@@ -10,6 +10,8 @@ from harness import CASES, cases, cost_of, in_parallel, main, money, record, sol
 import mirp
 
 SECONDS = 60
+# With fewer ports than this, the bound is complete long before, and the solve is shorter.
+LARGE, SHORT = 100, 10
 
 
 def outright(options: Namespace) -> list[str]:
@@ -66,7 +68,8 @@ def bounds(_: Namespace) -> list[str]:
     )
     for source in ["cement", *(name for name in mirp.best_known() if name.startswith("islands")), *others]:
         instance = mirp.read(source)
-        result, known = mirp.solve(instance, time_limit=SECONDS, threads=2), mirp.best_known().get(instance.name)
+        result = mirp.solve(instance, time_limit=SECONDS if len(instance.ports) >= LARGE else SHORT, threads=2)
+        known = mirp.best_known().get(instance.name)
         best = min(cost_of(result), known.cost if known else math.inf)
         shares[instance.name] = result.bound / best
         rows.append(

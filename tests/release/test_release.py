@@ -38,7 +38,7 @@ def test_nothing_is_removed_changed_or_newly_required(part, files):
 
 def test_caps_that_are_asked_for_are_reported_by_port(cli):
     solved = json.loads(cli("solve", FILES / "small.json", "--method", "milp", "--set", "visits=2", "--json")[1])
-    study = mirp.compare([FILES / "small.json"], ["milp:visits=2"], runs=1, jobs=1)
+    study = mirp.compare([FILES / "small.json"], {"capped": ("milp", {"visits": 2})}, runs=1, jobs=1)
     assert solved["visit_limits"] == study.runs[0]["visit_limits"] == {"L": 2, "D": 2}
 
 

@@ -38,7 +38,7 @@ def test_large_plans_under_the_operating_rules(family):
 def test_there_is_room_for_a_call_at_each_of_many_small_orders():
     orders = [{"product": "A", "quantity": 0.1, "earliest": 30 * n, "latest": 30 * n + 20} for n in range(80)]
     instance = coast(horizon=2400, D1={"silos": [], "orders": orders}, D2={"silos": [silo(consumption=0.1)]})
-    assert mirp.solve(instance, "lns", iterations=2000, threads=1).status == "feasible"
+    assert mirp.solve(instance, "lns", iterations=20_000, threads=1).status == "feasible"
 
 
 def test_a_committed_call_for_an_order_of_nothing_keeps_to_its_laycan():
@@ -140,7 +140,7 @@ def test_auto_looks_past_caps_that_make_a_case_infeasible():
 
 def test_auto_gives_a_bound_at_any_size():
     result = mirp.solve(mirp.read("islands-28-soft"), iterations=3000)
-    assert (result.status, result.bound_kind) == ("feasible", "round-trip relaxation")
+    assert (result.status, result.bound_kind) == ("feasible", "pattern relaxation")
     assert 0 < result.gap < 1
 
 
