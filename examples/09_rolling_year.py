@@ -8,16 +8,15 @@ import matplotlib.pyplot as plt
 import mirp
 
 WEEK, WEEKS = 168, 52
-LOOK_AHEAD = 3 * WEEK
 NOISE = 0.15  # The standard deviation of a week's demand, as a share of its forecast.
 LOSS_COST = 200
 
 
-def island(name, x, y, rate):
+def island(name, x, y, rate, safety_cost):
     """Its forecast peaks in summer. It stores two weeks of average demand, and prefers to keep half a week."""
     forecast = [(n * WEEK, rate * (1 - 0.3 * math.cos(2 * math.pi * n / WEEKS))) for n in range(2 * WEEKS)]
     levels = {"initial": rate * WEEK, "capacity": 2 * rate * WEEK, "safety_stock": rate * WEEK / 2}
-    silo = mirp.Silo(product="diesel", consumption=forecast, loss_cost=LOSS_COST, safety_cost=20, **levels)
+    silo = mirp.Silo(product="diesel", consumption=forecast, loss_cost=LOSS_COST, safety_cost=safety_cost, **levels)
     return mirp.Port(name=name, x=x, y=y, silos=[silo], call_cost=800)
 
 
@@ -26,51 +25,65 @@ def tanker(name, capacity, dry_dock):
     return mirp.Ship(name=name, start_port="Refinery", compartments=[capacity], outages=[dry_dock], **terms)
 
 
-instance = mirp.Instance(
-    name="a year of diesel",
-    units={"time": "h", "quantity": "t"},
-    calendar_start="2027-01-04 00:00",
-    horizon=LOOK_AHEAD,
-    products=["diesel"],
-    ports=[
-        mirp.Port(name="Refinery", x=0, y=0, supplies=["diesel"]),
-        island("East", 380, 60, rate=9),
-        island("North", 200, 330, rate=6),
-        island("Far", 470, 310, rate=4),
-    ],
-    ships=[tanker("Gull", 3600, (14 * WEEK, 17 * WEEK)), tanker("Tern", 2000, (40 * WEEK, 42 * WEEK))],
-)
-dice = random.Random(1)
+def trade(look_ahead, safety_cost):
+    return mirp.Instance(
+        name="a year of diesel",
+        units={"time": "h", "quantity": "t"},
+        calendar_start="2027-01-04 00:00",
+        horizon=look_ahead,
+        products=["diesel"],
+        ports=[
+            mirp.Port(name="Refinery", x=0, y=0, supplies=["diesel"]),
+            island("East", 380, 60, rate=9, safety_cost=safety_cost),
+            island("North", 200, 330, rate=6, safety_cost=safety_cost),
+            island("Far", 470, 310, rate=4, safety_cost=safety_cost),
+        ],
+        ships=[tanker("Gull", 3600, (14 * WEEK, 17 * WEEK)), tanker("Tern", 2000, (40 * WEEK, 42 * WEEK))],
+    )
 
 
-def measured(silo, week_ago):
+def measured(silo, week_ago, dice):
     """The silo after a week whose demand missed its forecast, and the demand that found it empty as a result."""
     forecast = WEEK * max(rate for since, rate in week_ago.consumption if since < WEEK)
     stock = silo.initial - dice.gauss(0, NOISE) * forecast
     return silo.replace(initial=min(max(stock, 0), silo.capacity)), max(-stock, 0)
 
 
-rest, weekly_costs, lost = None, [], 0
-stocks = {port.name: [] for port in instance.ports if port.silos}
-for _ in range(WEEKS):
-    # What is left of last week's plan may no longer fit the stocks. solve repairs it, and goes on from there.
-    result = mirp.solve(instance, "lns", iterations=300, threads=1, initial=rest)
-    advanced = mirp.advance(instance, result.plan, WEEK, horizon=LOOK_AHEAD)
+def sail_a_year(look_ahead=3 * WEEK, safety_cost=20):
+    instance, dice = trade(look_ahead, safety_cost), random.Random(1)
+    rest, weekly_costs, lost = None, [], 0
+    stocks = {port.name: [] for port in instance.ports if port.silos}
+    for _ in range(WEEKS):
+        # What is left of last week's plan may no longer fit the stocks. solve repairs it, and goes on from there.
+        result = mirp.solve(instance, "lns", iterations=300, threads=1, initial=rest)
+        advanced = mirp.advance(instance, result.plan, WEEK, horizon=look_ahead)
 
-    # advance gives the stocks as forecast. A planner would type the measured ones into the workbook.
-    ports, unforeseen = [advanced.instance.port("Refinery")], 0
-    for name, levels in stocks.items():
-        port = advanced.instance.port(name)
-        silo, missed = measured(port.silos[0], week_ago=instance.port(name).silos[0])
-        ports.append(port.replace(silos=[silo]))
-        levels.append(silo.initial)
-        unforeseen += missed
-    weekly_costs.append(sum(advanced.spent.values()) + LOSS_COST * unforeseen)
-    lost += advanced.spent["stockout"] / LOSS_COST + unforeseen
-    instance, rest = advanced.instance.replace(ports=ports), advanced.plan
+        # advance gives the stocks as forecast. A planner would type the measured ones into the workbook.
+        ports, unforeseen = [advanced.instance.port("Refinery")], 0
+        for name, levels in stocks.items():
+            port = advanced.instance.port(name)
+            silo, missed = measured(port.silos[0], week_ago=instance.port(name).silos[0], dice=dice)
+            ports.append(port.replace(silos=[silo]))
+            levels.append(silo.initial)
+            unforeseen += missed
+        weekly_costs.append(sum(advanced.spent.values()) + LOSS_COST * unforeseen)
+        lost += advanced.spent["stockout"] / LOSS_COST + unforeseen
+        instance, rest = advanced.instance.replace(ports=ports), advanced.plan
 
-print(f"By {instance.calendar_start:%Y-%m-%d}, the year has cost {sum(weekly_costs):,.0f} and lost {lost:,.0f} t.")
-print("Try a LOOK_AHEAD of one week, or a safety_cost of 0, and compare.")
+    print(
+        f"Look-ahead {look_ahead / 24:g} days, safety cost {safety_cost}: by {instance.calendar_start:%Y-%m-%d} "
+        f"the year has cost {sum(weekly_costs):,.0f} and lost {lost:,.0f} t."
+    )
+    return stocks, weekly_costs
+
+
+stocks, weekly_costs = sail_a_year()
+
+# Exercise: what are the look-ahead and the safety stock each worth? The same noise falls on all three years.
+# A plan of one week lets every silo end empty, with no ship on its way. Without a safety stock, ships come just in time
+# for the forecast, so any week above it is a loss.
+sail_a_year(look_ahead=WEEK)
+sail_a_year(safety_cost=0)
 
 figure, (top, bottom) = plt.subplots(2, figsize=(9, 6), sharex=True, layout="constrained")
 weeks = range(1, WEEKS + 1)

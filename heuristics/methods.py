@@ -7,6 +7,7 @@ from functools import partial
 
 from mirp.analysis.facts import require_horizon
 from mirp.methods import Method, Outcome, Parameters, Run
+from mirp.methods.scaling import in_usual_units
 from mirp.problem import Instance, Plan
 from mirp.problem.errors import UnsupportedError
 from mirp.problem.kinds import AnyInstance
@@ -60,6 +61,8 @@ def _refuse_fixed_calls(instance: Instance) -> None:
     """The papers' methods choose each call by their own rules, which know neither laycans nor commitments."""
     ordering = [port.name for port in instance.ports if port.orders]
     committed = [ship.name for ship in instance.ships if ship.committed]
+    if instance.rules.min_call_quantity and not instance.is_delivery:
+        raise UnsupportedError("the papers' methods cannot honour rule 22, min_call_quantity; use lns, milp or auto")
     for rule, field, names in (("17, orders", "orders", ordering), ("21, commitments", "committed calls", committed)):
         if names:
             raise UnsupportedError(
@@ -81,15 +84,16 @@ def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only
             if solve is _lns and not instance.is_delivery and _can_trade(instance):
                 from .lns.search import compile_engines
 
-                compile_engines(instance, run, toy_like(instance))
+                compile_engines(instance, run, toy_like(delivery=False))
             elif instance.is_delivery not in warm and _can_trade(instance):
-                solve(toy_like(instance), Run(given(), iterations=2))
+                solve(toy_like(instance.is_delivery), Run(given(), iterations=2))
                 warm.add(instance.is_delivery)
 
     def solve_if_ships_can_sail(instance: Instance, run: Run) -> Outcome:
         return solve(instance, run) if _can_trade(instance) else Outcome(Plan(instance=instance.name))
 
-    return Method(summary, solve_if_ships_can_sail, given, prepare, default_time_limit=60 if inventory_only else None)
+    limit = 60 if inventory_only else None
+    return in_usual_units(Method(summary, solve_if_ships_can_sail, given, prepare, default_time_limit=limit))
 
 
 def _recipe(summary: str, given: type[Parameters], main: str | None = None, **stages: bool) -> Method:
@@ -144,4 +148,5 @@ LNS = Method(
     takes_initial=True,
     default_time_limit=10,
     takes_change_price=True,
+    spends_slack=True,
 )

@@ -17,6 +17,8 @@ from .io.bundled import best_known
 from .methods import Method, Outcome, Parameters, Progress, Run
 from .methods.registry import method_names
 from .planning.advancing import Advance, advance
+from .planning.simulating import simulate
+from .planning.spread import Simulation
 from .problem import (
     Call,
     Cargo,
@@ -39,6 +41,7 @@ from .problem.mirplib import MirplibInstance, MirplibPlan
 from .report import write_report
 from .solving import solve
 from .solving.changes import Change
+from .solving.covering import Cover
 from .solving.result import Result, Status
 from .study import compare
 from .verifier import verify
@@ -52,6 +55,7 @@ __all__ = [
     "Change",
     "CommittedCall",
     "Compartment",
+    "Cover",
     "InputError",
     "InputWarning",
     "Instance",
@@ -71,6 +75,7 @@ __all__ = [
     "SeaLeg",
     "Ship",
     "Silo",
+    "Simulation",
     "Status",
     "Transfer",
     "Units",
@@ -85,6 +90,7 @@ __all__ = [
     "method_names",
     "read",
     "read_plan",
+    "simulate",
     "solve",
     "verify",
     "write",

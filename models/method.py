@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from mirp.methods import Method, Outcome, Parameters, Run
 from mirp.methods.registry import load_method
+from mirp.methods.scaling import in_usual_units
 from mirp.problem import Instance, Plan
 from mirp.problem.kinds import AnyInstance, AnyPlan
 from mirp.problem.mirplib import MirplibInstance, MirplibPlan
-from mirp.solving.starting import judge_start
+from mirp.solving.starting import NOT_VALID, is_valid, judge_start
 
 from .arc_flow import formulation as arc_flow
 from .arc_flow.readback import read_routes
@@ -28,6 +30,9 @@ from .solvers.highs import Solution, solve_with_highs
 from .solvers.others import installed_solver, solve_with
 
 MOST_CUT_ROUNDS = 12
+ONE_CALL_ONLY = (
+    "Nothing is proven: the model calls at a port once in a voyage, and here a second call may be a shortcut."
+)
 
 
 class MilpParameters(Parameters):
@@ -69,7 +74,8 @@ def solve_milp(instance: AnyInstance, run: Run) -> Outcome:
         run.report("starting", start_cost)
         first = search_first(instance, run) if start is None else Outcome(start, start_cost)
         return Proof(instance, run, first, partial(_solve_node_visit, instance)).seek()
-    notes = ("The starting plan is not valid, so milp left it aside (lns would repair it):", *faults) if faults else ()
+    notes: tuple[str, ...]
+    notes = (f"{NOT_VALID}, so milp left it aside (lns would repair it):",) if faults else ()
     run.report("building the model", start_cost)
     limits: dict[str, int] | None = None
     plan: AnyPlan | None
@@ -77,11 +83,15 @@ def solve_milp(instance: AnyInstance, run: Run) -> Outcome:
         kind, (found, plan, warm) = "arc-flow model", _solve_arc_flow(instance, run, start)
     elif instance.is_delivery:
         kind, (found, plan, warm) = "delivery model", _solve_delivery(instance, run)
+        if delivery.may_miss_plans(instance):
+            found, notes = replace(found, proven=False, bound=None), (*notes, ONE_CALL_ONLY)
     else:
         limits = visit_limits(instance, run.parameters.visits, start)
         kind, (found, plan, warm) = "node-visit model", _solve_node_visit(instance, run, limits, start)
     cost, proven = found.cost, found.proven
-    if start_cost is not None and (cost is None or start_cost < cost - 1e-6 * abs(cost)):
+    if start_cost is not None and (
+        cost is None or start_cost < cost - 1e-6 * abs(cost) or not is_valid(instance, plan)
+    ):
         plan, cost, proven = start, start_cost, False
     details = {"nodes": found.nodes, "simplex_iterations": found.simplex_iterations, "warm_start": warm}
     return Outcome(plan, cost, proven, found.bound, visit_limits=limits, bound_kind=kind, notes=notes, details=details)
@@ -142,11 +152,13 @@ def export(instance: AnyInstance, parameters: MilpParameters, path: Path) -> Non
     write_model(model, path)
 
 
-MILP = Method(
-    "Exact model in Pyomo, solved by HiGHS",
-    solve_milp,
-    MilpParameters,
-    _prepare,
-    takes_initial=True,
-    takes_mirplib=True,
+MILP = in_usual_units(
+    Method(
+        "Exact model in Pyomo, solved by HiGHS",
+        solve_milp,
+        MilpParameters,
+        _prepare,
+        takes_initial=True,
+        takes_mirplib=True,
+    )
 )

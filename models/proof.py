@@ -18,6 +18,9 @@ from mirp.methods.registry import load_method
 from mirp.problem import Instance, Plan
 from mirp.problem.errors import UnsupportedError
 from mirp.problem.plan import calls_by_port
+from mirp.solving.judging import WITHDRAWN
+from mirp.solving.starting import is_valid
+from mirp.verifier.measures import amount
 
 from .bounds import SAFETY, linear_bound
 from .bounds.traffic import Traffic, is_small
@@ -33,6 +36,8 @@ SECOND_EFFORT = 4
 BOUND_SHARE, CAPPED_SHARE = 0.3, 0.1
 # A plan is optimal if nothing is cheaper by more than this share, which is the solvers' own tolerance.
 CHEAPER = 2e-6
+# A proof is withdrawn if it puts the cost of any plan above that of ours by this share.
+CONTRADICTION = 1e-5
 # Without limits, the work ends after a solve of this many nodes, or this many rounds that close less of the gap.
 MOST_NODES, IDLE_ROUNDS, WORTHWHILE = 20_000, 4, 0.05
 
@@ -48,11 +53,9 @@ class Capped:
 
 def search_first(instance: Instance, run: Run, effort: int = 1) -> Outcome:
     lns = load_method("lns")[1]
-    quick = replace(run, parameters=lns.parameters(), iterations=effort * SEARCH_MOVES)
-    if run.time_limit is not None and not run.iterations:
-        seconds = effort * min(SEARCH_SHARE * run.time_limit, SEARCH_SECONDS)
-        quick = replace(quick, time_limit=min(run.time_limit, run.elapsed + seconds), iterations=None)
-    return lns.solve(instance, quick)
+    moves = effort * SEARCH_MOVES if run.time_limit is None or run.iterations else None
+    seconds = effort * min(SEARCH_SHARE * (run.time_limit or math.inf), SEARCH_SECONDS)
+    return lns.solve(instance, run.within(seconds, parameters=lns.parameters(), iterations=moves))
 
 
 class Proof:
@@ -64,6 +67,7 @@ class Proof:
         self.settled: dict[str, int] | None = None
         """Caps within which nothing is cheaper."""
         self.capped: Capped | None = None
+        self.contradicted = False
         self.work = Counter[str](nodes=0, simplex_iterations=0)
 
     def start_from(self, start: Outcome) -> None:
@@ -77,18 +81,17 @@ class Proof:
 
     @property
     def is_complete(self) -> bool:
-        return self.bound >= self.cutoff
+        return self.bound >= self.cutoff and not self.contradicted
 
     def part(self, share: float) -> Run:
-        run = self.run
-        return run if run.iterations else replace(run, time_limit=run.elapsed + share * run.remaining)
+        return self.run.within(share * self.run.remaining)
 
     def seek(self) -> Outcome:
         quick = linear_bound(self.instance, self.part(BOUND_SHARE))
         self.raise_bound(quick.bound, quick.bound_kind or "")
-        if is_small(self.instance):
+        if is_small(self.instance) and not self.contradicted:
             self.refine(self.part(1 - CAPPED_SHARE))
-        if not (self.is_complete or self.capped or self.run.should_stop):
+        if not (self.is_complete or self.contradicted or self.capped or self.run.should_stop):
             self.settle(self.run, calls_by_port(self.plan) if self.plan else Counter(visit_limits(self.instance)))
         return self.outcome()
 
@@ -104,7 +107,7 @@ class Proof:
             if found.proven and found.cost is None:
                 self.raise_bound(self.cost, "traffic relaxation")
             self.raise_bound(found.bound and found.bound * SAFETY, "traffic relaxation")
-            if self.is_complete or not found.proven:
+            if self.is_complete or self.contradicted or not found.proven:
                 return
             if self.plan is None and not depths and self.settled is None:
                 self.start_from(search_first(self.instance, replace(run, seed=run.seed + 1), SECOND_EFFORT))
@@ -123,21 +126,36 @@ class Proof:
             return False
         self.count(found)
         if found.cost is not None and found.cost < self.cutoff:
-            self.plan, self.cost = plan, found.cost
+            self.contradicted = not is_valid(self.instance, plan)
+            self.plan, self.cost = (self.plan, self.cost) if self.contradicted else (plan, found.cost)
+        elif found.proven:
+            # The caps leave room for our plan, so the model must have one as cheap.
+            self.contradicted = self.is_above_plan(math.inf if found.cost is None else found.cost)
+        if self.contradicted:
+            return False
         if found.proven:
             self.settled = limits
         if found.proven or not self.capped:
-            self.capped = Capped(limits, found.bound, found.proven)
+            self.capped = Capped(limits, found.bound and found.bound * run.money_unit, found.proven)
         return found.proven
+
+    def is_above_plan(self, cost: float) -> bool:
+        return cost > self.cost * (1 + CONTRADICTION) + 1e-3
 
     def count(self, found: Solution) -> None:
         self.work.update(nodes=found.nodes, simplex_iterations=found.simplex_iterations)
 
     def raise_bound(self, bound: float | None, kind: str) -> None:
-        if bound is not None and min(bound, self.cost) > self.bound:
+        if bound is not None and self.is_above_plan(bound):
+            self.contradicted = True
+        elif bound is not None and min(bound, self.cost) > self.bound:
             self.bound, self.bound_kind = min(bound, self.cost), kind
 
     def outcome(self) -> Outcome:
+        if self.contradicted:
+            return Outcome(
+                self.plan or self.start.plan, self.cost if self.plan else None, notes=(WITHDRAWN.format("HiGHS"),)
+            )
         details = {**self.work, "warm_start": self.start.cost is not None, "capped": self.capped and vars(self.capped)}
         return Outcome(
             self.plan,
@@ -157,5 +175,7 @@ class Proof:
         if self.capped.proven:
             reached = "no plan is cheaper" if self.plan else "there is no valid plan"
         else:
-            reached = f"no plan costs less than {self.capped.bound:,.2f}" if self.capped.bound else "nothing was proven"
+            reached = (
+                f"no plan costs less than {amount(self.capped.bound)}" if self.capped.bound else "nothing was proven"
+            )
         return (f"With at most these calls at each port, {reached}: {caps}.",)

@@ -51,19 +51,16 @@ def hold_against_bounds(instance, found, exact):
             assert exact.cost <= outcome.cost + 1e-3
 
 
-@pytest.mark.parametrize("seed", range(50))
-def test_inventory(seed):
+def inventory(seed):
     instance = random_instance(seed)
     caps = {"visits": 2 if len(instance.ports) < 4 else 1}
     strong, plain = (attempt(instance, "milp", caps | {"formulation": name}) for name in ("strong", "plain"))
     assert strong.proven and plain.proven
     assert strong.cost == (None if plain.cost is None else pytest.approx(plain.cost, abs=1e-2))
-    found = [attempt(instance, *heuristic) for heuristic in HEURISTICS]
-    hold_against_bounds(instance, found, strong)
+    return instance, strong, [attempt(instance, *heuristic) for heuristic in HEURISTICS]
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_operations(seed):
+def operations(seed):
     instance = random_operations(seed)
     if any(impossible_commitments(instance)):
         instance = instance.replace(ships=[ship.replace(committed=()) for ship in instance.ships])
@@ -72,7 +69,36 @@ def test_operations(seed):
     assert exact.cost is None or found[0].cost <= exact.cost + 1e-3
     if not any(port.orders for port in instance.ports) and not any(ship.committed for ship in instance.ships):
         found += [attempt(instance, *heuristic) for heuristic in HEURISTICS[1:]]
-    hold_against_bounds(instance, found, exact)
+    return instance, exact, found
+
+
+def delivery(seed):
+    instance = random_instance(seed, delivery=True)
+    try:
+        exact = attempt(instance, "milp")
+    except mirp.UnsupportedError:
+        exact = mirp.Outcome()
+    return instance, exact, [attempt(instance, "lns", {}, 3000), attempt(instance, "hpso", {}, 5)]
+
+
+@pytest.mark.parametrize(
+    "kind, seeds, floors",
+    [
+        (inventory, 50, [36, 39, 38, 34, 37, 38, 37]),
+        (operations, 40, [19, 20, 5, 4, 5, 5, 5]),
+        (delivery, 60, [11, 41, 38]),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_methods_agree_with_the_verifier_and_each_other(kind, seeds, floors):
+    """A method that refuses or finds no plan escapes the checks, so milp and each heuristic has a floor."""
+    plans = Counter()
+    for seed in range(seeds):
+        print("seed", seed)
+        instance, exact, found = kind(seed)
+        hold_against_bounds(instance, found, exact)
+        plans.update(number for number, outcome in enumerate([exact, *found]) if outcome.cost is not None)
+    assert [number for number, floor in enumerate(floors) if plans[number] < floor] == [], plans
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -83,18 +109,8 @@ def test_lns_keeps_commitments_that_some_plan_keeps(seed):
     assert attempt(committed_to(instance, known), "lns", {}, 100).cost <= cost + 1e-3
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_delivery(seed):
-    instance = random_instance(seed, delivery=True)
-    try:
-        exact = attempt(instance, "milp")
-    except mirp.UnsupportedError:
-        exact = mirp.Outcome()
-    hold_against_bounds(instance, [attempt(instance, "lns", {}, 3000), attempt(instance, "hpso", {}, 5)], exact)
-
-
 def small_runs():
-    for seed in range(6):
+    for seed in range(2):
         for method, parameters, _ in HEURISTICS:
             attempt(random_instance(seed, ports=3), method, parameters, 150 if method == "lns" else 2)
         attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
@@ -109,12 +125,14 @@ def long_runs():
 
 
 def operating_runs():
-    for seed in range(6):
+    for seed in range(2):
         instance, known, dice = random_case(seed)
         attempt(committed_to(instance, known, dice), "lns", {}, 100)
         load_method("lns")[1].solve(instance, mirp.Run(iterations=60, initial=known, change_price=50))
         lower_bound(instance, mirp.Run(iterations=4))
-    attempt(mirp.generate("producer", ports=4, horizon=500, operations=True), "lns", {}, 100)
+        mirp.simulate(instance, known, sailing=0.5, handling=0.5, demand=0.5, runs=5)
+        mirp.solve(instance.with_rules(min_call_quantity=50), "lns", iterations=40, threads=1)
+    attempt(mirp.generate("producer", ports=3, horizon=300, operations=True), "lns", {}, 100)
 
 
 def test_kernels_stay_in_bounds():

@@ -26,7 +26,7 @@ def berth(plan: Schedule, draft: int, row: int, ready: float, wished: float, pum
         return _is_allowed(plan, row, wished, pumping)
     start, end = committed_times(plan, draft, row)
     if start < 0 and end < 0:
-        return _first_berth(plan, draft, row, wished, pumping)
+        return first_berth(plan, draft, row, wished, pumping)
     return _keep_appointment(plan, draft, row, ready, wished, pumping)
 
 
@@ -51,7 +51,7 @@ def _keep_appointment(plan: Schedule, draft: int, row: int, ready: float, wished
     call, (start, end) = plan.calls[row], committed_times(plan, draft, row)
     if start < 0:
         latest = last_opening(plan.trade, call.port, min(end - pumping, plan.trade.horizon))
-        found = _first_berth(plan, draft, row, max(ready, min(wished, latest)), pumping)
+        found = first_berth(plan, draft, row, max(ready, min(wished, latest)), pumping)
         call.end = end
         if found and _is_allowed(plan, row, ready, pumping):
             return True
@@ -78,7 +78,7 @@ def _next_laycan(trade: Trade, silo: Record, time: float, level: float, quantity
 
 
 @kernel
-def _first_berth(plan: Schedule, draft: int, row: int, time: float, pumping: float) -> bool:
+def first_berth(plan: Schedule, draft: int, row: int, time: float, pumping: float) -> bool:
     """Give a call its first start from `time` on at which a berth is free and the cargo fits."""
     trade, call, voyage = plan.trade, plan.calls[row], plan.voyages[draft]
     place, lineup, flexible = trade.ports[call.port], plan.lineups[call.port], voyage.flexible

@@ -15,8 +15,9 @@ from .schedule import Schedule, drops_of, is_laden
 from .stowage import free_spare_holds, share_cargo
 from .survey import free_lead, latest_departure, sketch_times, take_survey
 
-# How much a silo is given: what it needs and has room for, all that it has room for, or all that it needs.
-NEED_THAT_FITS, ALL_THAT_FITS, ALL_THE_NEED = range(3)
+# How much a silo is given: what it needs and has room for, all that it has room for, all that it needs, or all that
+# the ship holds, which then waits for room.
+NEED_THAT_FITS, ALL_THAT_FITS, ALL_THE_NEED, FULL_SHIP = range(4)
 # When the ship leaves: at once, as soon as its cargo would fit, or at the last moment.
 AT_ONCE, ONCE_IT_FITS, JUST_IN_TIME = range(3)
 
@@ -34,6 +35,8 @@ def first_look(plan: Schedule, draft: int, departure: float, amounts: int) -> bo
             ask = plan.asks[call, product]
             if amounts == ALL_THE_NEED:
                 ask.room, ask.wanted = ask.limit if call < voyage.first_drop else ask.room, min(ask.need, ask.limit)
+            elif amounts == FULL_SHIP:
+                ask.room, ask.wanted = ask.limit, ask.limit
             elif call >= voyage.first_drop:
                 ask.wanted = ask.room
     return True

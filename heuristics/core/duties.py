@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..runtime.jit import inlined, kernel
-from .schedule import Schedule, is_laden
+from .schedule import Schedule, is_laden, moved_by
 from .stores import PINNED_SLACK
 from .trade import NONE
 
@@ -52,6 +52,17 @@ def first_free(plan: Schedule, voyage: int) -> int:
 @inlined
 def first_free_drop(plan: Schedule, voyage: int) -> int:
     return max(first_free(plan, voyage), plan.voyages[voyage].first_drop)
+
+
+@inlined
+def least_moved(plan: Schedule, voyage: int, call: int) -> float:
+    """A committed call may be as small as it is."""
+    return plan.trade.least_call if plan.trade.least_call > 0 and call >= first_free(plan, voyage) else 0.0
+
+
+@inlined
+def is_too_small(plan: Schedule, voyage: int, call: int) -> bool:
+    return plan.trade.least_call > 0 and moved_by(plan, call) < least_moved(plan, voyage, call) - CARGO_SLACK
 
 
 @inlined

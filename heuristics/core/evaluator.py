@@ -58,7 +58,19 @@ def restart_ship(plan: Schedule, ship: int) -> None:
 
 
 @kernel
-def _clear_ports(plan: Schedule) -> None:
+def link_routes(plan: Schedule) -> None:
+    """Complete the routes that Python has written: where each ship starts, and what each voyage follows."""
+    for ship in range(len(plan.trade.ships)):
+        previous, voyage = ship, plan.voyages[ship].next
+        restart_ship(plan, ship)
+        while voyage != NONE:
+            plan.voyages[previous].next, plan.voyages[voyage].previous = voyage, previous
+            leave_residues(plan, voyage)
+            previous, voyage = voyage, plan.voyages[voyage].next
+
+
+@kernel
+def clear_ports(plan: Schedule) -> None:
     totals = plan.totals[0]
     for silo in range(len(plan.stocks)):
         stock = plan.stocks[silo]
@@ -75,7 +87,7 @@ def clear(plan: Schedule) -> None:
     """Every ship at its start, and no calls."""
     for ship in range(len(plan.trade.ships)):
         restart_ship(plan, ship)
-    _clear_ports(plan)
+    clear_ports(plan)
 
 
 @kernel
@@ -122,7 +134,7 @@ def sail_as_timed(plan: Schedule, voyage: int) -> bool:
 @kernel
 def evaluate(plan: Schedule, layer: int) -> bool:
     """Make a layer's routes the present plan, and work it all out afresh. False if it cannot be sailed as timed."""
-    _clear_ports(plan)
+    clear_ports(plan)
     for voyage in range(plan.rows):
         plan.voyages[voyage].ship = NONE
     for ship in range(len(plan.trade.ships)):

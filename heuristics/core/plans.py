@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from mirp.methods.voyages import Voyage
 
 from ..runtime.jit import Array
-from .schedule import FORMER, PRESENT, Schedule
-from .trade import NONE
+from .schedule import FORMER, PRESENT, Schedule, new_schedule
+from .trade import NONE, Trade
 
 
 def chained_rows(plan: Schedule, layer: int = PRESENT) -> Iterator[int]:
@@ -58,6 +59,16 @@ def write_voyages(plan: Schedule, voyages: Iterable[Voyage]) -> None:
         plan.cargo[written.first : written.first_drop] *= -1
         plan.stowage["product"][row, : len(voyage.stowage)] = voyage.stowage
         plan.voyages[last[voyage.ship]].next, last[voyage.ship] = row, row
+
+
+def schedule_with(trade: Trade, voyages: Sequence[Voyage]) -> Schedule:
+    """Just these voyages, for `link_routes` to complete."""
+    calls = Counter(port for voyage in voyages for port in voyage.ports)
+    drops = max((len(voyage.ports) - voyage.loads for voyage in voyages), default=0)
+    loads = max((voyage.loads for voyage in voyages), default=1)
+    plan = new_schedule(trade, 1, max([len(voyages), *calls.values()]), drops, loads)
+    write_voyages(plan, voyages)
+    return plan
 
 
 def keep_as_former(plan: Schedule) -> None:

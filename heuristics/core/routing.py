@@ -6,7 +6,7 @@ import numpy as np
 
 from ..runtime.jit import inlined, kernel
 from .duties import bound_product, duty_after, first_free, first_free_drop, loading_of
-from .schedule import Schedule, call_before, copy_call, drops_of, is_laden, loads_of
+from .schedule import Schedule, call_before, copy_call, drops_of, is_laden, loads_of, moved_by
 from .trade import NONE
 
 
@@ -155,10 +155,7 @@ def drop_idle_calls(plan: Schedule, draft: int) -> None:
                 break
         elif voyage.duty != NONE and drops_of(plan, draft) == 1:
             continue
-        quantity = 0.0
-        for product in range(plan.cargo.shape[1]):
-            quantity += plan.cargo[call, product]
-        if quantity == 0:
+        if moved_by(plan, call) == 0:
             origin = port_before(plan, draft, call)
             repeats = voyage.first < call < voyage.end - 1 and plan.calls[call + 1].port == origin
             if not repeats and onward_distance(plan, draft, origin, call + 1) < np.inf:

@@ -8,7 +8,7 @@ from ..runtime.jit import inlined, kernel
 from .berthing import berth
 from .calendars import done_by, earliest_start, ship_calendar
 from .changes import charge_change
-from .duties import keeps_commitments, loading_of
+from .duties import is_too_small, keeps_commitments, loading_of
 from .schedule import Schedule, call_before, drops_of, is_laden, loads_of
 from .stores import PINNED_SLACK
 from .trade import NONE, Trade
@@ -138,6 +138,15 @@ def handling(plan: Schedule, voyage: int, call: int) -> tuple[float, float]:
     return time, cost
 
 
+@inlined
+def idling_cost(plan: Schedule, voyage: int, row: int, ready: float, pumping: float) -> float:
+    """Of the time from `ready` to the end of a timed call in which nothing is pumped. Waiting to load is free."""
+    sailed, call = plan.voyages[voyage], plan.calls[row]
+    lingering = max(0.0, call.end - pumping - call.start)
+    idle = lingering if row == sailed.first < sailed.first_drop else max(0.0, call.end - pumping - ready)
+    return lingering * plan.trade.terms[sailed.ship, call.port].berth_cost + idle * idle_price(plan.trade, sailed.ship)
+
+
 @kernel
 def sail(plan: Schedule, draft: int, departure: float) -> bool:
     """Time a draft's calls, loading no sooner than `departure`, and price it. False if it cannot be sailed.
@@ -154,14 +163,14 @@ def sail(plan: Schedule, draft: int, departure: float) -> bool:
             ready, to_load = clock + sailing, call == voyage.first and not laden
             if to_load:
                 ready = done_by(trade, voyage.ship, clock, sailing)
-            if not berth(plan, draft, call, ready, max(ready, departure) if to_load else ready, pumping):
+            wished = max(ready, departure) if to_load else ready
+            if is_too_small(plan, draft, call) or not berth(plan, draft, call, ready, wished, pumping):
                 return False
             clock = plan.calls[call].end
-            lingering = max(0.0, clock - pumping - plan.calls[call].start)
-            voyage.cost += lingering * trade.terms[voyage.ship, plan.calls[call].port].berth_cost
-            idle = max(0.0, clock - pumping - (first.start if to_load else ready))
             # The way to the first call is priced with the voyage before, as `onward`.
-            voyage.cost += cargo_cost + idle * idle_price(trade, voyage.ship) + leg_cost * (call > voyage.first)
+            voyage.cost += (
+                cargo_cost + idling_cost(plan, draft, call, ready, pumping) + leg_cost * (call > voyage.first)
+            )
         begins, tried = trade.ships[voyage.ship].start_time if laden else first.start, departure
         departure = earliest_start(plan, ship_calendar(trade, voyage.ship), begins, clock - begins, PINNED_SLACK)
         if departure == begins:

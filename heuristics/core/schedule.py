@@ -183,6 +183,15 @@ def is_laden(plan: Schedule, voyage: int) -> bool:
     return plan.voyages[voyage].first == plan.voyages[voyage].first_drop
 
 
+@kernel
+def moved_by(plan: Schedule, call: int) -> float:
+    """All that a call loads or discharges."""
+    quantity = 0.0
+    for product in range(plan.cargo.shape[1]):
+        quantity += abs(plan.cargo[call, product])
+    return quantity
+
+
 @inlined
 def call_before(plan: Schedule, voyage: int, call: int) -> int:
     """The ship's call before this one, or its start."""

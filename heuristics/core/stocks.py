@@ -18,7 +18,7 @@ import numpy as np
 from ..runtime.jit import Record, inlined, kernel
 from .calendars import calls_before
 from .curves import flowed_by, order_holding, ordered_by, time_of_flow
-from .schedule import Schedule
+from .schedule import Schedule, moved_by
 from .stores import PINNED_SLACK
 from .trade import EPSILON
 
@@ -36,31 +36,35 @@ def _mark_stale(plan: Schedule, port: int, place: int) -> None:
     lineup.stale_from = min(lineup.stale_from, place)
 
 
+@inlined
+def book_call(plan: Schedule, voyage: int, row: int) -> None:
+    """Enter a call in its port's line-up. `settle` must follow."""
+    booked, call = plan.voyages[voyage], plan.calls[row]
+    for product in range(plan.cargo.shape[1]):
+        plan.untaken[row, product] = 0.0
+    lineup = plan.lineups[call.port]
+    if lineup.room == 0:
+        return
+    line = lineup.first + lineup.count
+    # By their middles, so that calls which only touch are in the right order despite rounding.
+    key = call.start + call.end * plan.trade.ports[call.port].single_berth
+    while line > lineup.first:
+        other = plan.bookings[line - 1]
+        if other.start + other.end * plan.trade.ports[call.port].single_berth <= key:
+            break
+        plan.bookings[line] = other
+        line -= 1
+    booking = plan.bookings[line]
+    booking.voyage, booking.call, booking.start, booking.end = voyage, row, call.start, call.end
+    booking.until, booking.flexible = must_fit_by(plan, row), booked.flexible and row >= booked.first_drop
+    lineup.count, lineup.longest = lineup.count + 1, max(lineup.longest, call.end - call.start)
+    _mark_stale(plan, call.port, line - lineup.first)
+
+
 @kernel
 def book_calls(plan: Schedule, voyage: int) -> None:
-    """Enter a voyage's calls in their ports' line-ups. `settle` must follow."""
-    booked = plan.voyages[voyage]
-    for row in range(booked.first, booked.end):
-        for product in range(plan.cargo.shape[1]):
-            plan.untaken[row, product] = 0.0
-        call = plan.calls[row]
-        lineup = plan.lineups[call.port]
-        if lineup.room == 0:
-            continue
-        line = lineup.first + lineup.count
-        # By their middles, so that calls which only touch are in the right order despite rounding.
-        key = call.start + call.end * plan.trade.ports[call.port].single_berth
-        while line > lineup.first:
-            other = plan.bookings[line - 1]
-            if other.start + other.end * plan.trade.ports[call.port].single_berth <= key:
-                break
-            plan.bookings[line] = other
-            line -= 1
-        booking = plan.bookings[line]
-        booking.voyage, booking.call, booking.start, booking.end = voyage, row, call.start, call.end
-        booking.until, booking.flexible = must_fit_by(plan, row), booked.flexible and row >= booked.first_drop
-        lineup.count, lineup.longest = lineup.count + 1, max(lineup.longest, call.end - call.start)
-        _mark_stale(plan, call.port, line - lineup.first)
+    for row in range(plan.voyages[voyage].first, plan.voyages[voyage].end):
+        book_call(plan, voyage, row)
 
 
 @kernel
@@ -143,10 +147,13 @@ def _take_stock(plan: Schedule, number: int, first: int) -> None:
         dipped += dip_between(silo, level, before, flow)
         over = min(offered, max(0.0, level + missed + offered - brim_at(plan, silo, booking.start, booking.until)))
         level, lost = level + missed + offered - over, lost + missed
-        if not booking.flexible:
-            excess += over
-        elif over != plan.untaken[booking.call, silo.product]:
-            _leave_untaken(plan, booking, silo.product, over)
+        untaken = over * booking.flexible
+        if trade.least_call > 0 and untaken > 0:
+            # Each product answers for its share of the least that a call moves.
+            untaken = min(untaken, offered * max(0.0, 1 - trade.least_call / moved_by(plan, booking.call)))
+        excess += over - untaken
+        if booking.flexible and untaken != plan.untaken[booking.call, silo.product]:
+            _leave_untaken(plan, booking, silo.product, untaken)
         spell = plan.spells[stock.first + place + 1]
         spell.level, spell.flow, spell.lost, spell.dipped, spell.excess = level, flow, lost, dipped, excess
     spell.wanted, spell.most = silo.total, np.inf

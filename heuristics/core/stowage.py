@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..runtime.jit import kernel
-from .duties import CARGO_SLACK, bound_product, committed_cargo, is_firm, least_carried, loading_of
-from .schedule import Schedule, drops_of, is_laden
+from .duties import CARGO_SLACK, bound_product, committed_cargo, is_firm, is_too_small, least_carried, loading_of
+from .schedule import Schedule, drops_of, is_laden, moved_by
 from .survey import NEGLIGIBLE, sum_up
 from .trade import NONE
 
@@ -181,8 +181,28 @@ def share_cargo(plan: Schedule, draft: int, rule: int) -> bool:
             left = _give(plan, call, product, plan.asks[call, product].limit, left)
         if left > NEGLIGIBLE and voyage.duty == NONE:
             return False
+    for call in range(voyage.first_drop, voyage.end if plan.trade.least_call > 0 else 0):
+        if moved_by(plan, call) > 0 and is_too_small(plan, draft, call):
+            _round_drop(plan, draft, call)
     load_what_is_carried(plan, draft)
     return loaded > 0 if voyage.duty == NONE else is_balanced(plan, draft)
+
+
+@kernel
+def _round_drop(plan: Schedule, draft: int, call: int) -> None:
+    """Raise a drop to the least that a call moves. Failing that, leave its cargo behind or give it to other calls."""
+    voyage, lacking = plan.voyages[draft], plan.trade.least_call - moved_by(plan, call)
+    for product in range(plan.cargo.shape[1]):
+        spare = min(space_for(plan, draft, product), plan.lots[product].supply) - carried(plan, draft, product)
+        more = max(0.0, min(spare, lacking))
+        lacking -= more - _give(plan, call, product, plan.asks[call, product].limit, more)
+    for product in range(plan.cargo.shape[1] if lacking > CARGO_SLACK else 0):
+        plan.cargo[call, product] = 0.0
+        left = max(0.0, must_carry(plan, draft, product) - carried(plan, draft, product))
+        for other in range(voyage.first_drop, voyage.end):
+            if moved_by(plan, other) > 0 and other != call and not is_firm(plan, draft, other):
+                left = _give(plan, other, product, plan.asks[other, product].limit, left)
+        plan.cargo[call, product] = left
 
 
 @kernel

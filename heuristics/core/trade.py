@@ -17,6 +17,7 @@ from .stores import count_silos, stores_of
 
 NONE = -1
 EPSILON = 1e-7
+NO_LIMIT = 2**31
 
 
 class Trade(NamedTuple):
@@ -25,6 +26,8 @@ class Trade(NamedTuple):
     horizon: float
     max_calls: int
     max_loads: int
+    max_voyages: int
+    least_call: float
     full_loads: bool
     washing: bool
     clashing: bool
@@ -61,8 +64,10 @@ def trade_of(instance: Instance) -> Trade:
     calendars, spans = calendars_of([*map(_port_opening, instance.ports), *map(_ship_opening, instance.ships)])
     return Trade(
         float(instance.horizon or 0),
-        instance.rules.max_calls_per_voyage or 2**31,
+        instance.rules.max_calls_per_voyage or NO_LIMIT,
         instance.rules.max_loads_per_voyage if facts.has_several_loadings(instance) else 1,
+        instance.rules.max_voyages_per_ship or NO_LIMIT,
+        float(instance.rules.min_call_quantity),
         instance.rules.full_loads,
         bool(holds["wash_cost"].any() or holds["wash_time"].any()),
         bool(clashes.any()),

@@ -148,7 +148,6 @@ class Annealer:
         """The best times and quantities for the present plan's calls."""
         program = new_program(self.plan, count_calls(self.plan))
         program.outline[0].hard_price = self.tuning.program_weight * self.carrying.max()
-        program.outline[0].as_at_present = True
         seconds = math.inf if self.budget.moves else self.budget.seconds_left
         if exchange(self.plan, program, True) and solve_with_highs(program, seconds, self.budget.halt):
             exchange(self.plan, program, False)

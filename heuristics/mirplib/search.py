@@ -9,7 +9,7 @@ import numpy as np
 
 from mirp.methods import Outcome, Run
 from mirp.problem.mirplib import MirplibInstance
-from mirp.solving.starting import judge_start
+from mirp.solving.starting import REPAIRED, judge_start
 
 from ..runtime.budget import Budget, on_all_threads
 from ..runtime.warm_up import compiling
@@ -43,7 +43,6 @@ def search_routes(instance: MirplibInstance, run: Run, tuning: Tuning = TUNED) -
     if network.shuttles and (network.vessels["first_cargo"] < network.vessels["capacity"] - TINY).any():
         return Outcome(notes=("A vessel cannot handle a whole cargo at its first call, as rule 8 demands.",))
     given_cost, faults, verdict = judge_start(instance, run.initial)
-    notes = ("The starting plan is not valid for this instance, so the search began by repairing it:", *faults)
     start = itineraries_in(instance, run.initial) if run.initial and verdict else []
     run.report("starting", given_cost)
     if run.time_limit is not None:
@@ -71,4 +70,4 @@ def search_routes(instance: MirplibInstance, run: Run, tuning: Tuning = TUNED) -
             run.initial, given_cost, notes=("Nothing cheaper than the starting plan was found.",), details=details
         )
     plan = plan_of(instance, best.best) if best.best else None
-    return Outcome(plan, None if best.breach else best.cost, notes=notes if faults else (), details=details)
+    return Outcome(plan, None if best.breach else best.cost, notes=(REPAIRED,) if faults else (), details=details)

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
@@ -30,6 +31,23 @@ def cache_folder(variant: str) -> Path | None:
             continue
         return folder
     return None
+
+
+def forget_if_damaged(kernel: Any) -> None:
+    """numba raises whatever unpickling a damaged file does, on every run. Instead the kernel is compiled again."""
+    files = getattr(kernel, "_cache", None)
+    if files is None:
+        return
+    load = files.load_overload
+
+    def load_or_forget(*signature_and_context: Any) -> Any:
+        try:
+            return load(*signature_and_context)
+        except Exception:
+            files.flush()
+            return None
+
+    files.load_overload = load_or_forget
 
 
 def _cache_roots(package: Path) -> Iterator[Path]:

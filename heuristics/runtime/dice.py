@@ -32,6 +32,12 @@ def below(dice: Array, count: int) -> int:
     return int(uniform(dice) * count)
 
 
+@inlined
+def normal(dice: Array) -> float:
+    """With mean 0 and deviation 1, by Box and Muller's transform."""
+    return np.sqrt(-2 * np.log(1 - uniform(dice))) * np.cos(2 * np.pi * uniform(dice))
+
+
 @kernel
 def shuffle(dice: Array, items: Array, count: int) -> None:
     for last in range(count - 1, 0, -1):

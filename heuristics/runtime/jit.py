@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 
-from .cache import cache_folder
+from .cache import cache_folder, forget_if_damaged
 from .shortcuts import chosen_shortcuts
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -44,9 +44,11 @@ def entry(function: F) -> F:
     # numba reads this setting as it decorates, so the change touches our kernels only.
     numba.config.CACHE_DIR = str(folder or "")
     try:
-        return _compiled(function, cache=bool(folder), nogil=True, **_LINKED)
+        compiled = _compiled(function, cache=bool(folder), nogil=True, **_LINKED)
     finally:
         numba.config.CACHE_DIR = usual
+    forget_if_damaged(compiled)
+    return compiled
 
 
 def kernel(function: F) -> F:

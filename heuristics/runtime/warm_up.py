@@ -40,8 +40,8 @@ def compiling(run: Run) -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def toy_like(instance: Instance) -> Instance:
-    horizon = None if instance.is_delivery else 12
+def toy_like(delivery: bool) -> Instance:
+    horizon = None if delivery else 12
     silo = Silo(product="A", initial=5, capacity=10, consumption=1, stockout_cost=100)
     needs = {"demand": {"A": 5}} if horizon is None else {"silos": [silo]}
     return Instance(

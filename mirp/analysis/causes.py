@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..problem import Instance, Order, Ship, Silo
-from ..verifier.verdict import figure
+from ..verifier.measures import figure
 from .commitments import impossible_commitments
-from .facts import best_terms, next_opening, outages_of
+from .facts import next_opening, outages_of, sailing_terms
 from .margins import beyond, leeway
 from .needs import DrainingSilo
 from .reach import Reach
@@ -144,7 +144,8 @@ def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
     for v, k in zip(*np.nonzero(reach.aboard > 1e-3), strict=True):
         ship, horizon = instance.ships[v], math.inf if instance.horizon is None else instance.horizon
         takers = reach.admitted[v] & reach.handled[:, k] & ~reach.loading & np.isfinite(reach.from_start[v])
-        arrival = ship.start_time + best_terms(instance, ship).time(reach.from_start[v, takers].min(initial=math.inf))
+        nearest = reach.from_start[v, takers].min(initial=math.inf)
+        arrival = ship.start_time + sailing_terms(instance, ship, ballast=False).time(nearest)
         limits = {" by the horizon": horizon, " by its end_time": math.inf if ship.end_time is None else ship.end_time}
         docks = [since for since, until in outages_of(ship) if beyond(until, ship.start_time)]
         limits |= {f" before its outage at {moment(instance, since)}": since for since in docks[:1]}

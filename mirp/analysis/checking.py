@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from ..problem import Instance, Silo
-from ..problem.instance import distance_warning
+from ..problem.instance import doubts_about
 from ..problem.kinds import AnyInstance
 from ..problem.mirplib import MirplibInstance
-from ..verifier.verdict import figure
+from ..verifier.measures import figure
 from .causes import find_causes, needed
 from .facts import handling_pace, sailing_terms
 from .findings import Cover, Findings
@@ -58,16 +59,15 @@ def _warnings(
     instance: Instance, reach: Reach, covers: list[Cover], demand: float, capacity: float | None
 ) -> Iterator[str]:
     horizon, ships = instance.horizon, instance.ships
-    if warning := distance_warning(instance):
-        yield warning
+    yield from doubts_about(instance)
     if horizon is None:
         return
+    slowest_first = np.argsort([ship.handling_rate or math.inf for ship in ships])
     for p, port in enumerate(instance.ports):
-        for silo in port.silos:
-            paces = [handling_pace(port, ship, silo.product) for v, ship in enumerate(ships) if reach.admitted[v, p]]
-            if max(paces, default=0) * silo.peak_rate > 1:
+        for silo, v in product(port.silos, slowest_first[reach.admitted[slowest_first, p]][:1]):
+            if (pace := handling_pace(port, ships[v], silo.product)) * silo.peak_rate > 1:
                 yield (
-                    f"at {port.name}, {silo.product} is handled at {figure(1 / max(paces))}, below the silo's own "
+                    f"at {port.name}, {silo.product} is handled at {figure(1 / pace)}, below the silo's own "
                     f"rate of {figure(silo.peak_rate)}; cargo counts from the start of a call, so plans will "
                     "look too good"
                 )

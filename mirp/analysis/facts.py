@@ -53,6 +53,16 @@ def carries(compartment: Compartment, product: str) -> bool:
     return compartment.products is None or product in compartment.products
 
 
+def admissions(instance: Instance) -> np.ndarray:
+    """[ship, port]. Only pairs that some limit concerns are looked at, since a large trade has few."""
+    admitted = np.ones((len(instance.ships), len(instance.ports)), bool)
+    limited = [(p, port) for p, port in enumerate(instance.ports) if (port.max_dwt, port.max_draft) != (None, None)]
+    for v, ship in enumerate(instance.ships):
+        for p, port in enumerate(instance.ports) if ship.barred_ports else limited:
+            admitted[v, p] = admits(port, ship)
+    return admitted
+
+
 def capacity_for(ship: Ship, product: str) -> float:
     """The most of one product that a ship can hold."""
     return sum(compartment.capacity for compartment in ship.compartments if carries(compartment, product))

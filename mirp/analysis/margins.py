@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..verifier.verdict import tolerance
+from ..verifier.measures import tolerance
 
 # More than the comparisons that one call passes through, each of which may use up its tolerance.
 COMPARISONS = 10

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from ..problem.mirplib import MirplibInstance, Port, Vessel
+from ..verifier.measures import figure
 from ..verifier.mirplib.verdict import TOLERANCE
-from ..verifier.verdict import figure
 from .findings import Cover, Findings
 
 PRODUCT = "cargo"

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..problem import Instance, Silo
 from ..problem.operations import Order
+from ..verifier.measures import Measure
 
 # The verifier lets a call start up to about this long after the horizon.
 GRACE = 1e-3
@@ -62,7 +63,7 @@ class DrainingSilo:
             if rate != pieces[-1].rate:
                 pieces.append(Piece(since, pieces[-1].flowed_by(since), rate))
         safety = 0.0 if silo.safety_stock is None else silo.safety_stock - silo.minimum
-        span, forgiven = silo.capacity - silo.minimum, 1e-6 * silo.capacity + 1e-3
+        span, forgiven = silo.capacity - silo.minimum, Measure().forgiven_loss(silo.capacity)
         return cls(span, initial, final, tuple(pieces), price, forgiven, safety, silo.safety_cost or 0.0)
 
     @classmethod

@@ -8,7 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from ..problem import Instance
-from .facts import admits, best_terms, capacity_for, distance_matrix, done_by, next_opening, time_in_service
+from .facts import (
+    admissions,
+    best_terms,
+    capacity_for,
+    distance_matrix,
+    done_by,
+    next_opening,
+    sailing_terms,
+    time_in_service,
+)
 
 
 class Reach:
@@ -18,7 +27,7 @@ class Reach:
         self.instance = instance
         ports, ships, products = instance.ports, instance.ships, instance.products
         self.loading = np.array([port.is_loading for port in ports])
-        self.admitted = np.array([[admits(p, s) for p in ports] for s in ships], bool).reshape(-1, len(ports))
+        self.admitted = admissions(instance)
         self.capacity = np.array([[capacity_for(s, k) for k in products] for s in ships]).reshape(-1, len(products))
         self.handled = np.array([[k in port.products for k in products] for port in ports])
         self.aboard = np.zeros_like(self.capacity)
@@ -57,8 +66,10 @@ class Reach:
         setup = np.array([port.setup_time for port in ports])
         soonest = np.full(self.handled.shape, math.inf)
         for v, ship in enumerate(self.instance.ships):
-            time = best_terms(self.instance, ship).time
-            direct = done_by(ship, ship.start_time, time(self.from_start[v]) + setup)
+            # The way to a loading port may be partly laden and partly in ballast. Cargo travels at the laden speed.
+            best, time = best_terms(self.instance, ship).time, sailing_terms(self.instance, ship, ballast=False).time
+            at_sea = np.where(self.loading, best(self.from_start[v]), time(self.from_start[v]))
+            direct = done_by(ship, ship.start_time, at_sea + setup)
             direct = np.where(self.admitted[v], direct, math.inf)
             loads = np.array([next_opening(ports[p], direct[p]) for p in self.sources])
             onward = np.where(self.admitted[v], loads[:, None] + time(self.from_source) + setup, math.inf)
@@ -81,7 +92,7 @@ class Reach:
             return math.inf
         if back == math.inf:
             return 1
-        time = best_terms(self.instance, ship).time
+        laden = sailing_terms(self.instance, ship, ballast=False).time(out)
         until = horizon if ship.end_time is None else min(horizon, ship.end_time)
         in_service = time_in_service(ship, until) * (1 + 1e-4) + 1e-3
-        return max(0, math.floor((in_service - time(out)) / time(out + back)) + 1)
+        return max(0, math.floor((in_service - laden) / (laden + best_terms(self.instance, ship).time(back))) + 1)

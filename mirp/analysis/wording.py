@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..problem import Instance
 from ..problem.dates import show_time
-from ..verifier.verdict import figure
+from ..verifier.measures import figure
 
 
 def moment(instance: Instance, time: float) -> str:

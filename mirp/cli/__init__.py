@@ -11,13 +11,13 @@ import typer
 
 from .. import __version__
 from ..problem.errors import InputError
-from . import advancing, comparing, data, listing, planning
+from . import advancing, comparing, data, listing, planning, simulating
 from .terminal import say, say_json, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (planning.solve, planning.verify, data.check, planning.report, advancing.advance, comparing.compare):
+for command in (planning.solve, planning.verify, data.check, planning.report, advancing.advance, simulating.simulate):
     app.command()(command)
-for helper in (data.generate, data.convert, data.template, data.export, data.schema):
+for helper in (comparing.compare, data.generate, data.convert, data.template, data.export, data.schema):
     app.command()(helper)
 app.command("list")(listing.list_all)
 

@@ -8,13 +8,12 @@ from typing import Annotated
 
 import typer
 
-from ..io import blaming, read_plan, require_plan_ending, write
+from ..io import read_fitting_plan, require_plan_ending, write
 from ..io.json_file import to_json
 from ..io.text import require_writable
 from ..planning import advancing
 from ..problem.dates import show_time
 from ..problem.errors import InputError
-from ..problem.plan import require_fit
 from ..verifier import verify
 from .options import Encoding, InstanceName, PlanName, RefusedPeriods, RuleOverrides, Unrounded, load_instance
 from .terminal import say, warn
@@ -45,9 +44,7 @@ def advance(
         require_plan_ending(rest, instance)
         if output and rest.resolve() == output.resolve():
             raise InputError("is named for both the instance and the plan; give each a name of its own", rest)
-    with blaming(plan):
-        sailed = read_plan(plan, instance, encoding=encoding)
-        require_fit(instance, sailed)
+    sailed = read_fitting_plan(plan, instance, encoding)
     advanced = advancing.advance(instance, sailed, to, horizon=horizon)
     if output:
         write(advanced.instance, output)

@@ -12,7 +12,7 @@ import typer
 from ..analysis import checking
 from ..analysis.findings import Findings
 from ..generator import FAMILIES, generate_with_plan
-from ..io import read_plan, write
+from ..io import copy_bundled_workbook, read_plan, write
 from ..io.json_file import to_json
 from ..io.json_schema import json_schema
 from ..io.text import require_writable
@@ -20,11 +20,11 @@ from ..methods.registry import load_method, load_service
 from ..problem import Instance, Plan
 from ..problem.dates import show_time, unit_length
 from ..problem.errors import InputError
-from ..problem.instance import distance_warning
+from ..problem.instance import doubts_about
 from ..problem.kinds import AnyInstance
 from ..problem.mirplib import MirplibInstance
 from ..solving import check_parameters
-from ..verifier.verdict import figure
+from ..verifier.measures import figure
 from . import mirplib
 from .options import (
     AsJson,
@@ -62,9 +62,9 @@ def check(
         say_json(findings.to_dict())
     else:
         _say_findings(instance, findings)
-    # Reading the instance has warned of its distances already.
-    said = distance_warning(instance) if isinstance(instance, Instance) else None
-    warn(*(f"Warning: {warning}" for warning in findings.warnings if warning != said))
+    # Reading the instance has given some of them already.
+    said = doubts_about(instance) if isinstance(instance, Instance) else []
+    warn(*(f"Warning: {warning}" for warning in findings.warnings if warning not in said))
     raise typer.Exit(1 if findings.causes else 0)
 
 
@@ -149,7 +149,9 @@ def convert(
     instance = load_instance("convert", owner or source, rules, unrounded, encoding, periods)
     if owner:
         require_writable(target, owner)
-    write(read_plan(source, instance, encoding=encoding) if owner else instance, target, instance)
+        write(read_plan(source, instance, encoding=encoding), target, instance)
+    elif rules or not copy_bundled_workbook(source, target):
+        write(instance, target)
     warn(f"Wrote {target}")
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from ..analysis.findings import Findings
 from ..problem.mirplib import MirplibInstance
 from ..report.mirplib import operations_text, spot_trades, tanks_by_spot
+from ..verifier.measures import figure
 from ..verifier.mirplib.verdict import MirplibVerdict
-from ..verifier.verdict import figure
 from .terminal import say, say_table
 
 

@@ -11,14 +11,16 @@ import typer
 
 from .. import solving, verifier
 from ..analysis.commitments import impossible_commitments
-from ..io import blaming, read_plan, require_plan_ending, write
+from ..io import blaming, read_fitting_plan, read_plan, require_plan_ending, write
 from ..io.text import require_writable
 from ..problem import Instance
+from ..problem.dates import read_duration
 from ..problem.kinds import AnyInstance
 from ..problem.mirplib import MirplibInstance
 from ..report import write_page, write_report
 from ..solving.changes import Change
 from ..solving.result import Result
+from ..verifier.measures import amount
 from ..verifier.mirplib.verdict import MirplibVerdict
 from ..verifier.verdict import Verdict
 from . import mirplib
@@ -55,6 +57,9 @@ def solve(
     change_price: Annotated[
         float, typer.Option(metavar="COST", help="Change a voyage of the --initial plan only to save this much.")
     ] = 0.0,
+    cover: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Stock to have left at each delivery, such as 12 or 12h.")
+    ] = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the plan.")] = None,
     report_file: Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report.")] = None,
     relax: Annotated[
@@ -82,6 +87,7 @@ def solve(
             threads=threads,
             initial=start,
             change_price=change_price,
+            cover=read_duration(instance.units.time, cover, "--cover") if cover is not None else 0.0,
             parameters=key_values(settings, "--set"),
             relax=relax,
             progress=progress,
@@ -138,7 +144,7 @@ def _say_verdict(instance: AnyInstance, verdict: Verdict, schedule: bool, change
 
 def _judged(instance: AnyInstance, source: str, encoding: str | None) -> Verdict:
     with blaming(source):
-        return verifier.verify(instance, read_plan(source, instance, encoding=encoding))
+        return verifier.verify(instance, read_fitting_plan(source, instance, encoding))
 
 
 def verify(
@@ -157,7 +163,7 @@ def verify(
     if as_json:
         say_json(verdict.to_dict())
     elif verdict.valid:
-        say(f"{instance.name}: the plan is valid, cost {verdict.cost:,.2f} {instance.units.money or ''}".rstrip())
+        say(f"{instance.name}: the plan is valid, cost {instance.units.after(amount(verdict.cost), 'money')}")
         _say_verdict(instance, verdict, schedule=False)
     else:
         say(f"{instance.name}: the plan is not valid")

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from ..io.remarks import deliveries_text, remarks, show_span
 from ..problem import Instance
-from ..problem.dates import show_time
+from ..problem.dates import show_time, time_heading
 from ..problem.kinds import AnyInstance
-from ..report.views import cargo_text, costs_shown, dips, is_short, losses, orders_short_first, outage_text, spans_text
+from ..report.views import cargo_text, costs_shown, dips, losses, orders_short_first, outage_text, spans_text
 from ..solving.changes import Change
+from ..verifier.measures import amount
 from ..verifier.verdict import StockTimeline, Verdict, Violation
 from .terminal import say, say_table
 
@@ -17,20 +18,12 @@ MOST_ORDERS_LISTED = 30
 """Of more than this, only those not met in full are listed."""
 
 
-def _titled(title: str, unit: str | None) -> str:
-    return f"{title} ({unit})" if unit else title
-
-
-def _time_unit(instance: Instance) -> str | None:
-    return None if instance.calendar_start else instance.units.time
-
-
 def say_schedule(instance: Instance, verdict: Verdict) -> None:
     if not verdict.voyages:
         say("", "No ship sails.")
         return
-    times = [] if instance.is_delivery else [_titled(t, _time_unit(instance)) for t in ("Arrive", "Start", "End")]
-    cargo = _titled("Cargo by [compartment]", instance.units.quantity)
+    times = [] if instance.is_delivery else [time_heading(instance, t) for t in ("Arrive", "Start", "End")]
+    cargo = instance.units.titled("Cargo by [compartment]", "quantity")
     say("")
     say_table(["Ship", "Voyage", "Port", "Work", *times, cargo], _schedule_rows(instance, verdict), ["Voyage", *times])
     sailing = {voyage.ship for voyage in verdict.voyages}
@@ -72,15 +65,15 @@ def say_losses(instance: Instance, verdict: Verdict) -> None:
 
 
 def _say_silos(instance: Instance, title: str, what: str, silos: list[tuple[StockTimeline, float, float, str]]) -> None:
-    numbers = _titled(what, instance.units.quantity), _titled("Cost", instance.units.money)
-    rows = ([stock.port, stock.product, f"{amount:,.2f}", f"{cost:,.2f}", when] for stock, amount, cost, when in silos)
+    numbers = instance.units.titled(what, "quantity"), instance.units.titled("Cost", "money")
+    rows = ([stock.port, stock.product, amount(lost), amount(cost), when] for stock, lost, cost, when in silos)
     say("", title)
-    say_table(["Port", "Product", *numbers, _titled("When", _time_unit(instance))], rows, numbers)
+    say_table(["Port", "Product", *numbers, time_heading(instance, "When")], rows, numbers)
 
 
 def _say_orders(instance: Instance, verdict: Verdict) -> None:
     orders = orders_short_first(verdict)
-    short = [order for order in orders if is_short(order)]
+    short = [order for order in orders if order.is_short]
     say("", f"Orders: {len(orders) - len(short)} of {len(orders)} met in full")
     rows = [
         [
@@ -90,16 +83,21 @@ def _say_orders(instance: Instance, verdict: Verdict) -> None:
         ]
         for order in (orders if len(orders) <= MOST_ORDERS_LISTED else short)
     ]
-    numbers = _titled("Ordered", instance.units.quantity), "Delivered", "Missing", _titled("Cost", instance.units.money)
+    numbers = (
+        instance.units.titled("Ordered", "quantity"),
+        "Delivered",
+        "Missing",
+        instance.units.titled("Cost", "money"),
+    )
     if rows:
-        say_table(["Port", "Product", _titled("Laycan", _time_unit(instance)), *numbers, "Deliveries"], rows, numbers)
+        say_table(["Port", "Product", time_heading(instance, "Laycan"), *numbers, "Deliveries"], rows, numbers)
 
 
 def say_costs(instance: AnyInstance, verdict: Verdict) -> None:
-    amount = _titled("Cost", instance.units.money)
-    rows = [[part, f"{cost:,.2f}"] for part, cost in costs_shown(verdict).items()]
+    title = instance.units.titled("Cost", "money")
+    rows = [[part, amount(cost)] for part, cost in costs_shown(verdict).items()]
     say("")
-    say_table(["Part", amount], [*rows, ["total", f"{verdict.cost:,.2f}"]], [amount])
+    say_table(["Part", title], [*rows, ["total", amount(verdict.cost)]], [title])
 
 
 def say_violations(violations: Sequence[Violation]) -> None:

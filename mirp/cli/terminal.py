@@ -13,7 +13,8 @@ from rich.table import Table
 
 from ..methods import Progress
 
-COMPILING = "Compiling the search kernels. This is done once, and takes up to a minute."
+COMPILING = "Compiling the search kernels. This is done once, and takes about a minute."
+STOPPING = "Stopping, with the best plan so far. Ctrl-C again stops at once, without it."
 
 
 def _console(stream: Any) -> Console:
@@ -62,7 +63,7 @@ def status_line(first: str) -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def progress_display(method: str) -> Iterator[Callable[[Progress], None]]:
+def progress_display(method: str, costs: bool = True) -> Iterator[Callable[[Progress], None]]:
     with status_line(f"{method}: starting") as show:
         announced: list[bool] = []
 
@@ -70,7 +71,9 @@ def progress_display(method: str) -> Iterator[Callable[[Progress], None]]:
             if progress.stage == "compiling" and not announced:
                 announced.append(True)
                 warn(COMPILING)
-            best = "no valid plan yet" if progress.cost is None else f"best {progress.cost:,.2f}"
-            show(f"{method}: {progress.stage}, {progress.seconds:.0f} s, {best} (Ctrl-C stops)")
+            if progress.stage == "stopping":
+                warn(STOPPING)
+            best = ", no valid plan yet" if progress.cost is None else f", best {progress.cost:,.2f}"
+            show(f"{method}: {progress.stage}, {progress.seconds:.0f} s{best if costs else ''} (Ctrl-C stops)")
 
         yield update

@@ -11,15 +11,16 @@ from typing import Any, overload
 
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, InputWarning, Location, nearest_name
-from ..problem.instance import distance_warning
+from ..problem.instance import doubts_about
 from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
 from ..problem.mirplib import MirplibInstance, MirplibPlan
+from ..problem.plan import require_fit
 from ..problem.schema import describe
 from . import bundled
 from .json_file import read_json, write_json
 from .mirplib.group1 import is_group1, read_group1
 from .mirplib.group2 import is_group2, read_group2
-from .text import read_text
+from .text import read_text, replacing
 
 Source = str | os.PathLike[str]
 _FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan", "mirplib-plan/1": "a MIRPLib plan"}
@@ -69,8 +70,8 @@ def read(
             if periods is not None:
                 raise InputError(_NOT_MIRPLIB)
             instance = Instance.from_dict(data if data.get("name") is not None else data | {"name": path.stem})
-    if warning := distance_warning(instance):
-        warnings.warn(f"{path}: {warning}", InputWarning, stacklevel=2)
+        for doubt in doubts_about(instance):
+            warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
     return instance
 
 
@@ -114,6 +115,19 @@ def read_plan(source: Source, instance: AnyInstance | None = None, *, encoding: 
 
     A .sol file needs its `instance`. So does a schedule with dates, or with names in another letter case.
     """
+    return _read_plan(source, instance, encoding, must_fit=False)
+
+
+def read_fitting_plan(source: Source, instance: AnyInstance, encoding: str | None) -> Any:
+    """A plan that names nothing but what the instance has. In a table, whatever else it names is blamed on its cell."""
+    plan = _read_plan(source, instance, encoding, must_fit=True)
+    if isinstance(instance, Instance) and isinstance(plan, Plan):
+        with blaming(source):
+            require_fit(instance, plan)
+    return plan
+
+
+def _read_plan(source: Source, instance: AnyInstance | None, encoding: str | None, must_fit: bool) -> AnyPlan:
     path = _locate(source, bundled.plan_paths())
     with blaming(path):
         if path.suffix.lower() not in (*_WORKBOOKS, ".csv", ".sol"):
@@ -126,7 +140,7 @@ def read_plan(source: Source, instance: AnyInstance | None = None, *, encoding: 
             return parse_sol(_required(instance), read_text(path, encoding))
         from .tables import read_plan_table
 
-        return read_plan_table(path, instance, encoding)
+        return read_plan_table(path, instance, encoding, must_fit)
 
 
 def _json_plan(data: Any, instance: AnyInstance | None) -> AnyPlan:
@@ -174,6 +188,17 @@ def write(content: Instance | AnyPlan, target: Source, instance: AnyInstance | N
             from .tables import write_plan_table
 
             write_plan_table(_required(instance), content, path)
+
+
+def copy_bundled_workbook(source: Source, target: Path) -> bool:
+    """As it was typed, with its weekly figures and its notes. False if the two are not such a workbook and its copy."""
+    bundle = bundled.instance_paths()
+    path = _locate(source, bundle)
+    if path not in bundle.values() or not path.suffix == target.suffix.lower() == ".xlsx":
+        return False
+    with replacing(target) as scratch:
+        scratch.write_bytes(path.read_bytes())
+    return True
 
 
 def require_plan_ending(path: Path, instance: AnyInstance | None) -> str:

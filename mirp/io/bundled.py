@@ -23,7 +23,8 @@ def _folder() -> Path:
 
 
 def instance_paths() -> dict[str, Path]:
-    return {name: _folder() / f"{name}.json" for name in best_known()}
+    workbooks = {path.stem: path for path in _folder().glob("*.xlsx")}
+    return {name: workbooks.get(name, _folder() / f"{name}.json") for name in best_known()}
 
 
 def plan_paths() -> dict[str, Path]:

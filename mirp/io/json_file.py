@@ -14,24 +14,34 @@ from ..problem.errors import InputError
 from .text import read_text, write_text
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_LONG = re.compile(r"\d{18}")
 _LINE_WIDTH = 130
 
 
 def read_json(path: Path, code_page: str | None = None) -> Any:
     text = read_text(path, code_page)
+    try:
+        return parse_json(text)
+    except InputError as error:
+        raise InputError(error.problems, path) from None
+
+
+def parse_json(text: str) -> Any:
     if not text.strip():
-        raise InputError("is empty", path)
+        raise InputError("is empty")
+    if text.count(",") > limits.CELLS:
+        raise InputError(f"has more than the limit of {limits.CELLS:,} values")
     brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
     if any(depth > limits.NESTING for depth in accumulate(1 if c in "[{" else -1 for c in brackets)):
-        raise InputError(f"is nested more than {limits.NESTING} deep, which no instance or plan is", path)
+        raise InputError(f"is nested more than {limits.NESTING} deep, which no instance or plan is")
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole_number)
+        return json.loads(
+            text, object_pairs_hook=_without_repeats, parse_int=_whole_number if _LONG.search(text) else None
+        )
     except json.JSONDecodeError as error:
         near = text[max(0, error.pos - 20) : error.pos + 20].strip()
         message = f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}) near {near!r}"
-        raise InputError(f"{message}; check the commas, quotes and brackets there", path) from None
-    except InputError as error:
-        raise InputError(error.problems, path) from None
+        raise InputError(f"{message}; check the commas, quotes and brackets there") from None
 
 
 def _whole_number(digits: str) -> float:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from ..problem import Instance, Ship
 from ..problem.dates import show_time
+from ..verifier.measures import differs, exceeds, figure
 from ..verifier.spans import Stoppages
-from ..verifier.verdict import OrderOutcome, Verdict, VerifiedCall, differs, exceeds, figure
+from ..verifier.verdict import OrderOutcome, Verdict, VerifiedCall
 
 
 def calls_by_ship(verdict: Verdict) -> dict[str, list[VerifiedCall]]:

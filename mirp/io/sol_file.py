@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import json
+import math
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -12,28 +15,55 @@ from ..methods.voyages import Voyage, plan_of
 from ..problem import Instance, Plan
 from ..problem.errors import InputError
 from ..verifier import verify
+from .json_file import parse_json
 from .text import replacing
+
+# Where the routes do not say it all, the file ends with the whole plan as JSON, in a line that other readers pass over.
+_WHOLE_PLAN = re.compile(r"(?m)^Plan:? (\{.*)$")
 
 
 def write_sol(instance: Instance, plan: Plan, path: Path) -> None:
-    numbers = {port.name: n for n, port in enumerate((p for p in instance.ports if not p.is_loading), 1)}
-    verdict = verify(instance, plan)
-    routes = [[numbers[call.port] for call in voyage.stops if not call.loading] for voyage in verdict.voyages]
+    verdict, routes = verify(instance, plan), _routes_of(instance, plan)
+    lines = {"Cost": f"{verdict.cost:.10g}"} if verdict.valid else {}
+    if verdict.valid and not _says_it_all(instance, routes, verdict.cost):
+        # vrplib takes any line with the word Route for a route.
+        lines["Plan"] = json.dumps(plan.to_dict()).replace("Route", "\\u0052oute")
     with replacing(path) as scratch:
-        cost = {"Cost": f"{verdict.cost:.10g}"} if verdict.valid else None
-        vrplib.write_solution(scratch, [route for route in routes if route], cost)
+        vrplib.write_solution(scratch, routes, lines)
+
+
+def _routes_of(instance: Instance, plan: Plan) -> list[list[int]]:
+    numbers = {port.name: n for n, port in enumerate((p for p in instance.ports if not p.is_loading), 1)}
+    routes = ([numbers[call.port] for call in v.stops if not call.loading] for v in verify(instance, plan).voyages)
+    return [route for route in routes if route]
+
+
+def _says_it_all(instance: Instance, routes: list[list[int]], cost: float) -> bool:
+    try:
+        return math.isclose(verify(instance, _plan_of_routes(instance, routes)).cost, cost)
+    except InputError:
+        return False
 
 
 def parse_sol(instance: Instance, text: str) -> Plan:
+    try:
+        routes = parse_solution(_WHOLE_PLAN.sub("", text))["routes"]
+    except (ValueError, IndexError):
+        routes = []
+    if not (whole := _WHOLE_PLAN.search(text)):
+        return _plan_of_routes(instance, routes)
+    plan = Plan.from_dict(parse_json(whole[1]))
+    if _routes_of(instance, plan) != routes:
+        raise InputError("its routes differ from its line Plan; delete that line to have the routes read alone")
+    return plan
+
+
+def _plan_of_routes(instance: Instance, routes: list[list[int]]) -> Plan:
     """The file has no ships, products or quantities, so there must be only one way to fill them in."""
     sources = [p for p, port in enumerate(instance.ports) if port.is_loading]
     sinks = [p for p, port in enumerate(instance.ports) if not port.is_loading]
     if not instance.is_delivery or not len(sources) == len(instance.ships) == len(instance.products) == 1:
         raise InputError("a .sol file can be read only for a delivery problem with one source, ship and product")
-    try:
-        routes = parse_solution(text)["routes"]
-    except (ValueError, IndexError):
-        routes = []
     calls = Counter(customer for route in routes for customer in route)
     if not calls or not all(1 <= customer <= len(sinks) for customer in calls):
         raise InputError(f"needs lines such as 'Route #1: 4 2', with customers from 1 to {len(sinks)}")

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..problem import limits
-from ..problem.errors import InputError, UnsupportedError, unknown
+from ..problem.errors import InputError, InputWarning, UnsupportedError, unknown
 
 _KEYS = (
     "NAME",
@@ -22,12 +23,15 @@ _KEYS = (
     "TYPE",
     "DIMENSION",
     "CAPACITY",
+    "VEHICLES",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
     "NODE_COORD_TYPE",
     "DISPLAY_DATA_TYPE",
 )
 _SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
+_TRUCKS = re.compile(r"\b(?:no|number)\.? of (?:trucks|vehicles) ?[:=] ?(\d{1,6})\b", re.IGNORECASE)
 _CANNOT_HONOUR = {
     "TIME_WINDOW_SECTION": "time windows",
     "DISTANCE": "a route length limit",
@@ -35,7 +39,6 @@ _CANNOT_HONOUR = {
     "VEHICLES_MAX_DURATION": "a route duration limit",
     "SERVICE_TIME": "service times",
     "SERVICE_TIME_SECTION": "service times",
-    "VEHICLES": "a limit on the number of routes",
     "FIXED_EDGES_SECTION": "fixed edges",
     "EDGE_DATA_SECTION": "a list of allowed edges",
     "BACKHAUL_SECTION": "backhauls",
@@ -84,6 +87,8 @@ class _File:
         self.keys: dict[str, str] = {}
         self.sections: dict[str, list[float]] = {}
         section = None
+        if stated := re.search(r"(?im)^[ \t]*DIMENSION[ \t:]+(\S+)", text):
+            _dimension(stated[1])  # before millions of numbers are read
         for number, line in enumerate(text.splitlines(), 1):
             heading = re.fullmatch(r"([A-Za-z]\w*)\s*:?\s*(.*)", line.strip())
             key, rest = (heading[1].upper(), heading[2]) if heading else (None, line)
@@ -98,7 +103,7 @@ class _File:
             if key != "COMMENT" and (key in self.keys or key in self.sections):
                 raise InputError(f"line {number}: {key} appears twice; keep one")
             if key in _KEYS:
-                self.keys[key], section = rest, None
+                self.keys[key], section = f"{self.keys.get(key, '')} {rest}".strip(), None
                 continue
             section = self.sections.setdefault(key, []) if key else section
             if rest.strip() and section is None:
@@ -107,10 +112,7 @@ class _File:
                 )
             if section is not None:
                 section += [_number(word, f"line {number}") for word in rest.split()]
-        size = _number(self.key("DIMENSION"), "DIMENSION")
-        if not size.is_integer() or not 2 <= size <= limits.PORTS:
-            raise InputError(f"DIMENSION must be a whole number from 2 to {limits.PORTS}, not {size:g}")
-        self.size = int(size)
+        self.size = _dimension(self.key("DIMENSION"))
 
     def key(self, name: str) -> str:
         if not self.keys.get(name):
@@ -153,17 +155,36 @@ class _File:
         return matrix, self.by_node(drawn[0], 2) if drawn else None
 
 
+def _dimension(word: str) -> int:
+    size = _number(word, "DIMENSION")
+    if not size.is_integer() or not 2 <= size <= limits.PORTS:
+        raise InputError(f"DIMENSION must be a whole number from 2 to {limits.PORTS}, not {size:g}")
+    return int(size)
+
+
 def _number(word: str, place: str) -> float:
-    if (
-        not re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?", word[:40])
-        or abs(float(word[:40])) > 1e15
-    ):
+    if len(word) > 40 or not _NUMBER.fullmatch(word) or abs(float(word)) > 1e15:
         raise InputError(f"{place}: {word[:40]!r} is not a number in range; correct it")
-    return float(word[:40])
+    return float(word)
+
+
+def _vehicles(file: _File) -> float | None:
+    """As the key VEHICLES or the comment states them. A number in the name alone is the fewest that could do."""
+    if "VEHICLES" in file.keys:
+        return _number(file.key("VEHICLES"), "VEHICLES")
+    if stated := _TRUCKS.search(file.keys.get("COMMENT", "")):
+        return int(stated[1])
+    if named := re.search(r"-k(\d{1,6})\b", file.keys.get("NAME", "")):
+        message = f"{file.keys['NAME']}: the {named[1]} vehicles in the name are not enforced."
+        warnings.warn(f"{message} For that, add --rule max_voyages_per_ship={named[1]}.", InputWarning, stacklevel=2)
+    return None
 
 
 def parse_tsplib(text: str, unrounded: bool) -> dict[str, Any]:
-    """The fields of an instance. Ports are named by their node numbers."""
+    """The fields of an instance. Ports are named by their node numbers.
+
+    With no splits and no call that moves nothing, each customer is visited once. A tour is one voyage.
+    """
     file = _File(text)
     kind = file.key("TYPE") if "TYPE" in file.keys else "CVRP" if "DEMAND_SECTION" in file.sections else "TSP"
     if kind not in ("TSP", "ATSP", "CVRP", "ACVRP"):
@@ -190,7 +211,11 @@ def parse_tsplib(text: str, unrounded: bool) -> dict[str, Any]:
         "name": file.keys.get("NAME") or None,
         "source": file.keys.get("COMMENT"),
         "products": ["cargo"],
-        "rules": {"split_deliveries": False},
+        "rules": {
+            "split_deliveries": False,
+            "min_call_quantity": float(np.delete(demands, depot).clip(0, 1).min()),
+            "max_voyages_per_ship": _vehicles(file) if routing else 1,
+        },
         "ports": ports,
         "ships": [{"name": "ship", "start_port": str(depot + 1), "compartments": [capacity]}],
         "distances": matrix.tolist(),

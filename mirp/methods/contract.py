@@ -46,6 +46,8 @@ class Run:
     history: list[tuple[float, float]] = field(default_factory=list)
     change_price: float = 0.0
     """For each voyage that differs from `initial`. It steers the search, and is no part of any reported cost."""
+    money_unit: float = 1.0
+    """What a cost of 1 is in the user's money, where the instance has been scaled."""
 
     @property
     def elapsed(self) -> float:
@@ -61,13 +63,19 @@ class Run:
         """True once time is up or the user has pressed Ctrl-C."""
         return self.interrupt.is_set() or self.remaining <= 0
 
+    def within(self, seconds: float, **changes: Any) -> Run:
+        """A stage of at most so many seconds from now, on the same clock. With an iteration limit it has the whole."""
+        if self.time_limit is not None and not self.iterations:
+            changes["time_limit"] = min(self.time_limit, self.elapsed + seconds)
+        return replace(self, **changes)
+
     def quietly(self) -> Run:
         """The same clock and limits for a side problem, whose costs are not a plan's."""
         return replace(self, listener=None, history=[])
 
     def report(self, stage: str, cost: float | None = None) -> None:
         """Say what is going on. A `cost` of a valid plan enters the history if it is the best so far."""
-        best = self.history[-1][1] if self.history else math.inf
+        best, cost = self.history[-1][1] if self.history else math.inf, cost and cost * self.money_unit
         if cost is not None and cost < best - 1e-9 * abs(cost):
             self.history.append((self.elapsed, float(cost)))
         if self.listener:
@@ -109,3 +117,5 @@ class Method:
     takes_change_price: bool = False
     takes_mirplib: bool = False
     """`solve` and `prepare` also take a MirplibInstance, for which `run.initial` and the plan are MirplibPlans."""
+    spends_slack: bool = False
+    """Its plan is retimed for the most cover at no higher cost, within the time limit."""

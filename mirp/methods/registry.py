@@ -22,7 +22,7 @@ def _entries() -> dict[str, EntryPoint]:
 
 @cache
 def load_service(name: str) -> Callable[..., Any]:
-    """What a folder needs of code that it may not import: `bound`, `export` and `notebook`. Not for plug-ins."""
+    """What a folder needs of code that it may not import, as pyproject.toml lists it. Not for plug-ins."""
     return entry_points(group="mirp.services")[name].load()
 
 

@@ -1,4 +1,4 @@
-"""From voyages as methods hold them to a Plan.
+"""Between a Plan and voyages as methods hold them.
 
 Methods treat the compartments that hold one product as one. Here the cargo is spread over them.
 """
@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analysis.facts import admits
 from ..analysis.stowages import EMPTY
-from ..problem import Instance, Plan
+from ..problem import Call, Instance, Plan
 
 # A smaller quantity is a solver's rounding.
 NOTHING = 1e-6
@@ -43,6 +44,39 @@ def start_of_route(instance: Instance, number: int) -> Voyage:
     cargo = [sum(hold.aboard for hold in ship.compartments if hold.residue == product) for product in products]
     port = [port.name for port in instance.ports].index(ship.start_port)
     return Voyage(number, True, stowage, [port], [cargo], [] if instance.is_delivery else [(ship.start_time,) * 2])
+
+
+def voyages_in(instance: Instance, plan: Plan) -> list[Voyage]:
+    """A plan's voyages, ship by ship, without the ships, ports and products that the instance does not have."""
+    numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
+    routes = {numbers[route.ship]: route.calls for route in plan.routes if route.ship in numbers}
+    return [voyage for ship, calls in routes.items() for voyage in _voyages(instance, ship, calls)]
+
+
+def _voyages(instance: Instance, number: int, calls: tuple[Call, ...]) -> list[Voyage]:
+    ship, limit = instance.ships[number], instance.rules.max_calls_per_voyage or len(calls)
+    most_loads = instance.rules.max_loads_per_voyage
+    ports = {port.name: p for p, port in enumerate(instance.ports)}
+    products = {product: k for k, product in enumerate(instance.products)}
+    voyages = [start_of_route(instance, number)] if ship.starts_laden else []
+    for call in (call for call in calls if call.port in ports and admits(instance.port(call.port), ship)):
+        loading = instance.port(call.port).is_loading
+        if loading and voyages and not voyages[-1].laden and len(voyages[-1].ports) == voyages[-1].loads < most_loads:
+            voyages[-1].loads += 1
+        elif loading:
+            voyages.append(Voyage(number, False, [EMPTY] * len(ship.compartments), [], [], []))
+        if not voyages or len(voyages[-1].ports) - voyages[-1].loads >= limit:
+            continue
+        voyage, cargo = voyages[-1], [0.0] * len(products)
+        for transfer in call.transfers:
+            if transfer.product in products and transfer.compartment <= len(ship.compartments):
+                cargo[products[transfer.product]] += transfer.quantity
+                if loading:
+                    voyage.stowage[transfer.compartment - 1] = products[transfer.product]
+        voyage.ports.append(ports[call.port])
+        voyage.cargo.append(cargo)
+        voyage.times += [] if instance.is_delivery else [(call.start or 0.0, call.end or 0.0)]
+    return [voyage for voyage in voyages if len(voyage.ports) > voyage.loads]
 
 
 def plan_of(instance: Instance, voyages: Iterable[Voyage]) -> Plan:

@@ -55,7 +55,7 @@ def advance(
 
     history = History(instance, plan, verify(instance, plan), clock)
     _refuse(instance, time, history.faults())
-    findings, made = Findings(), port_calls(instance, history.routes_made())
+    findings, made = Findings.of(instance), port_calls(instance, history.routes_made())
     remaining = port_calls(instance, history.routes_remaining())
     ports = [advance_port(history, port, made[port.name], remaining[port.name], findings) for port in instance.ports]
     shut = {port.name for port in ports if any(since == 0 for since, _ in port.closures)}

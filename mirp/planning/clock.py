@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from ..problem import Call, CommittedCall, Port
+from ..verifier.measures import exceeds
 from ..verifier.spans import Span
-from ..verifier.verdict import exceeds
 
 AnyCall = TypeVar("AnyCall", Call, CommittedCall)
 

@@ -10,8 +10,9 @@ from itertools import takewhile
 
 from ..problem import Instance, Plan, Route, Ship
 from ..problem.dates import show_time
+from ..verifier.measures import exceeds, figure
 from ..verifier.spans import Span, Stoppages
-from ..verifier.verdict import HARD_LIMIT_RULE, Verdict, VerifiedCall, Violation, exceeds, figure
+from ..verifier.verdict import HARD_LIMIT_RULE, Verdict, VerifiedCall, Violation
 from .clock import Clock
 
 # A route that breaks one of the rules up to this is not a chain of voyages, so it leaves its ship nowhere.

@@ -8,7 +8,7 @@ from ..problem import Order, Port
 from ..verifier.orders import follow_orders
 from ..verifier.ports import PortCall
 from ..verifier.spans import Span
-from ..verifier.verdict import Findings, exceeds
+from ..verifier.verdict import Findings
 from .clock import Clock, rounded
 from .history import History
 from .silos import advance_silo
@@ -35,7 +35,7 @@ def _open_orders(clock: Clock, port: Port, made: Sequence[PortCall], findings: F
         if clock.has_passed(order.latest):
             findings.costs["stockout"] += outcome.cost
             continue
-        missing = rounded(outcome.missing) if exceeds(order.quantity, outcome.delivered) else 0.0
+        missing = rounded(outcome.missing) if outcome.is_short else 0.0
         left.append(
             order.replace(quantity=missing, earliest=clock.shift(order.earliest), latest=clock.shift(order.latest))
         )

@@ -6,8 +6,9 @@ import math
 from collections.abc import Collection
 
 from ..problem import Cargo, CommittedCall, Compartment, Ship
+from ..verifier.measures import exceeds
 from ..verifier.ships import ShipLog
-from ..verifier.verdict import Findings, exceeds
+from ..verifier.verdict import Findings
 from ..verifier.windows import Openings
 from .clock import MOMENT, rounded
 from .history import History
@@ -16,7 +17,7 @@ from .history import History
 def advance_ship(history: History, ship: Ship, shut: Collection[str], findings: Findings) -> Ship:
     """`shut` are the ports closed at time 0. What the ship has cost until it is free goes to `findings`."""
     clock, made = history.clock, history.made[ship.name]
-    log = ShipLog(history.instance, ship, Openings(), findings)
+    log = ShipLog(history.instance, ship, Openings(findings.time), findings)
     log.make(history.calls[ship.name], made)
     stop = history.next_stop(ship)
     laden = stop is not None and not stop.loading

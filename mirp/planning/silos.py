@@ -8,9 +8,10 @@ from typing import Any
 
 from ..analysis.needs import DrainingSilo
 from ..problem import Port, Silo
+from ..verifier.measures import exceeds
 from ..verifier.ports import PortCall
 from ..verifier.silos import SiloLog
-from ..verifier.verdict import Findings, exceeds
+from ..verifier.verdict import Findings
 from .clock import Clock, rounded
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 
 from .contradictions import find_contradictions
-from .distances import why_not_by_sea
+from .distances import is_by_sea, why_not_by_sea
 from .errors import Location, Problem, unknown
 from .fields import InstanceFields, Port, Ship
 
@@ -37,9 +37,9 @@ class _Checker:
             yield from self._known("product", pair, ("incompatible", number))
             if pair[0] == pair[1]:
                 yield Problem("name two different products", ("incompatible", number))
-        if not instance.is_delivery and not instance.rules.split_deliveries:
-            message = "is for delivery problems, and this instance has a horizon; remove it"
-            yield Problem(message, ("rules", "split_deliveries"))
+        for rule in () if instance.is_delivery else ("split_deliveries", "max_voyages_per_ship"):
+            if rule in instance.rules.to_dict():
+                yield Problem("is for delivery problems, and this instance has a horizon; remove it", ("rules", rule))
         for number, port in enumerate(instance.ports):
             yield from self._port(port, ("ports", number))
         for number, ship in enumerate(instance.ships):
@@ -69,7 +69,10 @@ class _Checker:
         elif not port.is_loading and not discharges:
             yield Problem("neither loads nor discharges; give it supplies, silos, orders or demand", at)
         elif len(set(stocked)) < len(stocked):
-            yield Problem("lists a product twice; give each product one silo or one entry in supplies", at)
+            again = next(number for number, product in enumerate(stocked) if product in stocked[:number])
+            entry = ("supplies", again) if again < len(port.supplies) else ("silos", again - len(port.supplies))
+            message = f"{port.name} lists {stocked[again]} twice; give each product one silo or one entry in supplies"
+            yield Problem(message, (*at, *entry))
         if self.instance.is_delivery and port.silos:
             yield Problem("silos need a horizon; add one to the instance, or use demand", (*at, "silos"))
         if not self.instance.is_delivery and port.demand is not None:
@@ -125,6 +128,8 @@ class _Checker:
 
     def _distances(self) -> Iterator[Problem]:
         matrix, ports = self.instance.distances, self.instance.ports
+        if self.instance.closed_passages is not None and not is_by_sea(self.instance):
+            yield Problem("is only for distances by sea, from lat and lon alone; remove it", ("closed_passages",))
         if self.instance.legs is not None:
             yield from self._legs()
             return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -47,6 +48,11 @@ class Calendar:
         except OverflowError:
             raise InputError(f"the time {time:g} lies outside the calendar; check the unit of time") from None
 
+    @property
+    def first_midnight(self) -> float:
+        """The time at which the plan's first day began: 0 or less."""
+        return self.time(self.start.replace(hour=0, minute=0, second=0, microsecond=0))
+
     def time(self, date: datetime) -> float:
         return (date - self.start) / self.unit
 
@@ -55,6 +61,11 @@ def show_time(instance: InstanceFields, time: float) -> str:
     """A date to the minute if there is a calendar, and otherwise the number."""
     calendar = Calendar.of(instance)
     return f"{calendar.date(time) + timedelta(seconds=30):%Y-%m-%d %H:%M}" if calendar else f"{time:,.2f}"
+
+
+def time_heading(instance: InstanceFields, title: str) -> str:
+    """For a column of `show_time`."""
+    return title if instance.calendar_start else instance.units.titled(title, "time")
 
 
 def read_time(instance: InstanceFields, value: float | str | date) -> float:
@@ -68,6 +79,17 @@ def read_time(instance: InstanceFields, value: float | str | date) -> float:
         if math.isfinite(float(text)):
             return float(text)
     raise InputError(f"{text} is not a time; give a number, or a date with no time zone such as 2027-03-08 06:00")
+
+
+def read_duration(time_unit: str | None, text: str, place: str) -> float:
+    """A number in the instance's unit of time, or with a unit of its own such as 12h."""
+    found = re.fullmatch(r"\s*(\d{1,15}\.?\d*|\.\d+)\s*([A-Za-z]*)\s*", text)
+    if not found or (found[2] and not unit_length(found[2])):
+        raise InputError(f"{place} {text}: give a length of time, such as 12, 12h or 2d")
+    given, own = unit_length(found[2]), unit_length(time_unit)
+    if given and not own:
+        raise InputError(f"{place} {text}: the instance has no known unit of time; give the number alone")
+    return float(found[1]) * (given / own if given and own else 1.0)
 
 
 def with_numeric_times(data: Any) -> Any:

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import importlib.util
-import math
-import warnings
-from functools import cache
 
-from .errors import InputError
 from .fields import InstanceFields
+from .sea import SeaTable, sea_table
 
 Matrix = tuple[tuple[float | None, ...], ...]
 KILOMETRES = {"nmi": 1.852, "nm": 1.852, "nautical miles": 1.852, "km": 1.0, "mi": 1.609344, "miles": 1.609344}
@@ -18,11 +15,19 @@ MOST_PORTS_BY_SEA = 300
 def distance_table(instance: InstanceFields) -> Matrix | None:
     if instance.legs is not None:
         return _along_legs(instance)
-    if instance.distances is None and any(port.x is None for port in instance.ports):
-        unit = KILOMETRES[(instance.units.distance or "").lower()]
-        places = [(port.lon or 0.0, port.lat or 0.0, port.name) for port in instance.ports]
-        return tuple(tuple(round(_by_sea(*sorted((a, b))) / unit, 1) for b in places) for a in places)
+    if is_by_sea(instance):
+        lengths = by_sea(instance).kilometres / KILOMETRES[(instance.units.distance or "").lower()]
+        return tuple(map(tuple, lengths.round(1).tolist()))
     return instance.distances
+
+
+def is_by_sea(instance: InstanceFields) -> bool:
+    return instance.legs is None and instance.distances is None and any(port.x is None for port in instance.ports)
+
+
+def by_sea(instance: InstanceFields) -> SeaTable:
+    places = tuple((port.name, port.lon or 0.0, port.lat or 0.0) for port in instance.ports)
+    return sea_table(places, instance.closed_passages)
 
 
 def why_not_by_sea(instance: InstanceFields) -> str | None:
@@ -52,19 +57,3 @@ def _along_legs(instance: InstanceFields) -> Matrix:
         lengths |= {other: edge["weight"] for other, edge in graph[name].items()} | {name: 0.0}
         rows.append(tuple(lengths.get(other) for other in names))
     return tuple(rows)
-
-
-@cache
-def _by_sea(one: tuple[float, float, str], other: tuple[float, float, str]) -> float:
-    """In kilometres. Each port is joined to the nearest point of searoute's network by a straight line."""
-    import searoute
-
-    if one[:2] == other[:2]:
-        return 0.0
-    ends = [[(lon + 180) % 360 - 180, lat] for lon, lat, _ in (one, other)]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        length = searoute.searoute(*ends, units="km", append_orig_dest=True).properties["length"]
-    if not 0 < length < math.inf:
-        raise InputError(f"no sea route was found between {one[2]} and {other[2]}; give distances or legs")
-    return float(length)

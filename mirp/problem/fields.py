@@ -37,6 +37,19 @@ CostByProduct = CostByShip
 RateByProduct = Annotated[
     Annotated[Positive, Tag("<number>")] | Annotated[RateMap, Tag("<map>")], Discriminator(_number_or_map)
 ]
+Passage = Literal[
+    "babalmandab",
+    "bosporus",
+    "chili",
+    "gibraltar",
+    "malacca",
+    "northwest",
+    "ormuz",
+    "panama",
+    "south_africa",
+    "suez",
+    "sunda",
+]
 Window = Annotated[tuple[Amount, Amount], AfterValidator(_ordered)]
 
 
@@ -52,18 +65,29 @@ class Units(Model):
     money: Name | None = None
     """Currency, such as USD."""
 
+    def titled(self, title: str, kind: str) -> str:
+        """A heading such as `Cost (USD)`. `kind` is one of the four fields."""
+        return f"{title} ({unit})" if (unit := getattr(self, kind)) else title
+
+    def after(self, number: str, kind: str) -> str:
+        return f"{number} {getattr(self, kind) or ''}".rstrip()
+
 
 class Rules(Model):
     max_calls_per_voyage: Count | None = None
     """Most discharge calls in one voyage; 1 is direct delivery. Default: no limit."""
     max_loads_per_voyage: Count = 1
     """Most loading calls in a row with which a voyage begins. Default: 1."""
+    min_call_quantity: Amount = 0
+    """Least that a call moves, unless it is committed. Above 0 it forbids calls that move nothing. Default: 0."""
     full_loads: Flag = False
     """A voyage's loadings fill every compartment. Default: false."""
     return_to_load: Flag = True
     """A used ship ends by sailing to the nearest loading port that admits it. Default: true."""
     split_deliveries: Flag = True
     """Delivery problem only: if false, a port gets each product in a single call. Default: true."""
+    max_voyages_per_ship: Count | None = None
+    """Delivery problem only: most voyages that one ship makes. Default: no limit."""
 
 
 class Silo(Model):
@@ -103,6 +127,10 @@ class Silo(Model):
                 faults.append(
                     f"{field} ({level:g}) must lie between minimum ({self.minimum:g}) and capacity ({self.capacity:g})"
                 )
+        if self.initial < self.minimum:
+            faults.append(
+                "minimum is stock that cannot be drawn, and a level to stay above is safety_stock, with a safety_cost"
+            )
         if self.production is None and self.overflow_cost is not None:
             faults.append("overflow_cost is for production silos; use stockout_cost")
         if self.consumption is None and self.stockout_cost is not None:
@@ -375,6 +403,8 @@ class InstanceFields(Model):
     """Places that legs may join, but at which no ship calls."""
     fill_legs: Flag = False
     """Join all other ports by the shortest paths along the legs. Default: false."""
+    closed_passages: tuple[Passage, ...] | None = None
+    """What distances by sea avoid, such as suez, panama or northwest (the Arctic). Default: northwest, if they can."""
 
     @property
     def is_delivery(self) -> bool:

@@ -10,9 +10,12 @@ from pydantic import model_validator
 
 from .consistency import find_problems
 from .dates import with_numeric_times
-from .distances import Matrix, distance_table
+from .distances import Matrix, by_sea, distance_table, is_by_sea
 from .errors import Problem
 from .fields import InstanceFields, Port, Ship
+
+# Times are taken for timestamps if all that ships can do lies in this last share of a horizon that is this large.
+LATE_START, LEAST_TIMESTAMP = 0.05, 10_000
 
 
 class Instance(InstanceFields):
@@ -32,6 +35,16 @@ class Instance(InstanceFields):
             ship["compartments"] = [c["capacity"] if len(c) == 1 else c for c in ship["compartments"]]
         return data
 
+    def replace(self, **changes: Any) -> Self:
+        copy = super().replace(**changes)
+        copy.habits.update(self.habits)
+        return copy
+
+    @cached_property
+    def habits(self) -> dict[str, Any]:
+        """How its tables said that dates and decimals are typed, for reading a plan by the same author."""
+        return {}
+
     def with_rules(self, **changes: Any) -> Self:
         """A copy with some of `rules` changed."""
         return self.replace(rules=self.rules.to_dict() | changes)
@@ -43,6 +56,12 @@ class Instance(InstanceFields):
     @cached_property
     def _ships(self) -> dict[str, Ship]:
         return {ship.name: ship for ship in self.ships}
+
+    @cached_property
+    def smallest_capacity(self) -> float:
+        """Of any compartment or silo. It says what counts as a small quantity."""
+        holds = (hold.capacity for ship in self.ships for hold in ship.compartments)
+        return min([*holds, *(silo.capacity for port in self.ports for silo in port.silos)], default=100.0)
 
     def port(self, name: str) -> Port:
         return self.ports[self._port_numbers[name]]
@@ -69,7 +88,15 @@ class Instance(InstanceFields):
         return f"{self.name}: {len(self.ports)} ports, {len(self.ships)} ships, {span}"
 
 
-def distance_warning(instance: Instance) -> str | None:
+def doubts_about(instance: Instance) -> list[str]:
+    """What may not mean what its author thinks, and is said whenever the instance is read."""
+    doubts = list(by_sea(instance).warnings) if is_by_sea(instance) else []
     if instance.distance_table is None and any(port.lat is not None for port in instance.ports):
-        return "distances are straight lines between x and y. Remove x and y to go by sea from lat and lon."
-    return None
+        doubts.append("distances are straight lines between x and y. Remove x and y to go by sea from lat and lon.")
+    first = min((ship.start_time for ship in instance.ships), default=0.0)
+    if instance.horizon and first >= LEAST_TIMESTAMP and 0 <= instance.horizon - first < LATE_START * first:
+        doubts.append(
+            f"no ship is free until time {first:.12g}, which looks like a timestamp. Silos drain from time 0, and the "
+            "rules forgive a millionth of each time. Count from the plan's start, and give that as calendar_start."
+        )
+    return doubts

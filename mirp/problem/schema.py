@@ -16,6 +16,8 @@ V = TypeVar("V")
 
 # Beyond this, sums of products overflow or swamp the rules' tolerances.
 LARGEST = 1e15
+# Dividing by less than this would overflow.
+SMALLEST = 1e-100
 UNION_TAGS = ("<number>", "<map>", "<list>")
 
 
@@ -42,6 +44,12 @@ def _printable(name: str) -> str:
     return name
 
 
+def _fit_to_divide_by(value: float) -> float:
+    if value < SMALLEST:
+        raise ValueError(f"must be at least {SMALLEST:g}, not {value:g}; check the unit")
+    return value
+
+
 def whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -50,7 +58,9 @@ Count = Annotated[int, Field(strict=True, ge=1, le=10**9), BeforeValidator(whole
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_printable)]
 Signed = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-LARGEST, le=LARGEST)]
 Amount = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=LARGEST)]
-Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST)]
+Positive = Annotated[
+    float, Field(strict=True, allow_inf_nan=False, gt=0, le=LARGEST), AfterValidator(_fit_to_divide_by)
+]
 Flag = Annotated[bool, Field(strict=True)]
 
 

@@ -6,7 +6,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from ..problem import Instance, Port
-from ..verifier.verdict import OrderOutcome, Verdict, VerifiedCall, exceeds
+from ..verifier.measures import exceeds
+from ..verifier.verdict import OrderOutcome, Verdict, VerifiedCall
 from .spans import Spans, length
 
 

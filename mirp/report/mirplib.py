@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from ..problem.mirplib import Call, MirplibInstance, Port
+from ..verifier.measures import figure
 from ..verifier.mirplib.verdict import TOLERANCE, MirplibVerdict, Tank, vessel_name
-from ..verifier.verdict import figure
 from .activities import Bar
 from .views import first_spans
 

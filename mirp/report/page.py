@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from base64 import b64encode
 from collections import defaultdict
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import cache, partial
+from hashlib import sha256
+from importlib import resources
 from typing import Any
 
 import jinja2
@@ -14,18 +17,23 @@ import numpy as np
 from ..analysis.cover import tightest
 from ..analysis.totals import by_ship, by_voyage, route_of
 from ..io.remarks import deliveries_text
+from ..planning.spread import Simulation
 from ..problem import Instance
 from ..problem.dates import Calendar, show_time, unit_length
 from ..problem.kinds import AnyInstance
 from ..problem.mirplib import MirplibInstance
 from ..solving.result import Result
+from ..verifier.measures import amount, figure
 from ..verifier.mirplib.verdict import MirplibVerdict, vessel_name
-from ..verifier.verdict import Verdict, Violation, figure
+from ..verifier.verdict import Verdict, Violation
 from . import activities, mirplib, views
 from .berths import berth_use
+from .risks import risk_tables
 
 # Past this many bars, only calls keep their details, so that the file stays small.
 MOST_DETAILED_BARS = 40_000
+# Browsers count time in milliseconds from this date.
+_EPOCH, _MILLISECOND = datetime(1970, 1, 1), timedelta(milliseconds=1)
 
 
 @cache
@@ -38,16 +46,27 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "money": "{:,.2f}".format,
+        "money": amount,
         "figure": figure,
+        "rough": lambda value: figure(round(value) if abs(value) >= 100 or abs(value) < 1e-9 else value),
+        "number_in": lambda name, numbers: numbers[name],
         "percent": "{:.0%}".format,
         "px": lambda x: f"{x:.1f}",
     }
     return environment
 
 
-def report_page(instance: AnyInstance, verdict: Verdict | None, result: Result | None) -> str:
-    context = _context(instance, verdict, result)
+@cache
+def _script() -> dict[str, str]:
+    """The page's policy names it by its digest, and lets no other script run."""
+    text = resources.files("mirp.report").joinpath("templates/charts.js").read_text("utf-8")
+    return {"text": text, "digest": b64encode(sha256(text.encode()).digest()).decode()}
+
+
+def report_page(
+    instance: AnyInstance, verdict: Verdict | None, result: Result | None, simulation: Simulation | None
+) -> str:
+    context: dict[str, Any] = _context(instance, verdict, result) | {"script": _script(), "simulation": simulation}
     if isinstance(instance, MirplibInstance):
         return templates().get_template("mirplib.html").render(context)
     if verdict is not None:
@@ -56,7 +75,7 @@ def report_page(instance: AnyInstance, verdict: Verdict | None, result: Result |
             "losses": views.losses(verdict),
             "dips": views.dips(verdict),
             "orders": views.orders_short_first(verdict),
-            "short_orders": sum(map(views.is_short, verdict.orders)),
+            "short_orders": sum(order.is_short for order in verdict.orders),
             "deliveries": partial(deliveries_text, instance),
             "berths": berth_use(instance, verdict),
             "map": _map(instance, verdict),
@@ -65,6 +84,8 @@ def report_page(instance: AnyInstance, verdict: Verdict | None, result: Result |
             "tightest": [arrival for arrival in tightest(instance, verdict) if arrival.cover < math.inf],
             "week": _first_week(instance, verdict),
             "route_of": route_of,
+            "risk_tables": risk_tables,
+            "hovers": sum(len(stock.calls) for stock in verdict.stocks) <= MOST_DETAILED_BARS // 4,
             "product_colours": views.colours(instance.products),
         }
     return templates().get_template("report.html").render(context)
@@ -78,7 +99,7 @@ def _context(instance: AnyInstance, verdict: Verdict | None, result: Result | No
     """What the page's frame and the schedule by ship need."""
     own = _in_periods(instance, verdict) if isinstance(instance, MirplibInstance) else _in_time(instance, verdict)
     bars = own["bars"]
-    lanes = defaultdict(list)
+    lanes, sources = defaultdict(list), {bar.port for bar in bars if bar.activity == "loading"}
     faults: dict[object, list[Violation]] = defaultdict(list)
     for bar in bars:
         if bar.port or len(bars) <= MOST_DETAILED_BARS or bar.activity in ("sailing", *activities.ABSENT):
@@ -92,19 +113,27 @@ def _context(instance: AnyInstance, verdict: Verdict | None, result: Result | No
         "result": result,
         "valid": verdict is not None and verdict.valid,
         "lanes": lanes,
+        # Its name would only crowd out those of the ports served.
+        "only_source": sources.pop() if len(sources) == 1 else None,
+        "ship_numbers": {name: number for number, name in enumerate(own["ships"])},
+        "port_numbers": {name: number for number, name in enumerate(own["ports"])},
+        "at": lambda time: f"{1000 * time / own['until']:.3f}".rstrip("0").rstrip("."),
         "faults": faults,
         "views": views,
         "activities": activities,
         "round_ticks": _round_ticks,
-        "unit": lambda kind: f" ({label})" if (label := getattr(instance.units, kind)) else "",
+        "unit": partial(instance.units.titled, ""),
     }
 
 
 def _in_time(instance: Instance, verdict: Verdict | None) -> dict[str, Any]:
     bars = activities.bars(instance, verdict) if verdict else []
     until = activities.time_shown(instance, bars)
+    calendar = Calendar.of(instance)
     return {
         "ships": [ship.name for ship in instance.ships],
+        "ports": [port.name for port in instance.ports],
+        "calendar_ms": calendar and ((calendar.start - _EPOCH) / _MILLISECOND, calendar.unit / _MILLISECOND),
         "bars": bars,
         "activity_colours": activities.legend(bars, until),
         "horizon": instance.horizon,
@@ -117,6 +146,8 @@ def _in_time(instance: Instance, verdict: Verdict | None) -> dict[str, Any]:
 def _in_periods(instance: MirplibInstance, verdict: Verdict | None) -> dict[str, Any]:
     return {
         "ships": [vessel_name(vessel) for vessel in range(len(instance.vessels))],
+        "ports": [mirplib.port_label(instance, port) for port in range(len(instance.ports))],
+        "calendar_ms": None,
         "bars": list(mirplib.bars(instance, verdict)) if isinstance(verdict, MirplibVerdict) else [],
         "activity_colours": {activity: activities.ACTIVITIES[activity] for activity in mirplib.ACTIVITIES},
         "horizon": instance.periods,
@@ -143,7 +174,7 @@ def _time_ticks(instance: Instance, until: float, most: int) -> list[tuple[float
     if calendar is None:
         return [(time, figure(time)) for time in _round_ticks(0, until, most)]
     day = 86400 / calendar.unit.total_seconds()
-    midnight = calendar.time(calendar.start.replace(hour=0, minute=0, second=0))
+    midnight = calendar.first_midnight
     days = _round_ticks(-midnight / day, (until - midnight) / day, most, (0.125, 0.25, 0.5, 1, 2, 7, 14, 28))
     dates = [(midnight + d * day, calendar.date(midnight + d * day + 1e-6)) for d in days]
     return [(time, f"{date:%H:%M}" if date.hour else f"{date.day} {date:%b}") for time, date in dates]
@@ -158,7 +189,7 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
     points = np.column_stack([points[:, 0] + (1100 - points[:, 0].max()) / 2, height - 35 - points[:, 1]])
     legs = views.legs_sailed(instance, verdict)
     troubled = {stock.port for stock in views.losses(verdict)} | {violation.port for violation in verdict.violations}
-    troubled |= {order.port for order in verdict.orders if views.is_short(order)}
+    troubled |= {order.port for order in verdict.orders if order.is_short}
     colours = views.colours([key[0] for key in legs])
     return {
         "points": points.tolist(),

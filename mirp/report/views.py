@@ -12,7 +12,8 @@ import numpy as np
 from ..analysis.facts import distance_matrix
 from ..io.remarks import show_span
 from ..problem import Instance, Silo
-from ..verifier.verdict import OrderOutcome, Passage, StockTimeline, Verdict, VerifiedCall, Voyage, exceeds, figure
+from ..verifier.measures import Timing, figure
+from ..verifier.verdict import OrderOutcome, Passage, StockTimeline, Verdict, VerifiedCall, Voyage
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#555555")
@@ -27,7 +28,8 @@ def literal(name: str) -> str:
 
 def costs_shown(verdict: Verdict) -> dict[str, float]:
     """The parts that do not round to nothing. MIRPLib's revenue and reward are negative."""
-    return {part: cost for part, cost in verdict.costs.items() if abs(cost) >= 0.005}
+    least = min(0.005, 1e-6 * max(map(abs, verdict.costs.values())))
+    return {part: cost for part, cost in verdict.costs.items() if abs(cost) > least}
 
 
 def cargo_text(call: VerifiedCall) -> str:
@@ -118,7 +120,8 @@ def colours(names: list[str] | tuple[str, ...]) -> dict[str, str]:
 
 
 def spans_text(instance: Instance, spans: Iterable[tuple[float, float]]) -> str:
-    return first_spans([show_span(instance, since, until) for since, until in spans if until - since > 1e-4])
+    exceeds = Timing.of(instance).exceeds
+    return first_spans([show_span(instance, since, until) for since, until in spans if exceeds(until - since, 0)])
 
 
 def first_spans(shown: list[str]) -> str:
@@ -129,24 +132,23 @@ def first_spans(shown: list[str]) -> str:
 def outage_text(instance: Instance, stock: StockTimeline) -> str:
     state = "full" if instance.port(stock.port).is_loading else "empty"
     parts = [f"{state} {spans}"] if (spans := spans_text(instance, stock.outages)) else []
-    return "; ".join(parts + [f"ends {figure(stock.final_shortfall)} short"] * (stock.final_shortfall > 0.005))
+    return "; ".join(
+        parts + [f"ends {figure(stock.final_shortfall)} short"] * (stock.final_shortfall > stock.negligible)
+    )
 
 
 def losses(verdict: Verdict) -> list[StockTimeline]:
     return sorted(
-        (stock for stock in verdict.stocks if stock.lost > 0.005), key=lambda stock: (-stock.cost, -stock.lost)
+        (stock for stock in verdict.stocks if stock.lost > stock.negligible),
+        key=lambda stock: (-stock.cost, -stock.lost),
     )
 
 
 def dips(verdict: Verdict) -> list[StockTimeline]:
     """The silos with demand at or below their safety stock, the dearest first."""
-    dipping = (stock for stock in verdict.stocks if stock.safety_demand > 0.005)
+    dipping = (stock for stock in verdict.stocks if stock.safety_demand > stock.negligible)
     return sorted(dipping, key=lambda stock: (-stock.safety_cost, -stock.safety_demand))
 
 
-def is_short(order: OrderOutcome) -> bool:
-    return exceeds(order.quantity, order.delivered)
-
-
 def orders_short_first(verdict: Verdict) -> list[OrderOutcome]:
-    return sorted(verdict.orders, key=lambda order: (not is_short(order), order.earliest))
+    return sorted(verdict.orders, key=lambda order: (not order.is_short, order.earliest))

@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -25,11 +24,11 @@ from ..problem.errors import InputError, Problem, unknown
 from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
 from ..problem.mirplib import MirplibInstance, require_fit
 from ..problem.schema import Model
-from ..verifier import verify
 from .changes import changes_between
+from .course import Course
+from .judging import judge
 from .relaxing import with_soft_limits
-from .result import Result, Status
-from .tidying import without_idle_calls
+from .result import Result
 
 DEFAULT_METHOD = "auto"
 
@@ -40,6 +39,7 @@ class Limits(Model):
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     threads: Annotated[int, Field(ge=1, le=256)] | None = None
     change_price: Annotated[float, Field(ge=0, le=1e12)] = 0.0
+    cover: Annotated[float, Field(ge=0, le=1e15)] = 0.0
 
 
 def solve(
@@ -52,6 +52,7 @@ def solve(
     threads: int | None = None,
     initial: AnyPlan | None = None,
     change_price: float = 0.0,
+    cover: float = 0.0,
     parameters: Mapping[str, Any] | None = None,
     relax: bool = False,
     progress: Callable[[Progress], None] | None = None,
@@ -62,11 +63,14 @@ def solve(
     are the method's own, as `mirp list` shows them. Ctrl-C ends the search with the best plan so far.
     With `relax`, the hard limits are priced instead, and `attempt` has the least shortfall found.
     `change_price` is charged in the search, but not in the cost, for each voyage that differs from `initial`.
+    `cover` asks for that much time's stock to be left at each delivery, and as much room at each producer.
     """
     if not isinstance(instance, AnyInstance):
         raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
     name, chosen = load_method(method)
-    limits = Limits(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, change_price=change_price)
+    limits = Limits(
+        time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, change_price=change_price, cover=cover
+    )
     if initial is not None and not chosen.takes_initial:
         raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
     if isinstance(initial, AnyPlan):
@@ -81,32 +85,41 @@ def solve(
         listener=progress,
         change_price=limits.change_price,
     )
+    if limits.cover:
+        _require_cover_applies(instance, run, relax)
     if isinstance(instance, MirplibInstance):
         return _solve_mirplib(instance, name, chosen, run, relax)
-    return _solve(instance, name, chosen, run, relax)
+    return _solve(instance, name, chosen, run, relax, limits.cover)
 
 
-def _solve(instance: Instance, name: str, method: Method, run: Run, relax: bool) -> Result:
+def _solve(instance: Instance, name: str, method: Method, run: Run, relax: bool, cover: float) -> Result:
     if run.change_price:
         _require_pricing_of_changes(instance, name, method, run.initial)
     causes = find_causes(instance, Reach(instance))
     # No relaxed limit lets a ship keep a commitment that cannot be sailed.
     if causes and (not relax or any(impossible_commitments(instance))):
-        return _judge(instance, name, run, _impossible(causes))
-    target = with_soft_limits(instance) if relax else instance
-    with _running(method, target, run):
-        outcome = method.solve(target, run.quietly() if relax else run)
-        if relax:
-            # The method's cost and bound are those of the relaxed prices, so only its plan is kept.
-            notes = (
-                *_listed(causes),
-                "The hard limits were relaxed, and the shortfall made as small as could be found.",
-            )
-            outcome = Outcome(None if causes else outcome.plan, proven=bool(causes), attempt=outcome.plan, notes=notes)
-        result = _judge(instance, name, run, outcome, partial(without_idle_calls, instance))
-        if isinstance(result.plan, Plan) and run.initial:
-            return replace(result, changes=changes_between(instance, run.initial, result.plan))
-        return result
+        return judge(instance, name, run, _impossible(causes))
+    if relax:
+        result = _solve_relaxed(instance, name, method, run, causes)
+    else:
+        _prepare(method, instance, run)
+        course = Course(instance, name, method, run, cover)
+        with _running(run):
+            result = course.follow()
+    if isinstance(result.plan, Plan) and run.initial:
+        return replace(result, changes=changes_between(instance, run.initial, result.plan))
+    return result
+
+
+def _solve_relaxed(instance: Instance, name: str, method: Method, run: Run, causes: tuple[str, ...]) -> Result:
+    """The method's cost and bound are those of the relaxed prices, so only its plan is kept."""
+    relaxed = with_soft_limits(instance)
+    _prepare(method, relaxed, run)
+    with _running(run):
+        plan = method.solve(relaxed, run.quietly()).plan
+        notes = *_listed(causes), "The hard limits were relaxed, and the shortfall made as small as could be found."
+        outcome = Outcome(None if causes else plan, proven=bool(causes), attempt=plan, notes=notes)
+        return judge(instance, name, run, outcome)
 
 
 def _solve_mirplib(instance: MirplibInstance, name: str, method: Method, run: Run, relax: bool) -> Result:
@@ -118,18 +131,22 @@ def _solve_mirplib(instance: MirplibInstance, name: str, method: Method, run: Ru
     if run.initial is not None:
         require_fit(instance, run.initial)
     if causes := find_mirplib_causes(instance):
-        return _judge(instance, name, run, _impossible(causes))
-    with _running(method, instance, run):
-        return _judge(instance, name, run, method.solve(instance, run))
+        return judge(instance, name, run, _impossible(causes))
+    _prepare(method, instance, run)
+    with _running(run):
+        return judge(instance, name, run, method.solve(instance, run))
+
+
+def _prepare(method: Method, instance: AnyInstance, run: Run) -> None:
+    if method.prepare:
+        method.prepare(instance, run)
 
 
 @contextmanager
-def _running(method: Method, instance: AnyInstance, run: Run) -> Iterator[None]:
-    """The clock starts once the method is prepared."""
-    if method.prepare:
-        method.prepare(instance, run)
+def _running(run: Run) -> Iterator[None]:
+    """The clock starts here, once all is prepared."""
     run.started = time.perf_counter()
-    with _ctrl_c_sets(run.interrupt):
+    with _ctrl_c_stops(run):
         yield
 
 
@@ -148,6 +165,14 @@ def _require_pricing_of_changes(instance: Instance, name: str, method: Method, i
         )
 
 
+def _require_cover_applies(instance: AnyInstance, run: Run, relax: bool) -> None:
+    if not isinstance(instance, Instance) or instance.is_delivery:
+        raise InputError(f"cover is for silos that drain over a horizon, and {instance.name} has none; leave it out")
+    if relax or run.change_price:
+        other = "relaxing the hard limits" if relax else "a change price, since it retimes every voyage"
+        raise InputError(f"cover does not go with {other}; leave one out")
+
+
 def _listed(causes: tuple[str, ...]) -> list[str]:
     return [f"  - {cause}" for cause in causes]
 
@@ -164,7 +189,7 @@ def check_parameters(name: str, method: Method, given: Mapping[str, Any]) -> Par
 
 
 @contextmanager
-def _ctrl_c_sets(interrupt: threading.Event) -> Iterator[None]:
+def _ctrl_c_stops(run: Run) -> Iterator[None]:
     """The first Ctrl-C asks the method to stop. The second is an ordinary KeyboardInterrupt."""
     previous = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(previous):
@@ -172,7 +197,9 @@ def _ctrl_c_sets(interrupt: threading.Event) -> Iterator[None]:
         return
 
     def ask_to_stop(*_: object) -> None:
-        interrupt.set()
+        run.interrupt.set()
+        # Not from the handler itself, which may have broken into a write to the terminal.
+        threading.Thread(target=run.report, args=("stopping",)).start()
         signal.signal(signal.SIGINT, previous)
 
     signal.signal(signal.SIGINT, ask_to_stop)
@@ -180,47 +207,3 @@ def _ctrl_c_sets(interrupt: threading.Event) -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
-
-
-def _judge(
-    instance: AnyInstance, name: str, run: Run, outcome: Outcome, tidy: Callable[[Plan], Plan] | None = None
-) -> Result:
-    """`tidy` removes from a valid plan what the verifier warns of."""
-    plan, bound, notes = outcome.plan or outcome.attempt, outcome.bound, outcome.notes
-    verdict = None if plan is None else verify(instance, plan)
-    status = Status.INFEASIBLE if outcome.proven and outcome.plan is None else Status.NO_PLAN
-    if plan is not None and verdict is not None and verdict.valid:
-        if verdict.warnings and tidy:
-            plan = tidy(plan)
-            verdict = verify(instance, plan)
-        # A proof is about the method's figure, so it carries over only if the verifier's is the same.
-        slack = 1e-5 * abs(verdict.cost) + 1e-3
-        agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack
-        status = Status.OPTIMAL if outcome.proven and agreed else Status.FEASIBLE
-        if bound is not None and bound > verdict.cost + slack:
-            notes += (f"The bound of {bound:,.2f} that {name} gave is above this plan's cost and was dropped.",)
-            status, bound = Status.FEASIBLE, None
-        bound = None if bound is None else min(bound, verdict.cost)
-        # A method may have reported estimates on the way. The history ends at the verified cost.
-        run.history = [point for point in run.history if point[1] > verdict.cost - slack]
-        run.report("verified", verdict.cost)
-    valid = verdict is not None and verdict.valid
-    return Result(
-        instance=instance,
-        status=status,
-        method=name,
-        seed=run.seed,
-        seconds=run.elapsed,
-        plan=plan if valid else None,
-        attempt=None if valid else plan,
-        verdict=verdict,
-        bound=bound,
-        bound_kind=None if bound is None else outcome.bound_kind,
-        visit_limits=outcome.visit_limits,
-        method_cost=outcome.cost,
-        history=tuple(run.history),
-        parameters=run.parameters.model_dump(mode="json"),
-        details=outcome.details,
-        notes=notes,
-        interrupted=run.interrupt.is_set(),
-    )

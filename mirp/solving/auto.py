@@ -10,12 +10,15 @@ from typing import Any
 
 from ..methods import Method, Outcome, Run
 from ..methods.registry import load_method, load_service
+from ..methods.scaling import in_usual_units
 from ..problem import Instance
 from ..problem.errors import UnsupportedError
 from ..problem.kinds import AnyInstance
 from ..problem.mirplib import MirplibInstance
 from ..problem.plan import calls_by_port
 from ..verifier import verify
+from .judging import WITHDRAWN
+from .starting import is_valid
 
 # Shares of the time limit.
 BOUND, FIRST_SEARCH, PROOF = 0.15, 0.15, 0.5
@@ -46,13 +49,7 @@ class _Stages:
         self.best = Outcome()
 
     def part(self, share: float, at_most: float = math.inf, **changes: Any) -> Run:
-        """A stage's limits, on the same clock. An iteration limit replaces the shares, so that runs repeat."""
-        run = self.run
-        if run.time_limit is None or run.iterations:
-            return replace(run, **changes)
-        return replace(
-            run, time_limit=min(run.time_limit, run.elapsed + min(share * run.time_limit, at_most)), **changes
-        )
+        return self.run.within(min(share * (self.run.time_limit or math.inf), at_most), **changes)
 
     def exact_part(self, share: float, at_most: float = math.inf, **changes: Any) -> Run:
         nodes = self.run.iterations and max(1, self.run.iterations // 200)
@@ -88,11 +85,21 @@ class _Stages:
             found = milp.solve(self.instance, self.exact_part(PROOF, parameters=milp.parameters(), initial=start))
         except UnsupportedError:
             return None
+        if self.contradicts(found) or WITHDRAWN.format("HiGHS") in found.notes:
+            self.best = replace(self.best, notes=(*self.best.notes, WITHDRAWN.format("milp")))
+            return None
         if found.proven:
             return replace(found, notes=self.best.notes, attempt=None if found.plan else self.best.plan)
         self.keep_if_cheaper(found)
         self.keep_if_higher(found)
         return None
+
+    def contradicts(self, found: Outcome) -> bool:
+        """Whether the verifier rejects the plan found, or ours is cheaper than what is said to be proven."""
+        if found.cost is not None and not is_valid(self.instance, found.plan):
+            return True
+        cost, proven = self.best.cost, math.inf if found.cost is None else found.cost
+        return found.proven and cost is not None and cost < proven - 1e-5 * abs(cost) - 1e-3
 
     def keep_if_higher(self, found: Outcome) -> None:
         self.floor = max(self.floor, found, key=lambda stage: -math.inf if stage.bound is None else stage.bound)
@@ -160,12 +167,15 @@ def _solve(instance: AnyInstance, run: Run) -> Outcome:
     return (_MirplibAuto if isinstance(instance, MirplibInstance) else _Auto)(instance, run).solve()
 
 
-AUTO = Method(
-    "The default: lns, a lower bound, and milp where a proof is in reach",
-    _solve,
-    prepare=_prepare,
-    takes_initial=True,
-    default_time_limit=10,
-    takes_change_price=True,
-    takes_mirplib=True,
+AUTO = in_usual_units(
+    Method(
+        "The default: lns, a lower bound, and milp where a proof is in reach",
+        _solve,
+        prepare=_prepare,
+        takes_initial=True,
+        default_time_limit=10,
+        takes_change_price=True,
+        takes_mirplib=True,
+        spends_slack=True,
+    )
 )

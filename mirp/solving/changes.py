@@ -9,7 +9,7 @@ from typing import Any
 
 from ..problem import Call, Instance, Plan
 from ..problem.dates import show_time
-from ..verifier.verdict import differs
+from ..verifier.measures import differs
 
 Calls = tuple[Call, ...]
 

@@ -9,12 +9,11 @@ from ..analysis.needs import DrainingSilo
 from ..problem import Instance
 
 DEARER = 1000
-LEAST_PRICE = 1e-3
 
 
-def with_soft_limits(instance: Instance) -> Instance:
+def with_soft_limits(instance: Instance, dearer: float = DEARER) -> Instance:
     """The instance with one price for each unit that a hard silo loses, or a hard order lacks."""
-    price, data = DEARER * _dearest_unit(instance), instance.to_dict()
+    price, data = dearer * _dearest_unit(instance), instance.to_dict()
     for port, fields in zip(instance.ports, data["ports"], strict=True):
         for order in fields.get("orders", ()):
             order.setdefault("loss_cost", price)
@@ -42,4 +41,4 @@ def _dearest_unit(instance: Instance) -> float:
     carrying = voyage / drop + max((port.freight_cost_for(ship) for port, ship in pairs), default=0)
     carrying += max((port.loading_cost_for(product) for port in ports for product in port.products), default=0)
     losses = [(DrainingSilo.of(silo).price or 0) + (silo.safety_cost or 0) for silo in silos]
-    return float(max(carrying, *losses, *(order.loss_cost or 0 for order in orders), LEAST_PRICE))
+    return float(max(carrying, *losses, *(order.loss_cost or 0 for order in orders), 0.0)) or 1.0

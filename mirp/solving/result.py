@@ -9,9 +9,12 @@ from enum import StrEnum
 from typing import Any
 
 from ..methods.registry import load_service
+from ..problem import Instance
 from ..problem.kinds import AnyInstance, AnyPlan
+from ..verifier.measures import amount
 from ..verifier.verdict import Verdict, Violation
 from .changes import Change
+from .covering import Cover
 
 
 class Status(StrEnum):
@@ -51,6 +54,8 @@ class Result:
     interrupted: bool = False
     changes: tuple[Change, ...] | None = None
     """How `plan` differs from the initial plan, where there are both."""
+    cover: Cover | None = None
+    """What became of the cover that was asked for, where there is a plan."""
 
     @property
     def cost(self) -> float | None:
@@ -95,6 +100,7 @@ class Result:
             "history": [list(point) for point in self.history],
             "details": dict(self.details),
             "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
+            "cover": self.cover.to_dict() if self.cover else None,
             "plan": self.plan.to_dict() if self.plan else None,
         }
 
@@ -119,12 +125,12 @@ class Result:
         if self.visit_limits and self.status in (Status.OPTIMAL, Status.INFEASIBLE):
             headline += " within the visit limits"
         if self.cost is not None:
-            headline += f", cost {self.cost:,.2f}{money}"
+            headline += f", cost {amount(self.cost)}{money}"
         lines = [f"{self.instance.name}: {headline} ({self.method}, seed {self.seed}, {self.seconds:.1f} s)"]
         if self.bound is not None and self.status is not Status.OPTIMAL:
             gap = "" if self.gap is None else f", gap {self.gap:.2%}"
             scope = "within the visit limits" if self.visit_limits else "for any plan"
-            lines.append(f"Lower bound {scope} ({self.bound_kind or self.method}): {self.bound:,.2f}{money}{gap}")
+            lines.append(f"Lower bound {scope} ({self.bound_kind or self.method}): {amount(self.bound)}{money}{gap}")
         if self.visit_limits:
             caps = ", ".join(f"{port}:{calls}" for port, calls in self.visit_limits.items())
             more = "may cost less" if self.plan else "may exist"
@@ -133,6 +139,8 @@ class Result:
             counts = Counter(change.kind for change in self.changes)
             said = ", ".join(f"{count} {kind}" for kind, count in sorted(counts.items()))
             lines.append(f"Voyages changed from the starting plan: {said or 'none'}.")
+        if self.cover and isinstance(self.instance, Instance):
+            lines += self.cover.summary(self.instance)
         if self.interrupted:
             lines.append("Interrupted: this is the best found so far.")
         return lines + list(self.notes)

@@ -10,6 +10,13 @@ from ..verifier import verify
 from ..verifier.verdict import Verdict
 
 FAULTS_SHOWN = 8
+NOT_VALID = "The starting plan is not valid"
+"""A method's note that begins so is followed by the faults, which `with_faults` adds in the user's own units."""
+REPAIRED = f"{NOT_VALID} for this instance, so the search began by repairing it:"
+
+
+def is_valid(instance: AnyInstance, plan: AnyPlan | None) -> bool:
+    return judge_start(instance, plan)[0] is not None
 
 
 def judge_start(instance: AnyInstance, plan: AnyPlan | None) -> tuple[float | None, list[str], Verdict | None]:
@@ -21,6 +28,14 @@ def judge_start(instance: AnyInstance, plan: AnyPlan | None) -> tuple[float | No
     except InputError as error:
         return None, _listed(error.problems), None
     return verdict.cost if verdict.valid else None, _listed(verdict.violations), verdict
+
+
+def with_faults(notes: Sequence[str], instance: AnyInstance, plan: AnyPlan | None) -> tuple[str, ...]:
+    return tuple(
+        line
+        for note in notes
+        for line in (note, *(judge_start(instance, plan)[1] if note.startswith(NOT_VALID) else ()))
+    )
 
 
 def _listed(faults: Sequence[object]) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..problem import Call, Instance, Plan, Route
+from ..verifier.measures import Timing
 from ..verifier.ships import ShipLog
 from ..verifier.verdict import Findings
 from ..verifier.windows import Openings
@@ -18,11 +19,11 @@ def without_idle_calls(instance: Instance, plan: Plan) -> Plan:
 
 def _tidied(instance: Instance, route: Route) -> Route:
     def cost_of(calls: tuple[Call, ...]) -> float:
-        findings = Findings()
+        findings = Findings.of(instance)
         ShipLog(instance, ship, openings, findings).follow(calls)
         return math.inf if findings.violations else sum(findings.costs.values())
 
-    ship, openings, calls = instance.ship(route.ship), Openings(), route.calls
+    ship, openings, calls = instance.ship(route.ship), Openings(Timing.of(instance)), route.calls
     committed = len(ship.committed)
     for index in reversed(range(committed, len(calls))):
         # The later tries take the loading calls too, for a voyage that carried nothing.

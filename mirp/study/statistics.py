@@ -15,6 +15,8 @@ from .tasks import Record
 
 LEAST_INSTANCES = 6
 """With fewer, no signed-rank test over instances could reach 5%."""
+MOST_COUNTING = 5e8
+"""Beyond this much work, which takes over 1,000 pairs, the test uses the normal distribution."""
 
 
 @dataclass(frozen=True)
@@ -110,13 +112,30 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return list(map(float, corrected))
 
 
+def signed_rank_test(gaps: np.ndarray) -> tuple[float, bool]:
+    """Wilcoxon's two-sided p for differences other than 0, and whether they lean below 0.
+
+    Tied sizes share their mean rank. The distribution of the rank sum is counted exactly, one pair at a time.
+    """
+    _, group, ties = np.unique(np.abs(gaps), return_inverse=True, return_counts=True)
+    ranks = (2 * np.cumsum(ties) - ties + 1)[group]  # doubled, so that they are whole
+    ranks //= np.gcd.reduce(ranks) or 1
+    above, below = int(ranks[gaps > 0].sum()), int(ranks[gaps < 0].sum())
+    if len(gaps) * min(above, below) > MOST_COUNTING:
+        return math.erfc(abs(above - below) / math.sqrt(2 * (ranks.astype(float) ** 2).sum())), above < below
+    chances = np.zeros(min(above, below) + 1)
+    chances[0] = 1.0
+    for rank in ranks:
+        chances[rank:] += chances[: max(0, len(chances) - rank)].copy()
+        chances /= 2
+    return min(1.0, 2 * float(chances.sum())), above < below
+
+
 def compare_methods(records: Sequence[Record]) -> list[Comparison]:
     """Runs on one instance say little about another, so given enough instances their means are the pairs.
 
     A run without a valid plan counts as worse than any run with one.
     """
-    from scipy.stats import wilcoxon
-
     groups = {name: methods for name, methods in grouped(records).items() if best_cost(methods) < math.inf}
     by_instance = len(groups) >= LEAST_INSTANCES
     scores: dict[str, dict[object, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -129,12 +148,8 @@ def compare_methods(records: Sequence[Record]) -> list[Comparison]:
     tests = []
     for a, b in combinations(scores, 2):
         gaps = np.round([fmean(scores[a][key]) - fmean(scores[b][key]) for key in scores[a] if key in scores[b]], 9)
-        if np.any(gaps):
-            signed = gaps[gaps != 0]
-            first_wins = wilcoxon(signed, alternative="less").pvalue < wilcoxon(signed, alternative="greater").pvalue
-            tests.append((a, b, gaps, float(wilcoxon(signed).pvalue), a if first_wins else b))
-        else:
-            tests.append((a, b, gaps, 1.0, a))
+        p, first_wins = signed_rank_test(gaps[gaps != 0])
+        tests.append((a, b, gaps, p, a if first_wins else b))
     paired_by, corrected = ("instance" if by_instance else "instance and seed", holm([test[3] for test in tests]))
     return [
         Comparison(

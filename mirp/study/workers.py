@@ -6,12 +6,14 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Sequence
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
+from importlib import metadata
 from typing import Any
 
-from ..problem.errors import InputError
-from .tasks import Record, Task, failure, perform
+from ..problem.errors import InputError, InputWarning
+from .tasks import Record, Task, failure, perform, versions
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 
@@ -69,14 +71,44 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Generator[Record, Non
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address} ({error}); start one, or check the address") from None
     with client:
-        futures = {client.submit(perform, task, pure=False, priority=-n): task for n, task in enumerate(tasks)}
-        for future in distributed.as_completed(list(futures), loop=client.loop):
-            try:
-                record = future.result()
-            except distributed.KilledWorker as error:
-                record = failure(futures[future], f"the run killed its workers: {error}")
-            except (Exception, distributed.CancelledError) as error:
-                advice = "check that every worker has mirp, and run the same command to resume"
-                raise InputError(f"the cluster at {address} failed ({error!r}); {advice}") from None
-            del futures[future]
+        suspects: list[Task] = []
+        yield from _run_in_turn(client, address, tasks, suspects.append)
+        # Dask blames every task on a worker that dies, so each of those gets a run with the cluster to itself.
+        for task in suspects:
+            culprits: list[Task] = []
+            yield from _run_in_turn(client, address, [task], culprits.append)
+            yield from (failure(culprit, "the run killed its workers") for culprit in culprits)
+
+
+def _run_in_turn(client: Any, address: str, tasks: Sequence[Task], killed: Callable[[Task], None]) -> Iterator[Record]:
+    """No more are sent out than the workers can run at once, so that few share the blame for a crash."""
+    import distributed
+
+    waiting, running, met = list(reversed(tasks)), dict[Any, Task](), set[str]()
+    finishing = distributed.as_completed(loop=client.loop)
+    while waiting or running:
+        threads = client.nthreads()
+        _compare_versions(client, [worker for worker in threads if worker not in met])
+        met.update(threads)
+        while waiting and len(running) < max(1, sum(threads.values())):
+            finishing.add(future := client.submit(perform, waiting[-1], pure=False))
+            running[future] = waiting.pop()
+        task = running.pop(future := next(finishing))
+        try:
+            record = future.result()
+        except distributed.KilledWorker:
+            killed(task)
+        except (Exception, distributed.CancelledError) as error:
+            advice = "check that every worker has mirp, and run the same command to resume"
+            raise InputError(f"the cluster at {address} failed ({error!r}); {advice}") from None
+        else:
             yield record
+
+
+def _compare_versions(client: Any, workers: list[str]) -> None:
+    # A worker that cannot answer shows itself when it is given a run.
+    found = client.run(metadata.version, "mirp", workers=workers, on_error="ignore") if workers else {}
+    for worker, version in found.items():
+        if version != versions()["mirp"]:
+            message = f"the worker at {worker} has mirp {version}, and this is {versions()['mirp']}"
+            warnings.warn(f"{message}; its runs may differ.", InputWarning, stacklevel=2)

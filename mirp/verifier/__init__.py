@@ -32,7 +32,8 @@ def verify(instance: AnyInstance, plan: AnyPlan) -> Verdict:
 
 def _verify(instance: Instance, plan: Plan) -> Verdict:
     require_fit(instance, plan)
-    findings, openings = Findings(), Openings()
+    findings = Findings.of(instance)
+    openings = Openings(findings.time)
     routes = {route.ship: route.calls for route in plan.routes}
     voyages = [
         voyage

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ..problem import Instance, Port, Route
-from .verdict import Findings, Violation, differs, exceeds, figure
+from .measures import figure
+from .verdict import Findings, Violation
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,10 @@ def check_berths(port: Port, calls: Sequence[PortCall], findings: Findings) -> N
 def _check_single_berth(port: Port, calls: Sequence[PortCall], findings: Findings) -> None:
     occupant = calls[0]
     for call in calls[1:]:
-        if exceeds(occupant.end, call.start):
-            text = f"the berth is taken by {occupant.ship} from {figure(occupant.start)} to {figure(occupant.end)}"
+        if findings.time.exceeds(occupant.end, call.start):
             overlap = min(occupant.end - call.start, call.end - occupant.start)
+            text = f"the berth is taken by {occupant.ship} {findings.time.span(occupant.start, occupant.end)}"
+            text += findings.time.narrowly(overlap)
             findings.violations.append(Violation(9, text, call.ship, port.name, None, call.start, overlap))
         if call.end > occupant.end:
             occupant = call
@@ -59,9 +61,9 @@ def _check_several_berths(port: Port, berths: int, calls: Sequence[PortCall], fi
     """Spans can be shared out exactly if each, as it starts, overlaps fewer earlier ones than there are berths."""
     alongside: list[PortCall] = []
     for call in calls:
-        alongside = [other for other in alongside if exceeds(other.end, call.start)]
+        alongside = [other for other in alongside if findings.time.exceeds(other.end, call.start)]
         # An instant call needs no berth of its own at the very moment that another call starts.
-        in_the_way = [other for other in alongside if exceeds(call.end, other.start)]
+        in_the_way = [other for other in alongside if findings.time.exceeds(call.end, other.start)]
         if len(in_the_way) >= berths:
             wait = sorted(other.end for other in in_the_way)[-berths] - call.start
             text = f"all {berths} berths are taken, by {', '.join(other.ship for other in in_the_way)}"
@@ -73,7 +75,7 @@ def check_demand(port: Port, calls: Sequence[PortCall], splits_allowed: bool, fi
     for product, due in (port.demand or {}).items():
         drops = [quantity for call in calls if (quantity := call.quantities.get(product))]
         received = sum(drops)
-        if differs(received, due):
+        if findings.cargo.differs(received, due):
             text = f"receives {figure(received)} of {product}, and the demand is {figure(due)}"
             findings.violations.append(Violation(14, text, None, port.name, product, None, abs(due - received)))
         if not splits_allowed and len(drops) > 1:

@@ -1,4 +1,4 @@
-"""Rules 1 to 8, 14, 18 and 20: follow one ship along its route."""
+"""Rules 1 to 8, 14, 18, 20, 22 and 23: follow one ship along its route."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from itertools import pairwise, zip_longest
 from ..problem import Call, Instance, Port, Ship
 from .commitments import broken_commitments
 from .holds import Holds
+from .measures import exceeds, figure
 from .spans import Stoppages
-from .verdict import Findings, Passage, VerifiedCall, Violation, Voyage, exceeds, figure
+from .verdict import Findings, Passage, VerifiedCall, Violation, Voyage
 from .windows import Openings
 
 
@@ -19,19 +20,19 @@ class ShipLog:
 
     def __init__(self, instance: Instance, ship: Ship, openings: Openings, findings: Findings) -> None:
         self.instance, self.ship, self.openings, self.findings = instance, ship, openings, findings
-        self.costs = findings.costs
+        self.costs, self.time = findings.costs, findings.time
         self.port = ship.start_port
         self.clock = ship.start_time
         self.call_start: float | None = ship.start_time
         self.holds = Holds(instance, ship, self.costs, self._broken)
-        self.outages = Stoppages(ship.outages)
+        self.outages = Stoppages(ship.outages, self.time)
         self.hired_since = ship.start_time if ship.starts_laden else None
         self.voyages: list[list[VerifiedCall]] = []
         self.spent = [sum(self.costs.values())]
         """All costs so far, as each voyage begins."""
 
     def follow(self, calls: Sequence[Call]) -> list[Voyage]:
-        self.findings.violations += broken_commitments(self.ship, calls)
+        self.findings.violations += broken_commitments(self.ship, calls, self.findings)
         if not calls:
             if self.ship.starts_laden:
                 self._broken(1, "starts with cargo aboard, so it must be used", sum(self.holds.aboard))
@@ -39,6 +40,8 @@ class ShipLog:
         self.make(calls, len(calls))
         self._close_voyage()
         self.holds.require_empty("after its last call")
+        if (limit := self.instance.rules.max_voyages_per_ship) is not None and len(self.voyages) > limit:
+            self._broken(23, f"makes {len(self.voyages)} voyages; the limit is {limit}", len(self.voyages) - limit)
         homeward = self.sail_home() if self.instance.rules.return_to_load else None
         self.end_hire()
         costs = [after - before for before, after in pairwise([*self.spent, sum(self.costs.values())])]
@@ -50,8 +53,10 @@ class ShipLog:
     def make(self, calls: Sequence[Call], count: int) -> None:
         """The first `count` calls of a route."""
         self.costs["fixed"] += self.ship.fixed_cost if count else 0.0
-        for call, following in zip_longest(calls[:count], calls[1 : count + 1]):
+        for number, (call, following) in enumerate(zip_longest(calls[:count], calls[1 : count + 1])):
             self._call(call, following)
+            if number >= len(self.ship.committed):
+                self._check_size(call)
 
     def _broken(self, rule: int, text: str, amount: float | None = None, product: str | None = None) -> None:
         time = None if self.instance.is_delivery else self.call_start
@@ -150,7 +155,11 @@ class ShipLog:
         """Returns the compartments washed."""
         self.holds.check_transfers(port, call.transfers)
         if not any(transfer.quantity > 0 for transfer in call.transfers) and not (first_loading and last_loading):
-            when = "" if self.call_start is None else f" at time {figure(self.call_start)}"
+            when = (
+                ""
+                if self.call_start is None
+                else f" at {self.time.date(self.call_start) or 'time ' + figure(self.call_start)}"
+            )
             self.findings.warnings.append(f"{self.ship.name} calls at {port.name}{when} and moves nothing")
         if not port.is_loading:
             self.holds.discharge(port, call.transfers)
@@ -161,6 +170,12 @@ class ShipLog:
         if last_loading:
             self.holds.check_stowage()
         return washed
+
+    def _check_size(self, call: Call) -> None:
+        moved, least = sum(transfer.quantity for transfer in call.transfers), self.instance.rules.min_call_quantity
+        if least and (not moved or self.findings.cargo.exceeds(least, moved)):
+            text = f"moves {figure(moved) if moved else 'nothing'}, and a call must move at least {figure(least)}"
+            self._broken(22, text, least - moved)
 
     # Time
 
@@ -175,11 +190,16 @@ class ShipLog:
             ready += self.outages.pause(self.clock, port.setup_time + wash_time)
         pumps = ship.handling_rate or math.inf
         handling = sum(t.quantity / min(pumps, port.rate_for(t.product)) for t in call.transfers)
-        if exceeds(ready, start) or start < 0:
-            self._broken(6, f"starts before the ship is ready at {figure(ready)}", ready - start)
-        if exceeds(handling, end - start):
-            text = f"lasts {figure(end - start)}, but handling takes {figure(handling)}"
-            self._broken(7, text, handling - (end - start))
+        time, early, short = self.time, ready - start, handling - (end - start)
+        if start < 0 and time.dated:
+            self._broken(6, f"starts before the plan begins, at its calendar_start of {time.moment(0)}", early)
+        elif time.exceeds(ready, start) or start < 0:
+            self._broken(6, f"starts before the ship is ready at {time.moment(ready)}{time.narrowly(early)}", early)
+        if end < start and time.exceeds(handling, end - start):
+            self._broken(7, f"ends at {time.moment(end)}, before it starts", short)
+        elif time.exceeds(handling, end - start):
+            text = f"lasts {time.length(end - start)}, but handling takes {time.length(handling)}"
+            self._broken(7, text + time.narrowly(short), short)
         self._check_calendars(port, start, end, horizon)
         idle = max(0.0, end - start - handling) + (0.0 if passage.ballast else max(0.0, start - ready))
         self.costs["demurrage"] += ship.demurrage_cost * idle
@@ -188,19 +208,20 @@ class ShipLog:
         return VerifiedCall(*facts, wash_time, ready, start, end, handling, idle)
 
     def _check_calendars(self, port: Port, start: float, end: float, horizon: float) -> None:
-        if exceeds(start, horizon):
-            self._broken(8, f"starts after the horizon of {figure(horizon)}", start - horizon)
+        time = self.time
+        if time.exceeds(start, horizon):
+            self._broken(8, f"starts after the horizon of {time.moment(horizon)}", start - horizon)
         if (miss := self.openings.miss(port, start)) is not None:
-            self._broken(8, f"starts {figure(miss)} away from the nearest of the port's windows", miss)
+            self._broken(8, f"starts {time.length(miss)} away from the nearest of the port's windows", miss)
         if closure := self.openings.closure(port, start, end):
-            text = f"the port is closed from {figure(closure[0])} to {figure(closure[1])}"
+            text = f"the port is closed {time.span(*closure)}"
             self._broken(18, text, min(end - closure[0], closure[1] - start))
-        if (last := self.ship.end_time) is not None and exceeds(end, last):
-            self._broken(20, f"ends at {figure(end)}, after the ship's end_time of {figure(last)}", end - last)
+        if (last := self.ship.end_time) is not None and time.exceeds(end, last):
+            text = f"ends at {time.moment(end)}, after the ship's end_time of {time.moment(last)}"
+            self._broken(20, text + time.narrowly(end - last), end - last)
 
     def _check_outages(self, voyage: Sequence[VerifiedCall]) -> None:
         start, end = voyage[0].start if voyage[0].loading else self.ship.start_time, voyage[-1].end
         if start is not None and end is not None and (outage := self.outages.clash(start, end)):
-            text = f"the voyage from {figure(start)} to {figure(end)} overlaps the ship's outage"
-            text += f" from {figure(outage[0])} to {figure(outage[1])}"
+            text = f"the voyage {self.time.span(start, end)} overlaps the ship's outage {self.time.span(*outage)}"
             self._broken(20, text, min(end - outage[0], outage[1] - start))

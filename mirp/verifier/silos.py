@@ -7,8 +7,9 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from ..problem import Port, Silo
+from .measures import figure
 from .ports import PortCall
-from .verdict import HARD_LIMIT_RULE, Findings, SiloCall, StockTimeline, Violation, exceeds, figure
+from .verdict import HARD_LIMIT_RULE, Findings, SiloCall, StockTimeline, Violation
 
 # A shorter span is rounding, not time spent at a limit.
 INSTANT = 1e-9
@@ -19,7 +20,7 @@ class SiloLog:
 
     def __init__(self, port: Port, silo: Silo, horizon: float, findings: Findings) -> None:
         self.port, self.silo, self.horizon, self.findings = port, silo, horizon, findings
-        self.clock, self.stock = 0.0, silo.initial
+        self.clock, self.stock, self.instant = 0.0, silo.initial, INSTANT * findings.time.scale
         self.points = [(0.0, silo.initial)]
         self.outages: list[tuple[float, float]] = []
         self.safety_spans: list[tuple[float, float]] = []
@@ -41,11 +42,12 @@ class SiloLog:
         safety_cost = (silo.safety_cost or 0.0) * self.safety_demand
         self.findings.costs["stockout" if silo.consumption else "overflow"] += cost
         self.findings.costs["safety"] += safety_cost
-        if silo.is_hard and lost > 1e-6 * silo.capacity + 1e-3:
+        forgiven = self.findings.cargo.forgiven_loss(silo.capacity)
+        if silo.is_hard and lost > forgiven:
             self._hard_limit_broken(lost, shortfall)
         losses = tuple(self.outages), shortfall, lost, cost
         dips = tuple(self.safety_spans), self.safety_demand, safety_cost
-        return StockTimeline(self.port.name, silo.product, tuple(self.points), *losses, *dips, tuple(made))
+        return StockTimeline(self.port.name, silo.product, tuple(self.points), *losses, *dips, tuple(made), forgiven)
 
     def _stretches(self, since: float, until: float) -> Iterator[tuple[float, float, float]]:
         """The time between the two, cut at each step: (from, to, rate)."""
@@ -69,7 +71,7 @@ class SiloLog:
             return
         if (above := self.stock - self.silo.safety_stock) > 0:
             since += above / rate if rate else math.inf
-        if until - since > INSTANT:
+        if until - since > self.instant:
             _extend(self.safety_spans, since, until)
             self.safety_demand += rate * (until - since)
 
@@ -79,7 +81,7 @@ class SiloLog:
         at_limit = since + (limit - self.stock) / change if rate else math.inf
         if at_limit < until:
             self.points.append((at_limit, limit))
-            if until - at_limit > INSTANT:
+            if until - at_limit > self.instant:
                 _extend(self.outages, at_limit, until)
                 self.lost += rate * (until - at_limit)
             self.stock = limit
@@ -94,12 +96,12 @@ class SiloLog:
         moves = f"{figure(quantity)} of {silo.product}"
         if silo.consumption:
             excess = self.stock + quantity - meanwhile - silo.capacity
-            if exceeds(silo.capacity + excess, silo.capacity):
+            if self.findings.cargo.exceeds(silo.capacity + excess, silo.capacity):
                 self._broken(11, f"discharges {moves}, which is {figure(excess)} more than fits", call, excess)
             self.stock += quantity
         else:
             available = self.stock + meanwhile - silo.minimum
-            if exceeds(quantity, available):
+            if self.findings.cargo.exceeds(quantity, available):
                 text = f"loads {moves}, but only {figure(available)} is there"
                 self._broken(12, text, call, quantity - available)
             self.stock -= quantity
@@ -111,11 +113,11 @@ class SiloLog:
 
     def _hard_limit_broken(self, lost: float, shortfall: float) -> None:
         product, events = self.silo.product, []
-        outages = [span for span in self.outages if span[1] - span[0] > 1e-6] or self.outages
+        outages = [span for span in self.outages if span[1] - span[0] > 1e3 * self.instant] or self.outages
         if outages:
             state = "runs out of" if self.silo.consumption else "is full of"
             again = f" and {len(outages) - 1} more times" if len(outages) > 1 else ""
-            events.append(f"{state} {product} from {figure(outages[0][0])} to {figure(outages[0][1])}{again}")
+            events.append(f"{state} {product} {self.findings.time.span(*outages[0])}{again}")
         if shortfall > 0:
             events.append(f"ends {figure(shortfall)} below the final minimum of {product}")
         text = f"{', and '.join(events)}; {figure(lost)} is lost and the limit is hard"

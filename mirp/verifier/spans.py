@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from itertools import accumulate
 
-from .verdict import exceeds
+from .measures import Measure
 
 Span = tuple[float, float]
 
@@ -18,20 +18,20 @@ def _ending_later(one: Span, other: Span) -> Span:
 class Stoppages:
     """Sorted once, so that thousands of them are still quick."""
 
-    def __init__(self, spans: Iterable[Span]) -> None:
-        self.spans = sorted(spans)
+    def __init__(self, spans: Iterable[Span], time: Measure | None = None) -> None:
+        self.spans, self.exceeds = sorted(spans), (time or Measure()).exceeds
         self.last_to_end = list(accumulate(self.spans, _ending_later))
 
     def clash(self, start: float, end: float) -> Span | None:
         """A span that neither begins at or after `end`, nor ends by `start`."""
-        begun = bisect_left(self.spans, True, key=lambda span: not exceeds(end, span[0]))
-        return self.last_to_end[begun - 1] if begun and exceeds(self.last_to_end[begun - 1][1], start) else None
+        begun = bisect_left(self.spans, True, key=lambda span: not self.exceeds(end, span[0]))
+        return self.last_to_end[begun - 1] if begun and self.exceeds(self.last_to_end[begun - 1][1], start) else None
 
     def pause(self, start: float, duration: float) -> float:
         """How long work that takes `duration` from `start` on is held up. The spans must not overlap."""
         paused = 0.0
         for since, until in self.spans[bisect_left(self.spans, start, key=lambda span: span[1]) :]:
-            if not duration or not exceeds(start + duration + paused, since):
+            if not duration or not self.exceeds(start + duration + paused, since):
                 break
             paused += until - max(since, start)
         return paused

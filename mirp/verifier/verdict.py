@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ..problem import Transfer
+from ..problem import Instance, Transfer
+from .measures import Measure, Timing, figure
 
 COST_PARTS = (
     *("travel", "calls", "freight", "loading", "fixed", "washing", "demurrage", "charter"),
@@ -14,25 +15,6 @@ COST_PARTS = (
 )
 HARD_LIMIT_RULE = 13
 ORDER_RULE = 17
-
-
-def tolerance(size: float) -> float:
-    """What the rules forgive when values of this size are compared."""
-    return 1e-6 * size + 1e-4
-
-
-def exceeds(value: float, limit: float) -> bool:
-    """`value > limit`, by more than the rules forgive."""
-    return value - limit > tolerance(max(abs(value), abs(limit)))
-
-
-def differs(one: float, other: float) -> bool:
-    return exceeds(one, other) or exceeds(other, one)
-
-
-def figure(value: float) -> str:
-    """A number for a message: two decimals at most, unless that would show nothing."""
-    return f"{value:.2g}" if 0 < abs(value) < 0.01 else f"{value + 0.0:,.2f}".rstrip("0").rstrip(".")
 
 
 @dataclass(frozen=True)
@@ -46,6 +28,8 @@ class Violation:
     product: str | None = None
     time: float | None = None
     amount: float | None = None
+    date: str | None = None
+    """`time`, where the instance has a calendar."""
 
     @property
     def is_shortfall(self) -> bool:
@@ -54,7 +38,7 @@ class Violation:
 
     def __str__(self) -> str:
         place = " at ".join(name for name in (self.ship, self.port) if name)
-        when = "" if self.time is None else f", time {figure(self.time)}"
+        when = "" if self.time is None else f", {self.date or 'time ' + figure(self.time)}"
         return f"rule {self.rule}, {place}{when}: {self.message}"
 
 
@@ -131,6 +115,8 @@ class StockTimeline:
     """The demand that falls in those spans."""
     safety_cost: float = 0.0
     calls: tuple[SiloCall, ...] = ()
+    negligible: float = 0.0
+    """A quantity up to this is rounding, and not worth showing."""
 
 
 @dataclass(frozen=True)
@@ -148,6 +134,8 @@ class OrderOutcome:
     delivered: float
     missing: float
     cost: float
+    is_short: bool = False
+    """Whether more is missing than the rules forgive."""
 
 
 @dataclass(frozen=True)
@@ -187,7 +175,17 @@ class Findings:
     costs: dict[str, float] = field(default_factory=lambda: dict.fromkeys(COST_PARTS, 0.0))
     violations: list[Violation] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    time: Timing = field(default_factory=Timing)
+    cargo: Measure = field(default_factory=Measure)
+
+    @classmethod
+    def of(cls, instance: Instance) -> Findings:
+        return cls(time=Timing.of(instance), cargo=Measure.of_cargo(instance))
 
     def in_order(self) -> tuple[dict[str, float], tuple[Violation, ...], tuple[str, ...]]:
         """A verdict's first three fields, with the violations by time."""
-        return self.costs, tuple(sorted(self.violations, key=lambda found: found.time or 0.0)), tuple(self.warnings)
+        dated = (
+            found if found.time is None else replace(found, date=self.time.date(found.time))
+            for found in self.violations
+        )
+        return self.costs, tuple(sorted(dated, key=lambda found: found.time or 0.0)), tuple(self.warnings)

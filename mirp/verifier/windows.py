@@ -6,21 +6,22 @@ from bisect import bisect_right
 from itertools import accumulate
 
 from ..problem import Port
+from .measures import Measure
 from .spans import Span, Stoppages
-from .verdict import exceeds
 
 
 class Openings:
     """Each port's windows and closures, sorted once so that a port with thousands of them is still quick."""
 
-    def __init__(self) -> None:
+    def __init__(self, time: Measure) -> None:
+        self._time = time
         self._sorted: dict[str, tuple[list[float], list[float]]] = {}
         self._closures: dict[str, Stoppages] = {}
 
     def closure(self, port: Port, start: float, end: float) -> Span | None:
         """A closure that a call overlaps, if any."""
         if port.name not in self._closures:
-            self._closures[port.name] = Stoppages(port.closures)
+            self._closures[port.name] = Stoppages(port.closures, self._time)
         return self._closures[port.name].clash(start, end)
 
     def miss(self, port: Port, time: float) -> float | None:
@@ -34,7 +35,7 @@ class Openings:
         opened = bisect_right(opens, local)
         gaps = [opens[opened] - local] if opened < len(opens) else []
         gaps += [local - closes[opened - 1]] if opened else []
-        return min(gaps) if exceeds(time + min(gaps), time) else None
+        return min(gaps) if self._time.exceeds(time + min(gaps), time) else None
 
 
 def _opens_and_closes(port: Port) -> tuple[list[float], list[float]]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from mirp.analysis.reach import Reach
 from mirp.methods import Outcome, Run
@@ -75,7 +74,7 @@ def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:
     reach = Reach(instance)
     if not known.costs["stockout"] or (round_trips := round_trip_bound(instance, reach, run.remaining)) is None:
         return Outcome()
-    search = replace(run, time_limit=run.elapsed + OPENING_SHARE * run.remaining) if run.time_limit else run
+    search = run.within(OPENING_SHARE * run.remaining)
     if not (forced := _forced_surcharge(instance, reach, round_trips, known, search)):
         return Outcome()
     bounds: dict[str, float | None] = {"round-trip and opening relaxations": round_trips.cost + forced}

@@ -22,7 +22,7 @@ from mirp.problem import Instance, Plan, Port
 from mirp.problem.errors import UnsupportedError
 
 from ..solvers.notation import Model, Sum, require
-from .tours import Tour, cheapest_tours
+from .tours import Tour, cheapest_tours, has_shortcuts
 
 MOST_PORTS, MOST_VARIABLES = 13, 45_000
 Demand = tuple[int, int]
@@ -49,6 +49,15 @@ def refuse_if_unsupported(instance: Instance) -> None:
     }
     if reason := next((reason for reason, applies in reasons.items() if applies), None):
         raise UnsupportedError(f"milp cannot take a delivery problem with {reason}; use lns")
+
+
+def may_miss_plans(instance: Instance) -> bool:
+    """A tour calls at each port once. Under rule 22, a second call that brings something could be a shortcut."""
+    sinks = _demands(instance)
+    may_call_twice = instance.rules.split_deliveries or len(sinks) > len({port for port, _ in sinks})
+    return bool(instance.rules.min_call_quantity and may_call_twice) and any(
+        has_shortcuts(instance, ship) for ship in instance.ships
+    )
 
 
 def _demands(instance: Instance) -> dict[Demand, float]:
@@ -95,6 +104,8 @@ def _whole(
     if sum(min(map(demands.__getitem__, own)) for own in by_port) > instance.ships[ship].capacity + 1e-7:
         return
     parts = [[part for size in range(1, len(own) + 1) for part in combinations(own, size)] for own in by_port]
+    least = instance.rules.min_call_quantity * (1 - 1e-9)
+    parts = [[part for part in own if sum(map(demands.__getitem__, part)) >= least] for own in parts]
     if math.prod(map(len, parts)) > MOST_VARIABLES:
         raise UnsupportedError(
             f"{instance.name} has too many demands at each port for the exact delivery model; use lns"
@@ -142,9 +153,15 @@ def build_delivery(instance: Instance) -> Model:
 
 
 def _cargo_fits(model: Model, instance: Instance) -> None:
-    """Σ_p delivered[n,p,k] ≤ space[n,k] · voyages[n];   delivered[n,p,k] ≤ demand[p,k] · voyages[n]"""
-    model.cargo_fits = pyo.ConstraintList()
+    """Σ_p delivered[n,p,k] ≤ space[n,k] · voyages[n];   delivered[n,p,k] ≤ demand[p,k] · voyages[n]
+
+    Σ_k delivered[n,p,k] ≥ min_call_quantity · voyages[n]
+    """
+    model.cargo_fits, least = pyo.ConstraintList(), instance.rules.min_call_quantity
     for n, kind in enumerate(model.kinds):
+        for port in kind.tour.served if least else ():
+            moved = sum(model.delivered[n, p, k] for p, k in kind.demands if p == port)
+            model.cargo_fits.add(moved >= least * model.voyages[n])
         for k, space in ((k, space) for k, space in enumerate(kind.stowage.space) if space):
             own = [p for p, other in kind.demands if other == k]
             load, room = sum(model.delivered[n, p, k] for p in own), space * model.voyages[n]
@@ -158,6 +175,8 @@ def _ships_used(model: Model, instance: Instance, source: Port | None) -> Sum:
     model.ships_used, cost = pyo.ConstraintList(), 0
     for v, ship in enumerate(instance.ships):
         own = [n for n, kind in enumerate(model.kinds) if kind.ship == v]
+        if own and (limit := instance.rules.max_voyages_per_ship):
+            model.ships_used.add(sum(model.voyages[n] for n in own) <= limit)
         first = leg(instance, ship, ship.start_port, source) if source and own else None
         if first is None or (instance.rules.return_to_load and not first.cost + ship.fixed_cost):
             continue

@@ -26,7 +26,8 @@ class Tour:
 def cheapest_tours(instance: Instance, ship: Ship, source: Port, wanted: list[int]) -> Iterator[Tour]:
     limit, origin = instance.rules.max_calls_per_voyage, instance.ports.index(source)
     wanted = [p for p in wanted if admits(instance.ports[p], ship)]
-    ways = {p: _ways_from(instance, ship, p) for p in (origin, *wanted)}
+    on_the_way = not instance.rules.min_call_quantity
+    ways = {p: _ways_from(instance, ship, p, on_the_way) for p in (origin, *wanted)}
     # For each set served: the best way for each last port and, if that is limited, number of calls.
     layer: dict[frozenset[int], dict[tuple[int, int], Way]] = {
         frozenset(): {(origin, 0): (source.call_cost_for(ship.name), (origin,))}
@@ -58,7 +59,13 @@ def cheapest_tours(instance: Instance, ship: Ship, source: Port, wanted: list[in
                     yield Tour(tuple(sorted(served)), min(options)[1], min(options)[0], is_last)
 
 
-def _ways_from(instance: Instance, ship: Ship, origin: int) -> dict[int, list[Way]]:
+def has_shortcuts(instance: Instance, ship: Ship) -> bool:
+    """Whether a call on the way makes some leg cheaper."""
+    ways = (_ways_from(instance, ship, origin, True) for origin in range(len(instance.ports)))
+    return any(len(own[0][1]) > 1 for found in ways for own in found.values())
+
+
+def _ways_from(instance: Instance, ship: Ship, origin: int, on_the_way: bool) -> dict[int, list[Way]]:
     """To each port, the cheapest way and, if calls are limited, the dearer ones that have fewer."""
     limit = instance.rules.max_calls_per_voyage
     found: dict[int, list[Way]] = {}
@@ -69,7 +76,9 @@ def _ways_from(instance: Instance, ship: Ship, origin: int) -> dict[int, list[Wa
         if here in found and (limit is None or count >= len(found[here][-1][1])):
             continue
         found.setdefault(here, []).append((cost, calls))
-        for p, port in enumerate(instance.ports if not calls or not instance.ports[here].is_loading else ()):
+        for p, port in enumerate(
+            instance.ports if not calls or (on_the_way and not instance.ports[here].is_loading) else ()
+        ):
             if admits(port, ship) and (way := leg(instance, ship, instance.ports[here].name, port)):
                 charge = 0.0 if port.is_loading else port.call_cost_for(ship.name)
                 heapq.heappush(queue, (cost + way.cost + charge, count + 1, (*calls, p)))

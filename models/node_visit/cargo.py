@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from ..solvers.notation import Model, Relation, Sum
+from ..solvers.notation import Model, Relation, Sum, require
 from .network import Network
 
 
@@ -118,6 +118,18 @@ def cargo_balance(model: Model, net: Network) -> None:
     def empty_after_voyage(model: Model, v: str, j: str, n: int, c: int, k: str) -> Relation:
         goes_on = sum(model.sails[arc] for arc in net.out_of[v, j, n] if not net.is_loading(arc[3]))
         return model.aboard[v, j, n, c, k] <= net.capacity(v, c) * goes_on
+
+
+def least_quantity(model: Model, net: Network) -> None:
+    """A call moves at least `min_call_quantity`, unless it keeps a commitment.
+
+    Σ_k quantity[v,i,m,k] ≥ least · (visits[v,i,m] - Σ_t keeps[v,t,m])
+    """
+    least, model.least_quantity = net.instance.rules.min_call_quantity, pyo.ConstraintList()
+    for v, i, m in net.stops if least else ():
+        committed = (t for t, call in enumerate(net.instance.ship(v).committed, 1) if call.port == i)
+        free = model.visits[v, i, m] - sum(model.keeps[v, t, m] for t in committed)
+        require(model.least_quantity, sum(model.quantity[v, i, m, k] for k in net.products(v, i)) >= least * free)
 
 
 def washing(model: Model, net: Network) -> None:

@@ -161,6 +161,7 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
         *STOCK,
         *ORDERS,
         *COMMITMENTS,
+        cargo.least_quantity,
         *(family for name, family in INEQUALITIES.items() if name in using),
         objective.total_cost,
     ):

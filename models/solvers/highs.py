@@ -7,7 +7,9 @@ own interfaces do not offer together: a warm start, progress, and a stop on Ctrl
 from __future__ import annotations
 
 import math
+import re
 import threading
+import warnings
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
@@ -19,6 +21,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from mirp.methods import Run
+from mirp.problem.errors import UnsupportedError
 
 from .notation import Model
 from .program import Program, quiet_highs
@@ -38,6 +41,8 @@ PROOF_OPTIONS = {
 }
 # In HiGHS 1.16 the presolve rule "enumeration", number 16, can call a feasible model infeasible.
 SAFE_PRESOLVE = {"presolve_rule_off": 1 << 16}
+# The other warnings are about a warm start or a limit reached, which the result shows.
+_COMPLAINT = re.compile(r"(?:ERROR:|WARNING:(?=.*(?:excessively large|exceed|infinit)))\s*(.*)")
 _Status = highspy.HighsModelStatus
 
 
@@ -84,19 +89,22 @@ def solve_program(
     options = SAFE_PRESOLVE | (
         PROOF_OPTIONS if start is not None or cutoff < math.inf or len(integers) <= SMALL_MODEL else {}
     )
-    highs = quiet_highs(
-        threads=run.threads, random_seed=run.seed % 2**31, mip_rel_gap=RELATIVE_GAP, time_limit=run.remaining, **options
-    )
-    highs.setOptionValue("objective_bound", cutoff)
-    program.load(highs)
+    limits = {"time_limit": run.remaining, "objective_bound": cutoff, "mip_rel_gap": RELATIVE_GAP}
+    limits |= {"mip_max_nodes": min(run.iterations, 2**31 - 1)} if run.iterations else {}
+    highs = quiet_highs(threads=run.threads, random_seed=run.seed % 2**31, **limits, **options)
+    complaints = _listen_for_complaints(highs)
+    if not program.load(highs):
+        raise UnsupportedError(f"HiGHS refuses the model: {' '.join(complaints)} Check the units, or use lns")
     highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
-    if run.iterations:
-        highs.setOptionValue("mip_max_nodes", min(run.iterations, 2**31 - 1))
     if start is not None:
         incumbent = highspy.HighsSolution()
         incumbent.col_value = start
         highs.setSolution(incumbent)
     _run_watched(highs, run)
+    for complaint in complaints:
+        warnings.warn(
+            f"HiGHS says: {complaint}. If a proof looks wrong, check the units.", RuntimeWarning, stacklevel=2
+        )
     status, info = highs.getModelStatus(), highs.getInfo()
     work = max(0, info.mip_node_count), max(0, info.simplex_iteration_count)
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
@@ -107,6 +115,20 @@ def solve_program(
     if info.primal_solution_status != highspy.kSolutionStatusFeasible or info.objective_function_value >= cutoff:
         return Solution(None, None if proven else bound, proven, *work), none
     return Solution(info.objective_function_value, bound, proven, *work), np.array(highs.getSolution().col_value)
+
+
+def _listen_for_complaints(highs: highspy.Highs) -> list[str]:
+    """Its warnings and errors about the model's figures. It logs nothing unless its output is on."""
+    complaints: list[str] = []
+
+    def note(event: Any) -> None:
+        if found := _COMPLAINT.match(event.message):
+            complaints.append(found[1].strip(" .\n"))
+
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("output_flag", True)
+    highs.cbLogging += note
+    return complaints
 
 
 def fill_unseen(model: Model) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from array import array
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -75,7 +76,8 @@ def quiet_highs(**options: float | str) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
     for option, value in options.items():
-        highs.setOptionValue(option, value)
+        if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+            warnings.warn(f"HiGHS {highs.version()} rejects the option {option}={value}", RuntimeWarning, stacklevel=2)
     return highs
 
 

@@ -86,6 +86,7 @@ def test_a_time_that_no_date_can_show_stays_a_number(tmp_path):
     [
         (LONG + "D2,A,2027-03-01,48,,day\nd2,a,2027-03-03 12:00,0,,day", [(0, 2), (60, 0)]),
         (LONG + "D2,A,2027-03-01,,96,2 days\nD2,A,2027-03-03,,336,week", [(0, 2), (48, 2)]),
+        ("port,product,date,quantity (kt),per\nD2,A,0,0.336,week", [(0, 2)]),
         ("port,product,date,Rate (t/day)\nD2,A,0,48", [(0, 2)]),
         (WIDE + "2027-03-01,2027-03-03\nD2,A,rate,day,48,72", [(0, 2), (48, 3)]),
         (WIDE + "0,50,# total\nD2,A,quantity,50,100,150,250", [(0, 2), (50, 3)]),
@@ -150,7 +151,8 @@ ORDERS = "port,product,quantity,earliest,latest\n"
         ("silos", SILOS + "D2,A,5,9,1", "cell E3 (consumption)", "also has a forecast (forecast.csv, row 2)"),
         ("silos", SILOS + "D2,A,5,9,", "row 3", "type forecast under consumption or under production"),
         ("silos", SILOS + "D1,B,5,9,forecast\nD2,A,5,9,forecast", "cell E3 (consumption)", "no rows for this silo"),
-        ("silos", SILOS.replace("tion", "tion (t/day)"), "column consumption", "but the time_unit is h"),
+        ("silos", SILOS.replace("tion", "tion (t/month)"), "column consumption", "but the time_unit is h"),
+        ("forecast", "port,product,figures (bbl),per,0\nD2,A,rate,h,1", "column rate", "but the quantity_unit is t"),
         ("orders", ORDERS + "D2,B,1,30,40\nD2,B,1,10,30", "row 2", "leave a gap between them"),
         ("orders", ORDERS + "D2,A,1,30,40", "row 2", "keep the silo or the orders"),
         ("orders", ORDERS + "D2,C,1,30,40", "cell B2 (product)", "unknown product 'C'"),
@@ -181,7 +183,6 @@ def test_what_is_unclear_or_contradictory_names_its_row_and_the_fix(tmp_path, ta
     [
         ("forecast", LONG + "D2,A,0,,48,day", "ends at 2027-03-02 00:00, so its last rate runs on"),
         ("forecast", WIDE + "2026-03-01,2026-03-08\nD2,A,rate,h,1,2", "is before the plan begins"),
-        ("forecast", "port,product,date,quantity (kt),per\nD2,A,0,2,week", "Check their scale"),
         ("closures", "port,from,to\nL,2027-03-02,2027-03-02", "end it on the day after"),
         ("committed calls", COMMITTED + "V1,1,L", "'committed calls' is not read"),
         ("Dry docks", "ship,from,to\nV1,3,5", "Name it outages"),
@@ -191,7 +192,6 @@ def test_what_is_unclear_or_contradictory_names_its_row_and_the_fix(tmp_path, ta
         ("outages", "ship,from,to\nV1,0,20270305", "If it is the date 2027-03-05"),
         ("orders", "port,product,quantity,from,to\nD2,B,1,2027-03-02,2027-03-02", "end it on the day after"),
         ("forecast", WIDE + "0,1,2\nD2,A,rate,week,1,2,3", "If they number the periods"),
-        ("forecast", "port,product,figures (bbl),per,0\nD2,A,rate,h,1", "figures are read as t"),
     ],
     ids=lambda value: value[-25:],
 )

@@ -129,7 +129,7 @@ def test_numeric_port_names_and_sheets_in_another_case(tmp_path):
 
 def test_formulas_need_their_stored_values(tmp_path):
     path = workbook(tmp_path, lambda book: book["silos"].cell(2, 4, "=2*500"))
-    with pytest.raises(mirp.InputError, match=r"sheet silos, cell D2 .* no stored value"):
+    with pytest.raises(mirp.InputError, match=r"sheet silos, cell D2 .* never calculated"):
         mirp.read(path)
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "b.xlsx", "w") as new:
         for name in old.namelist():

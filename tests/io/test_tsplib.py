@@ -74,6 +74,56 @@ def test_a_vrp_file_is_solved_without_splits_and_written_as_sol(tmp_path):
     assert mirp.verify(instance, mirp.read_plan(tmp_path / "small.sol", instance)).cost == 18
 
 
+# From the depot, node 3 is 10 away, or 2 by way of node 2.
+SHORTCUT = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n{}\n"
+# Two demands of 6 lie at x = 50 and two of 4 at x = -50, and a ship takes 10.
+FOUR = "NAME: T-k2\nDIMENSION: 5\nCAPACITY: 10\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 50 0\n3 50 0\n"
+FOUR += "4 -50 0\n5 -50 0\nDEMAND_SECTION\n1 0\n2 6\n3 6\n4 4\n5 4\n"
+
+
+@pytest.mark.parametrize("method", ["milp", "lns", "hpso"])
+@pytest.mark.parametrize(
+    "text, ending, cost",
+    [
+        (SHORTCUT.format("1 10 1") + "CAPACITY: 1\nDEMAND_SECTION\n1 0\n2 1\n3 1", ".vrp", 2 + 20),
+        (SHORTCUT.format("1 1 10"), ".tsp", 1 + 10 + 1),
+        ("COMMENT: (No of trucks: 2)\n" + FOUR, ".vrp", 2 * 200),
+        ("VEHICLES: 2\n" + FOUR, ".vrp", 2 * 200),
+    ],
+)
+def test_a_file_keeps_its_own_rules_and_its_sol_verifies(tmp_path, method, text, ending, cost):
+    instance = read(tmp_path, text, ending)
+    result = mirp.solve(instance, method, iterations=300)
+    mirp.write(result.plan, tmp_path / "p.sol", instance)
+    assert result.cost == cost == mirp.verify(instance, mirp.read_plan(tmp_path / "p.sol", instance)).cost
+    assert "Plan" not in (tmp_path / "p.sol").read_text()
+
+
+@pytest.mark.parametrize("method", ["milp", "lns", "hpso"])
+def test_splits_may_still_be_allowed(tmp_path, method):
+    instance = read(tmp_path, SHORTCUT.format("1 10 1") + "CAPACITY: 4\nDEMAND_SECTION\n1 0\n2 3\n3 3", ".vrp")
+    result = mirp.solve(instance.with_rules(split_deliveries=True), method, iterations=300)
+    # A second call at node 2 on the way back from node 3 would make it 2 + 4, so 2 + 12 is no optimum.
+    assert (result.status, result.cost) == ("feasible", 14)
+
+
+def test_vehicles_in_the_name_alone_are_not_enforced_and_a_note_says_so(tmp_path):
+    with pytest.warns(mirp.InputWarning, match="max_voyages_per_ship=2"):
+        instance = read(tmp_path, FOUR, ".vrp")
+    result = mirp.solve(instance, "milp")
+    (broken,) = mirp.verify(instance.with_rules(max_voyages_per_ship=2), result.plan).violations
+    assert (result.cost, broken.rule) == (300, 23)
+
+
+def test_a_sol_file_of_a_plan_with_splits_verifies_too(tmp_path):
+    instance, plan, path = mirp.read("bulk10"), mirp.read_plan("bulk10"), tmp_path / "p.sol"
+    mirp.write(plan, path, instance)
+    assert mirp.read_plan(path, instance) == plan and vrplib.read_solution(path)["routes"]
+    path.write_text(path.read_text().replace("Route #1:", "Route #1: 1"))
+    with pytest.raises(mirp.InputError, match="routes differ"):
+        mirp.read_plan(path, instance)
+
+
 @pytest.mark.parametrize(
     "old, new, words",
     [

@@ -44,17 +44,42 @@ def test_a_small_silo_takes_a_whole_number_of_calls():
     assert patterns(instance) <= 1200
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_no_bound_exceeds_a_valid_cost(seed):
+@pytest.mark.parametrize(
+    "changes, cost",
+    [
+        ({}, 400),
+        ({"rules": {"return_to_load": False}}, 200),
+        ({"V1": {"ballast_cost_per_distance": 0.5}}, 250),
+        ({"horizon": 10, "D1": {"silos": [silo(initial=50, final_minimum=1000)]}}, 400),
+        ({"horizon": 60, "D1": {"silos": [silo(initial=200, capacity=200, consumption=20)], "call_cost": 900}}, 1300),
+    ],
+    ids=["round trip", "no return", "cheap ballast", "home after the horizon", "lingering"],
+)
+def test_round_trips_price_one_full_voyage_exactly(changes, cost):
+    """D1 needs the 1,000 that the one ship holds, and pumping takes no time."""
+    ship = {"handling_rate": None} | changes.get("V1", {})
+    instance = coast(**{"D1": {"silos": [silo(consumption=15, capacity=2000)]}} | changes | {"V1": ship})
+    instance = instance.replace(ships=instance.ships[:1], ports=instance.ports[:2], distances=[[0, 100], [100, 0]])
+    assert searched(instance, 2000).cost == pytest.approx(cost)
+    assert round_trip_bound(instance, Reach(instance), 10).cost == pytest.approx(cost)
+
+
+def bounds_stay_below_a_plan(seed):
+    """Whether there was a plan to hold them against."""
     instance, dice = any_rules(seed), random.Random(seed)
     if (cost := searched(instance).cost) is None:
-        return
+        return False
     for rounds in (dice.randint(1, 6), None):
         assert (patterns(instance, rounds) or 0) <= cost + 1e-4
     traffic = Traffic(instance, Reach(instance), {port.name: dice.randint(0, 2) for port in instance.ports})
     found, _ = solve_program(traffic, mirp.Run(iterations=100))
     assert found.cost is not None or not found.proven
     assert (found.bound or 0) <= cost + 1e-3
+    return True
+
+
+def test_no_bound_exceeds_a_valid_cost():
+    assert sum(map(bounds_stay_below_a_plan, range(60))) >= 35
 
 
 @pytest.mark.parametrize("family", ["islands", "tramp", "producer", "tanker"])

@@ -33,7 +33,7 @@ def test_several_errors_are_reported_together_with_places_and_fixes():
         ({"D1": {"silos": [silo(initial=1001)]}}, "must lie between"),
         ({"D1": {"silos": [silo(production=1)]}}, "either consumption or production"),
         ({"D1": {"silos": [silo(overflow_cost=1)]}}, "use stockout_cost"),
-        ({"D1": {"silos": [silo(), silo()]}}, "product twice"),
+        ({"D1": {"silos": [silo(), silo()]}}, "D1 lists A twice"),
         ({"D1": {"supplies": ["A"]}}, "cannot both load and discharge"),
         ({"D1": {"silos": []}}, "neither loads nor discharges"),
         ({"D1": {"demand": {"A": 1}}}, "is for delivery problems"),

@@ -28,7 +28,10 @@ def files(tmp_path):
 def test_nothing_is_removed_changed_or_newly_required(part, files):
     released, present = (RECORD / f"{part.__name__}.txt").read_text("utf-8").splitlines(), set(part(files))
     # An outright proof has no caps. They have always been null then, and the next test has them as they were.
-    released = [fact for fact in released if ".visit_limits." not in fact]
+    caps = ("has .visit_limits.{}", ".visit_limits.{} is a number")
+    owners = ("study run", "solve small.json --method milp --json")
+    uncapped = {f"{owner}: {fact.format(port)}" for owner in owners for fact in caps for port in "LD"}
+    released = [fact for fact in released if fact not in uncapped]
     # What was required may become optional.
     assert [fact for fact in released if fact not in present and not fact.endswith(REQUIRED)] == []
     owners = {fact.partition(": ")[0] for fact in released}

@@ -1,4 +1,6 @@
 import csv
+import itertools
+import logging
 import os
 import signal
 import subprocess
@@ -6,14 +8,16 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from builders import coast, plan, shuttle, silo
+from scipy.stats import rankdata
 
 import mirp
 from mirp.study.design import entrants, variants
-from mirp.study.statistics import compare_methods, holm, summarise
+from mirp.study.statistics import compare_methods, holm, signed_rank_test, summarise
 from mirp.study.store import Store
-from mirp.study.tasks import Task, perform
+from mirp.study.tasks import Task, perform, versions
 
 CASES = ["stockout-105", "stockout-109"]
 
@@ -131,3 +135,28 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results():
         remote = mirp.compare(**study, scheduler=cluster.scheduler_address, progress=kill_one)
     assert killed
     assert [(run["key"], run["plan"]) for run in remote.runs] == [(run["key"], run["plan"]) for run in local.runs]
+
+
+def test_a_crash_on_a_cluster_is_blamed_on_its_own_run_alone(monkeypatch):
+    import distributed
+
+    methods = {"crash": lambda _: os._exit(1), "good": lambda _: mirp.read_plan("stockout-105")}
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    monkeypatch.setitem(versions(), "mirp", "0.0.0")
+    with (
+        distributed.LocalCluster(
+            **options, silence_logs=logging.CRITICAL, scheduler_kwargs={"allowed_failures": 0}
+        ) as cluster,
+        pytest.warns(mirp.InputWarning, match=r"the worker at tcp://127.0.0.1:\d+ has mirp"),
+    ):
+        study = mirp.compare(["stockout-105"], methods, runs=1, scheduler=cluster.scheduler_address)
+    assert {run["label"]: run["status"] for run in study.runs} == {"crash": "failed", "good": "feasible"}
+
+
+@pytest.mark.parametrize("gaps", [[1] * 11 + [-1] * 3, [1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, -6, 7], [-3, -1, 2], [4], []])
+def test_the_paired_test_counts_every_choice_of_signs(gaps):
+    gaps = np.array(gaps, float)
+    ranks = rankdata(abs(gaps))
+    sums = np.array([ranks @ signs for signs in itertools.product((1, -1), repeat=len(gaps))])
+    exact = np.mean(abs(sums) >= abs(ranks @ np.sign(gaps)))
+    assert signed_rank_test(gaps) == (pytest.approx(exact), ranks @ np.sign(gaps) < 0)

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from builders import CASES, call, case, coast, known_costs, plan, shuttle, silo
+from builders import CASES, call, case, coast, known_costs, plan, shuttle, silo, two_sources
 
 import mirp
 
@@ -178,3 +178,33 @@ def test_a_plan_for_another_instance_is_bad_input():
     assert "did you mean 'D1'" in str(error.value)
     assert "compartments 1 to 2, not 3" in str(error.value)
     assert "did you mean 'V2'" in str(error.value)
+
+
+def broken(instance, **routes):
+    return [(v.rule, v.ship, v.amount) for v in mirp.verify(instance, plan(**routes)).violations]
+
+
+def test_stock_below_a_producers_minimum_cannot_be_loaded():
+    # By hour 3 it holds 403, of which 200 must stay.
+    producer = {"product": "A", "initial": 400, "minimum": 200, "capacity": 1000, "production": 1}
+    assert broken(coast(L={"supplies": [], "silos": [producer]}), V1=shuttle()) == [(12, "V1", 97)]
+
+
+def test_a_compartment_gives_only_the_product_that_it_holds():
+    calls = [call("L", 0, 3, (1, "A", 300)), call("D1", 13, 16, (1, "B", 300))]
+    assert broken(coast(), V1=calls) == [(4, "V1", 300), (2, "V1", 300)]
+
+
+def test_a_ship_sails_home_past_a_port_that_bars_it():
+    free = two_sources()
+    barred = free.replace(ships=[free.ships[0].replace(barred_ports=["L2"])])
+    costs = [mirp.verify(instance, plan(V1=shuttle())).cost for instance in (free, barred)]
+    assert costs == [2 * (100 + 50), 2 * (100 + 100)]
+
+
+def test_a_long_call_is_in_the_way_of_each_that_falls_within_it():
+    instance = coast()
+    instance = instance.replace(ships=[*instance.ships, instance.ships[0].replace(name="V3")])
+    long = [shuttle(10)[0], call("D1", 11, 31, (1, "A", 10))]
+    found = broken(instance, V1=long, V2=shuttle(10, 15), V3=shuttle(10, 18))
+    assert [(rule, ship) for rule, ship, _ in found] == [(9, "V2"), (9, "V3")]

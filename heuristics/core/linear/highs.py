@@ -2,33 +2,47 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import highspy
 import numpy as np
 
 from ...runtime.jit import Array, by_reference, entry
+from ..evaluator import link_routes
 from ..schedule import Schedule
 from .program import Program
-from .writing import read_solution, write_program
+from .writing import read_solution, take_present_values, write_program
 
 
 @entry
 def exchange(plan: Schedule, program: Program, writing: bool) -> bool:
-    """Write the present plan's program, or read its solution back."""
+    """Write the present plan's program, with the values that the plan has; or read its solution back."""
     plan, program = by_reference(plan), by_reference(program)
-    if writing:
-        return write_program(plan, program, np.inf)
-    read_solution(plan, program)
-    return True
+    if not writing:
+        read_solution(plan, program)
+        return True
+    link_routes(plan)
+    program.outline[0].as_at_present = True
+    written = write_program(plan, program, np.inf)
+    if written:
+        take_present_values(plan, program)
+    return written
+
+
+def new_highs(**options: float) -> highspy.Highs:
+    """It names no number of threads: HiGHS would refuse to run in a thread that has used another number before."""
+    highs = highspy.Highs()
+    highs.silent()
+    for option, value in options.items():
+        if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+            warnings.warn(f"HiGHS {highs.version()} rejects the option {option}={value}", RuntimeWarning, stacklevel=2)
+    return highs
 
 
 def solve_with_highs(program: Program, seconds: float, halt: Array) -> bool:
     """Give a written program's decisions their best values. False if HiGHS found none in time."""
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("time_limit", max(seconds, 1e-3))
+    highs = new_highs(time_limit=max(seconds, 1e-3))
     highs.passModel(as_lp(program))
 
     def stop_if_asked(event: Any) -> None:

@@ -2,7 +2,8 @@
 
 A variable is either a decision (at least 0, with a cost of at least 0) or is defined as a sum of earlier variables
 and held between bounds. A *choice* is two variables of which one must be 0 or less, such as the two sides of a
-closure. A solver branches on choices and windows, unless `as_at_present` settles each as the plan now has it.
+closure. A variable's *owner* is a ship's number or, for what concerns a port, that of the port after all the ships.
+A solver branches on choices and windows, unless `as_at_present` settles each as the plan now has it.
 """
 
 from __future__ import annotations
@@ -20,7 +21,10 @@ ROUNDING = 1e-8
 # A call may move past this many closures, steps of a rate, or laycans, either way from its present time.
 REACH = 2
 # The most variables written for a call, for each product at it, and for each closure, step, laycan or dip in reach.
-BY_CALL, BY_PRODUCT, BY_CHOICE = 9, 8, 4
+BY_CALL, BY_PRODUCT, BY_CHOICE = 10, 8, 4
+# What a variable stands for, where that matters to cover: a quantity moved, a silo's loss, its cover as a call starts
+# and at the horizon, and the time from the end of a laycan to the start of a call.
+PLAIN, QUANTITY, LOSS, COVER, FINAL_COVER, LATENESS = range(6)
 
 
 class Program(NamedTuple):
@@ -57,6 +61,9 @@ def new_program(plan: Schedule, calls: int) -> Program:
             first=int,
             end=int,
             port=int,
+            owner=np.int32,
+            silo=np.int32,
+            role=np.int8,
             defined=bool,
             hard=bool,
             chosen=bool,
@@ -71,6 +78,7 @@ def new_program(plan: Schedule, calls: int) -> Program:
             fixed=float,
             floor=float,
             key=int,
+            owner=int,
             hard_price=float,
             as_at_present=bool,
         ),
@@ -101,6 +109,7 @@ def define(program: Program, constant: float, lower: float, upper: float) -> int
     variable.lower, variable.upper, variable.constant, variable.cost = lower, upper, constant, 0.0
     variable.first, variable.end, variable.port = outline.terms, outline.terms, NONE
     variable.defined, variable.hard, variable.chosen = True, False, False
+    variable.owner, variable.role = outline.owner, PLAIN
     outline.variables += 1
     return outline.variables - 1
 
@@ -113,6 +122,12 @@ def add(program: Program, variable: int, coefficient: float) -> None:
         term.variable, term.coefficient = variable, coefficient
         outline.terms += 1
         program.variables[outline.variables - 1].end = outline.terms
+
+
+@inlined
+def cast(program: Program, variable: int, role: int, silo: int) -> int:
+    program.variables[variable].role, program.variables[variable].silo = role, silo
+    return variable
 
 
 @kernel

@@ -7,13 +7,13 @@ import numpy as np
 from ...runtime.dice import mix
 from ...runtime.jit import inlined, kernel
 from ..calendars import MOMENT, closure_after, has_windows, last_opening, next_opening, ship_calendar, windows_around
-from ..duties import CARGO_SLACK, committed_cargo, committed_times, is_firm
+from ..duties import CARGO_SLACK, committed_cargo, committed_times, is_firm, least_moved
 from ..sailing import idle_price, passage, unit_terms
 from ..schedule import Schedule, is_laden
 from ..stores import PINNED_SLACK
 from ..stowage import must_carry, space_for
 from ..trade import NONE
-from .program import Program, add, beyond, decide, define, either, forbid, reach_of
+from .program import QUANTITY, Program, add, beyond, cast, decide, define, either, forbid, reach_of
 
 
 @kernel
@@ -32,7 +32,7 @@ def write_cargo(plan: Schedule, program: Program, voyage: int, product: int) -> 
         price = loading + unit_terms(trade, sailed.ship, port, product)[1]
         if not is_firm(plan, voyage, call):
             if space > 0 and trade.goods[port, product].handled:
-                quantities[call, product] = decide(program, price, space)
+                quantities[call, product] = cast(program, decide(program, price, space), QUANTITY, NONE)
         elif committed_cargo(plan, voyage, call, product) > 0:
             quantities[call, product] = define(program, committed_cargo(plan, voyage, call, product), -np.inf, np.inf)
             program.outline[0].fixed += price * committed_cargo(plan, voyage, call, product)
@@ -59,6 +59,17 @@ def _are_all_firm(plan: Schedule, voyage: int, first: int, end: int) -> bool:
         if not is_firm(plan, voyage, call):
             return False
     return True
+
+
+@kernel
+def write_least_quantity(plan: Schedule, program: Program, voyage: int, call: int) -> bool:
+    """False if the call can move nothing, and must."""
+    if least_moved(plan, voyage, call) == 0:
+        return True
+    moved = program.variables[define(program, 0.0, plan.trade.least_call, np.inf)]
+    for product in range(plan.cargo.shape[1]):
+        add(program, program.quantities[call, product], 1.0)
+    return moved.first < moved.end
 
 
 @inlined

@@ -10,7 +10,21 @@ from ..schedule import Schedule
 from ..stores import PINNED_SLACK
 from ..stowage import space_for
 from ..trade import NONE
-from .program import Program, add, beyond, decide, define, either, forbid, reach_of
+from .program import (
+    COVER,
+    FINAL_COVER,
+    LATENESS,
+    LOSS,
+    Program,
+    add,
+    beyond,
+    cast,
+    decide,
+    define,
+    either,
+    forbid,
+    reach_of,
+)
 
 
 @kernel
@@ -61,13 +75,13 @@ def _write_loss(plan: Schedule, program: Program, number: int, flow: int, least:
     price = (outline.hard_price if silo.hard else silo.price) * silo.rate
     outline.floor += price * max(0.0, least / silo.rate - cover.most)
     cover.most = max(cover.most, least / silo.rate)
-    lost = decide(program, price, plan.trade.horizon)
+    lost = cast(program, decide(program, price, plan.trade.horizon), LOSS, number)
     program.variables[lost].hard = silo.hard
     stock = define(program, silo.initial / silo.rate if cover.variable == NONE else 0.0, 0.0, np.inf)
     add(program, cover.variable, 1.0)
     add(program, lost, 1.0)
     add(program, flow, -1.0)
-    return lost, stock
+    return lost, cast(program, stock, FINAL_COVER if flow == NONE else COVER, number)
 
 
 @kernel
@@ -145,7 +159,8 @@ def write_delivery(plan: Schedule, program: Program, voyage: int, row: int, numb
         part, laycan, received = parts + order - first, trade.orders[order], program.orders[order]
         if soonest < laycan.earliest:
             either(program, part, beyond(program, start, laycan.earliest, -1.0), False)
-        either(program, part, beyond(program, start, max(laycan.latest, soonest), 1.0), False)
+        lateness = cast(program, beyond(program, start, max(laycan.latest, soonest), 1.0), LATENESS, number)
+        either(program, part, lateness, False)
         before, received.variable = received.variable, define(program, 0.0, -np.inf, np.inf)
         add(program, before, 1.0)
         add(program, part, 1.0)
@@ -156,6 +171,7 @@ def write_delivery(plan: Schedule, program: Program, voyage: int, row: int, numb
 def close_silo(plan: Schedule, program: Program, number: int) -> None:
     """What is lost after the last call, or missing from each order."""
     trade, silo, outline = plan.trade, plan.trade.silos[number], program.outline[0]
+    outline.owner = len(trade.ships) + silo.port
     if not silo.ordered:
         if silo.safety_price > 0:
             flow = define(program, flowed_by(trade, silo, trade.horizon) / silo.rate, -np.inf, np.inf)

@@ -5,24 +5,29 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.dice import mix
-from ...runtime.jit import inlined, kernel
+from ...runtime.jit import Record, inlined, kernel
 from ..calendars import ship_calendar
 from ..duties import is_stranded
+from ..evaluator import in_plan
 from ..sailing import approach, leave_residues, passage
 from ..schedule import Schedule
 from ..trade import NONE
-from .program import ROUNDING, Program
-from .ships import write_cargo, write_closures, write_end, write_start, write_turn
+from .program import QUANTITY, ROUNDING, Program
+from .ships import write_cargo, write_closures, write_end, write_least_quantity, write_start, write_turn
 from .silos import close_silo, open_silo, write_delivery, write_stock
 
 
 @inlined
 def _write_call(plan: Schedule, program: Program, voyage: int, call: int) -> bool:
     trade, port = plan.trade, plan.calls[call].port
+    program.outline[0].owner = plan.voyages[voyage].ship
+    if not write_least_quantity(plan, program, voyage, call):
+        return False
     if not (write_start(plan, program, voyage, call) and write_end(plan, program, voyage, call)):
         return False
     if trade.calendars[port].first_closure < trade.calendars[port].end_closure:
         write_closures(plan, program, call, program.ships[plan.voyages[voyage].ship].soonest)
+    program.outline[0].owner = len(trade.ships) + port
     write_turn(plan, program, voyage, call)
     for number in range(trade.ports[port].first_silo, trade.ports[port].end_silo):
         if program.quantities[call, trade.silos[number].product] == NONE:
@@ -41,7 +46,7 @@ def _write_ship(plan: Schedule, program: Program, ship: int) -> None:
     previous, voyage = ship, plan.voyages[ship].next
     cursor.voyage, cursor.call, cursor.end = voyage, plan.voyages[voyage].first, NONE
     cursor.soonest, outline.key = plan.trade.ships[ship].start_time, mix(outline.key, NONE)
-    cursor.calls = 0
+    cursor.calls, outline.owner = 0, ship
     cursor.outage = plan.trade.calendars[ship_calendar(plan.trade, ship)].first_closure + 1
     while voyage != NONE:
         leave_residues(plan, voyage)
@@ -95,6 +100,44 @@ def write_program(plan: Schedule, program: Program, limit: float) -> bool:
     return outline.fixed + outline.floor < limit
 
 
+@inlined
+def _sum_of_terms(program: Program, variable: Record) -> float:
+    total = variable.constant
+    for term in range(variable.first, variable.end):
+        total += program.terms[term].coefficient * program.variables[program.terms[term].variable].value
+    return total
+
+
+@kernel
+def take_present_values(plan: Schedule, program: Program) -> None:
+    """Give the variables the values that the plan has. The program must have been written `as_at_present`."""
+    variables, count = program.variables, program.outline[0].variables
+    for number in range(count):
+        variables[number].value = np.nan if variables[number].defined else 0.0
+    for voyage in range(len(plan.trade.ships), plan.rows):
+        for row in range(plan.voyages[voyage].first, plan.voyages[voyage].end if in_plan(plan, voyage) else 0):
+            variables[program.times[row].start].value = plan.calls[row].start
+            variables[program.times[row].end].value = plan.calls[row].end
+            for product in range(plan.cargo.shape[1]):
+                if program.quantities[row, product] != NONE:
+                    variables[program.quantities[row, product]].value = abs(plan.cargo[row, product])
+    # Any other decision, such as a wait or a loss, is what brings the variables that it enters to where they must be.
+    for number in range(count):
+        variable = variables[number]
+        if variable.defined:
+            total = _sum_of_terms(program, variable)
+            due = min(max(total, variable.lower), variable.upper) if np.isnan(variable.value) else variable.value
+            for term in range(variable.first, variable.end):
+                decision = variables[program.terms[term].variable]
+                if not decision.defined and decision.role != QUANTITY:
+                    decision.value += max(0.0, (due - total) / program.terms[term].coefficient)
+                    break
+            variable.value = _sum_of_terms(program, variable)
+    for number in range(count):
+        if variables[number].defined:
+            variables[number].value = _sum_of_terms(program, variables[number])
+
+
 @kernel
 def read_solution(plan: Schedule, program: Program) -> tuple[float, float]:
     """Put the decisions' values into the plan. Returns its cost, and what loss at hard limits adds to that."""
@@ -102,9 +145,7 @@ def read_solution(plan: Schedule, program: Program) -> tuple[float, float]:
     for number in range(program.outline[0].variables):
         variable = variables[number]
         if variable.defined:
-            variable.value = variable.constant
-            for term in range(variable.first, variable.end):
-                variable.value += program.terms[term].coefficient * variables[program.terms[term].variable].value
+            variable.value = _sum_of_terms(program, variable)
         else:
             variable.value = variable.value if variable.value > ROUNDING else 0.0
             cost += variable.cost * variable.value * (not variable.hard)

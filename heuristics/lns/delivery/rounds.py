@@ -10,7 +10,7 @@ from mirp.analysis.stowages import stowages
 from mirp.problem import Instance
 from mirp.problem.errors import UnsupportedError
 
-from ...core.trade import NONE, Trade
+from ...core.trade import NO_LIMIT, NONE, Trade
 from ...runtime.dice import new_dice
 from ...runtime.jit import Array, inlined, kernel, table
 
@@ -137,6 +137,23 @@ def leg_cost(rounds: Rounds, origin: int, port: int, rate: float) -> float:
     return rounds.penalty if rounds.trade.distance[origin, port] == np.inf else rounds.distance[origin, port] * rate
 
 
+@inlined
+def dropped_at(rounds: Rounds, voyage: int, port: int) -> float:
+    quantity = 0.0
+    for product in range(rounds.loads.shape[1]):
+        quantity += rounds.drops[voyage, port, product]
+    return quantity
+
+
+@kernel
+def voyages_to_spare(rounds: Rounds, ship: int) -> int:
+    """How many more the ship may make."""
+    spare = rounds.trade.max_voyages
+    for voyage in range(rounds.tally[0].end if spare < NO_LIMIT else 0):
+        spare -= rounds.voyages[voyage].last > 0 and rounds.openings[rounds.voyages[voyage].opening].ship == ship
+    return spare
+
+
 @kernel
 def price_round(rounds: Rounds, voyage: int) -> None:
     """From loading to the last call and, where the order of voyages does not matter, back again."""
@@ -149,6 +166,8 @@ def price_round(rounds: Rounds, voyage: int) -> None:
         cost += leg_cost(rounds, stops[stop - 1], stops[stop], ship.rate) + terms.call_cost
         for product in range(rounds.loads.shape[1] if terms.freight else 0):
             cost += terms.freight * rounds.drops[voyage, stops[stop], product]
+        if trade.least_call > 0 and dropped_at(rounds, voyage, stops[stop]) < trade.least_call - TINY:
+            cost += rounds.penalty
     if not rounds.linked:
         cost += leg_cost(rounds, stops[trip.last], opening.source, ship.ballast_rate)
     if (opening.laden or (trade.full_loads and trip.last > 0)) and trip.load < opening.capacity - 100 * TINY:
@@ -222,4 +241,6 @@ def total_cost(rounds: Rounds) -> float:
         cost += rounds.voyages[voyage].cost
     for ship in range(len(rounds.trade.ships) if rounds.linked else 0):
         cost += _links_of(rounds, ship)
+    for ship in range(len(rounds.trade.ships) if rounds.trade.max_voyages < NO_LIMIT else 0):
+        cost += rounds.penalty * max(0, -voyages_to_spare(rounds, ship))
     return cost

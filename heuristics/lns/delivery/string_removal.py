@@ -10,7 +10,7 @@ import numpy as np
 from ...core.trade import NONE
 from ...runtime.dice import below, uniform
 from ...runtime.jit import Array, by_reference, entry, inlined, kernel
-from .rounds import TINY, Rounds, copy_round, fits, stow_round, total_cost
+from .rounds import TINY, Rounds, copy_round, fits, stow_round, total_cost, voyages_to_spare
 
 MEAN_REMOVED, LONGEST_STRING, BLINK = 10, 10, 0.01
 PRESENT = 0
@@ -96,7 +96,11 @@ def _most_taken(rounds: Rounds, voyage: int, opening: int, port: int) -> tuple[f
 def _taken(rounds: Rounds, voyage: int, stowage: int, port: int, product: int) -> float:
     room = rounds.spaces[stowage, product] - (0.0 if voyage == NONE else rounds.loads[voyage, product])
     wanted = rounds.open[PRESENT, port, product]
-    return wanted if wanted <= room + TINY else room if rounds.splits and room > TINY else 0.0
+    if wanted <= room + TINY:
+        return wanted
+    # Both parts of a split must be large enough for a call.
+    part = min(room, wanted - rounds.trade.least_call)
+    return part if rounds.splits and part > max(TINY, rounds.trade.least_call - TINY) else 0.0
 
 
 @kernel
@@ -180,7 +184,7 @@ def _serve(rounds: Rounds, port: int, thrift: float, noise: float) -> bool:
             cost += terms.call_cost + trade.terms[opening.ship, opening.source].call_cost
             if len(rounds.openings) > 1 or rounds.linked:
                 cost = (min(cost, rounds.penalty) + ship.fixed * (uniform(dice) < 0.5)) * (0.4 + 1.2 * uniform(dice))
-            if cost < least:
+            if cost < least and voyages_to_spare(rounds, opening.ship) > 0:
                 taken, stowage = _most_taken(rounds, NONE, number, port)
                 cost = (
                     np.inf if stowage == NONE else (cost + terms.freight * taken) * (wanted / taken) ** min(thrift, 1.0)
@@ -298,7 +302,9 @@ def anneal_rounds(rounds: Rounds, moves: int, temperature: float, halt: Array) -
         elif tally.cost < np.inf:
             _ruin(rounds)
         _recreate(rounds)
-        for voyage in range(tally.end if uniform(dice) < (0.7 if rounds.linked else 0.1) else 0):
+        for voyage in range(
+            tally.end if uniform(dice) < (0.7 if rounds.linked else 0.1) and rounds.trade.least_call == 0 else 0
+        ):
             if rounds.voyages[voyage].touched and rounds.voyages[voyage].last > 0:
                 _call_on_the_way(rounds, voyage)
         cost = total_cost(rounds)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.evaluator import evaluate, restart_ship, shortfall
+from ...core.evaluator import evaluate, link_routes, shortfall
 from ...core.linear.highs import solve_with_highs
 from ...core.linear.program import Program, new_program
 from ...core.linear.writing import read_solution, write_program
@@ -127,11 +127,8 @@ def _work(
     present.undecided = present.solved_by_highs = structures.program.outline[0].as_at_present = False
     if move == 0:
         present.objective = np.inf
-        # Python writes a plan's voyages, but not where its ships start.
-        for ship in range(len(plan.trade.ships) if layer == PRESENT else 0):
-            first = plan.voyages[ship].next
-            restart_ship(plan, ship)
-            plan.voyages[ship].next = first
+        if layer == PRESENT:
+            link_routes(plan)
         if layer != ACCEPTED:
             _copy_layer(plan, layer, ACCEPTED)
     while move < end and not (move and search.halt[0]):

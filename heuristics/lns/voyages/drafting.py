@@ -59,7 +59,7 @@ def may_be_flexible(search: Search, draft: int) -> bool:
         sources = 0
         for call in range(voyage.first, voyage.first_drop):
             sources += plan.trade.goods[plan.calls[call].port, product].handled
-        if sources > 1:
+        if sources > 1 or plan.trade.least_call > 0:
             return False
     return not (search.tally[0].firm or plan.trade.full_loads or voyage.duty != NONE)
 

@@ -27,6 +27,10 @@ from ..decoding import (
     restart,
 )
 
+# Ours, so that the first generation differs in more than its quantities: coverage is raised by up to the first share
+# at random, and a demand counts for more or less by up to the second.
+COVERAGE_NOISE, DEMAND_NOISE = 0.5, 0.5
+
 
 @inlined
 def _first_quantity(decoder: Decoder, ship: int, hold: int) -> int:
@@ -113,7 +117,7 @@ def _most_urgent(decoder: Decoder, genes: Array, ship: int, dice: Array) -> int:
         port = trade.silos[silo].port
         wanted = not trade.ports[port].loading and trade.terms[ship, port].admitted
         if wanted and (open_need(decoder.plan, silo) > 1e-6 or is_stranded(decoder.plan, ship)):
-            urgency = covered_until(decoder.plan, silo) * (1.0 + 0.5 * uniform(dice))
+            urgency = covered_until(decoder.plan, silo) * (1.0 + COVERAGE_NOISE * uniform(dice))
             for other in range(len(decoder.last)):
                 urgency += trade.horizon * (genes[other] == port)
             if urgency < least:
@@ -126,7 +130,7 @@ def _load_by_demand(decoder: Decoder, genes: Array, ship: int, dice: Array) -> N
     """The larger compartment goes to the larger demand, and takes that demand or its capacity."""
     trade, lots, port = decoder.plan.trade, decoder.plan.lots, int(genes[ship])
     for product in range(len(lots)):
-        lots[product].left = _demand_at(decoder, port, product) * (0.5 + uniform(dice))
+        lots[product].left = _demand_at(decoder, port, product) * (1 + DEMAND_NOISE * (2 * uniform(dice) - 1))
     for turn in range(trade.ships[ship].holds):
         hold, largest = trade.holds[ship, turn].turn, 0
         for product in range(len(lots)):

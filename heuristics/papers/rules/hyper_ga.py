@@ -15,6 +15,8 @@ from .rule_genes import FAMILIES, decode
 PAPER_GENERATIONS = 80
 # While the chromosome grows, open demand is only priced a little above the cost of carrying it.
 GROWING = 2.5
+# Where the demand cannot be covered, growth ends after this many steps without a better fitness.
+IDLE_STEPS = 3
 RULE_COUNTS = np.array([len(rules) for rules in FAMILIES.values()])
 
 
@@ -70,7 +72,7 @@ class _Evolution:
     def grow(self) -> int:
         """Returns the number of steps."""
         steps, idle, best, step = 0, 0, np.inf, self.given.assignments
-        while idle < 3 and not self.halt[0]:
+        while idle < IDLE_STEPS and not self.halt[0]:
             self.population = np.concatenate([self.population, self.random_genes(len(self.population), step)], axis=1)
             result, steps = self.evolve(GROWING, step), steps + 1
             idle, best = 0 if result.fitness < best - 1e-9 else idle + 1, min(best, result.fitness)

@@ -11,6 +11,7 @@ from ...core.builder import (
     ALL_THAT_FITS,
     ALL_THE_NEED,
     AT_ONCE,
+    FULL_SHIP,
     JUST_IN_TIME,
     NEED_THAT_FITS,
     ONCE_IT_FITS,
@@ -63,7 +64,7 @@ FAMILIES = {"S": SHIP_RULES, "R": ROUTE_RULES, "L": LOADING_RULES, "U": UNLOADIN
 
 _PORT_RULES = len(PORT_RULES)
 _AMOUNTS = (
-    ALL_THAT_FITS,
+    FULL_SHIP,
     *[NEED_THAT_FITS] * 2,
     ALL_THE_NEED,
     *[NEED_THAT_FITS] * 2,

@@ -19,7 +19,7 @@ class Loading(NamedTuple):
     trade: Trade
     splits: bool
     strategies: Array
-    penalty: float  # for each demand left open, and each leg that does not exist
+    penalty: float  # for each demand left open, leg that does not exist, drop too small and voyage too many
     ports: Array
     sources: Array
     by_demand: Array  # the products, most demanded first
@@ -42,7 +42,7 @@ def new_loading(trade: Trade, splits: bool, strategies: list[int], penalty: floa
         np.flatnonzero(trade.ports["loading"]),
         np.argsort(-demand.sum(axis=0), kind="stable"),
         np.zeros((len(ports), demand.shape[1])),
-        table(len(trade.ships), port=int, used=bool),
+        table(len(trade.ships), port=int, voyages=int),
         table(trade.holds.shape, product=int, residue=int),
         table(demand.shape[1], buffer=float, space=float, aboard=float),
         new_log(0),
@@ -153,7 +153,7 @@ def _sail(
         loading.fleet[ship].port,
     )
     cost, delivered, left, calls, origin = (
-        0.0 if loading.fleet[ship].used else vessel.fixed,
+        0.0 if loading.fleet[ship].voyages else vessel.fixed,
         0.0,
         0.0,
         0,
@@ -189,6 +189,7 @@ def _sail(
         if dropped > 0:
             terms = trade.terms[ship, port]
             cost += _leg(loading, trade.distance[origin, port], vessel.rate) + terms.call_cost + terms.freight * dropped
+            cost += loading.penalty * (dropped < trade.least_call - EPSILON)
             origin, calls, delivered = port, calls + 1, delivered + dropped
     for number in range(vessel.holds if trade.washing and source != NONE else 0):
         hold = loading.holds[ship, number]
@@ -197,10 +198,11 @@ def _sail(
             hold.residue = hold.product if commit else hold.residue
     for product in range(len(lots) if source == NONE else 0):
         cost += loading.penalty * (lots[product].space - lots[product].buffer > EPSILON)
+    cost += loading.penalty * (loading.fleet[ship].voyages >= trade.max_voyages and delivered > 0)
     if not commit:
         return cost + _leg(loading, trade.terms[ship, origin].home, vessel.ballast_rate), delivered
     if delivered > 0:
-        loading.fleet[ship].port, loading.fleet[ship].used = origin, True
+        loading.fleet[ship].port, loading.fleet[ship].voyages = origin, loading.fleet[ship].voyages + 1
     return cost, delivered
 
 
@@ -245,7 +247,7 @@ def walk(loading: Loading, sequence: Array, end: int, strategy: int) -> float:
         for product in range(products):
             loading.open[position, product] = trade.goods[loading.ports[sequence[position]], product].demand
     for ship in range(len(trade.ships)):
-        loading.fleet[ship].port, loading.fleet[ship].used = trade.ships[ship].start_port, False
+        loading.fleet[ship].port, loading.fleet[ship].voyages = trade.ships[ship].start_port, 0
         for hold in range(trade.ships[ship].holds):
             loading.holds[ship, hold].residue = trade.holds[ship, hold].residue
         if trade.ships[ship].laden:
@@ -262,7 +264,7 @@ def walk(loading: Loading, sequence: Array, end: int, strategy: int) -> float:
                     spent, loading.open[first, product] = loading.penalty, 0.0
                 cost += spent
     for ship in range(len(trade.ships)):
-        if loading.fleet[ship].used:
+        if loading.fleet[ship].voyages:
             cost += _leg(loading, trade.terms[ship, loading.fleet[ship].port].home, trade.ships[ship].ballast_rate)
     return cost
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from ...problem import Instance, Port, Silo
-from ...verifier.verdict import figure
+from ...verifier.measures import figure
 from ..margins import beyond, leeway
 from ..needs import DrainingSilo
 from ..wording import between, moment

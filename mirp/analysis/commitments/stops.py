@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...problem import CommittedCall, Port, Ship
-from ...verifier.verdict import tolerance
+from ...verifier.measures import tolerance
 from ..facts import handling_pace
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from ...problem import Instance, Ship, Transfer
 from ...verifier.holds import Holds
-from ...verifier.verdict import figure
+from ...verifier.measures import figure
 from ..facts import admits, carries, leg
 from ..margins import leeway
 from .stops import Conflict, Stop

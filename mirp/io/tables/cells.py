@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,6 +30,8 @@ _SHORT_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d+)\b")
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?", re.IGNORECASE)
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?$")
 _MONTH_FORMS = ("%b %Y", "%B %Y", "%b-%Y", "%Y-%m")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_LONGEST_FIGURE = 60
 NO_PRODUCTS = "(none)"
 
 
@@ -71,7 +74,7 @@ def _readings(text: str) -> dict[str, float]:
 
 def _checked(value: Any) -> Any:
     if value is UNCOMPUTED:
-        raise ValueError("holds a formula with no stored value; open the file in Excel and save it again")
+        raise ValueError("holds a formula that was never calculated; open the file in Excel, recalculate and save it")
     if isinstance(value, str) and value.strip() in _ERRORS:
         raise ValueError(f"holds the error {value.strip()}; correct the formula")
     return value
@@ -95,7 +98,13 @@ def to_names(value: Any) -> list[str]:
     if text.lower() == NO_PRODUCTS:
         return []
     delimiter = ";" if ";" in re.sub(r'"[^"]*"', "", text) else ","
-    names = next(csv.reader([" ".join(text.splitlines())[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+    try:
+        # A line break within a cell parts two names, as a comma does.
+        names = [
+            name for line in csv.reader(text.splitlines(), delimiter=delimiter, skipinitialspace=True) for name in line
+        ]
+    except csv.Error as error:
+        raise ValueError(f"cannot be read as a list of names ({error})") from None
     return [name.strip() for name in names if name.strip()]
 
 
@@ -113,12 +122,19 @@ def to_flag(value: Any) -> bool:
     return word in _TRUE
 
 
+def _figure_text(value: str) -> str:
+    text = _tidy(value)
+    if len(text) > _LONGEST_FIGURE:
+        raise ValueError(f"is too long for a number or a date: {text[:40]!r}...; keep the figure alone")
+    return text
+
+
 def to_number(value: Any, habits: Habits) -> float:
     if isinstance(_checked(value), int | float) and not isinstance(value, bool):
         return float(min(max(value, -1e300), 1e300))
     if not isinstance(value, str):
         raise ValueError(f"must be a number, not {value}; set the cell's format to Number and type it again")
-    text = _tidy(value)[:60]
+    text = _figure_text(value)
     readings = _readings(text)
     if not readings:
         raise ValueError(f"must be a number, not {text!r}; leave out any unit or currency sign")
@@ -140,12 +156,14 @@ def to_time(value: Any, habits: Habits) -> float | datetime | timedelta:
         return value
     if isinstance(value, date):
         return value if isinstance(value, datetime) else datetime.combine(value, time())
-    if not isinstance(_checked(value), str) or _readings(_tidy(value)[:60]):
+    if not isinstance(_checked(value), str) or _readings(_figure_text(value)):
         return to_number(value, habits)
     if clock := _CLOCK.fullmatch(_tidy(value)):
+        if clock[4] and int(clock[1]) > 12:
+            raise ValueError(f"{value.strip()!r} is not a time of day; leave out {clock[4]}, or correct the hour")
         hours = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])
         return timedelta(hours=hours, minutes=int(clock[2]), seconds=int(clock[3] or 0))
-    return _to_date(_tidy(value)[:60], habits)
+    return _to_date(_tidy(value), habits)
 
 
 @lru_cache(maxsize=4096)  # A forecast repeats its dates for every silo.
@@ -160,6 +178,9 @@ def _to_date(text: str, habits: Habits) -> datetime:
                 f"{text!r} could have the day or the month first; write it as 2027-04-03, "
                 "or set date_order to day first or month first in settings"
             )
+        if short[2] != "." and known is not None and (second if known else first) > 12:
+            order = "day" if known else "month"
+            raise ValueError(f"{text!r} cannot have the {order} first, as the other dates do; write it as 2027-04-03")
         day_first = first > 12 or (second <= 12 and bool(known))
     try:
         # Two different defaults show whether the year, month or day is missing.
@@ -170,11 +191,25 @@ def _to_date(text: str, habits: Habits) -> datetime:
         )
     except (ValueError, OverflowError, ArithmeticError):
         one, other = datetime.min, datetime.max
-    if one != other or one.tzinfo or str(one.year) not in text:
+    if (
+        one != other
+        or one.tzinfo
+        or str(one.year) not in text
+        or not _says_no_more(last_minute, one - timedelta(minutes=day_ends))
+    ):
         raise ValueError(
             f"must be a number, or a date such as 2027-04-03 06:00 with a full year and no time zone, not {text!r}"
         )
     return one
+
+
+def _says_no_more(text: str, date: datetime) -> bool:
+    """dateutil passes over what it cannot place, such as the minutes in 6.30, a second time, or a wrong weekday."""
+    parts = [date.year, date.month, date.day, date.hour, date.minute, date.second]
+    parts[3] = date.hour % 12 or 12 if re.search(r"(?i)[ap]\.?m\b", text) else date.hour
+    numbers = Counter(int(digits) for digits in re.findall(r"\d+", re.sub(r"(:\d\d:\d\d)[.,]\d+", r"\1", text)))
+    weekday = re.search(r"(?i)\b(mon|tue|wed|thu|fri|sat|sun)", text)
+    return numbers <= Counter(parts) and (not weekday or weekday[1].lower() == _WEEKDAYS[date.weekday()])
 
 
 @lru_cache(maxsize=4096, typed=True)

@@ -5,9 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -20,11 +18,12 @@ from openpyxl.utils import get_column_letter
 
 from ...problem import limits
 from ...problem.errors import InputError
-from ..text import read_bytes, read_text, replacing, write_text
+from ..text import read_text, replacing, write_text
 
 UNCOMPUTED = object()
 """A formula that was saved without its value."""
 _READ_AS_FORMULA = "=+-@'"
+_LONGEST_CELL = 32_767
 
 
 @dataclass
@@ -33,6 +32,13 @@ class Grid:
     rows: list[tuple[int, list[Any]]]
     """The rows that hold something, each with its number from 1."""
     comma_separated: bool = False
+    merged: dict[tuple[int, int], int] = field(default_factory=dict)
+    """By row and column, the cells that have their value from a merged one, and the row of that."""
+    units: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The units that the cells' number formats show."""
+
+    def own_cells(self, number: int, line: list[Any]) -> list[Any]:
+        return [None if (number, column) in self.merged else cell for column, cell in enumerate(line)]
 
     def place(self, row: int, column: int) -> str:
         return f"{self.name}, cell {get_column_letter(min(column + 1, 18_278))}{row}"
@@ -49,43 +55,6 @@ class Sheet:
 
 def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
-
-
-def read_workbook(path: Path, is_wanted: Callable[[str], bool] = bool) -> list[Grid]:
-    """The sheets with wanted names or, if there are none, all."""
-    data = read_bytes(path)
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
-                raise InputError(f"unpacks to more than the limit of {limits.UNPACKED_BYTES // 2**20} MB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            books = [openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)]
-            budget, sheets = [limits.CELLS], list(zip(books[0].worksheets, books[1].worksheets, strict=True))
-            return [_read_sheet(a, b, budget) for a, b in [(a, b) for a, b in sheets if is_wanted(a.title)] or sheets]
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises many kinds for a damaged file.
-        cause = "it is damaged, has a password, or is in another format"
-        raise InputError(f"cannot be read as a workbook: {cause}; save it again as .xlsx") from error
-
-
-def _read_sheet(values: Any, formulas: Any, budget: list[int]) -> Grid:
-    # The size that a file declares may be wrong, or vast.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
-    rows = []
-    for number, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-        budget[0] -= len(cells) + 1
-        if budget[0] < 0:
-            raise InputError(f"has more than the limit of {limits.CELLS:,} cells; delete the empty rows and columns")
-        row = [
-            UNCOMPUTED if cell.value is None and source.data_type == "f" and cell.data_type != "str" else cell.value
-            for cell, source in zip(cells, sources, strict=True)
-        ]
-        if not all(map(is_blank, row)):
-            rows.append((number, row))
-    return Grid(f"sheet {values.title}", rows)
 
 
 def read_csv(path: Path, encoding: str | None) -> Grid:
@@ -143,6 +112,17 @@ def write_csv(path: Path, sheet: Sheet) -> None:
     write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
+def _fit_for_xml(text: str) -> str:
+    """Names have no control characters, and in other text they become spaces."""
+    if barred := re.search(r"[\ud800-\udfff\ufffe\uffff]", text):
+        raise InputError(
+            f"{text[:60]!a} holds U+{ord(barred[0]):04X}, which no workbook can hold; remove that character"
+        )
+    if len(text) > _LONGEST_CELL:
+        raise InputError(f"{text[:40]!r}... is longer than the {_LONGEST_CELL:,} characters of a cell; shorten it")
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text)
+
+
 def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -150,9 +130,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Sheet]) -> None:
         page, widths = book.create_sheet(name), [len(title) for title in sheet.header]
         for r, row in enumerate([sheet.header, *sheet.rows], 1):
             for c, value in ((c, value) for c, value in enumerate(row) if value is not None):
-                cell = page.cell(
-                    r, c + 1, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value) if isinstance(value, str) else value
-                )
+                cell = page.cell(r, c + 1, _fit_for_xml(value) if isinstance(value, str) else value)
                 if isinstance(value, str):
                     cell.data_type, cell.quotePrefix = "s", value[:1] in _READ_AS_FORMULA
                 elif isinstance(value, float) and float(f"{value:.16g}") != value:

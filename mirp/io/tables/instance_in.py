@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -56,8 +57,10 @@ def table_name(title: str) -> str | None:
 class InstanceTables:
     def __init__(self, grids: dict[str, Grid], name: str) -> None:
         self.grids, self.reader = grids, Reader()
-        self.data: dict[str, Any] = {"name": name, "units": {}, "rules": {}}
-        self.origins, self.reader.units = Origins(), self.data["units"]
+        self.data: dict[str, Any] = {"name": name, "rules": {}}
+        self.origins, self.data["units"] = Origins(), self.reader.units
+        self.first_windows: dict[str, dict[bool, str]] = {}
+        """By port, the place of its first window that repeats (True), and of its first that does not."""
         if missing := [table for table in ("products", "ports", "ships", "compartments") if table not in grids]:
             raise InputError(f"lacks the tables {', '.join(missing)}; `mirp template` writes a set to fill in")
         self.raw = {
@@ -77,30 +80,58 @@ class InstanceTables:
         reader, data = self.reader, self.data
         self.read_settings()
         for table in ("products", "waypoints", "ports", "ships"):
-            data[table] = []
+            data[table], places = [], dict[str, str]()
             for row in self.rows(table):
+                if (first := places.setdefault(row.values["name"], row.places["name"])) != row.places["name"]:
+                    reader.complain(
+                        row.cell("name"),
+                        f"the name {row.values['name']!r} is used twice, here and in {first}; rename one",
+                    )
                 item = row.values["name"] if len(TABLES[table].columns) == 1 else row.values
                 self.origins.append(data[table], (table,), row, item)
             reader.define(table[:-1], [name if isinstance(name, str) else name["name"] for name in data[table]])
             reader.stop_if_wrong()
         self.ports = {port["name"]: (number, port) for number, port in enumerate(data["ports"])}
+        self.periods = {port["name"] for port in data["ports"] if "window_period" in port}
         self.ships = {ship["name"]: (number, ship) for number, ship in enumerate(data["ships"])}
         reader.define(layout.PLACE, [*self.ports, *data["waypoints"]])
         self.read_port_details()
         self.read_ship_details()
-        data["incompatible"] = [list(row.values.values()) for row in self.rows("incompatible")]
+        for row in self.rows("incompatible"):
+            self.origins.append(data.setdefault("incompatible", []), ("incompatible",), row, list(row.values.values()))
         for row in self.rows("legs"):
             self.origins.append(data.setdefault("legs", []), ("legs",), row, row.values)
         reader.stop_if_wrong()
         data["distances"] = read_matrix(reader, self.grids.get("distances"), list(self.ports))
+        self.find_missing()
         reader.stop_if_wrong()
+        for field in ("products", "ports", "ships", "distances", "legs", "waypoints"):
+            self.origins[field,] = self.table_place(field)
         try:
-            return Instance.from_dict(data)
+            instance = Instance.from_dict(data)
         except InputError as error:
             raise InputError([self.origins.in_cells(problem) for problem in error.problems]) from None
+        instance.habits.update(asdict(reader.declared))
+        return instance
+
+    def table_place(self, table: str) -> str:
+        if table in self.grids:
+            return self.grids[table].name
+        return f"sheet {table}" if self.grids["ports"].name.startswith("sheet ") else f"{table}.csv"
+
+    def find_missing(self) -> None:
+        """What the schema would blame on a ship or a port, although it is to be typed elsewhere."""
+        for name, (number, ship) in self.ships.items():
+            if "compartments" not in ship:
+                message = f"has no row for {name} ({self.origins['ships', number]}); add one with its capacity"
+                self.reader.complain(self.table_place("compartments"), message)
+        timed = [table for table in ("silos", "orders", "closures", "outages", "committed") if self.raw[table]]
+        if timed and "horizon" not in self.data:
+            message = f"has no horizon, which {self.table_place(timed[0])} needs; add horizon, as a length or a date"
+            self.reader.complain(self.table_place("settings"), message)
 
     def read_settings(self) -> None:
-        reader, given = self.reader, {}
+        reader, given, units = self.reader, {}, {}
         for row in (row for row in self.raw["settings"] if "value" in row.values):
             name = heading(row.values.get("setting"))
             if name not in SETTINGS or name in given:
@@ -108,6 +139,7 @@ class InstanceTables:
                     row.places["setting"],
                     f"{name} is set twice; keep one" if name in given else unknown("setting", name, SETTINGS),
                 )
+            units[name] = bracketed(row.values.get("setting")) or row.units.get("value")
             given[name] = row.values["value"], f"{row.places['value']} ({name})"
         reader.stop_if_wrong()
         habits = [self.habit(name, *given.pop(name)) if name in given else None for name in _HABITS]
@@ -131,10 +163,10 @@ class InstanceTables:
                 )
             except ValueError as error:
                 reader.complain(place, str(error))
+        for owner in (self.data, self.data["rules"]):
+            for name in owner.keys() & units.keys():
+                owner[name] = reader.converted(owner[name], name, units[name], self.table_place("settings"))
         self.set_calendar()
-        for row in (row for row in self.raw["settings"] if "value" in row.values):
-            if heading(row.values["setting"]) == "horizon":
-                reader.check_unit(bracketed(row.values["setting"]), row.places["setting"])
         reader.stop_if_wrong()
 
     def habit(self, name: str, raw: Any, place: str) -> Any:
@@ -200,7 +232,9 @@ class InstanceTables:
 
     def window(self, row: Row, port: dict[str, Any]) -> list[float]:
         opens, closes = row.values["open"], row.values["close"]
-        if not (isinstance(opens, timedelta) and isinstance(closes, timedelta)):
+        daily = isinstance(opens, timedelta) and isinstance(closes, timedelta)
+        self.check_repeats(row, port, daily)
+        if not daily:
             return [self.reader.as_time(row.values[edge], row.places[edge]) for edge in ("open", "close")]
         unit, start = self.reader.time_unit_length, self.data.get("calendar_start") or datetime.min
         if unit is None or port.setdefault("window_period", _DAY / unit) != _DAY / unit:
@@ -210,6 +244,16 @@ class InstanceTables:
             return [0, 0]
         first = (opens - (start - datetime.combine(start, time()))) % _DAY
         return [first / unit, (first + (closes - opens if closes >= opens else closes + _DAY - opens)) / unit]
+
+    def check_repeats(self, row: Row, port: dict[str, Any], daily: bool) -> None:
+        """A port's windows all repeat, or none does. A time of day repeats, as a number does with a window_period."""
+        has_period, first = port["name"] in self.periods, self.first_windows.setdefault(port["name"], {})
+        repeats = daily or (has_period and not row.has_dates)
+        if first.setdefault(repeats, row.place) == row.place and len(first) == 2:
+            message = f"{port['name']} has a mix of dated and daily rows, since {first[True]} repeats"
+            self.reader.complain(first[False], f"{message}; give each of its windows a date, or none")
+        elif row.has_dates and has_period:
+            self.reader.warn(self.table_place("windows"), f"{port['name']}'s dates repeat with its window_period.")
 
     def order(self, row: Row, _: dict[str, Any]) -> dict[str, Any]:
         self.warn_of_no_day(row, row.values["earliest"], row.values["latest"])
@@ -225,6 +269,9 @@ class InstanceTables:
 
     def read_ship_details(self) -> None:
         self.read_list("compartments", _compartment)
+        for at, place in list(self.origins.items()):
+            if str(at[-1]).startswith("cargo_"):
+                self.origins[(*at[:-1], *str(at[-1]).split("_"))] = place
         self.read_list("outages", self.span)
         for row in self.rows("barred"):
             self.ships[row.values["ship"]][1].setdefault("barred_ports", []).append(row.values["port"])

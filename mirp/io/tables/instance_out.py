@@ -37,6 +37,8 @@ def instance_sheets(instance: Instance | None) -> dict[str, Sheet]:
     for name, table in TABLES.items():
         sheets[name] = sheet_of(table, [column for column in table.columns if column != "figures"], records[name])
     values = data | data.get("rules", {}) | {f"{name}_unit": unit for name, unit in data.get("units", {}).items()}
+    if "closed_passages" in data:
+        values["closed_passages"] = names_cell(data["closed_passages"])
     if calendar and "horizon" in data and (date := as_date(calendar, data["horizon"])):
         values["horizon"] = date if calendar.time(date) == data["horizon"] else data["horizon"]
     sheets["settings"] = Sheet(

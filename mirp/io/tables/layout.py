@@ -13,6 +13,7 @@ TEXT, NUMBER, FLAG, RATE = "text", "number", "yes or no", "number or forecast"
 TIMES = TIME, ANY_TIME, WINDOW = "time", "time, perhaps before the plan begins", "time, or time of day"
 # A name that another table defines.
 PORT, SHIP, PRODUCT, PLACE, PRODUCTS = "port", "ship", "product", "port or waypoint", "products"
+WORDS = "words, with commas between them"
 FORECAST, FLOWS = "forecast", ("consumption", "production")
 COSTS_BY_SHIP = ("call_cost", "freight_cost", "berth_cost")
 BY_PRODUCT = ("handling_rate", "loading_cost")
@@ -25,6 +26,7 @@ _KINDS = {
     **dict.fromkeys(("origin", "destination"), PLACE),
     **dict.fromkeys(("port", "start_port"), PORT),
     "products": PRODUCTS,
+    "closed_passages": WORDS,
 }
 
 
@@ -77,7 +79,7 @@ def _span(what: str) -> dict[str, Column]:
 
 SETTINGS = {
     "format": Column(TEXT, "The version of the format. Leave it as it is."),
-    **_of(Instance, only=("name", "source", "horizon", "calendar_start", "fill_legs")),
+    **_of(Instance, only=("name", "source", "horizon", "calendar_start", "fill_legs", "closed_passages")),
     **{f"{name}_unit": Column(TEXT, column.note) for name, column in _of(Units).items()},
     **_of(Rules),
     "decimal_mark": Column(

@@ -5,10 +5,12 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from ...problem.errors import InputWarning
+from ...problem.errors import InputError, InputWarning, Problem
 from . import cells, layout
+from .conversion import is_length
 from .grids import Grid, is_blank
 from .reading import HEADER_WITHIN, Reader, heading, is_note
+from .units import bracketed
 
 NO_LEG = "-"
 _NO_LEG_WORDS = (NO_LEG, "–", "—", "x", "none", "null", "n/a", "na")
@@ -24,7 +26,11 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
         return len(known & {cells.folded(str(cell).removesuffix(".0")) for cell in line})
 
     top = max(range(min(HEADER_WITHIN, len(grid.rows) - 1)), key=lambda n: names_in(grid.rows[n][1]))
-    (number, header), body = grid.rows[top], grid.rows[top + 1 :]
+    number, header, body = grid.rows[top][0], grid.own_cells(*grid.rows[top]), grid.rows[top + 1 :]
+    if top and names_in(header) == 1 < len(ports):
+        # The only name is that of the first row of figures.
+        message = f"needs the ports' names along the top, such as {ports[0]}; type them in place of any codes"
+        raise InputError([Problem(message, place=f"{grid.name}, row {grid.rows[top - 1][0]}")])
     width = max(len(line) for _, line in body)
     # The names down the side are in the first column that holds any and is not itself headed by a port.
     sides = (
@@ -35,6 +41,17 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
     side = next(sides, 0)
     titles = {c: cell for c, cell in enumerate(header) if c != side and not is_blank(cell)}
     notes = {c for c, cell in titles.items() if is_note(heading(cell)) and not names_in([cell])}
+    for c in (c for c in range(side) if c not in notes and not names_in(header[c : c + 1])):
+        notes.add(c)
+        if any(c < len(line) and not is_blank(line[c]) for _, line in body):
+            reader.warn(grid.place(number, c), "this extra column is not read. Begin its name with # to confirm.")
+    # The unit may stand in the sheet's name, in a title or in the corner.
+    above = [
+        grid.name.removesuffix(".csv"),
+        *(cell for _, line in grid.rows[:top] for cell in line),
+        *header[side : side + 1],
+    ]
+    unit = next((unit for unit in map(_unit_in, reversed(above)) if unit), None)
     columns = _ports(
         reader,
         {c: (cell, grid.place(number, c)) for c, cell in titles.items() if c not in notes},
@@ -50,7 +67,7 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
         (n, c, raw)
         for n, line in body
         for c, raw in enumerate(line)
-        if c != side and c not in notes and not is_blank(raw)
+        if c != side and c not in notes and not is_blank(raw) and (c in columns or (n, c) not in grid.merged)
     ]
     habits, given = reader.habits_in(grid, (raw for _, _, raw in filled)), {}
     for n, c, raw in filled:
@@ -58,7 +75,8 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
             if c not in columns:
                 raise ValueError("is in a column with no port's name; name the column, or clear it")
             no_leg = isinstance(raw, str) and raw.strip().lower() in _NO_LEG_WORDS
-            given[rows[n], columns[c]] = None if no_leg else reader.value(layout.NUMBER, raw, habits, grid)
+            length = None if no_leg else reader.value(layout.NUMBER, raw, habits, grid)
+            given[rows[n], columns[c]] = reader.converted(length, "distance", grid.units.get((n, c), unit), grid.name)
             if not 0 <= (given[rows[n], columns[c]] or 0) <= 1e15:
                 raise ValueError(f"must be at least 0 and of a sensible size, not {raw}")
         except ValueError as error:
@@ -80,6 +98,12 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
         message += f" Type {NO_LEG} to confirm."
         warnings.warn(message, InputWarning, stacklevel=2)
     return [[0.0 if a == b else given.get((a, b)) for b in ports] for a in ports]
+
+
+def _unit_in(title: Any) -> str | None:
+    """As in `km`, `Distances in km` or `from \\ to (km)`."""
+    text = bracketed(title) or str(title)[:200].strip().rpartition(" in ")[2]
+    return text if is_length(text) or bracketed(title).isalpha() else None
 
 
 def _ports(

@@ -15,10 +15,11 @@ from ...problem.dates import Calendar, unit_length
 from ...problem.errors import InputError, InputWarning, Problem, unknown
 from . import cells, layout
 from .cells import Habits
+from .conversion import Conversion
 from .grids import Grid, is_blank
 from .layout import Table
 from .times import as_date, lost_date, stands_for
-from .units import bracketed, other_measure, scale_in, time_in
+from .units import bracketed
 
 _NOTES = re.compile(r"#|(note|comment|remark|description|memo|reason)s?($|_)")
 _ALIASES = {
@@ -58,6 +59,7 @@ class Row:
     """What stands in brackets after each heading."""
     across: list[tuple[Cell, Cell]] = field(default_factory=list)
     """Each date across the top, with the row's cell under it."""
+    has_dates: bool = False
 
     def cell(self, name: str) -> str:
         return f"{self.places.get(name, self.place)} ({name})"
@@ -69,9 +71,13 @@ class Reader:
     def __init__(self) -> None:
         self.problems: list[Problem] = []
         self.declared = Habits()
+        self.titles: dict[str, list[Any]] = {}
+        """The cells above each table's header."""
         self._usual: dict[bool, Habits] = {}
         self.calendar: Calendar | None = None
         self.units: dict[str, str] = {}
+        self.conversion = Conversion(self.units)
+        self._factors: dict[tuple[str, str, bool], float] = {}
         self._warned: set[str] = set()
         self._names: dict[str, tuple[dict[str, str], dict[str, list[str]]]] = {}
 
@@ -122,6 +128,10 @@ class Reader:
             alike = (value for grid, values in tables if grid.comma_separated == commas for value in values)
             self._usual[commas] = Habits(Habits.seen_in(alike).decimal_mark, day_first)
 
+    def fall_back_on(self, habits: Habits) -> None:
+        """Where a plan does not show its own. We write points in files with commas, whatever the instance says."""
+        self._usual = {False: habits, True: Habits(None, habits.day_first)}
+
     def habits_in(self, grid: Grid, values: Iterable[Any]) -> Habits:
         usual = self._usual.get(grid.comma_separated, Habits())
         return self.declared.otherwise(Habits.seen_in(values)).otherwise(usual)
@@ -137,6 +147,8 @@ class Reader:
             return cells.to_time(raw, habits)
         if kind == layout.FLAG:
             return cells.to_flag(raw)
+        if kind == layout.WORDS:
+            return [heading(word) for word in cells.to_names(raw)]
         if kind == layout.PRODUCTS:
             return [self.name(layout.PRODUCT, name) for name in cells.to_names(raw)]
         return cells.to_text(raw) if kind == layout.TEXT else self.name(kind, cells.to_text(raw), strict)
@@ -165,14 +177,25 @@ class Reader:
             self.warn(place, f"{message}. If it is the date {meant:%Y-%m-%d}, format the cell as a date, or type that.")
         return float(value)
 
-    def check_unit(self, unit: str, place: str, own_period: bool = False) -> None:
-        """Nothing is converted, so a unit in a heading must not contradict the instance's."""
-        per = None if own_period else time_in(unit)
-        if per and self.time_unit_length and unit_length(per) != self.time_unit_length:
-            message = f"the heading says {unit}, but the time_unit is {self.time_unit}"
-            self.complain(place, f"{message}; convert the figures, and correct the heading")
-        elif scale_in(unit, " ".join(self.units.values())):
-            self.warn(place, f"the heading says {unit}, but figures are read as they stand. Check their scale.")
+    def converted(self, value: Any, column: str, unit: str | None, table: str, own_period: bool = False) -> Any:
+        """A figure in the instance's units. A unit that cannot be converted is blamed once, on its column."""
+        if not unit or not isinstance(value, float):
+            return value
+        if (key := (column, unit, own_period)) not in self._factors:
+            try:
+                self._factors[key] = self.conversion.factor(*key)
+            except ValueError as error:
+                self._factors[key] = 1.0
+                self.complain(f"{table}, column {column}", str(error))
+        return value if self._factors[key] == 1 else float(f"{value * self._factors[key]:.15g}")
+
+    def check_titles(self, grid: Grid) -> None:
+        """A unit in a sheet's name, or above its header, does not say which columns it is for."""
+        for title in (grid.name.removesuffix(".csv"), *self.titles.get(grid.name, ())):
+            stated = bracketed(title) or (found[1] if (found := re.search(r"\bin (.*)", str(title)[:200])) else "")
+            if stated and self.conversion.differs(stated):
+                message = f"{str(title)[:60]!r} names a unit that is not the instance's"
+                self.complain(grid.name, f"{message}; move it to the headings of its columns, as in capacity (kt)")
 
     def raw_rows(self, grid: Grid | None, table: Table) -> list[Row]:
         """The rows under the header, wherever that is, with their cells still as they were saved."""
@@ -180,17 +203,19 @@ class Reader:
             return []
         top = grid.rows[:HEADER_WITHIN]
         at = max(range(len(top)), key=lambda n: len(set(table.columns) & {_column(cell, table) for cell in top[n][1]}))
-        before, (number, header) = len(self.problems), top[at]
+        before, number, header = len(self.problems), top[at][0], grid.own_cells(*top[at])
+        self.titles[grid.name] = [cell for _, line in top[:at] for cell in line]
         dates = {c: (cell, grid.place(number, c)) for c, cell in enumerate(header) if _is_date_across(cell, table)}
         columns = self._columns(grid, table, number, [None if c in dates else cell for c, cell in enumerate(header)])
         if len(dates) * len(grid.rows) > limits.CELLS:
             self.complain(grid.name, f"has more than the limit of {limits.CELLS:,} cells; delete some dates")
         if len(self.problems) > before:
             return []
-        rows, units = [], {name: bracketed(header[c]) for c, name in columns.items() if name}
+        rows, units, top_row = [], {name: bracketed(header[c]) for c, name in columns.items() if name}, number
         for number, line in grid.rows[at + 1 :]:
-            row = Row(grid.name, f"{grid.name}, row {number}", units=units)
-            filled = {c: raw for c, raw in enumerate(line) if not is_blank(raw)}
+            shown = {name: grid.units[number, c] for c, name in columns.items() if name and (number, c) in grid.units}
+            row = Row(grid.name, f"{grid.name}, row {number}", units=units | shown if shown else units)
+            filled = self._filled(grid, number, line, columns.keys() | dates.keys(), top_row)
             for c, raw in ((c, raw) for c, raw in filled.items() if c not in dates):
                 if c not in columns:
                     self.complain(grid.place(number, c), "is in a column with no heading; name the column, or clear it")
@@ -200,6 +225,21 @@ class Reader:
             row.across = [(title, (filled.get(c), grid.place(number, c))) for c, title in dates.items()]
             rows += [row] if row.values or filled.keys() & dates.keys() else []
         return rows
+
+    def _filled(self, grid: Grid, number: int, line: list[Any], headed: set[int], top_row: int) -> dict[int, Any]:
+        """A merged value counts in each column that has a heading, unless it is part of the header."""
+        filled = {c: raw for c, raw in enumerate(line) if not is_blank(raw)}
+        if not grid.merged:
+            return filled
+        filled = {
+            c: raw
+            for c, raw in filled.items()
+            if (number, c) not in grid.merged or (c in headed and grid.merged[number, c] > top_row)
+        }
+        if filled and all((number, c) in grid.merged for c in filled):
+            self.warn(grid.name, "a row whose cells are all merged with those above is read as part of that row.")
+            return {}
+        return filled
 
     def _columns(self, grid: Grid, table: Table, number: int, header: list[Any]) -> dict[int, str | None]:
         columns: dict[int, str | None] = {}
@@ -228,20 +268,17 @@ class Reader:
         if grid is None:
             return
         habits = self.habits_in(grid, figures(table, raw_rows))
-        for name, unit in dict.fromkeys(pair for raw in raw_rows for pair in raw.units.items() if pair[1]):
-            place, own = f"{grid.name}, column {name}", self.units.get("quantity")
-            if table.readable[name].kind in _FIGURES or name == "figures":
-                self.check_unit(unit, place, "per" in table.columns and name != "date")
-                if other_measure(unit, own) and not name.endswith("dwt"):
-                    self.warn(place, f"the heading says {unit}, but figures are read as {own}. Convert them.")
+        self.check_titles(grid)
         for raw in raw_rows:
             row, before = Row(raw.grid, raw.place, {}, raw.places, raw.units), len(self.problems)
             for name, column in table.readable.items():
                 try:
                     if name in raw.values:
-                        row.values[name] = self.value(column.kind, raw.values[name], habits, grid, strict)
+                        value = self.value(column.kind, raw.values[name], habits, grid, strict)
+                        own_period = "per" in table.columns and name != "date"
+                        row.values[name] = self.converted(value, name, raw.units.get(name), grid.name, own_period)
                     elif column.required:
-                        raise ValueError("is empty, and is required; fill it in, also where cells are merged")
+                        raise ValueError("is empty, and is required; fill it in")
                 except ValueError as error:
                     self.complain(raw.cell(name), str(error))
             self._settle_times(row, table)
@@ -251,6 +288,7 @@ class Reader:
     def _settle_times(self, row: Row, table: Table) -> None:
         for name, column in ((name, column) for name, column in table.columns.items() if column.kind in layout.TIMES):
             exact, value = row.values.pop(layout.exact_column(name), None), row.values.get(name)
+            row.has_dates |= isinstance(value, datetime)
             if value is not None and not (column.kind == layout.WINDOW and isinstance(value, timedelta)):
                 row.values[name] = self.as_time(value, row.cell(name), column.kind, exact)
 

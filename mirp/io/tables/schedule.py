@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from ...problem import Instance, Plan, Transfer
@@ -10,6 +11,7 @@ from ...problem.errors import InputError
 from ...verifier.verdict import Verdict
 from ..remarks import remarks
 from . import layout
+from .cells import Habits
 from .grids import Grid, Sheet
 from .layout import SCHEDULE
 from .reading import Reader, Row
@@ -32,18 +34,20 @@ def schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
     return sheet_of(SCHEDULE, ["ship", "voyage", "port", "work", *times, *Transfer.model_fields, *last], records)
 
 
-def plan_from(grid: Grid, instance: Instance | None) -> Plan:
+def plan_from(grid: Grid, instance: Instance | None, must_fit: bool) -> Plan:
+    """Unless it `must_fit`, it may have names that the instance lacks, as a starting plan may."""
     reader = Reader()
     if instance:
-        reader.calendar, reader.units = Calendar.of(instance), instance.units.to_dict()
+        reader.calendar = Calendar.of(instance)
+        reader.units.update(instance.units.to_dict())
+        reader.fall_back_on(Habits(**instance.habits))
         reader.define(layout.PORT, (port.name for port in instance.ports))
         reader.define(layout.SHIP, (ship.name for ship in instance.ships))
         reader.define(layout.PRODUCT, instance.products)
     if not grid.rows:
         raise InputError("is empty")
     routes: dict[str, list[dict[str, Any]]] = {}
-    # Names that the instance lacks are left to the verifier, since a starting plan may have them.
-    for row in reader.rows(grid, SCHEDULE, reader.raw_rows(grid, SCHEDULE), strict=False):
+    for row in reader.rows(grid, SCHEDULE, reader.raw_rows(grid, SCHEDULE), strict=must_fit):
         calls = routes.setdefault(row.values["ship"], [])
         times = {edge: row.values[edge] for edge in ("start", "end") if edge in row.values}
         same = (
@@ -54,6 +58,9 @@ def plan_from(grid: Grid, instance: Instance | None) -> Plan:
             if instance and not instance.is_delivery and len(times) < 2:
                 reader.complain(row.place, "needs a start and an end")
         calls[-1]["transfers"] += _transfers(reader, row)
+        holds = len(instance.ship(row.values["ship"]).compartments) if instance and must_fit else math.inf
+        if row.values.get("compartment", 0) > holds:
+            reader.complain(row.cell("compartment"), f"{row.values['ship']} has compartments 1 to {holds}")
     reader.stop_if_wrong()
     ordered = [{"ship": ship, "calls": _in_order(calls)} for ship, calls in routes.items()]
     return Plan.from_dict({"instance": instance.name if instance else None, "routes": ordered})

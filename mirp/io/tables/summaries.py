@@ -48,8 +48,7 @@ class _Summaries:
         return {name: _sheet(rows, name in ("voyages", "arrivals", "fleet")) for name, rows in tables.items() if rows}
 
     def measured(self, kind: str, values: dict[str, Any]) -> dict[str, Any]:
-        unit = getattr(self.instance.units, kind)
-        return {f"{name} ({unit})" if unit else name: value for name, value in values.items()}
+        return {self.instance.units.titled(name, kind): value for name, value in values.items()}
 
     def moments(self, **times: float | None) -> dict[str, Any]:
         shown = {name: None if time is None else for_the_eye(self.calendar, time) for name, time in times.items()}
@@ -113,8 +112,7 @@ class _Summaries:
         horizon, unit, stocks = self.instance.horizon or 0.0, unit_length(self.instance.units.time), self.verdict.stocks
         step = timedelta(days=1) / unit if unit else horizon / STOCK_TIMES
         step *= math.ceil(horizon * len(stocks) / (step or 1) / MOST_STOCKS)
-        midnight = self.calendar.start.replace(hour=0, minute=0, second=0, microsecond=0) if self.calendar else None
-        first = self.calendar.time(midnight) if self.calendar and midnight else 0.0
+        first = self.calendar.first_midnight if self.calendar else 0.0
         times = [0.0, *np.arange(first + step, horizon - 1e-6 * step, step or 1).tolist(), horizon]
         sheets = {}
         for since in range(0, len(stocks), MOST_COLUMNS):

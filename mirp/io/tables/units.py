@@ -12,16 +12,8 @@ from ...problem.dates import Calendar, unit_length
 from .cells import folded
 
 _MONTHS = {"month": 1, "months": 1, "quarter": 3, "quarters": 3, "year": 12, "years": 12, "yr": 12}
-_SHORT = {"wk": "week", "mo": "month", "mth": "month", "daily": "day", "weekly": "week", "monthly": "month"}
-_SHORT |= {"hourly": "h", "tph": "h", "tpd": "day"}
-_SCALE = re.compile(r"\b(k|kt|k(usd|eur)|m(usd|eur)|000s?|1000s?|thousands?|millions?)\b|%")
-_MEASURES = {
-    **dict.fromkeys(("t", "mt", "ton", "tons", "tonne", "tonnes"), "t"),
-    **dict.fromkeys(("bbl", "bbls", "barrels"), "bbl"),
-    **dict.fromkeys(("m3", "m³", "cbm", "kl"), "m3"),
-    **dict.fromkeys(("l", "litres", "liters"), "l"),
-    "kg": "kg",
-}
+TIME_WORDS = {"wk": "week", "mo": "month", "mth": "month", "daily": "day", "weekly": "week", "monthly": "month"}
+TIME_WORDS |= {"hourly": "h", "tph": "h", "tpd": "day"}
 _COUNTED = re.compile(r"(?:per )?([1-9]\d{0,5})? ?([^\W\d]*)")
 
 
@@ -46,7 +38,7 @@ class Period:
 def to_period(text: str, unit: str | None, calendar: Calendar | None) -> Period:
     """`week`, `10 days`, `month`, or a number of the instance's units of time."""
     match = _COUNTED.fullmatch(folded(text))
-    count, word = (int(match[1] or 1), _SHORT.get(match[2], match[2])) if match else (0, "?")
+    count, word = (int(match[1] or 1), TIME_WORDS.get(match[2], match[2])) if match else (0, "?")
     own, length = unit_length(unit), unit_length(word)
     if match and word in ("", folded(unit or "")):
         return Period(count)
@@ -61,24 +53,12 @@ def to_period(text: str, unit: str | None, calendar: Calendar | None) -> Period:
 
 def bracketed(title: object) -> str:
     """The unit in `Rate (t/day)`."""
-    match = re.search(r"[(\[]([^()\[\]]*)[)\]]$", folded(str(title)[:200]))
-    return match[1] if match else ""
+    match = re.search(r"[(\[]([^()\[\]]*)[)\]]$", " ".join(str(title)[:200].split()))
+    return match[1].strip() if match else ""
 
 
 def time_in(unit: str) -> str | None:
     """The unit of time in `t/day`, `USD per h` or `days`."""
-    last = re.split(r"/|\bper\b|\bin\b", unit)[-1].strip(" .")
-    last = _SHORT.get(last, last)
+    last = re.split(r"/|\bper\b|\bin\b", folded(unit))[-1].strip(" .")
+    last = TIME_WORDS.get(last, last)
     return last if unit_length(last) or last in _MONTHS else None
-
-
-def scale_in(unit: str, declared: str) -> str | None:
-    """A multiple such as `kt` or `000`, unless the instance's own units have it too."""
-    match = _SCALE.search(unit)
-    return match[0] if match and match[0] not in re.findall(r"\w+|%", folded(declared)) else None
-
-
-def other_measure(unit: str, declared: str | None) -> bool:
-    """Whether `bbl/day` measures cargo otherwise than the instance's unit of quantity does."""
-    own = _MEASURES.get(folded(declared or ""))
-    return bool(own) and any(_MEASURES.get(word, own) != own for word in re.findall(r"\w+", unit))

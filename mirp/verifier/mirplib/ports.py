@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise, repeat
 
 from ...problem.mirplib import MirplibInstance, MirplibPlan, Port
-from ..verdict import Findings, Violation, figure
+from ..measures import figure
+from ..verdict import Findings, Violation
 from .verdict import CONVOY, OPERATIONS, SPOT_CAPS, STOCK, TOLERANCE, Tank
 
 Operations = Sequence[tuple[int, float]]

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...problem.mirplib import Call, MirplibInstance
-from ..verdict import Findings, Violation, figure
+from ..measures import figure
+from ..verdict import Findings, Violation
 from .verdict import AMOUNT, LOAD, OPERATIONS, ROUTE, SAILING, TOLERANCE, WHOLE_CARGO, Stay, vessel_name
 
 

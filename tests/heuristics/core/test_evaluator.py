@@ -64,11 +64,12 @@ def test_pinned_times_that_break_a_rule_are_refused(routes, changes):
     assert not restore(bench(instance, plan(**routes)).search, PRESENT)
 
 
-def test_cargo_that_does_not_fit_is_an_excess():
-    # The call ends at hour 22, when the silo has drained to 390. So 590 of the 600 fit into 980.
-    annealer = bench(coast(D1={"silos": [silo(capacity=980)]}), plan(V1=shuttle(600)))
+@pytest.mark.parametrize("concurrent, excess", [(False, 10), (True, 40)])
+def test_cargo_that_does_not_fit_is_an_excess(concurrent, excess):
+    # The silo has drained to 420 as the call starts and to 390 as it ends. So 560 or 590 of the 600 fit into 980.
+    annealer = bench(coast(D1={"silos": [silo(capacity=980)], "concurrent": concurrent}), plan(V1=shuttle(600)))
     assert restore(annealer.search, PRESENT)
-    assert annealer.tally.best_shortfall == pytest.approx(10)
+    assert annealer.tally.best_shortfall == pytest.approx(excess)
 
 
 def test_what_a_silo_leaves_of_an_offer_stays_with_the_producer():

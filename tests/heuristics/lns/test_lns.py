@@ -23,7 +23,7 @@ def test_large_plans_are_valid_and_priced_exactly(family):
     result = mirp.solve(instance, "lns", iterations=120_000, threads=1)
     assert sum(len(route.calls) for route in result.plan.routes) > 50
     assert result.cost == pytest.approx(result.method_cost)
-    assert result.cost < 1.05 * mirp.verify(instance, planted).cost
+    assert result.cost <= mirp.verify(instance, planted).cost
 
 
 @pytest.mark.parametrize("family", ["islands", "producer", "tramp"])
@@ -64,7 +64,8 @@ def test_the_same_seed_iterations_and_threads_give_the_same_plan(name, method):
 
 def test_a_valid_start_is_never_made_worse():
     instance, planted = generate_with_plan("islands", 20, None, None, 1)
-    assert mirp.solve(instance, "lns", iterations=1, initial=planted).cost <= mirp.verify(instance, planted).cost
+    found = mirp.solve(instance, "lns", iterations=1, initial=planted)
+    assert found.cost <= mirp.verify(instance, planted).cost * (1 + 1e-9)  # Retiming for slack rounds the times.
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,13 @@
+import numpy as np
 import pytest
-from builders import case, known_costs
+from builders import case, coast, known_costs, silo
 
 import mirp
+from mirp.heuristics.core.plans import voyages_of
+from mirp.heuristics.papers.assignments.quantity_genes import construct
+from mirp.heuristics.papers.decoding import new_decoder
+from mirp.heuristics.papers.rules.rule_genes import decode
+from mirp.heuristics.runtime.jit import table
 
 
 @pytest.mark.parametrize(
@@ -31,3 +37,28 @@ def test_the_chromosome_grows_until_the_horizon_is_covered(assignments):
 def test_assignment_ga_sails_direct_only():
     result = mirp.solve(case("stockout-1"), "assignment-ga", iterations=10)
     assert {len(voyage.stops) for voyage in result.verdict.voyages} == {2}
+
+
+def test_rule_0_of_each_family_is_the_papers():
+    """The ship that is free first fills compartment n with product n, and gives it all to the most urgent port."""
+    silos = [silo("A", initial=100, capacity=500), silo("B")]
+    instance = coast(D1={"silos": silos}, V1={"start_time": 5}, V2={"start_time": 2})
+    decoder, results = new_decoder(instance, drops=2), table(1, fitness=float, cost=float, covered=bool)
+    decode(decoder, np.zeros((1, 1, 4), np.int64), 1.0, results, np.zeros(1, bool), np.zeros(1, bool))
+    (voyage,) = voyages_of(decoder.plan)
+    assert (voyage.ship, voyage.ports, voyage.stowage, voyage.cargo) == (1, [0, 1], [0, 1], [[600, 400]] * 2)
+
+
+def test_the_largest_ship_is_sent_to_the_port_with_the_least_coverage(monkeypatch):
+    """D2 lasts 30 hours and D1 90, which is further apart than the noise can bring them."""
+    built = []
+
+    def watched(decoder, chromosome, *rest):
+        score = construct(decoder, chromosome, *rest)
+        built.append(chromosome[0, :2].tolist())
+        return score
+
+    monkeypatch.setattr("mirp.heuristics.papers.assignments.assignment_ga.construct", watched)
+    silos = {"D1": {"silos": [silo(initial=450)]}, "D2": {"silos": [silo(initial=150)]}}
+    mirp.solve(coast(V1={"compartments": [400]}, **silos), "assignment-ga", iterations=1, parameters={"population": 6})
+    assert built[-6:] == [[1, 2]] * 6

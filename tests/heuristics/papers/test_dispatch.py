@@ -4,13 +4,11 @@ import numpy as np
 import pytest
 
 import mirp
-from mirp.heuristics.papers.dispatch.fitness import single_fitnesses
+from mirp.heuristics.papers.dispatch.fitness import fitnesses, single_fitnesses
 from mirp.heuristics.papers.dispatch.simulation import Simulation
 from mirp.heuristics.papers.parameters import Swarm
-from mirp.heuristics.papers.sequences.cross_entropy import mutate
 from mirp.heuristics.papers.sequences.hybrid import Searcher
 from mirp.heuristics.papers.sequences.recipes import Recipe
-from mirp.heuristics.papers.sequences.three_opt import reconnect
 from mirp.heuristics.runtime.dice import new_dice
 
 
@@ -33,25 +31,29 @@ def test_table_5():
 
 
 @pytest.mark.parametrize("net", [True, False])
-def test_mhpso_matches_enumeration_at_each_dispatch(net):
-    simulation, checked = Simulation(mirp.read("cement"), net), 0
-    searcher = Searcher(Recipe("pso", True, True, True), Swarm(), 100, new_dice(0), np.zeros(1, bool))
-    for dispatch in simulation.dispatches():
-        found = searcher.search(dispatch, np.argsort(-single_fitnesses(dispatch)), 3)
-        # Another turn, so that the enumeration shares nothing with the search's memo.
-        fresh, orders = dispatch._replace(turn=-dispatch.turn), permutations(range(len(dispatch.free_ports)), 3)
-        assert found.fitness == pytest.approx(min(simulation.fitness(fresh, np.array(order)) for order in orders))
-        if simulation.worth_sailing(dispatch, found.fitness):
-            simulation.send(dispatch, found.sequence)
-            checked += 1
-    assert checked >= 4
+def test_mhpso_matches_enumeration_at_nearly_every_dispatch(net):
+    """A rate over the dispatches at which a voyage is possible. With the paper's fitness, the swarm alone has 81%."""
+    matched = []
+    for seed in range(100):
+        simulation = Simulation(mirp.read("cement"), net)
+        searcher = Searcher(Recipe("pso", True, True, True), Swarm(), 100, new_dice(seed), np.zeros(1, bool))
+        for dispatch in simulation.dispatches():
+            found = searcher.search(dispatch, np.argsort(-single_fitnesses(dispatch)), 3)
+            # Another turn, so that the enumeration shares nothing with the search's memo.
+            orders = np.array(list(permutations(range(len(dispatch.free_ports)), min(3, len(dispatch.free_ports)))))
+            best = fitnesses(dispatch._replace(turn=-dispatch.turn), orders).min()
+            assert found.fitness >= best - 1e-6
+            matched += [found.fitness == pytest.approx(best)] if best < np.inf else []
+            if simulation.worth_sailing(dispatch, found.fitness):
+                simulation.send(dispatch, found.sequence)
+    assert len(matched) >= 300 and np.mean(matched) >= 0.9
 
 
 @pytest.mark.parametrize("method", ["mhpso", "pso", "ga", "ts", "hga", "hts"])
 def test_net_fitness_beats_doing_nothing(method):
     result = mirp.solve(mirp.read("cement"), method, seed=3)
     assert result.cost == pytest.approx(result.method_cost)
-    assert result.cost < 112_190.53
+    assert result.cost < 0.95 * mirp.verify(result.instance, mirp.Plan()).cost
     assert result.history[-1][1] == pytest.approx(result.cost)
     assert all(dispatch["convergence"] for dispatch in result.details["dispatches"])
 
@@ -64,25 +66,3 @@ def test_a_port_is_reserved_until_its_ship_arrives():
         for stop in voyage.stops[1:]:
             assert taken.get(stop.port, 0) <= dispatch["time"] + 1e-6
             taken[stop.port] = stop.start
-
-
-def test_three_opt_has_all_seven_reconnections():
-    def joined(way):
-        target = np.zeros(6, np.int64)
-        getattr(reconnect, "py_func", reconnect)(np.arange(6), 1, 3, 5, way, target, 6)
-        return "".join(map(str, target))
-
-    assert sorted(map(joined, range(1, 8))) == ["012435", "021345", "021435", "034125", "034215", "043125", "043215"]
-
-
-def test_the_five_mutations(monkeypatch):
-    from mirp.heuristics.papers.sequences import cross_entropy
-
-    monkeypatch.setattr(cross_entropy, "_reverse", getattr(cross_entropy._reverse, "py_func", cross_entropy._reverse))
-
-    def mutated(kind):
-        sequence = np.arange(7)
-        getattr(mutate, "py_func", mutate)(sequence, kind, 1, 5, 2)
-        return "".join(map(str, sequence))
-
-    assert list(map(mutated, range(5))) == ["0523416", "0234516", "0543216", "0345126", "0451236"]

@@ -1,0 +1,1 @@
+"""What is done with a finished plan: spend its slack, and sail it under random delays."""

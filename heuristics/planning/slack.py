@@ -1,0 +1,99 @@
+"""Spend a plan's slack: keep its calls, and choose their times and quantities for the most cover.
+
+A large plan is taken a few ships at a time, with the others held as they are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from mirp.methods import Run
+from mirp.methods.scaling import Scale
+from mirp.methods.voyages import Voyage, plan_of, voyages_in
+from mirp.problem import Instance, Plan
+
+from ..core.linear.highs import exchange
+from ..core.linear.program import new_program
+from ..core.plans import count_calls, schedule_with, voyages_of
+from ..core.schedule import calls_needed
+from ..core.trade import Trade, trade_of
+from ..runtime.jit import Array
+from ..runtime.warm_up import compiling, toy_like
+from .covers import Covers
+
+# Each round takes larger parts, by their calls, until one is the whole plan or time is up. A plan that the second would
+# hold is taken whole at once. With an iteration limit, which leaves the clock out, there is no third round.
+ROUNDS = (150, 450, 1350)
+# For each call: the seconds that are set aside, and those of them that writing and verifying the plan take.
+SECONDS_A_CALL, FINISHING = 7e-4, 2e-4
+LEAST_SECONDS = 0.05
+
+
+class Slack:
+    """Made before the clock starts, since it may have to compile."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.scale = Scale.of(instance)
+        self.instance = self.scale.instance(instance)
+        self.trade = trade_of(self.instance)
+        with compiling(run):
+            _compile()
+
+    @property
+    def seconds(self) -> float:
+        """About how long it takes to spend what is free."""
+        calls = float(calls_needed(self.trade).sum()) if len(self.trade.ships) else 0.0
+        return LEAST_SECONDS + calls * SECONDS_A_CALL
+
+    def spend(self, plan: Plan, run: Run, asked: float = 0.0) -> tuple[Plan, float | None]:
+        """The plan with more cover, and our figure for its cost, which is no higher unless cover is `asked` for.
+
+        Where it is, the plan may come with losses at hard limits, and these are removed first if they can be.
+        """
+        voyages = voyages_in(self.instance, self.scale.plan(plan))
+        schedule = schedule_with(self.trade, voyages)
+        calls = count_calls(schedule)
+        program = new_program(schedule, calls)
+        if not (calls and exchange(schedule, program, True)):
+            return plan, None
+        covers = Covers(program, self.trade, asked * self.scale.time)
+        seconds = None if run.iterations else run.remaining - calls * FINISHING
+        stop = Run(time_limit=seconds, interrupt=run.interrupt)
+        for turn, owners in _parts(self.trade, voyages, ROUNDS[:2] if run.iterations else ROUNDS):
+            if stop.should_stop:
+                break
+            covers.raise_within(owners, stop.remaining, again=turn > 0)
+        exchange(schedule, program, False)
+        # A solution may overstate a loss or a dip where cost is not the objective. Written afresh, it has them exactly.
+        exchange(schedule, program, True)
+        back, variables = self.scale.inverse, program.variables[: program.outline[0].variables]
+        cost = float(program.outline[0].fixed + variables["cost"] @ variables["value"])
+        return back.plan(plan_of(self.instance, voyages_of(schedule))), cost * back.money
+
+
+@cache
+def _compile() -> None:
+    schedule = schedule_with(trade_of(toy_like(delivery=False)), [])
+    exchange(schedule, new_program(schedule, 1), True)
+
+
+def _parts(trade: Trade, voyages: list[Voyage], sizes: tuple[int, ...]) -> Iterator[tuple[int, Array]]:
+    """Each round's masks over the program's owners: some ships that share ports, and every port at which they call."""
+    calls = np.zeros((len(trade.ships), len(trade.ports)))
+    for voyage in voyages:
+        np.add.at(calls[voyage.ship], voyage.ports[voyage.laden :], 1)
+    stocked = calls * (trade.ports["first_silo"] < trade.ports["end_silo"])
+    shared, work = stocked @ stocked.T, calls.sum(axis=1)
+    for turn, size in enumerate(sizes[int(work.sum() <= sizes[1]) :]):
+        # The groups form from the other end each round, so that cover can pass their borders.
+        waiting = np.flatnonzero(work)[:: (-1) ** turn].tolist()
+        while waiting:
+            group = [waiting.pop(0)]
+            while waiting and work[group].sum() < size:
+                group.append(waiting.pop(int(shared[group][:, waiting].sum(axis=0).argmax())))
+            yield turn, np.append(np.isin(np.arange(len(work)), group), calls[group].any(axis=0))
+        if work.sum() <= size:
+            return

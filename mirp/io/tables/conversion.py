@@ -1,0 +1,142 @@
+"""A unit in a heading, such as `(t/h)`, against the instance's own. A known one is converted, any other refused."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ...problem.dates import unit_length
+from ...problem.dimensions import POWERS, Powers
+from ...problem.distances import KILOMETRES
+from .units import TIME_WORDS
+
+
+class Known(NamedTuple):
+    kind: str
+    """One of the instance's four units."""
+    family: str
+    """Only units of one family can be converted, so not tonnes and cubic metres."""
+    size: float
+
+
+def _family(kind: str, family: str, sizes: Mapping[str, float]) -> dict[str, Known]:
+    return {word: Known(kind, family, size) for words, size in sizes.items() for word in words.split("|")}
+
+
+# `miles` could be statute or nautical, and `Mt` a million tonnes or one, so each agrees only with itself.
+_KNOWN = {
+    **_family("quantity", "mass", {"t|mt|ton|tons|tonne|tonnes|metric tons|metric tonnes": 1, "kg": 1e-3, "kt": 1e3}),
+    **_family("quantity", "volume", {"m3|m³|cbm|kl": 1, "l|litres|liters": 1e-3, "bbl|bbls|barrels": 0.158987294928}),
+    **_family("distance", "length", {name: km for name, km in KILOMETRES.items() if name != "miles"} | {"m": 1e-3}),
+    **_family("distance", "miles", {"miles|mile": 1}),
+    **_family("time", "months", {"month|months": 1, "year|years|yr": 12}),
+    **_family("money", "usd", {"usd|us$": 1}),
+    **_family("money", "eur", {"eur|€|euro|euros": 1}),
+    **_family("money", "gbp", {"gbp|£": 1}),
+}
+_SPEEDS = {**dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), "nmi/h"), "kph": "km/h", "mph": "mi/h"}
+_RATES = {"tph": "t/h", "tpd": "t/day", "hourly": "/h", "daily": "/day", "weekly": "/week", "monthly": "/month"}
+_MULTIPLES = {"'?000s?|1,?000s?|thousands?|k(?= |$|usd|eur|gbp|[$€£])": 1e3, "millions?|mn|m(?=usd|eur|gbp|[$€£])": 1e6}
+# Words that say nothing of the size of a figure.
+_REMARKS = re.compile(
+    r"\b(optional|required|approx\.?|estimated?|forecast|planned|average|avg\.?|max\.?|total|each|laden|ballast|in|of"
+    r"|call|ship|vessel|port|compartment|wash|unit|units|number|from (the )?start|or date)(?!\w)|,"
+)
+_OF_COLUMNS = POWERS | dict.fromkeys(("from", "to", "open", "close", "date"), Powers(time=1))
+_OF_COLUMNS |= dict.fromkeys(("cargo_quantity", "rate"), Powers(quantity=1))
+_ONE_UNIT = {"draft": "draft", "max_draft": "draft", "dwt": "deadweight", "max_dwt": "deadweight"}
+_SPELLINGS = {"metres": "m", "meters": "m", "feet": "ft", "dwt": "t"}
+
+
+class Conversion:
+    def __init__(self, declared: Mapping[str, str]) -> None:
+        self.declared = declared
+        self.seen: dict[str, str] = {}
+        """For what has no declared unit, the first that a heading has named."""
+
+    def factor(self, column: str, unit: str, own_period: bool = False) -> float:
+        """The factor on a figure under this heading. With `own_period`, any unit of time is left to the caller."""
+        if column in _ONE_UNIT:
+            return self._undeclared(_ONE_UNIT[column], _SPELLINGS.get(unit.lower(), unit), unit)
+        powers = _OF_COLUMNS.get(column.removeprefix("exact_"))
+        factor, terms = 1.0, self._terms(unit, column.endswith("speed")) if powers else ()
+        for word, multiple, power in terms:
+            kind = self._kind(word, power, powers or Powers()) if word else None
+            if own_period and kind == "time":
+                continue
+            if kind and getattr(powers, kind) != power:
+                raise ValueError(f"the heading says {unit}, but {column} is in {self._wanted(powers)}; correct it")
+            factor *= (multiple * (self._size(word, kind, unit) if kind else 1.0)) ** power
+        return factor
+
+    def differs(self, text: str) -> bool:
+        """Whether a remark such as `all in kt` names a multiple, or a known unit that is not the instance's."""
+        for word, multiple, _ in self._terms(text, False):
+            known = _known(word)
+            if multiple != 1 or (known and known != _known(self.declared.get(known.kind, word))):
+                return True
+        return False
+
+    def _terms(self, unit: str, is_speed: bool) -> Iterator[tuple[str, float, int]]:
+        """(word, multiple, power) for each side of the stroke."""
+        own = {name.casefold() for name in self.declared.values()}
+        unit = (_SPEEDS if is_speed else _RATES).get(unit.casefold(), unit)
+        for number, word in enumerate(re.split(r"(?i)/|\bper\b", unit)):
+            word, multiple = word.strip(), 1.0
+            if word.casefold() not in own:
+                word = word if word == "Mt" else word.casefold()
+                for pattern, size in _MULTIPLES.items():
+                    word, found = re.subn(rf"(?<![\w.,])({pattern})(?![\d,])", " ", word)
+                    multiple *= size**found
+                word = " ".join(_REMARKS.sub(" ", word).split())
+            yield word, multiple, -1 if number else 1
+
+    def _kind(self, word: str, power: int, powers: Powers) -> str:
+        """An unknown word is taken for the unit that belongs in its place."""
+        own = [kind for kind, name in self.declared.items() if name.casefold() == word.casefold()]
+        placed = [kind for kind in Powers._fields if getattr(powers, kind) == power]
+        if fitting := [kind for kind in own if kind in placed]:
+            return fitting[0]
+        known = _known(word)
+        return known.kind if known else (own or placed or ["time"])[0]
+
+    def _size(self, word: str, kind: str, unit: str) -> float:
+        own = self.declared.get(kind)
+        if own is None:
+            return self._undeclared(kind, word, unit)
+        given, target = _known(word), _known(own)
+        if given and target and given.family == target.family:
+            return given.size / target.size
+        if word.casefold() == own.casefold() and not (given or target):
+            return 1.0
+        if word == "$" and own.upper() in ("USD", "CAD", "AUD", "NZD", "SGD", "HKD"):
+            return 1.0
+        message = f"the heading says {unit}, but the {kind}_unit is {own}, and {word} cannot be converted to that"
+        raise ValueError(f"{message}; convert the figures, and correct the heading")
+
+    def _undeclared(self, kind: str, word: str, unit: str) -> float:
+        first = self.seen.setdefault(kind, word)
+        if (_known(first) or first.casefold()) != (_known(word) or word.casefold()):
+            fix = f"set {kind}_unit in settings" if kind in Powers._fields else "convert one of them"
+            raise ValueError(f"the heading says {unit}, and another gives the {kind} in {first}; {fix}")
+        return 1.0
+
+    def _wanted(self, powers: Powers | None) -> str:
+        named = [(power, self.declared.get(kind, kind)) for kind, power in (powers or Powers())._asdict().items()]
+        return " per ".join(name for power, name in sorted(named, reverse=True) if power)
+
+
+def _known(word: str) -> Known | None:
+    word = word if word == "Mt" else word.casefold()
+    if length := unit_length(TIME_WORDS.get(word, word)):
+        return Known("time", "clock", length.total_seconds())
+    return _KNOWN.get(word)
+
+
+def is_known(unit: str) -> bool:
+    return unit.casefold() in _SPEEDS | _RATES or any(_known(word.strip()) for word in unit.split("/"))
+
+
+def is_length(unit: str) -> bool:
+    return (known := _known(unit)) is not None and known.kind == "distance"
