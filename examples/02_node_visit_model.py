@@ -142,6 +142,8 @@ print("\nmirp's own model:", mirp.solve(instance, "milp", parameters={"visits": 
 # %% [markdown]
 # ## Exercises
 #
+# `02_answers.py` works each of them.
+#
 # 1. Set `VISITS = 2`. The model becomes infeasible; is the problem? What does "optimal" mean with `VISITS = 3`?
 # 2. Solve with `mirp.models.solve(model, relaxed=True)`. Why is the bound so far below the optimum?
 # 3. Let the silo run dry at a price. You need one more variable a visit. See `models/node_visit/stock.py`.

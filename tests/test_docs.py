@@ -22,7 +22,6 @@ LESSONS = {
     "06_own_heuristic": "shuttle | 2 | 100%",
     "07_own_constraint": "6,230.01",
     "08_replanning": "repairing",
-    "09_rolling_year": "By 2028-01-03, the year has cost",
 }
 
 
@@ -30,11 +29,44 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("lesson", LESSONS)
-def test_lesson(lesson, tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def output_of(tmp_path, monkeypatch, capsys):
+    def run(lesson):
+        runpy.run_path(str(ROOT / "examples" / f"{lesson}.py"), run_name="__main__")
+        return capsys.readouterr().out
+
     monkeypatch.chdir(tmp_path)
-    runpy.run_path(str(ROOT / "examples" / f"{lesson}.py"), run_name="__main__")
-    assert LESSONS[lesson] in capsys.readouterr().out
+    return run
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_lesson(lesson, output_of):
+    assert LESSONS[lesson] in output_of(lesson)
+
+
+def test_each_exercise_has_its_answer(output_of):
+    """In round trips: 3; 1,300 / 700; 2 and a loss of 100; 2; one by the large ship and three by the small."""
+    answers = re.findall(r"(?m)^(\d)\. .*?: (\w+)(?: \(mirp: \2\))?$", output_of("02_answers"))
+    assert [cost for _, cost in answers] == ["infeasible", "3000", "1857", "2500", "2000", "2200"]
+    exercises = re.findall(r"(?m)^# (\d)\. ", (ROOT / "examples" / "02_node_visit_model.py").read_text("utf-8"))
+    assert list(dict(answers)) == exercises
+
+
+def test_a_year_needs_both_its_look_ahead_and_its_safety_stock(output_of):
+    losses = re.findall(r"by 2028-01-03 the year has cost .* and lost ([\d,]+) t", output_of("09_rolling_year"))
+    both, short_sighted, unprotected = (int(lost.replace(",", "")) for lost in losses)
+    assert both < unprotected < short_sighted
+
+
+@pytest.mark.parametrize("package", ["node_visit", "arc_flow"])
+def test_the_mathematics_has_every_family_and_no_other(package):
+    """A family is a public function that adds to a model. The page links each by its name, to its file."""
+    page = (ROOT / "docs" / f"{package.replace('_', '-')}.md").read_text("utf-8")
+    linked = set(re.findall(rf"\[`(\w+)`\]\(\.\./models/{package}/(\w+)\.py\)", page))
+    sources = {path.stem: path.read_text("utf-8") for path in (ROOT / "models" / package).glob("*.py")}
+    listed = re.findall(r"\b(\w+)\.(\w+)\b", sources["formulation"])
+    families = {(name, file) for file, name in listed if f"def {name}(model: Model," in sources.get(file, "")}
+    assert len(families) > 10 and linked == families
 
 
 def test_the_notebook_has_its_scripts_cells():
