@@ -3,10 +3,10 @@
 import os
 from argparse import Namespace
 
-from harness import main, measured, table, target
+from harness import Lines, Target, main, measured, table
 
 
-def mhpso_speed(_: Namespace) -> list[str]:
+def mhpso_speed(_: Namespace) -> Lines:
     def run(name: str, **environment: str) -> list[float]:
         return measured(
             f"r = mirp.solve(mirp.read({name!r}), 'mhpso'); print(r.seconds, r.cost)", os.environ | environment
@@ -21,11 +21,8 @@ def mhpso_speed(_: Namespace) -> list[str]:
     ]
     return [
         table(["Instance", "Seconds", "Cost", "Peak MB"], rows),
-        target(
-            f"at least 50 times faster than with the JIT off ({slow[0] / cement[0]:,.0f} times)",
-            slow[0] >= 50 * cement[0],
-        ),
-        target(
+        Target("at least 50 times faster than with the JIT off", slow[0] >= 50 * cement[0]),
+        Target(
             "cement under 0.5 s and islands-100-soft under 10 s, in under 500 MB",
             cement[0] < 0.5 and islands[0] < 10 and islands[2] < 500,
         ),

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 
 import highspy
 import numpy as np
-from harness import in_parallel, main, measured, table, target
+from harness import Lines, Target, in_parallel, main, measured, table
 
 import mirp
 from mirp.heuristics.core.linear.highs import as_lp, exchange
@@ -92,7 +92,7 @@ def change(ratios: np.ndarray) -> str:
     return f"{mean} ({failed} no plan)".strip() if failed else mean
 
 
-def engines(_: Namespace) -> list[str]:
+def engines(_: Namespace) -> Lines:
     columns = []
     for shapes, seconds, names in (
         (ISLANDS, 3, ["services", "program"]),
@@ -108,7 +108,7 @@ def engines(_: Namespace) -> list[str]:
     return [table(["Left out", "Islands", "Shared ports", "Small", "Tiny"], rows)]
 
 
-def moves(_: Namespace) -> list[str]:
+def moves(_: Namespace) -> Lines:
     columns = []
     for engine, measure, shapes, seeds, seconds in (
         ("voyages", voyages, ISLANDS, SEEDS, 0.7),
@@ -132,7 +132,7 @@ def solve_repeatedly(structures, times):
     return solved
 
 
-def simplex(_: Namespace) -> list[str]:
+def simplex(_: Namespace) -> Lines:
     """HiGHS has the best case: the same model, already solved, with one bound changed and changed back."""
     rows, ratios, times = [], [], 300
     for family, ports, horizon in [("direct", 3, None), ("producer", 3, None), *SMALL]:
@@ -173,7 +173,7 @@ def simplex(_: Namespace) -> list[str]:
         )
     return [
         table(["Instance", "Calls", "Ours, cold (µs)", "HiGHS, warm (µs)", "Ratio", "HiGHS, new program (µs)"], rows),
-        target("our simplex is at least twice as fast on each", min(ratios) >= 2),
+        Target("our simplex is at least twice as fast on each", min(ratios) >= 2),
     ]
 
 
@@ -190,12 +190,12 @@ print(compiled - began, time.process_time() - compiled)
         return measured(code, os.environ | {VARIABLE: names, "NUMBA_CACHE_DIR": cache})
 
 
-def shortcuts(_: Namespace) -> list[str]:
-    left_out = {"all": SHORTCUTS, "nothing": (), **{name: (name,) for name in SHORTCUTS}}
+def shortcuts(_: Namespace) -> Lines:
+    left_out = {"nothing": (), **{name: (name,) for name in SHORTCUTS}}
     chosen = [(",".join(name for name in SHORTCUTS if name not in out) or "none",) for out in left_out.values()]
     figures = in_parallel(shortcut_figures, chosen)
     rows = [(name, f"{a:.0f}", f"{b:.2f}", f"{mb:.0f}") for name, (a, b, mb) in zip(left_out, figures, strict=True)]
-    return [table(["Left out", "Compiling (s)", "100,000 moves (s)", "Peak MB"], [*rows[1:], rows[0]])]
+    return [table(["Left out", "Compiling (s)", "100,000 moves (s)", "Peak MB"], rows)]
 
 
 if __name__ == "__main__":

@@ -6,7 +6,19 @@ from statistics import fmean, geometric_mean
 from time import process_time
 from typing import NamedTuple
 
-from harness import Case, cases, in_parallel, main, money, record, solve, table, target
+from harness import (
+    Case,
+    Lines,
+    Target,
+    cases,
+    freight_on_net_demand,
+    in_parallel,
+    main,
+    money,
+    record,
+    solve,
+    table,
+)
 
 import mirp
 from mirp.generator import generate_with_plan
@@ -40,7 +52,7 @@ def agrees(case: Case, result: mirp.Result) -> bool:
     return result.status == case.kind and abs((result.cost or 0) - (case.cost or 0)) <= 1e-6 * (case.cost or 0) + 2e-3
 
 
-def formulations(_: Namespace) -> list[str]:
+def formulations(_: Namespace) -> Lines:
     # The stock-out family is the slowest, so it starts first.
     known = sorted(
         cases("optimal", "infeasible"), key=lambda case: (not case.name.startswith("stockout"), len(case.name))
@@ -78,14 +90,14 @@ def formulations(_: Namespace) -> list[str]:
         ),
         f"Without plain's slowest case, {slowest.name}, the ratio of totals is {rest:.1f}.",
         f"Plain was stopped at {PLAIN_LIMIT} s on {', '.join(unfinished)}, which understates it.\n" * bool(unfinished),
-        target(
+        Target(
             f"strong proves the listed cost or infeasibility of all {len(known)} cases", all(map(agrees, known, strong))
         ),
-        target(
+        Target(
             "plain proves the same wherever it finishes",
             all(agrees(c, r) for c, r in zip(known, plain, strict=True) if c.name not in unfinished),
         ),
-        target("strong takes at most a fifth of plain's total time", 5 * totals[1] <= totals[0]),
+        Target("strong takes at most a fifth of plain's total time", 5 * totals[1] <= totals[0]),
     ]
 
 
@@ -119,14 +131,14 @@ def effort_row(name: str, own: list[Effort], full: list[Effort]) -> tuple[object
     return name, sum(not a.proven for a in own), *(f"{ratio:.2f}" for ratio in ratios), f"{share:.1%}"
 
 
-def strengthenings(_: Namespace) -> list[str]:
+def strengthenings(_: Namespace) -> Lines:
     sample = [
         generate_with_plan(family, ports, 2, horizon, seed)
         for family, (ports, horizon, seeds) in SAMPLE.items()
         for seed in range(seeds)
     ]
     names = ("nothing", *(name for name in STRENGTHENINGS if name != "sister_ships"))
-    efforts = {name: [effort(*case, name) for case in sample] for name in names}
+    efforts = {name: in_parallel(effort, [(*case, name) for case in sample]) for name in names}
     full = efforts["nothing"]
     rows = [effort_row(name, own, full) for name, own in efforts.items()]
     # Generated ships differ, so these fleets are copies of one. With priced limits any fleet has a plan.
@@ -142,7 +154,7 @@ def strengthenings(_: Namespace) -> list[str]:
         table(["Left out", "Unproven", "Nodes", "Simplex iterations", "CPU time", "Mean LP bound"], rows),
         f"With nothing left out, the {len(sample)} instances take {nodes:,} nodes, {iterations:,} iterations and "
         f"{seconds:.0f} CPU seconds.\n",
-        target(
+        Target(
             "every proof gives the same optimum",
             all(
                 math.isclose(a.cost, b.cost, rel_tol=1e-5)
@@ -154,7 +166,7 @@ def strengthenings(_: Namespace) -> list[str]:
     ]
 
 
-def harder(_: Namespace) -> list[str]:
+def harder(_: Namespace) -> Lines:
     known = sorted(cases("best known"), key=lambda case: -len(case.instance.ports))
     results = in_parallel(within_caps, [(case, 120) for case in known])
     rows = [
@@ -171,11 +183,11 @@ def harder(_: Namespace) -> list[str]:
     proven = sum(result.status == "optimal" for result in results)
     return [
         table(["Case", "Status", "Listed", "Cost", "Gap", "Seconds"], rows, 2),
-        target(f"at least 15 of {len(known)} proven within 120 s each ({proven} are)", proven >= 15),
+        Target(f"at least 15 of {len(known)} proven within 120 s each ({proven} are)", proven >= 15),
     ]
 
 
-def deliveries(options: Namespace) -> list[str]:
+def deliveries(options: Namespace) -> Lines:
     instances = [mirp.read(f"cement-delivery-v{n}") for n in range(1, 5)]
     exact, ours = (in_parallel(solve, [(i, *how) for i in instances]) for how in (("milp", 60), ("lns", 2)))
     bulk10 = solve(mirp.read("bulk10"), "lns", 2)
@@ -192,24 +204,27 @@ def deliveries(options: Namespace) -> list[str]:
             [*rows, ("bulk10", "refused", "", "", money(bulk10.cost))],
             2,
         ),
-        target(
+        Target(
             "milp proves the four optima in under a minute each",
             [round(r.cost) for r in exact if r.status == "optimal"] == optima,
         ),
-        target(
+        Target(
             "lns reaches them, and 948.36 or less on bulk10",
             [round(r.cost) for r in ours] == optima and bulk10.cost <= 948.36,
         ),
     ]
 
 
-def direct_gap(options: Namespace) -> list[str]:
+def direct_gap(options: Namespace) -> Lines:
     result = mirp.solve(mirp.read("cement-direct-15"), time_limit=60)
+    freight = freight_on_net_demand(result.instance)
     if options.record:
         record("cement-direct-15", result.plan, "auto")
     return [
-        f"`auto` gives {money(result.cost)}, against a bound of {money(result.bound)} from the {result.bound_kind}.\n",
-        target(f"within 1% of a valid bound in 60 s (the gap is {result.gap:.1%})", result.gap <= 0.01),
+        f"`auto` gives {money(result.cost)}, against a bound of {money(result.bound)} from the {result.bound_kind}.",
+        f"The gap is {result.gap:.1%} of the cost. Freight on the net demand is {freight / result.cost:.0%} of it, and "
+        f"the gap is {(result.cost - result.bound) / (result.cost - freight):.0%} of the rest.",
+        Target("within 1% of a valid bound in 60 s", result.gap <= 0.01),
     ]
 
 

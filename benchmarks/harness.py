@@ -1,7 +1,7 @@
 """What the benchmarks share: the cases with known costs, a pool of workers, and tables for the docs.
 
 A benchmark runs the parts named on its command line, or all of them. With --update, each part's table
-replaces its block in the docs. The exit code is 1 if a target is missed.
+replaces its block in the docs. Targets are only printed, and the exit code is 1 if one is missed.
 """
 
 from __future__ import annotations
@@ -15,18 +15,29 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import loky
 
 import mirp
+from mirp.analysis.needs import DrainingSilo
 from mirp.io.text import write_text
 from mirp.solving import available_cores
 from mirp.study.tables import TextTable
 
 ROOT = Path(__file__).parent.parent
 CASES, BUNDLED = ROOT / "tests" / "cases", ROOT / "instances"
-missed: list[str] = []
+SEEDS = (0, 1, 2)
+
+
+@dataclass(frozen=True)
+class Target:
+    text: str
+    met: bool
+
+
+Lines = list[str | Target]
 
 
 @dataclass(frozen=True)
@@ -72,6 +83,21 @@ def cost_of(result: mirp.Result) -> float:
     return math.inf if result.cost is None else result.cost
 
 
+def with_seeds(
+    instances: Sequence[mirp.Instance], method: str, seconds: float | None, parameters: Any = None
+) -> list[list[mirp.Result]]:
+    """[instance][seed]"""
+    return by_seed(in_parallel(solve, [(i, method, seconds, parameters, seed) for i in instances for seed in SEEDS]))
+
+
+def by_seed(runs: Sequence[Any]) -> list[list[Any]]:
+    return [list(runs[first : first + len(SEEDS)]) for first in range(0, len(runs), len(SEEDS))]
+
+
+def mean_cost(results: Iterable[mirp.Result]) -> float:
+    return fmean(map(cost_of, results))
+
+
 def measured(code: str, environment: dict[str, str] | None = None, python: str = sys.executable) -> list[float]:
     """Run Python code in a fresh process. Returns the numbers that it prints, and then its peak memory in MB."""
     peak = "\nprint([int(line.split()[1]) / 1024 for line in open('/proc/self/status') if 'VmHWM' in line][0])"
@@ -83,9 +109,9 @@ def measured(code: str, environment: dict[str, str] | None = None, python: str =
     return [float(word) for word in ran.stdout.split()]
 
 
-def target(text: str, met: bool) -> str:
-    missed.extend([] if met else [text])
-    return f"- {'Met' if met else '**Missed**'}: {text}"
+def freight_on_net_demand(instance: mirp.Instance) -> float:
+    needs = ((port, DrainingSilo.of(silo).need(instance.horizon)) for port in instance.ports for silo in port.silos)
+    return sum(need * port.freight_cost for port, need in needs)
 
 
 def money(cost: float | None) -> str:
@@ -96,7 +122,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: in
     return TextTable("", header, [list(map(str, row)) for row in rows], header[text_columns:]).markdown() + "\n"
 
 
-def main(*parts: Callable[[argparse.Namespace], list[str]]) -> None:
+def main(*parts: Callable[[argparse.Namespace], Lines]) -> None:
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(part.__name__ for part in parts))
     parser.add_argument("--update", action="store_true", help="write the tables into the docs")
@@ -108,15 +134,20 @@ def main(*parts: Callable[[argparse.Namespace], list[str]]) -> None:
     options = parser.parse_args()
     if strangers := set(options.parts) - {part.__name__ for part in parts}:
         parser.error(f"unknown part {min(strangers)}")
+    missed = False
     for part in (part for part in parts if part.__name__ in options.parts or not options.parts):
-        text = "\n".join(part(options)).strip()
-        print(f"\n## {part.__name__}\n\n{text}", flush=True)
+        lines = part(options)
+        text = "\n".join(line for line in lines if isinstance(line, str)).strip()
+        print(f"\n## {part.__name__}\n\n{text}\n", flush=True)
+        for target in (line for line in lines if isinstance(line, Target)):
+            print(f"{'Met' if target.met else 'MISSED'}: {target.text}", flush=True)
+            missed |= not target.met
         if options.update:
             mark = f"<!-- {part.__name__} -->"
             for path in (page for page in (ROOT / "docs").glob("*.md") if mark in page.read_text("utf-8")):
                 before, after = re.split(rf"{mark}.*?<!-- end -->", path.read_text("utf-8"), flags=re.DOTALL)
                 write_text(path, f"{before}{mark}\n{text}\n<!-- end -->{after}")
-    sys.exit(1 if missed else 0)
+    sys.exit(int(missed))
 
 
 def public_folder(options: argparse.Namespace) -> Path:

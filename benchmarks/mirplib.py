@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-from harness import main, measured, money, table, target
+from harness import Lines, Target, main, measured, money, table
 
 import mirp
 from mirp.io.text import write_text
@@ -98,7 +98,7 @@ def _runs(options: Namespace, records: list[Record], seconds: float) -> dict[Rec
         return {record: _run(_folder(options), record, seconds, kept) for record in records}
 
 
-def mirplib_checks(options: Namespace) -> list[str]:
+def mirplib_checks(options: Namespace) -> Lines:
     folder, errors, optima = _folder(options), [], {}
     for row in _rows(folder / "plans" / "costs.csv"):
         instance = mirp.read(_path(folder, row["instance"]), periods=int(row["periods"]))
@@ -109,8 +109,8 @@ def mirplib_checks(options: Namespace) -> list[str]:
     runs = _runs(options, [record for record in _records(folder) if (record.name, record.periods) in optima], 5)
     excess = max(run["cost"] - optima[record.name, record.periods] for record, run in runs.items())
     return [
-        target(f"the {len(errors)} reference plans are valid, and priced as listed part by part", max(errors) < 1e-4),
-        target(f"5 s reach the {len(runs)} proven optima of Group 2", excess < 1e-4),
+        Target(f"the {len(errors)} reference plans are valid, and priced as listed part by part", max(errors) < 1e-4),
+        Target(f"5 s reach the {len(runs)} proven optima of Group 2", excess < 1e-4),
     ]
 
 
@@ -124,7 +124,7 @@ def _summary(title: str, runs: dict[Record, dict[str, float]]) -> list[object]:
     return [title, *counts, f"{mean(gaps):+.2%}", f"{max(gaps):+.2%}", f"{ours:.1%}", f"{theirs:.1%}"]
 
 
-def mirplib(options: Namespace) -> list[str]:
+def mirplib(options: Namespace) -> Lines:
     runs = _runs(options, _records(_folder(options)), SECONDS)
     summaries = [
         _summary(
@@ -150,10 +150,10 @@ def mirplib(options: Namespace) -> list[str]:
         f"The longest run took {most['seconds']:.1f} s, the latest first valid plan came after {most['first']:.1f} s, "
         f"and the largest process had {most['memory']:.0f} MB.\n",
         table(["Instance", "Periods", "Our cost", "Best known", "Gap", "Source", "Its hours"], rows),
-        target("every plan is valid, in under 500 MB", most["cost"] < float("inf") and most["memory"] < 500),
-        target("a mean gap of at most 0.5% in Group 1, and 1.5% in Group 2", gaps[1] <= 0.005 and gaps[2] <= 0.015),
-        target("below the best known cost on ten", sum(summary[2] for summary in summaries) >= 10),
-        target(
+        Target("every plan is valid, in under 500 MB", most["cost"] < float("inf") and most["memory"] < 500),
+        Target("a mean gap of at most 0.5% in Group 1, and 1.5% in Group 2", gaps[1] <= 0.005 and gaps[2] <= 0.015),
+        Target("below the best known cost on ten", sum(summary[2] for summary in summaries) >= 10),
+        Target(
             "no cost is below the published bound or ours",
             all(run["cost"] >= max(record.bound - ROUNDING, run["bound"] - 1e-4) for record, run in runs.items()),
         ),

@@ -4,7 +4,20 @@ import math
 from argparse import Namespace
 from statistics import fmean, median
 
-from harness import cases, cost_of, in_parallel, main, money, public_folder, solve, table, target
+from harness import (
+    Lines,
+    Target,
+    cases,
+    cost_of,
+    in_parallel,
+    main,
+    mean_cost,
+    money,
+    public_folder,
+    solve,
+    table,
+    with_seeds,
+)
 
 import mirp
 
@@ -42,7 +55,7 @@ def beside(printed: float, ours: float, digits: int = 2) -> str:
     return f"{printed:,.{digits}f} / {ours:,.{digits}f}, {word}"
 
 
-def paper_1_table_1(options: Namespace) -> list[str]:
+def paper_1_table_1(options: Namespace) -> Lines:
     instances = [
         mirp.read(public_folder(options) / "tsplib" / f"{name}.tsp").replace(distances=None) for name in PAPER_1_TABLE_1
     ]
@@ -56,18 +69,18 @@ def paper_1_table_1(options: Namespace) -> list[str]:
     return [table(["File", "NEH: paper / ours", "NEH + 3-Opt: paper / ours", "Our Ef"], rows)]
 
 
-def paper_2_table_1(options: Namespace) -> list[str]:
+def paper_2_table_1(options: Namespace) -> Lines:
     methods, rows = ("pso", "neh", "neh-pso", "hpso"), []
     for name, printed in PAPER_2_TABLE_1.items():
         instance = mirp.read(public_folder(options) / "cvrp" / f"{name}.vrp", unrounded=True).with_rules(
             split_deliveries=True
         )
-        results = in_parallel(solve, [(instance, method, None) for method in methods])
-        rows.append((name, *(beside(figure, result.cost) for figure, result in zip(printed, results, strict=True))))
+        means = [mean_cost(*with_seeds([instance], method, None)) for method in methods]
+        rows.append((name, *map(beside, printed, means)))
     return [table(["File", *(f"{method}: paper / ours" for method in methods)], rows)]
 
 
-def paper_2_table_10(_: Namespace) -> list[str]:
+def paper_2_table_10(_: Namespace) -> Lines:
     names = [f"cement-delivery-v{n}" for n in range(1, 5)]
     means = {
         (row.instance, row.method): row.mean for row in mirp.compare(names, list(PAPER_2_TABLE_10), runs=10).summary
@@ -79,7 +92,7 @@ def paper_2_table_10(_: Namespace) -> list[str]:
     return [table(["Method", *(f"V{n}: paper / ours" for n in range(1, 5))], rows)]
 
 
-def families(_: Namespace) -> list[str]:
+def own_families(_: Namespace) -> Lines:
     rows, met = [], True
     for method, family in (
         ("assignment-ga", "direct"),
@@ -88,8 +101,8 @@ def families(_: Namespace) -> list[str]:
         ("cega-ts", "tanker"),
     ):
         known = [case for case in cases("optimal", "best known") if case.name.startswith(family)]
-        results = in_parallel(solve, [(case.instance, method, 3) for case in known])
-        gaps = [cost_of(result) / case.cost - 1 for case, result in zip(known, results, strict=True)]
+        results = with_seeds([case.instance for case in known], method, 3)
+        gaps = [cost_of(result) / case.cost - 1 for case, own in zip(known, results, strict=True) for result in own]
         valid = [gap for gap in gaps if gap < math.inf]
         met &= len(valid) >= 0.9 * len(gaps) and median(gaps) < 0.1
         rows.append(
@@ -102,22 +115,22 @@ def families(_: Namespace) -> list[str]:
         )
     return [
         table(["Method", "Family", "Valid plans", "Best gap", "Median gap", "Worst valid gap"], rows, 2),
-        target("each has a valid plan on at least 90%, and a median gap under 10%", met),
+        Target("each has a valid plan on at least 90%, and a median gap under 10%", met),
     ]
 
 
-def paper_3(_: Namespace) -> list[str]:
+def paper_3(_: Namespace) -> Lines:
     names = ("cement-direct-15", "cement-direct-30")
-    results = in_parallel(solve, [(mirp.read(name), "assignment-ga", 20) for name in names])
+    means = map(mean_cost, with_seeds([mirp.read(name) for name in names], "assignment-ga", 20))
     best = [mirp.best_known()[name].cost for name in names]
     rows = [
-        (name, printed, money(result.cost), money(cost), f"{result.cost / cost - 1:+.1%}")
-        for name, printed, result, cost in zip(names, ("4,392,000", "15,023,000"), results, best, strict=True)
+        (name, printed, money(mean), money(cost), f"{mean / cost - 1:+.1%}")
+        for name, printed, mean, cost in zip(names, ("4,392,000", "15,023,000"), means, best, strict=True)
     ]
     return [table(["Instance", "Paper's GA", "assignment-ga", "Our best", "GA above our best"], rows)]
 
 
-def paper_4(_: Namespace) -> list[str]:
+def paper_4(_: Namespace) -> Lines:
     rows = []
     for days in (10, 15, 20, 25, 30):
         instances = [mirp.generate("producer", horizon=24 * days, seed=seed) for seed in range(5)]
@@ -132,7 +145,7 @@ def paper_4(_: Namespace) -> list[str]:
     return [table(["Days", "3 cheaper", "2 cheaper", "Median gap of 2", "Median gap of 3", "3 equals lns"], rows, 0)]
 
 
-def paper_5(_: Namespace) -> list[str]:
+def paper_5(_: Namespace) -> Lines:
     instances = [mirp.generate("tanker", ports=ports, seed=seed) for ports in (3, 5, 8) for seed in (0, 1)]
     study = mirp.compare(instances, ["cega", "cega-ts"], runs=5, time_limit=1)
     rows = [
@@ -150,4 +163,4 @@ def paper_5(_: Namespace) -> list[str]:
 
 
 if __name__ == "__main__":
-    main(paper_1_table_1, paper_2_table_1, paper_2_table_10, families, paper_3, paper_4, paper_5)
+    main(paper_1_table_1, paper_2_table_1, paper_2_table_10, own_families, paper_3, paper_4, paper_5)

@@ -5,7 +5,19 @@ import sys
 from argparse import Namespace
 from statistics import median
 
-from harness import CASES, cases, cost_of, in_parallel, main, money, record, solve, table, target
+from harness import (
+    CASES,
+    Lines,
+    Target,
+    cases,
+    cost_of,
+    in_parallel,
+    main,
+    money,
+    record,
+    solve,
+    table,
+)
 
 import mirp
 
@@ -14,7 +26,7 @@ SECONDS = 60
 LARGE, SHORT = 100, 10
 
 
-def outright(options: Namespace) -> list[str]:
+def outright(options: Namespace) -> Lines:
     chosen = cases("optimal", "best known", "infeasible")
     exact = in_parallel(solve, [(case.instance, "milp", SECONDS) for case in chosen])
     rivals = in_parallel(solve, [(case.instance, "lns", 5, None, 1) for case in chosen])
@@ -35,9 +47,9 @@ def outright(options: Namespace) -> list[str]:
             ["Family", "Cases", "Proven", "Median seconds", "Median gap of the rest", "Widest gap"],
             [_family(*family) for family in [*families.items(), ("all", exact)]],
         ),
-        target("two thirds are proven outright", 3 * proven >= 2 * len(exact)),
-        target("the rest have a median gap under 10%", median(gaps or [0]) < 0.1),
-        target("no listed plan, and none by lns with another seed, beats a proof or a bound", not beaten),
+        Target("two thirds are proven outright", 3 * proven >= 2 * len(exact)),
+        Target("the rest have a median gap under 10%", median(gaps or [0]) < 0.1),
+        Target("no listed plan, and none by lns with another seed, beats a proof or a bound", not beaten),
     ]
 
 
@@ -60,7 +72,7 @@ def _family(name: str, results: list[mirp.Result]) -> list[object]:
     return [name, len(results), len(seconds), f"{median(seconds):.1f}" if seconds else "", *figures]
 
 
-def bounds(_: Namespace) -> list[str]:
+def bounds(_: Namespace) -> Lines:
     rows, shares = [], {}
     others = sorted(
         [*CASES.glob("tramp-*[0-9].json"), *CASES.glob("season-*[0-9].json")],
@@ -83,9 +95,9 @@ def bounds(_: Namespace) -> list[str]:
     least = min(share for name, share in shares.items() if name.startswith("islands"))
     return [
         table(["Instance", "Kind", "Cost", "Our best cost", "Bound", "Share of our best"], rows, 2),
-        target("the bound is at least 85% of our best cost on each islands case", least >= 0.85),
-        target("the aim of 90%", least >= 0.9),
-        target("the gap on cement is at most 12%", shares["cement"] >= 0.88),
+        Target("the bound is at least 85% of our best cost on each islands case", least >= 0.85),
+        Target("the aim of 90%", least >= 0.9),
+        Target("the gap on cement is at most 12%", shares["cement"] >= 0.88),
     ]
 
 

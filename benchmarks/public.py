@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 import numpy as np
-from harness import in_parallel, main, public_folder, solve, table, target
+from harness import SEEDS, Lines, Target, by_seed, in_parallel, main, mean_cost, public_folder, solve, table, with_seeds
 
 import mirp
 
@@ -21,6 +21,8 @@ TOURS = {
     "brazil58": 25395,
     "st70": 675,
     "eil76": 538,
+    "pr439": 107217,
+    "pr1002": 259045,
 }
 ROUTES = {
     "eil13": 247,
@@ -47,24 +49,25 @@ SPLITS = {
 }
 
 
-def pyvrp_cost(instance: mirp.Instance) -> float:
+def pyvrp_cost(instance: mirp.Instance, seed: int) -> float:
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
     demands = [int(sum((port.demand or {}).values())) for port in instance.ports]
     capacity, matrix = int(instance.ships[0].capacity), np.array(instance.distances, int)
+    vehicles = instance.rules.max_voyages_per_ship or len(demands)
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in demands],
         clients=[pyvrp.Client(location=n, delivery=[demand]) for n, demand in enumerate(demands) if n],
         depots=[pyvrp.Depot(location=0)],
-        vehicle_types=[pyvrp.VehicleType(1 if capacity >= sum(demands) else len(demands), capacity=[capacity])],
+        vehicle_types=[pyvrp.VehicleType(vehicles, capacity=[capacity])],
         distance_matrices=[matrix],
         duration_matrices=[np.zeros_like(matrix)],
     )
-    return float(pyvrp.solve(data, MaxRuntime(SECONDS), seed=0, display=False).cost())
+    return float(pyvrp.solve(data, MaxRuntime(SECONDS), seed=seed, display=False).cost())
 
 
-def public(options: Namespace) -> list[str]:
+def public(options: Namespace) -> Lines:
     folder = public_folder(options)
     files = {f"{name}.tsp": (mirp.read(folder / "tsplib" / f"{name}.tsp"), cost) for name, cost in TOURS.items()}
     files |= {f"{name}.vrp": (mirp.read(folder / "cvrp" / f"{name}.vrp"), cost) for name, cost in ROUTES.items()}
@@ -73,21 +76,19 @@ def public(options: Namespace) -> list[str]:
     by_rows[np.tril_indices(13, -1)] = declared[np.triu_indices(13, 1)]
     files["eil13.vrp read by rows"] = files["eil13.vrp"][0].replace(distances=by_rows + by_rows.T), ROUTES["eil13"]
     proven = solve(files["eil13.vrp"][0], "milp", 60)
-    peers = in_parallel(pyvrp_cost, [(instance,) for instance, _ in files.values()])
+    peers = np.mean(by_seed(in_parallel(pyvrp_cost, [(i, s) for i, _ in files.values() for s in SEEDS])), axis=1)
     files |= {
         f"{name}.vrp with splits": (files[f"{name}.vrp"][0].with_rules(split_deliveries=True), cost)
         for name, cost in SPLITS.items()
     }
-    ours = [
-        result.cost for result in in_parallel(solve, [(instance, "lns", SECONDS) for instance, _ in files.values()])
-    ]
+    ours = [mean_cost(own) for own in with_seeds([instance for instance, _ in files.values()], "lns", SECONDS)]
     rows = [
         (
             name,
             f"{published:,}",
-            f"{cost:,.0f}",
+            f"{cost:,.1f}".removesuffix(".0"),
             f"{cost / published - 1:+z.2%}",
-            f"{peers[n]:,.0f}" if n < len(peers) else "",
+            f"{peers[n]:,.1f}".removesuffix(".0") if n < len(peers) else "",
         )
         for n, ((name, (_, published)), cost) in enumerate(zip(files.items(), ours, strict=True))
     ]
@@ -99,14 +100,14 @@ def public(options: Namespace) -> list[str]:
     signs = np.sign(np.array(ours[: len(peers)]) - peers)
     return [
         table(["File", "Published", "lns", "Gap", "PyVRP"], rows),
+        f"Against PyVRP, our mean is lower on {(signs < 0).sum()} files, equal on {(signs == 0).sum()} and higher on "
+        f"{(signs > 0).sum()}.",
         f"For eil13.vrp as it declares itself, `milp` gives {proven.cost:g} with status {proven.status.value}.\n",
-        target(
+        Target(
             "within 1% of the published value on all files up to 101 nodes"
             + f" (not on {', '.join(over)})" * bool(over),
             not over,
         ),
-        f"- Against PyVRP: cheaper on {(signs < 0).sum()} files, equal on {(signs == 0).sum()}, "
-        f"dearer on {(signs > 0).sum()}",
     ]
 
 

@@ -9,7 +9,7 @@ from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from harness import cases, main, measured, table, target
+from harness import Lines, Target, cases, main, measured, table
 
 SEEDS = (1, 2, 3)
 
@@ -23,7 +23,7 @@ def side_by_side(options: Namespace, code: str, **environment: str) -> np.ndarra
         return np.array(list(pool.map(lambda python: measured(code, os.environ | environment, python), pythons)))
 
 
-def against_release(options: Namespace) -> list[str]:
+def against_release(options: Namespace) -> Lines:
     rows, changes, sooner, peak = [], [], {}, 0.0
     for case in cases("planted"):
         limit = 40 if case.name.endswith("300") else 10
@@ -45,13 +45,13 @@ def against_release(options: Namespace) -> list[str]:
     return [
         table(header, rows),
         f"The mean change is {np.mean(changes):+.1%}, and no run took more than {peak:.0f} MB.\n",
-        target("no worse on average, and never 3% worse on a case", np.mean(changes) <= 0 and max(changes) < 0.03),
-        target("the first valid plan in a third of the time on islands-100 and islands-300", slowest <= 1 / 3),
-        target("under 500 MB", peak < 500),
+        Target("no worse on average, and never 3% worse on a case", np.mean(changes) <= 0 and max(changes) < 0.03),
+        Target("the first valid plan in a third of the time on islands-100 and islands-300", slowest <= 1 / 3),
+        Target("under 500 MB", peak < 500),
     ]
 
 
-def first_solve(options: Namespace) -> list[str]:
+def first_solve(options: Namespace) -> Lines:
     rows, ratios, peak = [], [], 0.0
     for name in ("cement", "islands-30"):
         code = (
@@ -68,7 +68,7 @@ def first_solve(options: Namespace) -> list[str]:
         )
     return [
         table(["Instance", "Release (s)", "Now (s)", "Share", "Peak MB", "Later runs (s)"], rows),
-        target(
+        Target(
             "a first solve in at most 60% of the release's time, in under 500 MB", max(ratios) <= 0.6 and peak < 500
         ),
     ]

@@ -3,22 +3,39 @@
 import math
 import tempfile
 from argparse import Namespace
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
-from harness import cases, cost_of, in_parallel, main, measured, money, record, solve, table, target
+from harness import (
+    SEEDS,
+    Lines,
+    Target,
+    by_seed,
+    cases,
+    cost_of,
+    freight_on_net_demand,
+    in_parallel,
+    main,
+    mean_cost,
+    measured,
+    money,
+    record,
+    solve,
+    table,
+    with_seeds,
+)
 
 import mirp
-from mirp.analysis.needs import DrainingSilo
 from mirp.generator import FAMILIES
 from mirp.methods.registry import load_method
 
 PAPER_1 = ("mhpso", "pso", "ga", "ts", "hga", "hts")
 
 
-def best_of_paper_1(instance: mirp.Instance, seconds: float) -> float:
-    return min(cost_of(solve(instance, method, seconds)) for method in PAPER_1)
+def best_of_paper_1(instance: mirp.Instance, seconds: float, seed: int = 0) -> float:
+    return min(cost_of(solve(instance, method, seconds, seed=seed)) for method in PAPER_1)
 
 
 def milp_cost(instance: mirp.Instance, seconds: float) -> float:
@@ -28,9 +45,10 @@ def milp_cost(instance: mirp.Instance, seconds: float) -> float:
         return math.inf
 
 
-def small(options: Namespace) -> list[str]:
-    known = cases("optimal", "best known")
-    results = in_parallel(solve, [(case.instance, "lns", 2) for case in known])
+def small(options: Namespace) -> Lines:
+    listed = cases("optimal", "best known")
+    known = [case for case in listed for _ in SEEDS]
+    results = list(chain(*with_seeds([case.instance for case in listed], "lns", 2)))
     gaps = np.array([cost_of(result) / (case.cost or 0) - 1 for case, result in zip(known, results, strict=True)])
     families = np.array([case.name.partition("-")[0] for case in known])
     rows = [
@@ -42,15 +60,15 @@ def small(options: Namespace) -> list[str]:
         if result.plan and result.instance.name in mirp.best_known():
             record(result.instance.name, result.plan, "lns")
     return [
-        table(["Family", "Cases", "At or below", "Below", "Median gap", "Worst gap"], rows),
-        target(
+        table(["Family", "Runs", "At or below", "Below", "Median gap", "Worst gap"], rows),
+        Target(
             "at or below the listed cost on 95%, and never 2% above",
             (gaps <= 1e-4).mean() >= 0.95 and gaps.max() <= 0.02,
         ),
     ]
 
 
-def small_rivals(_: Namespace) -> list[str]:
+def small_rivals(_: Namespace) -> Lines:
     known = cases("optimal", "best known")
     results = in_parallel(solve, [(case.instance, "lns", 2) for case in known])
     rivals = [in_parallel(rival, [(case.instance, 2) for case in known]) for rival in (best_of_paper_1, milp_cost)]
@@ -58,7 +76,7 @@ def small_rivals(_: Namespace) -> list[str]:
         c.name for c, r, *others in zip(known, results, *rivals, strict=True) if min(others) < cost_of(r) * (1 - 1e-6)
     ]
     return [
-        target(
+        Target(
             f"never worse than paper 1's best method or milp in the same 2 s {', '.join(beaten)}".strip(), not beaten
         ),
     ]
@@ -68,7 +86,7 @@ def on_time(seconds: float, limit: float) -> bool:
     return seconds - limit <= max(0.05 * limit, 0.5)
 
 
-def large(options: Namespace) -> list[str]:
+def large(options: Namespace) -> Lines:
     rows, gaps, memory, punctual = [], [], 0.0, True
     for case in cases("planted"):
         limit = 300 if case.name.endswith("300") else 60
@@ -83,39 +101,37 @@ def large(options: Namespace) -> list[str]:
         rows.append((case.name, limit, f"{case.cost:,.0f}", f"{cost:,.0f}", f"{gaps[-1]:+.1%}", f"{peak:.0f}"))
     return [
         table(["Instance", "Limit (s)", "Planted", "lns", "Against planted", "Peak MB"], rows),
-        target("at or below the planted cost, in under 1 GB", max(gaps) <= 0 and memory < 1024),
-        f"- Aim of 5% below the planted cost: reached on {sum(gap <= -0.05 for gap in gaps)} of {len(gaps)}",
-        target("every run stops within 5% or half a second of its limit", punctual),
+        Target("at or below the planted cost, in under 1 GB", max(gaps) <= 0 and memory < 1024),
+        Target("the aim of 5% below the planted cost on each", max(gaps) <= -0.05),
+        Target("every run stops within 5% or half a second of its limit", punctual),
     ]
 
 
-def rivals(options: Namespace) -> list[str]:
+def rivals(options: Namespace) -> Lines:
     instances = [mirp.read(name) for name in ("cement", "islands-28-soft", "islands-100-soft")]
-    results = in_parallel(solve, [(instance, "lns", 10) for instance in instances])
-    ours = [cost_of(result) for result in results]
-    for result in results if options.record else ():
+    results = with_seeds(instances, "lns", 10)
+    ours = [mean_cost(own) for own in results]
+    for result in chain(*results) if options.record else ():
         record(result.instance.name, result.plan, "lns")
-    papers, exact = (
-        in_parallel(rival, [(instance, 10) for instance in instances]) for rival in (best_of_paper_1, milp_cost)
-    )
+    papers = [fmean(own) for own in by_seed(in_parallel(best_of_paper_1, product(instances, [10], SEEDS)))]
+    exact = in_parallel(milp_cost, [(instance, 10) for instance in instances])
     rows = [
         (instance.name, money(a), money(b), f"{1 - a / b:.1%}", money(c) if c < math.inf else "no plan or refused")
         for instance, a, b, c in zip(instances, ours, papers, exact, strict=True)
     ]
     return [
         table(["Instance", "lns", "Best of paper 1", "Margin", "milp"], rows),
-        target("never worse at equal time", all(a <= min(b, c) for a, b, c in zip(ours, papers, exact, strict=True))),
-        target("cement at or below 109,716.48", ours[0] <= 109_716.48),
+        Target("never worse at equal time", all(a <= min(b, c) for a, b, c in zip(ours, papers, exact, strict=True))),
+        Target("cement at or below 109,716.48", ours[0] <= 109_716.48),
     ]
 
 
-def direct(options: Namespace) -> list[str]:
+def direct(options: Namespace) -> Lines:
     rows = []
-    for result in in_parallel(solve, [(mirp.read(f"cement-direct-{days}"), "lns", 20) for days in (15, 30)]):
+    for results in with_seeds([mirp.read(f"cement-direct-{days}") for days in (15, 30)], "lns", 20):
+        result = sorted(results, key=cost_of)[len(results) // 2]
         instance = result.instance
-        freight = sum(
-            DrainingSilo.of(s).need(instance.horizon) * port.freight_cost for port in instance.ports for s in port.silos
-        )
+        freight = freight_on_net_demand(instance)
         rows.append(
             (
                 instance.name,
@@ -139,7 +155,7 @@ def first_valid(family: str, ports: int, seed: int) -> float:
     return run.history[0][0] if mirp.verify(instance, method.solve(instance, run).plan).valid else math.inf
 
 
-def families(_: Namespace) -> list[str]:
+def families(_: Namespace) -> Lines:
     names, sizes, seeds = [name for name in FAMILIES if name != "delivery"], (30, 100), (1, 2, 3)
     times = in_parallel(first_valid, product(names, sizes, seeds))
     slowest = np.reshape(times, (len(names), len(sizes), -1)).max(axis=2)
@@ -149,7 +165,7 @@ def families(_: Namespace) -> list[str]:
     ]
     return [
         table(["Family", "30 ports (s)", "100 ports (s)"], rows),
-        target("a valid plan within 60 s on every family", slowest.max() <= 60),
+        Target("a valid plan within 60 s on every family", slowest.max() <= 60),
     ]
 
 

@@ -4,14 +4,14 @@ import time
 from argparse import Namespace
 from statistics import fmean
 
-from harness import main, table, target
+from harness import Lines, Target, main, table
 
 import mirp
 
 METHODS = ("ga", "ts", "pso", "hga", "hts", "mhpso")
 
 
-def table_7(_: Namespace) -> list[str]:
+def table_7(_: Namespace) -> Lines:
     began, lines = time.perf_counter(), []
     instances = [mirp.generate("cement", ports=cities - 1).replace(name=f"C{cities}") for cities in range(10, 29, 2)]
     ours = {row.instance: row.best for row in mirp.compare(instances, ["lns"], runs=30, time_limit=0.25).summary}
@@ -50,11 +50,11 @@ def table_7(_: Namespace) -> list[str]:
         *lines,
         "Figure 7, with `mhpso` and the net fitness, over the ten instances:\n",
         table(["Ships", "Mean cost", "Ships' time in use"], means, 0),
-        target(f"the whole protocol in under 10 minutes ({minutes:.1f})", minutes < 10),
+        Target(f"the whole protocol in under 10 minutes ({minutes:.1f})", minutes < 10),
     ]
 
 
-def throughput(_: Namespace) -> list[str]:
+def throughput(_: Namespace) -> Lines:
     seconds = []
     for jobs in (1, 2):
         began = time.perf_counter()
@@ -62,11 +62,8 @@ def throughput(_: Namespace) -> list[str]:
         seconds.append(time.perf_counter() - began)
     ratio = seconds[0] / seconds[1]
     return [
-        target(
-            f"two workers give at least 1.7 times one's throughput "
-            f"({seconds[0]:.0f} s against {seconds[1]:.0f} s: {ratio:.2f} times)",
-            ratio >= 1.7,
-        )
+        f"One worker takes {seconds[0]:.0f} s and two take {seconds[1]:.0f} s: {ratio:.2f} times the throughput.",
+        Target("two workers give at least 1.7 times one's throughput", ratio >= 1.7),
     ]
 
 
