@@ -30,7 +30,7 @@ def exchange(plan: Schedule, program: Program, writing: bool) -> bool:
     return written
 
 
-def new_highs(**options: float) -> highspy.Highs:
+def new_highs(**options: float | str) -> highspy.Highs:
     """It names no number of threads: HiGHS would refuse to run in a thread that has used another number before."""
     highs = highspy.Highs()
     highs.silent()

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 
+from ...core.linear.highs import new_highs
 from ...core.stores import needs_of
 from ...core.trade import EPSILON, NONE, Trade
 from ...runtime.jit import Array
@@ -93,15 +93,8 @@ class Master:
         self.taken = rows.columns(services.pool[fixed]).sum(axis=0)
         self.members, self.values, self.cost = np.zeros(0, np.int64), np.zeros(0), np.inf
         self.duals = np.zeros(len(rows.lower))
-        self.highs, count = highspy.Highs(), len(rows.lower)
-        self.highs.silent()
-        for option, value in (
-            ("threads", 1),
-            ("presolve", "off"),
-            ("simplex_strategy", 0),
-            ("simplex_dual_edge_weight_strategy", DEVEX),
-        ):
-            self.highs.setOptionValue(option, value)
+        self.highs = new_highs(presolve="off", simplex_strategy=0, simplex_dual_edge_weight_strategy=DEVEX)
+        count = len(rows.lower)
         self.highs.addRows(count, rows.lower - self.taken, rows.upper - self.taken, 0, [], [], [])
         producers = np.arange(len(rows.lifts) + len(services.ship_prices), count)
         self._add_columns(rows.penalty[rows.lower > 0], np.eye(count)[rows.lower > 0])

@@ -1,6 +1,5 @@
 import math
 
-import highspy
 import numpy as np
 import pytest
 from builders import coast, silo
@@ -19,8 +18,6 @@ from mirp.methods.voyages import plan_of
 
 
 def designed(instance, weight=3):
-    # A search has a fresh thread. In this one, HiGHS would refuse if an earlier test had used more threads.
-    highspy.Highs.resetGlobalScheduler(True)
     budget = Budget(10**9, math.inf, np.zeros(1, bool))
     worker = Worker(trade_of(instance), Start(), (0,), budget, lambda *_: None, Tuning())
     designer = Designer(worker.search, worker.new_schedule(), Tuning(), budget, worker.unit)
