@@ -67,3 +67,11 @@ def two_sources(*, L2=None, **changes):
         ports=[*instance.ports, {"name": "L2", "supplies": ["A", "B"]} | (L2 or {})],
         distances=[[abs(one - other) for other in places] for one in places],
     )
+
+
+def read_with_tables(folder, instance, **tables):
+    """The instance as CSV tables, with some of them replaced by the given texts."""
+    mirp.write(instance, folder)
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text)
+    return mirp.read(folder)

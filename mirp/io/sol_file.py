@@ -15,6 +15,7 @@ from ..methods.voyages import Voyage, plan_of
 from ..problem import Instance, Plan
 from ..problem.errors import InputError
 from ..verifier import verify
+from ..verifier.verdict import Verdict
 from .json_file import parse_json
 from .text import replacing
 
@@ -23,7 +24,8 @@ _WHOLE_PLAN = re.compile(r"(?m)^Plan:? (\{.*)$")
 
 
 def write_sol(instance: Instance, plan: Plan, path: Path) -> None:
-    verdict, routes = verify(instance, plan), _routes_of(instance, plan)
+    verdict = verify(instance, plan)
+    routes = _routes_of(instance, verdict)
     lines = {"Cost": f"{verdict.cost:.10g}"} if verdict.valid else {}
     if verdict.valid and not _says_it_all(instance, routes, verdict.cost):
         # vrplib takes any line with the word Route for a route.
@@ -32,9 +34,9 @@ def write_sol(instance: Instance, plan: Plan, path: Path) -> None:
         vrplib.write_solution(scratch, routes, lines)
 
 
-def _routes_of(instance: Instance, plan: Plan) -> list[list[int]]:
+def _routes_of(instance: Instance, verdict: Verdict) -> list[list[int]]:
     numbers = {port.name: n for n, port in enumerate((p for p in instance.ports if not p.is_loading), 1)}
-    routes = ([numbers[call.port] for call in v.stops if not call.loading] for v in verify(instance, plan).voyages)
+    routes = ([numbers[call.port] for call in v.stops if not call.loading] for v in verdict.voyages)
     return [route for route in routes if route]
 
 
@@ -53,7 +55,7 @@ def parse_sol(instance: Instance, text: str) -> Plan:
     if not (whole := _WHOLE_PLAN.search(text)):
         return _plan_of_routes(instance, routes)
     plan = Plan.from_dict(parse_json(whole[1]))
-    if _routes_of(instance, plan) != routes:
+    if _routes_of(instance, verify(instance, plan)) != routes:
         raise InputError("its routes differ from its line Plan; delete that line to have the routes read alone")
     return plan
 

@@ -3,7 +3,7 @@ from datetime import datetime
 import jsonschema
 import openpyxl
 import pytest
-from builders import CASES, call, case, coast, plan, silo
+from builders import CASES, call, case, coast, plan, read_with_tables, silo
 from random_instances import random_operations
 
 import mirp
@@ -20,10 +20,7 @@ COMMITTED = "ship,call,port,start,end,compartment,product,quantity,moves_nothing
 
 
 def with_tables(folder, instance=FORECAST, **tables):
-    mirp.write(instance, folder)
-    for name, text in tables.items():
-        (folder / f"{name}.csv").write_text(text)
-    return mirp.read(folder)
+    return read_with_tables(folder, instance, **tables)
 
 
 def assert_round_trip(instance, folder, targets=("a.xlsx", "a")):

@@ -7,7 +7,7 @@ from datetime import datetime, time
 
 import openpyxl
 import pytest
-from builders import coast, plan, shuttle, silo
+from builders import coast, plan, read_with_tables, shuttle, silo
 
 import mirp
 
@@ -18,10 +18,7 @@ MATRIX = "{},L,D1,D2\nL,0,185.2,370.4\nD1,185.2,0,185.2\nD2,370.4,185.2,0\n"
 
 
 def with_tables(folder, instance=DATED, **tables):
-    mirp.write(instance, folder)
-    for name, text in tables.items():
-        (folder / f"{name}.csv").write_text(text)
-    return mirp.read(folder)
+    return read_with_tables(folder, instance, **tables)
 
 
 def edited(tmp_path, edit, instance=DATED, xml=None):
@@ -256,6 +253,13 @@ def test_check_sails_laden_legs_at_the_laden_speed():
     fast = {"ballast_speed": 20}
     findings = mirp.check(coast(V1=fast, V2=fast, D1={"silos": [silo(initial=40)]}))
     assert findings.covers[0].first_arrival == 10 and "earliest ship arrives at time 10" in findings.causes[0]
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_lines_count_towards_the_limit_however_they_end(tmp_path, monkeypatch, line_end):
+    monkeypatch.setattr("mirp.problem.limits.CELLS", 500)
+    with pytest.raises(mirp.InputError, match="limit of 500 cells"):
+        with_tables(tmp_path, silos=f"port{line_end}" + f"D1{line_end}" * 600)
 
 
 def test_input_past_a_limit_is_refused_before_it_is_parsed(tmp_path, monkeypatch):

@@ -31,7 +31,7 @@ def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Or
     for name, grid in named:
         if grids.setdefault(name, grid) is not grid:
             raise InputError(f"{grids[name].name} and {grid.name} are the same table; keep one")
-        if len(grid.rows) > _MOST_ROWS.get(name, limits.CELLS) + HEADER_WITHIN:
+        if name in _MOST_ROWS and len(grid.rows) > _MOST_ROWS[name] + HEADER_WITHIN:
             raise InputError(f"{grid.name} has more than the limit of {_MOST_ROWS[name]:,} {name}")
     tables = InstanceTables(grids, path.resolve().stem)
     return tables.instance(), tables.origins

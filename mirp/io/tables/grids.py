@@ -63,7 +63,7 @@ def read_csv(path: Path, encoding: str | None) -> Grid:
     if declared:
         text, first = text[declared.end() :], 2
     delimiter, rows = declared[1] if declared else _delimiter(text), []
-    if text.count(delimiter) + text.count("\n") > limits.CELLS:
+    if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > limits.CELLS:
         raise InputError(f"has more than the limit of {limits.CELLS:,} cells", path)
     try:
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
