@@ -12,6 +12,7 @@ from typing import Any
 from ..analysis.facts import admits
 from ..analysis.stowages import EMPTY
 from ..problem import Call, Instance, Plan
+from ..verifier.measures import Measure
 
 # A smaller quantity is a solver's rounding.
 NOTHING = 1e-6
@@ -129,10 +130,11 @@ def _moves(instance: Instance, voyage: Voyage, firm: dict[int, Moves]) -> list[M
                     if quantity > NOTHING or (washable and not listed):
                         moves[call][hold] = moves[call].get(hold, 0.0) + quantity
                 listed |= hold in moves[call]
+    measure = Measure.of_cargo(instance)
     for call in drops:
         for hold, product in () if call in firm else holds:
             if (quantity := min(aboard[hold] - promised[hold], left[call][product])) > NOTHING:
                 moves[call][hold] = quantity
-                aboard[hold] -= quantity
+                aboard[hold] = measure.left_aboard(aboard[hold], quantity)
                 left[call][product] -= quantity
     return [dict(sorted(move.items())) if call not in firm else {} for call, move in enumerate(moves)]

@@ -20,14 +20,14 @@ class Holds:
 
     def __init__(self, instance: Instance, ship: Ship, costs: dict[str, float], broken: Broken) -> None:
         self.instance, self.ship, self.costs, self._broken = instance, ship, costs, broken
-        self.exceeds = Measure.of_cargo(instance).exceeds
+        self.measure = Measure.of_cargo(instance)
         self.aboard = [compartment.aboard for compartment in ship.compartments]
         self.product = [compartment.residue for compartment in ship.compartments]
         self.listed: list[Transfer] = []  # in this voyage's loadings so far
 
     def require_empty(self, when: str) -> None:
         for index, quantity in enumerate(self.aboard):
-            if self.exceeds(quantity, 0):
+            if self.measure.exceeds(quantity, 0):
                 product = self.product[index]
                 text = f"{figure(quantity)} of {product} is still in compartment {index + 1} {when}"
                 self._broken(2, text, quantity, product)
@@ -69,9 +69,9 @@ class Holds:
         """What a voyage's loadings have put aboard together. Only a `complete` cargo has to be full."""
         for number, (compartment, quantity) in enumerate(zip(self.ship.compartments, self.aboard, strict=True), 1):
             holds = f"compartment {number} is loaded with {figure(quantity)} of {figure(compartment.capacity)}"
-            if self.exceeds(quantity, compartment.capacity):
+            if self.measure.exceeds(quantity, compartment.capacity):
                 self._broken(4, f"{holds}, which does not fit", quantity - compartment.capacity)
-            elif complete and self.instance.rules.full_loads and self.exceeds(compartment.capacity, quantity):
+            elif complete and self.instance.rules.full_loads and self.measure.exceeds(compartment.capacity, quantity):
                 self._broken(4, f"{holds}, and loads must be full", compartment.capacity - quantity)
         listed = {transfer.product for transfer in self.listed}
         for one, other in self.instance.incompatible if len(listed) > 1 else ():
@@ -83,8 +83,8 @@ class Holds:
             number, product, quantity = transfer.compartment, transfer.product, transfer.quantity
             self.costs["freight"] += quantity * port.freight_cost_for(self.ship.name)
             held = self.aboard[number - 1] if self.product[number - 1] == product else 0.0
-            if self.exceeds(quantity, held):
+            if self.measure.exceeds(quantity, held):
                 text = f"discharges {figure(quantity)} of {product} from compartment {number}"
                 self._broken(4, f"{text}, which holds {figure(held)} of it", quantity - held, product)
             if held > 0:
-                self.aboard[number - 1] = held - quantity if self.exceeds(held, quantity) else 0.0
+                self.aboard[number - 1] = self.measure.left_aboard(held, quantity)

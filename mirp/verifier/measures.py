@@ -46,6 +46,10 @@ class Measure:
     def differs(self, one: float, other: float) -> bool:
         return self.exceeds(one, other) or self.exceeds(other, one)
 
+    def left_aboard(self, held: float, discharged: float) -> float:
+        """A discharge that is within the tolerance of what a compartment holds empties it."""
+        return held - discharged if self.exceeds(held, discharged) else 0.0
+
     def forgiven_loss(self, capacity: float) -> float:
         """In all, at a hard silo."""
         return 1e-6 * capacity + 1e-3 * self.scale

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from mirp.problem import Plan, Ship
 from mirp.problem.errors import InputError
+from mirp.verifier.measures import Measure
 
 from ..solvers.notation import Model, Sum
 from .commitments import pledged, pledged_calls
@@ -43,6 +44,7 @@ class _RouteReader:
     def __init__(self, model: Model, ship: Ship) -> None:
         self.model, self.ship = model, ship
         self.net: Network = model.network
+        self.measure = Measure.of_cargo(self.net.instance)
         self.aboard = {hold: cargo for hold in self.net.holds(ship.name) if (cargo := self.net.cargo(ship.name, *hold))}
 
     def calls_from(self, stop: Stop) -> Iterator[dict[str, Any]]:
@@ -61,7 +63,8 @@ class _RouteReader:
         self.aboard |= {hold: 0.0 for hold in stowed if hold not in self.aboard}
         moves = self._pledged(stop, turn) if turn <= pledged_calls(self.ship) else self._spread(stop)
         for hold, quantity in moves.items():
-            self.aboard[hold] += quantity if loading else -quantity
+            held = self.aboard[hold]
+            self.aboard[hold] = held + quantity if loading else self.measure.left_aboard(held, quantity)
         committed = self.ship.committed[turn - 1].transfers if turn <= len(self.ship.committed) else None
         if committed is None:
             # Listing a product with no quantity still washes the compartment, which the model has counted.

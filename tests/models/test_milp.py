@@ -100,6 +100,19 @@ def test_a_solved_model_gives_the_verifiers_parts():
     assert parts == pytest.approx(mirp.verify(instance, mirp.models.read_plan(model)).costs)
 
 
+def test_a_trace_that_the_rules_count_as_discharged_is_not_discharged_again():
+    instance = coast(D1={"silos": [silo(initial=200)]}, D2={"silos": [silo(initial=499.9997)]})
+    model = mirp.models.build(instance, visits=1, formulation="plain")
+    model.given = pyo.ConstraintList()
+    model.given.add(model.calls["V1", "D2"] == 1)
+    for port, quantity in (("D1", 300), ("D2", 3e-4)):
+        model.given.add(model.quantity["V1", port, 1, "A"] == quantity)
+    assert mirp.models.solve(model).proven
+    found = mirp.models.read_plan(model)
+    assert [call.port for call in found.routes[0].calls] == ["L", "D1", "D2"]
+    assert mirp.verify(instance, found).violations == ()
+
+
 def test_another_solver():
     assert listed("tanker-110", solver="scip").cost == pytest.approx(3645.91, abs=2e-3)
     assert listed("tanker-134", solver="scip").status == "infeasible"
