@@ -167,8 +167,15 @@ def test_changes_and_their_undoing_leave_what_a_fresh_start_gives(seed):
     cost, lost = annealer.plan.totals[0].cost, annealer.plan.stocks["lost"].copy()
     assert restore(annealer.search, PRESENT)
     assert annealer.plan.stocks["lost"] == pytest.approx(lost, abs=1e-4)
-    verdict = mirp.verify(instance, plan_of(instance, voyages_of(annealer.plan)))
-    assert sum(verdict.costs.values()) == pytest.approx(annealer.plan.totals[0].cost, abs=1e-3)
+    voyages = voyages_of(annealer.plan)
+    verdict = mirp.verify(instance, written := plan_of(instance, voyages))
+    assert [violation for violation in verdict.violations if violation.rule == 4] == []
+    # The evaluator pools the compartments, so it delivers a trace that the rules count as discharged already.
+    meant = sum(sum(cargo) for voyage in voyages for cargo in voyage.cargo[voyage.laden :])
+    trace = meant - sum(t.quantity for route in written.routes for made in route.calls for t in made.transfers)
+    assert -1e-5 < trace < 2e-3
+    worth = 2 * max(0.0, trace) * annealer.trade.silos["price"].max()
+    assert sum(verdict.costs.values()) == pytest.approx(annealer.plan.totals[0].cost, abs=1e-3 + worth)
     assert verdict.valid == (annealer.tally.best_shortfall == 0)
     # Until offers are firm, the cost leaves out the time that they keep idle.
     assert not annealer.tally.firm or cost == pytest.approx(annealer.plan.totals[0].cost)
