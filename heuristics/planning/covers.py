@@ -26,6 +26,10 @@ FEW_COVERS = 60
 MARKS, FALL = (1 / 256, 1 / 64, 1 / 16, 1 / 4, np.inf), 6.0
 # The same for the shares of the cover that is asked for. Loss at a hard limit counts for this much more than any.
 ASKED_MARKS, HARD_LOSS = (1 / 4, 1.0), 1e3
+# With many covers, HiGHS often calls a program infeasible once cover and cost are both held, so they are weighed.
+# Up to each multiple of what is asked, an hour of cover is worth this many of the plan's dearest hours. Delays add up
+# along a route, so more than is asked has a worth too, but never that of an hour's wait.
+WORTHS = {1 / 4: 600.0, 1.0: 100.0, 2.0: 0.9, 3.0: 0.4, 5.0: 0.1, np.inf: 0.005}
 # What only settles ties: stock at the horizon against the thickest cover, and the cost of a typical unit of time.
 FINAL_WEIGHT, COST_WEIGHT = 0.01, 1e-6
 # What has been reached is held to within this much time, which is HiGHS's own tolerance.
@@ -47,19 +51,35 @@ class Covers:
         # With steps, only a reserve for the highest rate is enough at any time.
         peaks = np.array([trade.pieces["rate"][silo.first_piece : silo.end_piece].max() for silo in trade.silos])
         self.asked = asked * peaks / trade.silos["rate"] if asked else None
+        self.dearest_hour = _dearest_hour(self.variables, trade)
 
     def raise_within(self, owners: Array, seconds: float, again: bool) -> None:
         """Change only what some ships and ports own. `again`, if they have had a turn."""
         free = owners[self.variables["owner"]]
         part = _Part(self.variables[free], self.matrix[free[self.variables["defined"]]][:, free], seconds)
-        if self.asked is not None:
-            part.reach(self.asked)
-        part.hold_cost()
-        if len(part.covers) <= FEW_COVERS:
-            part.raise_thinnest_first()
+        few = len(part.covers) <= FEW_COVERS
+        if self.asked is not None and not few:
+            finished = part.weigh_against_cost(self.asked, self.dearest_hour)
+        else:
+            if self.asked is not None:
+                part.reach(self.asked)
+            part.hold_cost()
+            if few:
+                part.raise_thinnest_first()
+            finished = part.raise_by_weight(self.marks)
         # Part way, `reach` has cut the thick covers down to what is asked, which would undo the earlier turn.
-        if part.raise_by_weight(self.marks) or not again:
+        if finished or not again:
             self.variables["value"][free] += part.changes
+
+
+def _dearest_hour(variables: Array, trade: Trade) -> float:
+    """The highest price of a unit of time, or of carrying what the fastest silo draws in it."""
+    units = np.where(variables["role"] == QUANTITY, trade.silos["rate"].max(initial=0.0), variables["role"] != LOSS)
+    return float((variables["cost"] * units * ~variables["hard"]).max()) or 1.0
+
+
+def _falling(steps: int) -> Array:
+    return FALL ** np.arange(steps)[::-1]
 
 
 class _Part:
@@ -86,12 +106,18 @@ class _Part:
     def reach(self, asked: Array) -> None:
         """Give each call the cover asked for its silo, as far as can be; then do that at least cost."""
         wanted = asked[self.variables["silo"][self.covers]]
-        objective = np.append(HARD_LOSS * self.variables["hard"], self._add_steps(np.outer(wanted, ASKED_MARKS)))
-        if self._solve(objective):
+        steps = self._add_steps(np.outer(wanted, ASKED_MARKS), _falling(len(ASKED_MARKS)))
+        if self._solve(np.append(HARD_LOSS * self.variables["hard"], steps)):
             self._hold(np.arange(len(self.covers)), np.minimum(self._reached(), wanted))
             self.upper[self.variables["hard"]] = self.changes[self.variables["hard"]]
             self._pass_bounds()
             self._solve(self.costs)
+
+    def weigh_against_cost(self, asked: Array, dearest_hour: float) -> bool:
+        variables, worths = self.variables, np.array([*WORTHS.values()])
+        steps = self._add_steps(np.outer(asked[variables["silo"][self.covers]], [*WORTHS]), worths)
+        costs = np.where(variables["hard"], HARD_LOSS * WORTHS[1.0], variables["cost"] / dearest_hour)
+        return self._solve(np.append(costs - FINAL_WEIGHT * worths[-1] * (variables["role"] == FINAL_COVER), steps))
 
     def hold_cost(self) -> None:
         added = self.costs @ self.changes
@@ -114,15 +140,15 @@ class _Part:
     def raise_by_weight(self, marks: Array) -> bool:
         final = FINAL_WEIGHT * (self.variables["role"] == FINAL_COVER)
         others = np.zeros(self.highs.getNumCol() - len(self.variables))
-        steps = self._add_steps(np.tile(marks, (len(self.covers), 1)))
+        steps = self._add_steps(np.tile(marks, (len(self.covers), 1)), _falling(len(marks)))
         return self._solve(np.concatenate([COST_WEIGHT * self.costs - final, others, steps]))
 
-    def _add_steps(self, marks: Array) -> Array:
-        """Columns for the stretches of each cover up to its marks. Returns their costs, of which the last are -1."""
+    def _add_steps(self, marks: Array, worths: Array) -> Array:
+        """Columns for the stretches of each cover up to its marks. Returns their costs."""
         count, steps = marks.shape
         self.highs.addVars(marks.size, np.zeros(marks.size), np.diff(marks, prepend=0.0).ravel())
         self._add_rows_under_covers(sparse.kron(sparse.eye(count), np.ones((1, steps))))
-        return np.tile(-(FALL ** np.arange(steps)[::-1]), count)
+        return np.tile(-worths, count)
 
     def _add_rows_under_covers(self, newest: sparse.csr_array) -> None:
         """For each cover: a sum of the newest columns is no more than it."""

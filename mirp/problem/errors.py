@@ -33,7 +33,9 @@ class InputError(ValueError):
     def __str__(self) -> str:
         prefix = f"{self.file}: " if self.file else ""
         if len(self.problems) == 1:
-            return f"{prefix}{self.problems[0]}"
+            # A place in a CSV file begins with its name.
+            named = self.problems[0].place.startswith(f"{self.file}, ")
+            return f"{'' if named else prefix}{self.problems[0]}"
         lines = [f"{prefix}{len(self.problems)} problems"]
         lines += [f"  - {problem}" for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
         if len(self.problems) > MOST_PROBLEMS_SHOWN:
@@ -47,6 +49,10 @@ class InputWarning(UserWarning):
 
 class UnsupportedError(InputError):
     """A method's refusal of a sound instance. The message names the rule or the size."""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def nearest_name(name: object, names: Iterable[str]) -> str | None:

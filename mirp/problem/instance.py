@@ -11,7 +11,7 @@ from pydantic import model_validator
 from .consistency import find_problems
 from .dates import with_numeric_times
 from .distances import Matrix, by_sea, distance_table, is_by_sea
-from .errors import Problem
+from .errors import Problem, counted
 from .fields import InstanceFields, Port, Ship
 
 # Times are taken for timestamps if all that ships can do lies in this last share of a horizon that is this large.
@@ -85,7 +85,7 @@ class Instance(InstanceFields):
 
     def __str__(self) -> str:
         span = "delivery problem" if self.horizon is None else f"horizon {self.horizon:g}"
-        return f"{self.name}: {len(self.ports)} ports, {len(self.ships)} ships, {span}"
+        return f"{self.name}: {counted(len(self.ports), 'port')}, {counted(len(self.ships), 'ship')}, {span}"
 
 
 def doubts_about(instance: Instance) -> list[str]:

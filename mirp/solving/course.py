@@ -14,12 +14,15 @@ from .covering import Cover, cover_lacking, with_reserves
 from .judging import judge
 from .result import Result, Status
 
-# Of the time limit: the most that is kept for the slack, and the first search's share where cover is asked for.
-MOST_FOR_SLACK, BEFORE_COVER = 0.1, 0.55
+# The most of the time limit that is kept for a retiming: for free slack, and for cover that is asked for.
+MOST_FOR_SLACK, MOST_FOR_COVER = 0.1, 0.3
+# The first search's share where cover is asked for. If a retiming takes more than the second share, there is no other
+# search: one whole retiming gains more than a short search and two unfinished ones.
+BEFORE_COVER, TOO_LONG_FOR_TWO = 0.55, 0.15
 # The share of the search with reserves in the time that is left then. The rest is for mending its plan.
 BEFORE_MENDING = 0.8
 # Cover that is asked for takes this many times as long as free slack does.
-ASKING = 2
+ASKING = 1.5
 # A plan costs no more than another if the difference is below this share, which is rounding.
 SAME_COST = 1e-9
 
@@ -41,13 +44,20 @@ class Course:
     def slack_seconds(self) -> float:
         if self.slack is None or self.run.time_limit is None:
             return 0.0
-        return float(min(self.slack.seconds * (ASKING if self.cover else 1), MOST_FOR_SLACK * self.run.time_limit))
+        factor, share = (ASKING, MOST_FOR_COVER) if self.cover else (1, MOST_FOR_SLACK)
+        return float(min(factor * self.slack.seconds, share * self.run.time_limit))
+
+    @property
+    def searches_twice(self) -> bool:
+        run = self.run
+        hurried = run.time_limit and not run.iterations and self.slack_seconds > TOO_LONG_FOR_TWO * run.time_limit
+        return bool(self.cover and not hurried)
 
     def follow(self) -> Result:
         run = self.run
-        outcome = self.search(BEFORE_COVER if self.cover else 1)
+        outcome = self.search(BEFORE_COVER if self.searches_twice else 1)
         result = self.judge(outcome)
-        if self.cover and result.status is Status.NO_PLAN and not (run.should_stop or run.iterations):
+        if self.searches_twice and result.status is Status.NO_PLAN and not (run.should_stop or run.iterations):
             result = self.judge(outcome := self.search(1, initial=self.start_from(result.attempt)))
         if self.slack is None or not isinstance(result.plan, Plan):
             return result
@@ -80,7 +90,7 @@ class Course:
             plans.append(self.with_cover(plan, run.within(self.slack_seconds)))
         ranks = [self.rank(plan) for plan in plans]
         settled = min(ranks)[0] == 0 and (outcome.proven or run.iterations)
-        if not (settled or run.should_stop) and (found := self.search_with_reserves(plans[-1])):
+        if self.searches_twice and not (settled or run.should_stop) and (found := self.search_with_reserves(plans[-1])):
             plans.append(found)
             ranks.append(self.rank(found))
         (_, cost), best = min(zip(ranks, plans, strict=True), key=lambda pair: pair[0])

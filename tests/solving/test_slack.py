@@ -1,4 +1,5 @@
 import json
+from statistics import mean
 
 import pytest
 from builders import call, coast, plan, silo
@@ -6,6 +7,7 @@ from random_plans import random_case
 
 import mirp
 from mirp.analysis.cover import arrivals
+from mirp.heuristics.planning.covers import _Part
 from mirp.heuristics.planning.slack import Slack
 
 
@@ -81,6 +83,40 @@ def test_a_large_plan_is_eased_part_by_part():
     thin = [sum(cover < 1 for cover in found) / len(found) for found in (covers(instance, p) for p in (known, eased))]
     assert thin[0] > 0.5 and thin[1] < 0.05
     assert mirp.verify(instance, eased).cost <= mirp.verify(instance, known).cost * (1 + 1e-9)
+
+
+def test_a_large_plan_gets_the_cover_asked_for_and_no_program_fails(monkeypatch):
+    solved, solve = [], _Part._solve
+    monkeypatch.setattr(
+        _Part, "_solve", lambda *given, **options: solved.append(solve(*given, **options)) or solved[-1]
+    )
+    instance, known = mirp.read("islands-100"), mirp.read_plan("islands-100")
+    covered, cost = spent(instance, known, asked=12)
+    assert solved and all(solved)
+    assert (
+        cost == pytest.approx(mirp.verify(instance, covered).cost) and cost < 1.02 * mirp.verify(instance, known).cost
+    )
+    before, after = ([cover > 11.99 for cover in covers(instance, p)] for p in (known, covered))
+    assert mean(before) < 0.5 and mean(after) > 0.9
+
+
+@pytest.mark.parametrize("demurrage", [1e-3, 10, 1e6])
+def test_weighing_buys_the_cover_asked_for_at_any_price_and_no_more(monkeypatch, demurrage):
+    monkeypatch.setattr("mirp.heuristics.planning.covers.FEW_COVERS", 0)
+    instance = lone_silo(capacity=285).replace(ships=[coast(V1={"demurrage_cost": demurrage}).ships[0]])
+    late = plan(V1=[call("L", 27, 30, (1, "A", 300)), call("D1", 40, 43, (1, "A", 300))])
+    covered, cost = spent(instance, late, asked=6)
+    assert (covers(instance, covered), cost) == ([pytest.approx(6)], pytest.approx(400 + 6 * demurrage))
+
+
+@pytest.mark.parametrize("retiming, searches", [(0.01, 2), (10.0, 1)])
+def test_a_plan_that_is_slow_to_retime_gets_one_search_and_the_time_for_that(monkeypatch, retiming, searches):
+    monkeypatch.setattr(Slack, "seconds", retiming)
+    late, limits = plan(V1=[call("L", 27, 30, (1, "A", 300)), call("D1", 40, 43, (1, "A", 300))]), []
+    given = mirp.Method("", lambda _, run: limits.append(run.time_limit) or mirp.Outcome(late))
+    result = mirp.solve(lone_silo(), given, cover=12, time_limit=80)
+    assert len(limits) == searches and result.cover.thin == ()
+    assert limits[0] == pytest.approx(44 if searches == 2 else 65, abs=1)
 
 
 @pytest.mark.parametrize("method", ["auto", "lns"])

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby, pairwise, repeat
 
+from ...problem.errors import counted
 from ...problem.mirplib import MirplibInstance, MirplibPlan, Port
 from ..measures import figure
 from ..verdict import Findings, Violation
@@ -17,7 +18,7 @@ Operations = Sequence[tuple[int, float]]
 def check_berths(port: Port, operations: Operations, findings: Findings) -> None:
     for period, count in Counter(period for period, _ in operations).items():
         if count > port.berths:
-            message = f"{count} operations at {port.berths} {'berth' if port.berths == 1 else 'berths'}"
+            message = f"{count} operations at {counted(port.berths, 'berth')}"
             findings.violations.append(_at(port, period, OPERATIONS, message, count - port.berths))
 
 
