@@ -8,6 +8,7 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 from builders import coast, plan, read_with_tables, shuttle, silo
+from openpyxl.styles import Font
 
 import mirp
 
@@ -87,12 +88,84 @@ def test_so_are_those_of_ships_settings_and_the_matrix(tmp_path):
     assert (figures, instance.distances) == (pytest.approx((10, 100, 1.852, 48, 336)), DATED.distances)
 
 
-def test_and_one_that_a_number_format_shows(tmp_path):
-    def per_day(book):
-        rate = cell(book["silos"], "consumption", 2)
-        rate.value, rate.number_format = 120, '0 "t/day"'
+def formatted(sheet, title, value, number_format, heading=None):
+    def edit(book):
+        changed = cell(book[sheet], title, 2)
+        changed.value, changed.number_format = value, number_format
+        if heading:
+            cell(book[sheet], title, 1).value = heading
 
-    assert edited(tmp_path, per_day) == DATED
+    return edit
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("silos", "consumption", 120, '0 "t/day"'),
+        ("silos", "consumption", 120, '0 "per day"'),
+        ("silos", "consumption", 120, '0 "t/day"', "consumption (t)"),
+        ("silos", "consumption", 5, '0 "t"', "consumption (t/h)"),
+        ("silos", "capacity", 1, '#,##0.0"kt"'),
+        ("silos", "capacity", 1000, "#,##0,"),
+        ("silos", "capacity", 1000, '_(* #,##0_);_(* \\(#,##0\\);_(* "-"_)'),
+        ("silos", "capacity", 1000, "[Blue][$-409]0"),
+        ("ships", "cost_per_distance", 2, '"$"#,##0.00_);\\("$"#,##0.00\\)'),
+        ("ships", "cost_per_distance", 2, "[$USD] 0", "cost_per_distance (per nmi)"),
+        ("ships", "speed", 10, '0 "kn"', "speed (knots)"),
+        ("distances", "D1", 185.2, '0 "km"'),
+    ],
+)
+def test_and_one_that_a_number_format_shows(tmp_path, change):
+    assert edited(tmp_path, formatted(*change)) == DATED
+
+
+@pytest.mark.parametrize(
+    "change, words",
+    [
+        (("silos", "capacity", 1000, '#,##0.0,"kt"'), "cell D2: its format hides thousands, so it may not be in kt"),
+        (("silos", "capacity", 1000, "#,##0,", "capacity ('000)"), "cell D2: its format hides thousands"),
+        (("silos", "minimum", 0.2, "0%"), "sheet silos, cell E2: is a percentage"),
+        (("silos", "capacity", 1000, '0 "bags"'), "the number format says bags, but the quantity_unit is t"),
+        (("silos", "capacity", 1000, '0 "t"', "capacity (kg)"), "cell D2: the number format says t, but the heading"),
+        (("ships", "cost_per_distance", 2, "#,##0 [$€-407]"), "the number format says €, but the money_unit is USD"),
+        (("ships", "cost_per_distance", 2, "\\£0"), "the number format says £, but the money_unit is USD"),
+    ],
+)
+def test_a_number_format_that_says_otherwise_is_refused(tmp_path, change, words):
+    with pytest.raises(mirp.InputError, match=words):
+        edited(tmp_path, formatted(*change))
+
+
+def test_two_currencies_are_refused_where_none_is_declared(tmp_path):
+    def mix(book):
+        for row, number_format in ((2, '"$"0'), (3, '0"€"')):
+            cell(book["ships"], "cost_per_distance", row).number_format = number_format
+
+    with pytest.raises(mirp.InputError, match=r"says €, and another gives the currency in \$"):
+        edited(tmp_path, mix, coast())
+
+
+def test_a_figure_under_a_date_has_its_own_unit_too(tmp_path):
+    def across(book):
+        cell(book["silos"], "consumption", 2).value = "forecast"
+        del book["forecast"]
+        sheet = book.create_sheet("forecast")
+        sheet.append(["port", "product", "figures", "per", datetime(2027, 4, 3), datetime(2027, 4, 5)])
+        sheet.append(["D1", "A", "rate", "day", 120, 0.24])
+        sheet["F2"].number_format = '0.00 "kt"'
+
+    assert edited(tmp_path, across).port("D1").silos[0].consumption == ((0, 5), (48, 10))
+
+
+def test_what_is_struck_through_is_read_with_a_warning(tmp_path):
+    with pytest.warns(mirp.InputWarning, match="sheet ships: what is struck through is read too, such as cell A3"):
+        assert edited(tmp_path, lambda book: setattr(book["ships"]["A3"], "font", Font(strike=True))) == DATED
+
+
+def test_a_time_zone_in_a_heading_is_not_dropped_in_silence(tmp_path):
+    with pytest.warns(mirp.InputWarning, match="the heading says UTC.2, but all times are read as on one clock"):
+        read = with_tables(tmp_path, closures="port,from (UTC+2),to\nD1,2027-04-03 06:00,2027-04-04")
+    assert read.port("D1").closures == ((6, 24),)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...problem.dates import unit_length
 from ...problem.dimensions import POWERS, Powers
 from ...problem.distances import KILOMETRES
+from .number_formats import NumberFormat, ShownUnit
 from .units import TIME_WORDS
 
 
@@ -35,6 +36,7 @@ _KNOWN = {
     **_family("money", "eur", {"eur|€|euro|euros": 1}),
     **_family("money", "gbp", {"gbp|£": 1}),
 }
+_SIGNS = {"$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD"), "¥": ("JPY", "CNY"), "₹": ("INR",)}
 _SPEEDS = {**dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), "nmi/h"), "kph": "km/h", "mph": "mi/h"}
 _RATES = {"tph": "t/h", "tpd": "t/day", "hourly": "/h", "daily": "/day", "weekly": "/week", "monthly": "/month"}
 _MULTIPLES = {"'?000s?|1,?000s?|thousands?|k(?= |$|usd|eur|gbp|[$€£])": 1e3, "millions?|mn|m(?=usd|eur|gbp|[$€£])": 1e6}
@@ -66,9 +68,31 @@ class Conversion:
             if own_period and kind == "time":
                 continue
             if kind and getattr(powers, kind) != power:
-                raise ValueError(f"the heading says {unit}, but {column} is in {self._wanted(powers)}; correct it")
+                raise ValueError(f"{said(unit)}, but {column} is in {self._wanted(powers)}; correct it")
             factor *= (multiple * (self._size(word, kind, unit) if kind else 1.0)) ** power
         return factor
+
+    def unit_of(self, column: str, headed: str, shown: NumberFormat) -> str:
+        """Of a heading's unit and a number format's, the one that says all that the other does."""
+        own = "" if shown.is_currency else shown.unit
+        if "%" in own:
+            raise ValueError(f"is a percentage, and {column} is no share; type the figure itself, as a Number")
+        if shown.hides_thousands and (headed or own):
+            raise ValueError(f"its format hides thousands, so it may not be in {own or headed}; format it as a Number")
+        one, other = (
+            {(_known(word) or word, multiple, power) for word, multiple, power in terms if word or multiple != 1}
+            for terms in (self._terms(unit, column.endswith("speed")) for unit in (headed, own))
+        )
+        if not (one <= other or other <= one):
+            raise ValueError(f"{said(own)}, but {said(headed)}; make them the same")
+        return headed if other <= one else own
+
+    def check_currency(self, sign: str) -> None:
+        """Apart from the headings, where none is declared: `$` may go with USD or with CAD."""
+        if "money" in self.declared:
+            self._size(sign, "money", sign)
+        else:
+            self._undeclared("currency", "$" if sign.upper() == "USD" else sign, sign)
 
     def differs(self, text: str) -> bool:
         """Whether a remark such as `all in kt` names a multiple, or a known unit that is not the instance's."""
@@ -110,16 +134,16 @@ class Conversion:
             return given.size / target.size
         if word.casefold() == own.casefold() and not (given or target):
             return 1.0
-        if word == "$" and own.upper() in ("USD", "CAD", "AUD", "NZD", "SGD", "HKD"):
+        if own.upper() in _SIGNS.get(word.upper(), ()):
             return 1.0
-        message = f"the heading says {unit}, but the {kind}_unit is {own}, and {word} cannot be converted to that"
-        raise ValueError(f"{message}; convert the figures, and correct the heading")
+        message = f"{said(unit)}, but the {kind}_unit is {own}, and {word} cannot be converted to that"
+        raise ValueError(f"{message}; convert the figures, and correct it")
 
     def _undeclared(self, kind: str, word: str, unit: str) -> float:
         first = self.seen.setdefault(kind, word)
         if (_known(first) or first.casefold()) != (_known(word) or word.casefold()):
             fix = f"set {kind}_unit in settings" if kind in Powers._fields else "convert one of them"
-            raise ValueError(f"the heading says {unit}, and another gives the {kind} in {first}; {fix}")
+            raise ValueError(f"{said(unit)}, and another gives the {kind} in {first}; {fix}")
         return 1.0
 
     def _wanted(self, powers: Powers | None) -> str:
@@ -127,15 +151,15 @@ class Conversion:
         return " per ".join(name for power, name in sorted(named, reverse=True) if power)
 
 
+def said(unit: str) -> str:
+    return f"the {'number format' if isinstance(unit, ShownUnit) else 'heading'} says {unit}"
+
+
 def _known(word: str) -> Known | None:
     word = word if word == "Mt" else word.casefold()
     if length := unit_length(TIME_WORDS.get(word, word)):
         return Known("time", "clock", length.total_seconds())
     return _KNOWN.get(word)
-
-
-def is_known(unit: str) -> bool:
-    return unit.casefold() in _SPEEDS | _RATES or any(_known(word.strip()) for word in unit.split("/"))
 
 
 def is_length(unit: str) -> bool:

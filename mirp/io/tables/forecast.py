@@ -58,7 +58,7 @@ def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
             name = _FIGURE_WORDS[word]
             for (date, date_place), (figure, place) in row.across:
                 values = row.values | {"date": month_as_date(date)} | ({} if figure is None else {name: figure})
-                units = row.units | {name: row.units.get("figures", "")}
+                units = row.units | {name: row.units.get(place) or row.units.get("figures", "")}
                 yield Row(row.grid, place, values, row.places | {"date": date_place, name: place}, units)
 
 

@@ -19,6 +19,7 @@ from openpyxl.utils import get_column_letter
 from ...problem import limits
 from ...problem.errors import InputError
 from ..text import read_text, replacing, write_text
+from .number_formats import NumberFormat
 
 UNCOMPUTED = object()
 """A formula that was saved without its value."""
@@ -34,8 +35,10 @@ class Grid:
     comma_separated: bool = False
     merged: dict[tuple[int, int], int] = field(default_factory=dict)
     """By row and column, the cells that have their value from a merged one, and the row of that."""
-    units: dict[tuple[int, int], str] = field(default_factory=dict)
-    """The units that the cells' number formats show."""
+    formats: dict[tuple[int, int], NumberFormat] = field(default_factory=dict)
+    """Those that show more than the number, or less."""
+    struck: list[tuple[int, int]] = field(default_factory=list)
+    """The cells that are struck through."""
 
     def own_cells(self, number: int, line: list[Any]) -> list[Any]:
         return [None if (number, column) in self.merged else cell for column, cell in enumerate(line)]

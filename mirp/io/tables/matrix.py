@@ -51,7 +51,7 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
         *(cell for _, line in grid.rows[:top] for cell in line),
         *header[side : side + 1],
     ]
-    unit = next((unit for unit in map(_unit_in, reversed(above)) if unit), None)
+    unit = next((unit for unit in map(_unit_in, reversed(above)) if unit), "")
     columns = _ports(
         reader,
         {c: (cell, grid.place(number, c)) for c, cell in titles.items() if c not in notes},
@@ -76,7 +76,8 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
                 raise ValueError("is in a column with no port's name; name the column, or clear it")
             no_leg = isinstance(raw, str) and raw.strip().lower() in _NO_LEG_WORDS
             length = None if no_leg else reader.value(layout.NUMBER, raw, habits, grid)
-            given[rows[n], columns[c]] = reader.converted(length, "distance", grid.units.get((n, c), unit), grid.name)
+            own_unit = reader.unit_of(grid, n, c, "distance", unit)
+            given[rows[n], columns[c]] = reader.converted(length, "distance", own_unit, grid.name)
             if not 0 <= (given[rows[n], columns[c]] or 0) <= 1e15:
                 raise ValueError(f"must be at least 0 and of a sensible size, not {raw}")
         except ValueError as error:

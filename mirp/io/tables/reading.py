@@ -15,7 +15,7 @@ from ...problem.dates import Calendar, unit_length
 from ...problem.errors import InputError, InputWarning, Problem, unknown
 from . import cells, layout
 from .cells import Habits
-from .conversion import Conversion
+from .conversion import Conversion, said
 from .grids import Grid, is_blank
 from .layout import Table
 from .times import as_date, lost_date, stands_for
@@ -37,6 +37,7 @@ _FIGURES = (layout.NUMBER, layout.RATE, *layout.TIMES)
 Cell = tuple[Any, str]
 """A value as it was saved, and its place."""
 HEADER_WITHIN = 30
+_ZONE = re.compile(r"\b((?i:utc|gmt|local|zulu)|[A-Z]{1,3}T)\b")
 
 
 def heading(value: Any) -> str:
@@ -78,6 +79,8 @@ class Reader:
         self.units: dict[str, str] = {}
         self.conversion = Conversion(self.units)
         self._factors: dict[tuple[str, str, bool], float] = {}
+        self._currencies: dict[str, str] = {}
+        """Where number formats first show each. They wait here until the settings are read."""
         self._warned: set[str] = set()
         self._names: dict[str, tuple[dict[str, str], dict[str, list[str]]]] = {}
 
@@ -179,6 +182,8 @@ class Reader:
 
     def converted(self, value: Any, column: str, unit: str | None, table: str, own_period: bool = False) -> Any:
         """A figure in the instance's units. A unit that cannot be converted is blamed once, on its column."""
+        if unit and isinstance(value, datetime | timedelta) and _ZONE.search(unit):
+            self.warn(f"{table}, column {column}", f"{said(unit)}, but all times are read as on one clock.")
         if not unit or not isinstance(value, float):
             return value
         if (key := (column, unit, own_period)) not in self._factors:
@@ -188,6 +193,26 @@ class Reader:
                 self._factors[key] = 1.0
                 self.complain(f"{table}, column {column}", str(error))
         return value if self._factors[key] == 1 else float(f"{value * self._factors[key]:.15g}")
+
+    def unit_of(self, grid: Grid, row: int, c: int, column: str, headed: str) -> str:
+        """A cell's unit: that of its heading, or of its number format, if these agree."""
+        if (shown := grid.formats.get((row, c))) is None:
+            return headed
+        if shown.is_currency:
+            self._currencies.setdefault(shown.unit, grid.place(row, c))
+        try:
+            return self.conversion.unit_of(column, headed, shown)
+        except ValueError as error:
+            self.complain(grid.place(row, c), str(error))
+            return headed
+
+    def _check_currencies(self) -> None:
+        while self._currencies:
+            place = self._currencies.pop(sign := next(iter(self._currencies)))
+            try:
+                self.conversion.check_currency(sign)
+            except ValueError as error:
+                self.complain(place, str(error))
 
     def check_titles(self, grid: Grid) -> None:
         """A unit in a sheet's name, or above its header, does not say which columns it is for."""
@@ -213,7 +238,14 @@ class Reader:
             return []
         rows, units, top_row = [], {name: bracketed(header[c]) for c, name in columns.items() if name}, number
         for number, line in grid.rows[at + 1 :]:
-            shown = {name: grid.units[number, c] for c, name in columns.items() if name and (number, c) in grid.units}
+            shown = {
+                name: self.unit_of(grid, number, c, name, units[name])
+                for c, name in columns.items()
+                if name and (number, c) in grid.formats
+            }
+            # A figure under a date is known by its place, and has the heading of the column `figures`.
+            for c in (c for c in dates if (number, c) in grid.formats):
+                shown[grid.place(number, c)] = self.unit_of(grid, number, c, "rate", units.get("figures", ""))
             row = Row(grid.name, f"{grid.name}, row {number}", units=units | shown if shown else units)
             filled = self._filled(grid, number, line, columns.keys() | dates.keys(), top_row)
             for c, raw in ((c, raw) for c, raw in filled.items() if c not in dates):
@@ -269,6 +301,7 @@ class Reader:
             return
         habits = self.habits_in(grid, figures(table, raw_rows))
         self.check_titles(grid)
+        self._check_currencies()
         for raw in raw_rows:
             row, before = Row(raw.grid, raw.place, {}, raw.places, raw.units), len(self.problems)
             for name, column in table.readable.items():

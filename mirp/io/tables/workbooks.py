@@ -19,8 +19,8 @@ from openpyxl.utils.datetime import to_excel
 from ...problem import limits
 from ...problem.errors import InputError, InputWarning
 from ..text import read_bytes
-from .conversion import is_known
 from .grids import UNCOMPUTED, Grid, is_blank
+from .number_formats import read_format
 
 # openpyxl's quick mode tells nothing of these, so they are looked up in the XML.
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
@@ -95,6 +95,9 @@ class _Workbook:
         grid.rows = sorted(rows.items())
         if hidden := sorted(rows.keys() & set(map(int, _HIDDEN_ROW.findall(xml)))):
             doubts.append(f"hidden rows are read too, such as row {hidden[0]}. To leave a row out, delete it.")
+        if grid.struck:
+            where = grid.place(*grid.struck[0]).rpartition(", ")[2]
+            doubts.append(f"what is struck through is read too, such as {where}. To leave it out, delete it.")
         if has_formulas and _BY_HAND in self.settings:
             doubts.append("calculation is set to manual, so its formulas may be out of date. Recalculate and save it.")
         return grid, doubts
@@ -106,7 +109,7 @@ class _Workbook:
         sources.reset_dimensions()
         # A program that cannot calculate stores 0 for each formula, and asks the spreadsheet to work it out.
         placeholders = (None, 0, "0") if _NOT_CALCULATED.search(self.settings) else (None,)
-        has_units, formulas = any(map(_unit_shown, self.values._number_formats)), iter(sources.rows)
+        formulas = iter(sources.rows)
         for number, cells in enumerate(sheet.rows, 1):
             self._spend(len(cells) + 1)
             row = [self._clock(cell) if type(cell.value) is datetime else cell.value for cell in cells]
@@ -114,9 +117,13 @@ class _Workbook:
                 is_empty_text = row[column] is None and cells[column].data_type == "str"
                 if source.data_type == "f" and row[column] in placeholders and not is_empty_text:
                     row[column] = UNCOMPUTED
-            for column, cell in enumerate(cells if has_units else ()):
-                if cell.value is not None and (unit := _unit_shown(cell.number_format)):
-                    grid.units[number, column] = unit
+            for column, cell in (
+                (c, cell) for c, cell in enumerate(cells) if cell.value is not None and cell.has_style
+            ):
+                if cell.font.strike:
+                    grid.struck.append((number, column))
+                if type(cell.value) in (int, float) and (shown := read_format(cell.number_format)):
+                    grid.formats[number, column] = shown
             if not all(map(is_blank, row)):
                 yield number, row
 
@@ -142,9 +149,3 @@ class _Workbook:
         self.cells_left -= cells
         if self.cells_left < 0:
             raise _too_many_cells()
-
-
-def _unit_shown(number_format: str) -> str | None:
-    """The unit in a format such as `0 "km"`."""
-    text = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', number_format.split(";")[0]))
-    return text.strip() if is_known(text.strip()) else None
