@@ -64,6 +64,26 @@ def test_round_trips_price_one_full_voyage_exactly(changes, cost):
     assert round_trip_bound(instance, Reach(instance), 10).cost == pytest.approx(cost)
 
 
+def test_cargo_aboard_needs_no_round_trip():
+    """V1 is at D1 with the 300 that it needs, and sails home for nothing."""
+    holds = [{"capacity": 600, "cargo": {"product": "A", "quantity": 300}}]
+    laden = {"start_port": "D1", "compartments": holds, "ballast_cost_per_distance": 0}
+    instance = coast(D1={"silos": [silo(initial=200)]}, V1=laden)
+    assert searched(instance, 2000).cost == round_trip_bound(instance, Reach(instance), 10).cost == 0
+
+
+def test_a_silo_that_drains_while_it_is_filled_takes_more_than_it_holds_in_one_call():
+    """D1 holds 500 and needs 1,000, and 500 drain in the 10 hours of pumping. Lingering would be dear."""
+    tank = silo(initial=500, capacity=500, consumption=50)
+    instance = coast(
+        horizon=30,
+        D1={"silos": [tank], "handling_rate": 100},
+        **{ship: {"handling_rate": None, "demurrage_cost": 1000} for ship in ("V1", "V2")},
+    )
+    assert searched(instance, 2000).cost == pytest.approx(400)
+    assert 390 < patterns(instance) <= 400 + 1e-4
+
+
 def bounds_stay_below_a_plan(seed):
     """Whether there was a plan to hold them against."""
     instance, dice = any_rules(seed), random.Random(seed)

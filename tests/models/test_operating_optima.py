@@ -102,6 +102,15 @@ OPTIMA = {
         fleet(D1=DRY_AT_20, V1=INSTANT | {"outages": [[5, 25]], "start_port": "D1"}),
         600 + 10 * 100,
     ),
+    # The wash takes 4 hours, of which 3 are left when the outage ends. So the silo is dry from 20 to 38.
+    "a wash that an outage interrupts": (
+        fleet(
+            D1=DRY_AT_20,
+            V1=INSTANT
+            | {"outages": [[1, 25]], "compartments": [{"capacity": 600, "last_product": "B", "wash_time": 4}]},
+        ),
+        400 + 10 * 90,
+    ),
     "no hire in an outage": (
         fleet(D1=wants(order(100, 0, 12), order(100, 50, 70)), V1={"outages": [[15, 30]], "charter_cost": 1}),
         800 + 2 * 22,

@@ -128,6 +128,11 @@ def test_loss_and_dips_follow_a_curve_in_steps():
     assert annealer.tally.best == pytest.approx(2 * 200 + 280 * 3 + 480 * 0.5)
 
 
+def test_the_berth_is_paid_for_while_a_ship_lingers():
+    given = plan(V1=[call("L", 0, 3, (1, "A", 300)), call("D1", 13, 20, (1, "A", 300))])
+    assert cost_as_written(bench(coast(D1={"berth_cost": 9}), given).plan) == pytest.approx(2 * 200 + 9 * 7)
+
+
 def test_a_later_loading_is_idle_time_and_its_wash_is_not():
     # Of the 3 hours between arriving at L2 and loading there, 1 is a wash at 40, and 2 are idle at 7 each.
     holds = [600, {"capacity": 400, "last_product": "A"}]

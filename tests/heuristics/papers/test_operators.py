@@ -90,6 +90,41 @@ def test_the_social_pull_is_towards_the_leader():
     assert flock.keys[1] == pytest.approx(np.linspace(-1, 1, 4), abs=1e-3)
 
 
+def test_the_cognitive_pull_is_towards_the_particles_own_best():
+    search = search_of(["0123"], [1])
+    flock = swarm.new_swarm(search, inertia=0.0, cognitive=1.0, social=0.0)
+    flock.keys[0] = 0.5
+    swarm.fly(Listed({}), search, flock, np.empty(30), 0)
+    assert flock.keys[0] == pytest.approx(np.linspace(-1, 1, 4), abs=1e-3)
+
+
+def test_speeds_are_capped():
+    search = search_of(["0123"], [1])
+    flock = swarm.new_swarm(search, inertia=3.0, cognitive=0.0, social=0.0)
+    swarm.fly(Listed({}), search, flock, np.empty(20), 0)
+    assert np.abs(flock.velocity).tolist() == [[swarm.TOP_SPEED] * 4]
+
+
+def test_a_forbidden_swap_is_made_if_it_gives_a_new_best():
+    """The first move swaps 0 and 1, and so does the fourth."""
+    search, trace = search_of(["0123"] * 60, [5] * 60), np.empty(4)
+    tabu.tabu_search(Listed({"0123": 5, "1023": 4, "1032": 3, "3012": 2, "3102": 1}), search, 7, trace)
+    assert trace.tolist() == [4, 3, 2, 1]
+
+
+@pytest.mark.parametrize("mutation", [0, 1])
+def test_a_mutation_swaps_two_items(mutation):
+    search = search_of(["01234"] * 40, [9] * 40)
+    genetic.evolve(Listed({}), search, 0.0, mutation, np.empty(1))
+    assert set((search.members != np.arange(5)).sum(axis=1)) == {0, 2 * mutation}
+
+
+def test_cegas_mutation_rate_moves_by_the_smoothing_weight():
+    # The elite's mean is 12, and so 0.6 of twice the best.
+    search = search_of(["01"] * 4, [10, 14, 50, 60])
+    assert cross_entropy.cross_entropy(Listed({}), search, 0.5, 0.25, 0.2) == pytest.approx(0.75 * 0.2 + 0.25 * 0.6)
+
+
 @pytest.mark.parametrize("room", [1, 4, 10])
 def test_m_neh_follows_every_tie_for_which_it_has_room(room):
     search = search_of(["012"] * room, [0] * room)
