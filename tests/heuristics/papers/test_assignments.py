@@ -39,13 +39,34 @@ def test_assignment_ga_sails_direct_only():
     assert {len(voyage.stops) for voyage in result.verdict.voyages} == {2}
 
 
+def decoded(instance, *genes):
+    decoder, results = new_decoder(instance, drops=2), table(1, fitness=float, cost=float, covered=bool)
+    decode(decoder, np.array([[genes]]), 1.0, results, np.zeros(1, bool), np.zeros(1, bool))
+    (voyage,) = voyages_of(decoder.plan)
+    return voyage
+
+
+@pytest.mark.parametrize("rule", range(5))
+def test_each_ship_rule_picks_its_own_ship(rule):
+    instance = coast(D1={"silos": [silo(initial=100)]})
+    extremes = {"start_time": 0}, {"cost_per_distance": 0.1}, {"compartments": [900]}, {"start_time": 9}
+    usual = instance.ships[0].replace(start_time=5, compartments=[500])
+    ships = [usual.replace(name=f"V{n}", **own) for n, own in enumerate([*extremes, {"compartments": [200]}])]
+    assert decoded(instance.replace(ships=ships), rule, 0, 1, 0).ship == rule
+
+
+@pytest.mark.parametrize("rule, drops", [(0, [1]), (1, [1, 2]), (2, [2, 1]), (4, [2]), (5, [2])])
+def test_the_route_rules(rule, drops):
+    """D1 runs dry first, and D2 needs more."""
+    instance = coast(D1={"silos": [silo(initial=300)]}, D2={"silos": [silo(initial=700, consumption=10)]})
+    assert decoded(instance, 0, rule, 8, 1).ports == [0, *drops]
+
+
 def test_rule_0_of_each_family_is_the_papers():
     """The ship that is free first fills compartment n with product n, and gives it all to the most urgent port."""
     silos = [silo("A", initial=100, capacity=500), silo("B")]
     instance = coast(D1={"silos": silos}, V1={"start_time": 5}, V2={"start_time": 2})
-    decoder, results = new_decoder(instance, drops=2), table(1, fitness=float, cost=float, covered=bool)
-    decode(decoder, np.zeros((1, 1, 4), np.int64), 1.0, results, np.zeros(1, bool), np.zeros(1, bool))
-    (voyage,) = voyages_of(decoder.plan)
+    voyage = decoded(instance, 0, 0, 0, 0)
     assert (voyage.ship, voyage.ports, voyage.stowage, voyage.cargo) == (1, [0, 1], [0, 1], [[600, 400]] * 2)
 
 
