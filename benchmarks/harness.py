@@ -90,8 +90,8 @@ def with_seeds(
     return by_seed(in_parallel(solve, [(i, method, seconds, parameters, seed) for i in instances for seed in SEEDS]))
 
 
-def by_seed(runs: Sequence[Any]) -> list[list[Any]]:
-    return [list(runs[first : first + len(SEEDS)]) for first in range(0, len(runs), len(SEEDS))]
+def by_seed(runs: Sequence[Any], seeds: Sequence[int] = SEEDS) -> list[list[Any]]:
+    return [list(runs[first : first + len(seeds)]) for first in range(0, len(runs), len(seeds))]
 
 
 def mean_cost(results: Iterable[mirp.Result]) -> float:

@@ -1,4 +1,4 @@
-"""MIRPLib against its best known costs. The whole takes 80 minutes.
+"""MIRPLib against its best known costs. With two cores, the whole takes 80 minutes.
 
 --mirplib names a folder with group1/NAME/, group2/NAME.json, plans/costs.csv with the plans that it prices, and
 best-known.csv, whose columns are group, instance, periods, best, best_source, bound, hours and full_data.
@@ -13,12 +13,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-from harness import Lines, Target, main, measured, money, table
+from harness import Lines, Target, by_seed, in_parallel, main, measured, money, table
 
 import mirp
 from mirp.io.text import write_text
 
-SECONDS, THREADS = 60, 2
+SECONDS, SEEDS = 60, (0, 1)
 # Every third name of each group. The search was tuned on these alone.
 TUNED_ON = {
     *("LR1_1_DR1_3_VC1_V7a", "LR1_1_DR1_4_VC3_V12b", "LR1_2_DR1_3_VC2_V6a"),
@@ -69,9 +69,9 @@ def _records(folder: Path) -> list[Record]:
     return sorted(records, key=lambda record: (record.group, record.name, record.periods))
 
 
-def _run(folder: Path, record: Record, seconds: float, kept: Path) -> dict[str, float]:
+def _run(folder: Path, record: Record, seconds: float, seed: int, kept: Path) -> dict[str, float]:
     """`auto` in a fresh process, unless the run is among those kept. The cost is of the plan as saved."""
-    stem, source = f"{record.name}-{record.periods}-{seconds}s", str(_path(folder, record.name))
+    stem, source = f"{record.name}-{record.periods}-{seconds}s-{seed}", str(_path(folder, record.name))
     plan, figures, instance = (
         kept / f"{stem}.plan.json",
         kept / f"{stem}.json",
@@ -81,7 +81,7 @@ def _run(folder: Path, record: Record, seconds: float, kept: Path) -> dict[str, 
         mirp.solve(instance, "lns", iterations=1, threads=1)  # Compiles, for the run below to load.
         found = measured(
             f"instance = mirp.read({source!r}, periods={record.periods})\n"
-            f"r = mirp.solve(instance, time_limit={seconds}, threads={THREADS})\n"
+            f"r = mirp.solve(instance, time_limit={seconds}, threads=1, seed={seed})\n"
             f"r.plan and mirp.write(r.plan, {str(plan)!r})\n"
             "print('-inf' if r.bound is None else r.bound, r.seconds, r.history[0][0] if r.plan else 'inf')"
         )
@@ -92,10 +92,18 @@ def _run(folder: Path, record: Record, seconds: float, kept: Path) -> dict[str, 
     return json.loads(figures.read_text("utf-8")) | {"cost": cost}
 
 
+def _over_seeds(runs: list[dict[str, float]]) -> dict[str, float]:
+    """Each figure at its highest, with the mean and the lowest cost, and the mean bound."""
+    costs, bounds = [run["cost"] for run in runs], [run["bound"] for run in runs]
+    highest = {figure: max(run[figure] for run in runs) for figure in runs[0]}
+    return highest | {"mean cost": mean(costs), "lowest cost": min(costs), "mean bound": mean(bounds)}
+
+
 def _runs(options: Namespace, records: list[Record], seconds: float) -> dict[Record, dict[str, float]]:
     with tempfile.TemporaryDirectory() as scratch:
         (kept := options.keep or Path(scratch)).mkdir(parents=True, exist_ok=True)
-        return {record: _run(_folder(options), record, seconds, kept) for record in records}
+        runs = in_parallel(_run, [(_folder(options), r, seconds, seed, kept) for r in records for seed in SEEDS])
+    return {record: _over_seeds(own) for record, own in zip(records, by_seed(runs, SEEDS), strict=True)}
 
 
 def mirplib_checks(options: Namespace) -> Lines:
@@ -115,13 +123,14 @@ def mirplib_checks(options: Namespace) -> Lines:
 
 
 def _summary(title: str, runs: dict[Record, dict[str, float]]) -> list[object]:
-    gaps = [record.gap(run["cost"]) for record, run in runs.items()]
+    gap = mean(record.gap(run["mean cost"]) for record, run in runs.items())
+    worst = max(record.gap(run["cost"]) for record, run in runs.items())
     below = sum(run["cost"] < record.best - ROUNDING for record, run in runs.items())
     above = sum(run["cost"] > record.best + ROUNDING for record, run in runs.items())
-    ours = mean(-record.gap(run["bound"]) for record, run in runs.items())
+    ours = mean(-record.gap(run["mean bound"]) for record, run in runs.items())
     theirs = mean(-record.gap(record.bound) for record in runs)
     counts = len(runs), below, len(runs) - below - above, above
-    return [title, *counts, f"{mean(gaps):+.2%}", f"{max(gaps):+.2%}", f"{ours:.1%}", f"{theirs:.1%}"]
+    return [title, *counts, f"{gap:+.2%}", f"{worst:+.2%}", f"{ours:.1%}", f"{theirs:.1%}"]
 
 
 def mirplib(options: Namespace) -> Lines:
@@ -137,25 +146,26 @@ def mirplib(options: Namespace) -> Lines:
     rows = [
         (
             record.name + " †" * (record.name in TUNED_ON),
-            *(record.periods, money(run["cost"]), money(record.best).removesuffix(".00")),
-            *(f"{record.gap(run['cost']):+.2%}", record.source, record.hours),
+            *(record.periods, money(run["mean cost"]), money(record.best).removesuffix(".00")),
+            *(f"{record.gap(run[cost]):+.2%}" for cost in ("mean cost", "cost")),
+            *(record.source, record.hours),
         )
         for record, run in runs.items()
     ]
-    gaps = {group: mean(r.gap(run["cost"]) for r, run in runs.items() if r.group == group) for group in (1, 2)}
+    gaps = {group: mean(r.gap(run["mean cost"]) for r, run in runs.items() if r.group == group) for group in (1, 2)}
     most = {figure: max(run[figure] for run in runs.values()) for figure in ("cost", "seconds", "first", "memory")}
-    header = ["Instances", "Runs", "Below", "Equal", "Above", "Mean gap", "Worst gap", "Our bound", "Published bound"]
+    header = ["Instances", "Cases", "Below", "Equal", "Above", "Mean gap", "Worst gap", "Our bound", "Published bound"]
     return [
         table(header, summaries),
         f"The longest run took {most['seconds']:.1f} s, the latest first valid plan came after {most['first']:.1f} s, "
         f"and the largest process had {most['memory']:.0f} MB.\n",
-        table(["Instance", "Periods", "Our cost", "Best known", "Gap", "Source", "Its hours"], rows),
+        table(["Instance", "Periods", "Our mean", "Best known", "Gap", "Worse seed", "Source", "Its hours"], rows),
         Target("every plan is valid, in under 500 MB", most["cost"] < float("inf") and most["memory"] < 500),
         Target("a mean gap of at most 0.5% in Group 1, and 1.5% in Group 2", gaps[1] <= 0.005 and gaps[2] <= 0.015),
         Target("below the best known cost on ten", sum(summary[2] for summary in summaries) >= 10),
         Target(
             "no cost is below the published bound or ours",
-            all(run["cost"] >= max(record.bound - ROUNDING, run["bound"] - 1e-4) for record, run in runs.items()),
+            all(run["lowest cost"] >= max(r.bound - ROUNDING, run["bound"] - 1e-4) for r, run in runs.items()),
         ),
     ]
 
