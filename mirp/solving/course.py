@@ -10,6 +10,7 @@ from ..methods.registry import load_service
 from ..problem import Instance, Plan
 from ..problem.kinds import AnyPlan
 from ..verifier import verify
+from ..verifier.verdict import Verdict
 from .covering import Cover, cover_lacking, with_reserves
 from .judging import judge
 from .result import Result, Status
@@ -84,15 +85,15 @@ class Course:
 
     def seek_cover(self, outcome: Outcome, cheapest: Result, plan: Plan) -> Result:
         """Retime the cheapest plan. Then search on with reserves in the silos, and retime that."""
-        instance, run, plans = self.instance, self.run, [plan]
-        assert cheapest.cost is not None
+        assert cheapest.cost is not None and cheapest.verdict is not None
+        instance, run, plans, ranks = self.instance, self.run, [plan], [self.rank(cheapest.verdict)]
         if not run.interrupt.is_set():
             plans.append(self.with_cover(plan, run.within(self.slack_seconds)))
-        ranks = [self.rank(plan) for plan in plans]
+            ranks.append(self.rank(verify(instance, plans[-1])))
         settled = min(ranks)[0] == 0 and (outcome.proven or run.iterations)
         if self.searches_twice and not (settled or run.should_stop) and (found := self.search_with_reserves(plans[-1])):
             plans.append(found)
-            ranks.append(self.rank(found))
+            ranks.append(self.rank(verify(instance, found)))
         (_, cost), best = min(zip(ranks, plans, strict=True), key=lambda pair: pair[0])
         # A proof is about the cheapest plan, and so is the history. The bound holds for any.
         proven = outcome.proven and cost <= cheapest.cost * (1 + SAME_COST)
@@ -110,8 +111,7 @@ class Course:
         run.report("adding cover")
         return self.slack.spend(plan, run, self.cover)[0]
 
-    def rank(self, plan: Plan) -> tuple[float, float]:
-        verdict = verify(self.instance, plan)
+    def rank(self, verdict: Verdict) -> tuple[float, float]:
         return cover_lacking(self.instance, verdict, self.cover) if verdict.valid else verdict.cost, verdict.cost
 
     def search_with_reserves(self, start: Plan) -> Plan | None:
