@@ -1,6 +1,7 @@
 """The installed package's interface as one fact a line. A later release may add lines, and must lose none."""
 
 import contextlib
+import csv
 import dataclasses
 import inspect
 import io
@@ -10,6 +11,7 @@ import warnings
 from importlib import import_module, metadata
 from pathlib import Path
 
+import openpyxl
 import pydantic
 import typer
 
@@ -18,6 +20,12 @@ from mirp.cli import app, main
 
 REQUIRED = " is required"
 COMPONENTS = "calls ship_used visits STOPS sails ARCS quantity stows call_start level lost costs cost"
+# The instance, methods and options of each saved study. mhpso refuses orders, which leaves a failed run.
+STUDIES = {
+    "study": ("small.json", ["milp", "mhpso"], {"runs": 2, "iterations": 50}),
+    "operations-study": ("operations.json", ["lns", "mhpso"], {"runs": 1, "iterations": 2000}),
+    "mirplib-study": ("group1", ["milp"], {"runs": 1, "periods": 8}),
+}
 
 
 def signature(owner, function):
@@ -99,10 +107,13 @@ def documented_attributes(files):
         yield from attributes(owner, thing, listed)
     yield from shape("study run", study.runs[0])
     for formulation in ("plain", "strong"):
-        model = mirp.models.build(instance, visits=2, formulation=formulation)
-        for name in (name for name in COMPONENTS.split() if hasattr(model, name)):
-            component = getattr(model, name)
-            yield f"{formulation} model: {name} has {getattr(component, 'dimen', None) or component.dim()} indices"
+        yield from components(formulation, mirp.models.build(instance, visits=2, formulation=formulation), COMPONENTS)
+
+
+def components(kind, model, names):
+    for name in (name for name in names.split() if hasattr(model, name)):
+        component = getattr(model, name)
+        yield f"{kind} model: {name} has {getattr(component, 'dimen', None) or component.dim()} indices"
 
 
 def installed_methods():
@@ -115,6 +126,7 @@ def methods(files):
         yield from fields(name, method.parameters)
         if method.takes_initial:
             yield f"{name}: starts from a plan"
+        yield from (f"{name}: {flag}" for flag in ("takes_change_price", "takes_mirplib") if getattr(method, flag))
         yield f"{name}: its time limit defaults to {method.default_time_limit and float(method.default_time_limit)}"
 
 
@@ -221,4 +233,194 @@ def details(files):
             yield fact
 
 
+def read_pair(files, name):
+    return mirp.read(files / f"{name}.json"), mirp.read_plan(files / f"{name}.plan.json")
+
+
+def answering(plan):
+    """A method that gives this plan, so that no fact depends on a search."""
+    flags = {"takes_initial": True, "takes_change_price": True, "takes_mirplib": True}
+    return mirp.Method("A given plan", lambda instance, run: mirp.Outcome(plan), **flags)
+
+
+def planning_attributes(files):
+    instance, plan = read_pair(files, "operations")
+    verdict, later = mirp.verify(instance, plan), mirp.advance(instance, plan, "2027-03-01 21:00", horizon=300)
+    yield from (f"advance: has spent {cost:.2f} on {part}" for part, cost in later.spent.items())
+    for formulation in ("plain", "strong"):
+        model = mirp.models.build(instance, visits=2, formulation=formulation)
+        yield from components(formulation, model, "delivered missing unsafe")
+
+    dated, tight = read_pair(files, "dated")
+    route = tight.routes[0]
+    early = tight.replace(routes=[route.replace(calls=[route.calls[0].replace(start=25), route.calls[1]])])
+    changed = mirp.solve(dated, answering(tight), initial=early, change_price=1)
+    yield from shape("changes", changed.to_dict()["changes"])
+    yield from (f"Change: is {change.kind} in {', '.join(change.differences)}" for change in changed.changes)
+    # No ship can come early enough for this cover.
+    reports = []
+    cover = mirp.solve(dated, answering(tight), cover=60, progress=reports.append).cover
+    simulation = mirp.simulate(dated, tight, sailing=0.2, handling=0.1, demand=0.1, runs=50, seed=1)
+    mirp.write_report(files / "risks.html", simulation)
+    spread = "planned mean deviation p5 median p95 worst"
+    for owner, thing, listed in [
+        ("Verdict", verdict, "orders"),
+        ("Violation", mirp.verify(instance, mirp.Plan()).violations[0], "date"),
+        ("stock", verdict.stocks[0], "safety_spans safety_demand safety_cost"),
+        ("order", verdict.orders[0], "port product quantity earliest latest delivered missing cost"),
+        ("Advance", later, "instance plan spent notes"),
+        ("Result", changed, "changes cover"),
+        ("Change", changed.changes[0], "ship kind differences before after"),
+        ("Cover", cover, "asked cost_without extra_cost thin"),
+        ("thin silo", cover.thin[0], "port product start cover"),
+        ("Progress", reports[0], "seconds stage cost"),
+        ("Run", mirp.Run(), "change_price"),
+        ("Simulation", simulation, "instance plan runs seed noise chance_within_limits cost loss silos calls"),
+        ("noise", simulation.noise, "sailing handling demand"),
+        ("simulated cost", simulation.cost, spread),
+        ("simulated loss", simulation.loss, spread),
+        ("simulated silo", simulation.silos[0], "port product chance mean_loss"),
+        ("simulated call", simulation.calls[0], "ship call port start chance added_loss mean_delay"),
+    ]:
+        yield from attributes(owner, thing, listed)
+
+
+def mirplib_attributes(files):
+    for name in ("group1", "group2.json"):
+        instance = mirp.read(files / name, periods=8)
+        plan = mirp.read_plan(files / f"{instance.name}.plan.json", instance)
+        verdict = mirp.solve(instance, answering(plan), initial=plan).verdict
+        for owner, thing, listed in [
+            ("MirplibInstance", instance, "distance can_sail sailing_periods sailing_cost spot_cap total_spot_cap"),
+            ("Verdict", verdict, "valid cost costs violations warnings voyages stocks orders stays tanks"),
+            ("stay", verdict.stays[0][0], "call load"),
+            ("tank", verdict.tanks[0], "port stock spot cost"),
+        ]:
+            yield from attributes(owner, thing, listed)
+        for owner, inner in [
+            ("port", instance.ports[0]),
+            ("class", instance.classes[0]),
+            ("vessel", instance.vessels[0]),
+            ("route", plan.routes[0]),
+            ("call", plan.routes[0].calls[0]),
+        ]:
+            yield from fields(owner, type(inner))
+        listed = "moves ARCS exits operates NODES quantity aboard stock spot costs cost"
+        yield from components(instance.name, mirp.models.build(instance), listed)
+
+
+def rule_numbers(files):
+    """Each change to an instance makes its plan break a rule."""
+    instance, plan = read_pair(files, "operations")
+    delivery, rounds = mirp.read(files / "rounds.vrp"), files / "rounds.sol"
+    third = plan.routes[1].replace(ship="V3")
+
+    def changed(kind, name, **changes):
+        items = [item.replace(**changes) if item.name == name else item for item in getattr(instance, kind)]
+        return instance.replace(**{kind: items})
+
+    cases = {
+        "one loading": instance.with_rules(max_loads_per_voyage=1),
+        "a later laycan": changed("ports", "D2", orders=[instance.port("D2").orders[0].replace(earliest=30)]),
+        "a closure": changed("ports", "D2", closures=[[25, 30]]),
+        "one berth": changed("ports", "L1", berths=1),
+        "an outage": changed("ships", "V2", outages=[[20, 30]]),
+        "an early end": changed("ships", "V2", end_time=30),
+        "another commitment": changed("ships", "V2", committed=[{"port": "L1", "start": 0}]),
+        "larger calls": instance.with_rules(min_call_quantity=150),
+    }
+    verdicts = {change: mirp.verify(case, plan) for change, case in cases.items()}
+    verdicts["one voyage"] = mirp.verify(delivery.with_rules(max_voyages_per_ship=1), mirp.read_plan(rounds, delivery))
+    crowded = instance.replace(ships=[*instance.ships, instance.ship("V2").replace(name="V3")])
+    verdicts["a third ship"] = mirp.verify(crowded, plan.replace(routes=[*plan.routes, third]))
+    # Later violations may only follow from the first.
+    yield from (f"{change}: breaks rule {v.rule}" for change, found in verdicts.items() for v in found.violations[:1])
+
+
+def planning_output(files):
+    mirp.write(mirp.Plan(), files / "idle.json")
+    mirp.write(mirp.MirplibPlan(periods=8), files / "idle8.json")
+    families = ("stockout", "direct", "tanker", "producer", "islands", "islands-soft", "tramp")
+    lines = [
+        "verify operations.xlsx operations.plan.xlsx --json",
+        "verify operations idle.json --json",
+        "verify operations.json operations.plan.csv --rule min_call_quantity=150",
+        "verify operations.json operations.plan.csv --rule min_call_quantity=null",
+        "verify rounds.vrp rounds.sol --unrounded",
+        "verify rounds.vrp rounds.sol --rule max_voyages_per_ship=1",
+        "verify coastal coastal",
+        "check operations.json --json",
+        "report operations.json operations.plan.json -o out.html",
+        "export operations.json -o out.lp",
+        "convert delivery.plan.json out.sol --instance delivery.json",
+        "advance operations.json operations.plan.json --to 15",
+        "advance operations.json operations.plan.json --to 2027-03-02 --horizon 2027-03-20 -o next --plan rest.csv",
+        "verify next rest.csv",
+        "advance operations.json operations.plan.json --to 999",
+        "simulate dated.json dated.plan.json --sailing 20% --handling 10% --demand 10% --runs 50 --seed 1 --json",
+        "simulate dated.json dated.plan.json --runs 1 --report risks.html",
+        "simulate delivery.json delivery.plan.json --json",
+        "solve dated.json --method milp --cover 2d --json",
+        "solve dated.json --method milp --cover 12 --relax",
+        "solve dated.json --method lns --change-price 1",
+        "solve operations.json --method mhpso",
+        "generate tramp --ports 3 --seed 1",
+        *(f"generate {family} --ports 3 --seed 1 --operations" for family in families),
+        "generate tramp --ports 3 --seed 2 --operations -o made.json --plan planted.json",
+        "verify made.json planted.json",
+        "solve group1 --periods 8 --method milp --initial group1.plan.json -o out.json --json",
+        "verify group1 out.json --periods 8",
+        "verify group2.json group2.plan.json --periods 8 --json",
+        "verify group1 idle8.json --periods 8 --json",
+        "verify group1 group1.plan.json --periods 7",
+        "check group1 --periods 8 --json",
+        "check group1",
+        "report group2.json group2.plan.json --periods 8 -o out.html",
+        "export group2.json --periods 8 -o out.mps",
+        "solve group1 --periods 8 --method mhpso",
+    ]
+    yield from outcomes(lines, files)
+
+
+def searches(files):
+    """Only what holds whichever plan is found, and however it is found."""
+    lines = [
+        f"solve dated.json {options} --iterations 200 --threads 1 --json"
+        for options in ("--cover 2d", "--method lns", "--method lns --initial dated.plan.json --change-price 500")
+    ]
+    free = (".details.", ".notes[]", ".changes[]", ".history[]", ".parameters.")
+    yield from (fact for fact in outcomes(lines, files) if not any(path in fact for path in free))
+
+
+def headings(path):
+    """The first row of a CSV file, of each in a folder, or of each sheet."""
+    if path.suffix == ".xlsx":
+        with contextlib.closing(openpyxl.load_workbook(path, read_only=True)) as book:
+            return {sheet.title: next(sheet.values, ()) for sheet in book}
+    tables = sorted(path.glob("*.csv")) if path.is_dir() else [path]
+    return {table.name: next(csv.reader(table.read_text("utf-8-sig").splitlines()), ()) for table in tables}
+
+
+def written(files):
+    """What other programs find in the files that mirp writes."""
+    (out := files / "written").mkdir()
+    for name in ("inventory", "delivery", "operations"):
+        instance, plan = read_pair(files, name)
+        for content, stem, endings in ((instance, name, (".xlsx", "")), (plan, f"{name}.plan", (".xlsx", ".csv"))):
+            mirp.write(content, out / f"{stem}.json")
+            yield from shape(f"{stem}.json", json.loads((out / f"{stem}.json").read_bytes()))
+            for target in (f"{stem}{ending}" for ending in endings):
+                mirp.write(content, out / target, instance)
+                # Every instance has the same tables, so its name would only repeat the facts.
+                owner = target.replace(name, "instance")
+                for table, row in headings(out / target).items():
+                    place = owner if table == target else f"{owner}, {table}"
+                    yield from (f"{place}: has the column {heading}" for heading in row if heading)
+    instance = mirp.read(files / "rounds.vrp")
+    mirp.write(mirp.read_plan(files / "rounds.sol", instance), out / "rounds.sol", instance)
+    yield from (f"rounds.sol: has the line {line}" for line in (out / "rounds.sol").read_text("utf-8").splitlines())
+
+
+# A record has the parts that there were at its release, since a later part needs later files.
 PARTS = (names, documented_attributes, methods, commands, output, details)
+PARTS += (planning_attributes, mirplib_attributes, rule_numbers, planning_output, searches, written)
