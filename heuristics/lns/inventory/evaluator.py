@@ -133,6 +133,8 @@ def evaluate(search: Search, threshold: float, cut: bool) -> bool:
             apply_edits(search)
         if turn > 0 and routes.counts[0].queued == 0:
             break
+        if totals.objective > threshold + search.tune[14]:
+            return False
         if not retime(routes, max(totals.objective, threshold) + search.tune[5]):
             return False
         if totals.objective <= threshold and totals.breaches <= routes.saved.totals[0].breaches:

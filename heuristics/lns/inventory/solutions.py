@@ -87,7 +87,7 @@ def _voyage_for(data: Trade, duty: int) -> Voyage:
     ports = [int(vessel.start_port)] * (not loads) + data.duties.calls["port"][bound.first : bound.end].tolist()
     if bound.first_drop == bound.end:
         carried = data.duties.least[duty] if loads else data.aboard[bound.ship]
-        taken, sinks = data.goods["handled"] @ (carried > 0), np.flatnonzero(~data.ports["loading"])
+        taken, sinks = data.goods["handled"] @ carried, np.flatnonzero(~data.ports["loading"])
         distance = np.where(data.terms["admitted"][bound.ship], data.distance[ports[-1]], np.inf)
         ports.append(int(min(sinks, key=lambda port: (np.isinf(distance[port]), -taken[port], distance[port]))))
     cargo = [[0.0] * len(data.clashes) for _ in ports]
