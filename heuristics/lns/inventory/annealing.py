@@ -32,7 +32,7 @@ def _load(search: Search) -> None:
             original = given.calls[row].voyage
             number = copy_voyage(routes, given, original, previous, given.voyages[original].kept)
             previous, row = routes.voyages[number].last, given.calls[given.voyages[original].last].next
-    price_legs(routes)
+    price_legs(routes, 1.0)
     apply_edits(search)
     while not retime(routes, np.inf):
         pass
@@ -43,11 +43,17 @@ def _load(search: Search) -> None:
 
 
 @kernel
-def _add_up(routes: Routes) -> None:
-    """The objective at the present weights."""
-    totals = routes.totals[0]
-    totals.objective = totals.cost + routes.prices[0].weight * totals.faults
-    for sums in routes.silos:
+def _adapt_weights(search: Search, least: float) -> None:
+    """A limit gets dearer while it is broken, and cheaper while it is kept."""
+    routes, totals, prices = search.routes, search.routes.totals[0], search.routes.prices[0]
+    rise, fall = search.tune[15], search.tune[16]
+    prices.weight = min(max(least, prices.weight * (rise if totals.faults > TINY else fall)), 1e6)
+    totals.objective = totals.cost + prices.weight * totals.faults + prices.breach * totals.breaches
+    for number in range(len(routes.silos)):
+        sums, price = routes.silos[number], routes.data.silos[number].price
+        broken = sums.breach > TINY or (sums.cost > TINY and sums.relief < 1)
+        sums.weight = min(max(least * sums.carriage, sums.weight * (rise if broken else fall)), 1e6 * sums.carriage)
+        sums.relief = sums.weight / price if price > sums.weight else 1.0
         totals.objective += (sums.relief - 1) * sums.cost + sums.weight * sums.breach
     routes.saved.totals[0] = totals
 
@@ -158,15 +164,18 @@ def _try_move(search: Search, move: int, threshold: float) -> bool:
 
 
 @entry
-def anneal(search: Search, wheel: Array, moves: int, temperature: float, load: bool) -> None:
+def anneal(search: Search, wheel: Array, moves: int, temperature: float, least: float, load: bool) -> None:
     """Make so many moves at one temperature. With `load`, begin from the plan that is given."""
     search = by_reference(search)
     routes = search.routes
     if load:
         _load(search)
-    _add_up(routes)
     _note_best(search)
-    for _ in range(moves):
+    search.status[0].mean_cost = 0.0
+    for turn in range(moves):
+        if turn % 256 == 0:
+            _adapt_weights(search, least)
+        search.status[0].mean_cost += routes.totals[0].objective / moves
         move, before, timings = spin(search.rng, wheel), routes.totals[0].objective, routes.counts[0].timings
         search.status[0].move = move
         if _try_move(search, move, before - temperature * np.log(1.0 - uniform(search.rng))):

@@ -28,7 +28,7 @@ def penalty_at(routes: Routes, port: int) -> float:
 
 
 @kernel
-def price_legs(routes: Routes) -> float:
+def price_legs(routes: Routes, cargo: float) -> float:
     """Price the new legs. Returns an estimate of the most that the rest of the evaluation could save."""
     stake = 0.0
     for place in range(routes.counts[0].relinked):
@@ -36,7 +36,7 @@ def price_legs(routes: Routes) -> float:
         call = routes.calls[row]
         price_leg(routes, row)
         if is_real(routes, row):
-            stake += call.wash_cost + call.cargo_cost + call.idle_cost + penalty_at(routes, call.port)
+            stake += call.wash_cost + cargo * call.cargo_cost + call.idle_cost + penalty_at(routes, call.port)
     return stake + routes.prices[0].weight * routes.totals[0].faults
 
 
@@ -120,7 +120,7 @@ def _drop_idle_calls(routes: Routes) -> bool:
 def evaluate(search: Search, threshold: float, cut: bool) -> bool:
     """Complete the edits. False if they were given up as hopeless, and must then be undone."""
     routes, status, totals = search.routes, search.status[0], search.routes.totals[0]
-    stake = price_legs(routes)
+    stake = price_legs(routes, search.tune[17]) * uniform(search.rng) ** search.tune[18]
     if totals.objective - stake > threshold:
         return False
     search.stats[status.move, 1] += 1
@@ -129,7 +129,7 @@ def evaluate(search: Search, threshold: float, cut: bool) -> bool:
     for turn in range(int(search.tune[4])):
         mend_flows(search, cut)
         if _drop_idle_calls(routes):
-            price_legs(routes)
+            price_legs(routes, 1.0)
             apply_edits(search)
         if turn > 0 and routes.counts[0].queued == 0:
             break

@@ -113,14 +113,14 @@ def new_routes(data: Trade, size: int) -> Routes:
         data,
         *_records(data, size),
         _records(data, size),
-        table(len(data.silos), weight=float, relief=float, lacking=float, cost=float, breach=float, stale_from=int),
+        table(len(data.silos), carriage=float, weight=float, relief=float, lacking=float, cost=float, breach=float, stale_from=int),
         table(len(data.ports), last_start=float, longest=float, has_queue=bool),
         table(size, timed=int, reached=int, soonest=float, **dict.fromkeys(flags, bool)),
         table(size, **dict.fromkeys(lists, int)),
         table(size * len(data.clashes), call=int, product=int, stale_call=int, stale_product=int),
         table(size, time=float, call=int),
         table(1, **dict.fromkeys(lengths, int), rounds=int, top=int, timings=int),
-        table(1, weight=float, time=float, quantity=float, leg=float, change=float),
+        table(1, weight=float, breach=float, time=float, quantity=float, leg=float, change=float),
     )
 
 
@@ -212,8 +212,16 @@ def fine(routes: Routes, old: float, new: float) -> float:
     totals = routes.totals[0]
     totals.faults += new - old
     totals.objective += routes.prices[0].weight * (new - old)
-    totals.breaches += int(new > 0) - int(old > 0)
+    count_breach(routes, old, new)
     return new
+
+
+@inlined
+def count_breach(routes: Routes, old: float, new: float) -> None:
+    """A breach has a price whatever its size, or a few small ones would always remain."""
+    added = int(new > 0) - int(old > 0)
+    routes.totals[0].breaches += added
+    routes.totals[0].objective += added * routes.prices[0].breach
 
 
 # The log. Save a row before changing it.

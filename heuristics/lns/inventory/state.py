@@ -53,6 +53,7 @@ def new_search(data: Trade, size: int, seed: tuple[int, ...], former: Solution) 
         table(
             1,
             best_cost=float,
+            mean_cost=float,
             best_breach=float,
             searches=int,
             steps=int,

@@ -14,7 +14,7 @@ from ...core.trade import NONE, Trade
 from ...runtime.jit import Record, inlined, kernel
 from .legs import price_cargo
 from .queues import enqueue
-from .routes import TINY, Routes, head_of, is_real, save_call, save_lot
+from .routes import TINY, Routes, count_breach, head_of, is_real, save_call, save_lot
 
 # Levels this close are the same.
 ROUNDING = 1e-9
@@ -151,7 +151,7 @@ def _settle(routes: Routes, lot: Record, number: int, lacking: float, cost: floa
     sums, totals = routes.silos[number], routes.totals[0]
     totals.cost += cost - lot.cost
     totals.objective += sums.relief * (cost - lot.cost) + sums.weight * (breach - lot.breach)
-    totals.breaches += int(breach > 0) - int(lot.breach > 0)
+    count_breach(routes, lot.breach, breach)
     sums.lacking += lacking - lot.lacking
     sums.cost += cost - lot.cost
     sums.breach += breach - lot.breach
