@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..problem import Instance, Ship
 from .facts import carries
 
@@ -18,15 +20,15 @@ class Stowage:
     """The capacity given to each product."""
 
 
-def stowages(instance: Instance, ship: Ship, products: list[str], most: int) -> tuple[list[Stowage], bool]:
-    """The stowages of `products` that no other has more space than, and whether that is all of them.
+def stowages(instance: Instance, ship: Ship, products: list[str], most: int) -> list[Stowage] | None:
+    """The stowages of `products` that no other has more space than, or None as soon as there are more than `most`.
 
-    Past `most`, an even sample is kept. Where washing costs, stowages of equal space are told apart.
+    Where washing costs, stowages of equal space are told apart.
     """
     numbers = [instance.products.index(product) for product in products]
     clashes = {frozenset(map(instance.products.index, pair)) for pair in instance.incompatible}
     washes = any(map(ship.wash_cost_of, ship.compartments))
-    found, complete = [Stowage((), (0.0,) * len(instance.products))], True
+    found = [Stowage((), (0.0,) * len(instance.products))]
     for hold in ship.compartments:
         allowed = [k for k in numbers if carries(hold, instance.products[k])]
         grown: dict[object, Stowage] = {}
@@ -38,14 +40,13 @@ def stowages(instance: Instance, ship: Ship, products: list[str], most: int) -> 
                 space = tuple(room + hold.capacity * (n == k) for n, room in enumerate(stowage.space))
                 new = Stowage((*stowage.products, k), space)
                 grown.setdefault(new.products if washes else space, new)
+            if len(grown) > most:
+                return None
         found = list(grown.values())
-        if len(found) > most:
-            found.sort(key=lambda stowage: -max(stowage.space))
-            found, complete = found[: len(numbers)] + found[len(numbers) :: len(found) // most + 1], False
-    with_gaps = [s for s in found if EMPTY in s.products]
-    dominated = {s for s in with_gaps if any(_more_space(other, s) for other in found)}
-    return [s for s in found if s not in dominated and any(s.space)], complete
+    spaces = np.array([stowage.space for stowage in found])
+    return [s for s in found if any(s.space) and not (EMPTY in s.products and _is_dominated(s, spaces))]
 
 
-def _more_space(one: Stowage, other: Stowage) -> bool:
-    return one.space != other.space and all(a >= b for a, b in zip(one.space, other.space, strict=True))
+def _is_dominated(stowage: Stowage, spaces: np.ndarray) -> bool:
+    no_smaller = spaces[(spaces >= stowage.space).all(axis=1)]
+    return bool((no_smaller > stowage.space).any())

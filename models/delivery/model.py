@@ -7,10 +7,10 @@ Without, it is a ship and a set of whole demands, and the model is a set partiti
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, combinations, product
+from itertools import chain, combinations, compress, product
 
 import numpy as np
 import pyomo.environ as pyo
@@ -24,7 +24,9 @@ from mirp.problem.errors import UnsupportedError
 from ..solvers.notation import Model, Sum, require
 from .tours import Tour, cheapest_tours, has_shortcuts
 
-MOST_PORTS, MOST_VARIABLES = 13, 45_000
+MOST_PORTS, MOST_STOWAGES, MOST_VARIABLES = 13, 2000, 45_000
+# Without splits, each choice of demands on a tour is held against each stowage, product by product.
+MOST_COMPARISONS = 2 * 10**7
 Demand = tuple[int, int]
 """(port, product)"""
 
@@ -70,20 +72,31 @@ def _demands(instance: Instance) -> dict[Demand, float]:
 
 
 def _kinds(instance: Instance, source: Port, demands: dict[Demand, float]) -> list[Kind]:
-    kinds, size = [], 0
+    kinds, size, comparisons = [], 0, 0
     too_large = UnsupportedError(f"{instance.name} has too many kinds of voyage for the exact delivery model; use lns")
     for v, ship in enumerate(instance.ships):
         if not admits(source, ship) or leg(instance, ship, ship.start_port, source) is None:
             continue
-        choices, complete = stowages(instance, ship, list(source.supplies), most=2000)
-        if not complete:
+        choices = stowages(instance, ship, list(source.supplies), MOST_STOWAGES)
+        if choices is None:
             raise too_large
+        spaces = np.array([stowage.space for stowage in choices]).reshape(-1, len(instance.products))
         for tour in cheapest_tours(instance, ship, source, sorted({port for port, _ in demands})):
             here = [demand for demand in demands if demand[0] in tour.served]
+            if not instance.rules.split_deliveries:
+                if not _may_hold(instance, v, tour, demands):
+                    continue
+                counts = Counter(port for port, _ in here).values()
+                cargoes = math.prod(2**count - 1 for count in counts)
+                comparisons += cargoes * len(choices) * len(instance.products)
+                if cargoes > MOST_VARIABLES or comparisons > MOST_COMPARISONS:
+                    raise UnsupportedError(
+                        f"{instance.name} has too many demands at each port for the exact delivery model; use lns"
+                    )
             for kind in (
-                _split(v, tour, choices, here)
+                _split(v, tour, choices, spaces, here)
                 if instance.rules.split_deliveries
-                else _whole(instance, v, tour, choices, here, demands)
+                else _whole(instance, v, tour, choices, spaces, demands)
             ):
                 kinds.append(kind)
                 size += 1 + len(kind.demands) * instance.rules.split_deliveries
@@ -92,34 +105,34 @@ def _kinds(instance: Instance, source: Port, demands: dict[Demand, float]) -> li
     return kinds
 
 
-def _split(ship: int, tour: Tour, choices: list[Stowage], here: list[Demand]) -> list[Kind]:
-    kinds = [Kind(ship, tour, s, tuple(demand for demand in here if s.space[demand[1]])) for s in choices]
-    return [kind for kind in kinds if len({port for port, _ in kind.demands}) == len(tour.served)]
+def _split(ship: int, tour: Tour, choices: list[Stowage], spaces: np.ndarray, here: list[Demand]) -> list[Kind]:
+    """The stowages that have something for every port on the tour."""
+    useful = np.ones(len(choices), bool)
+    for port in tour.served:
+        useful &= spaces[:, [k for p, k in here if p == port]].any(axis=1)
+    return [Kind(ship, tour, s, tuple((p, k) for p, k in here if s.space[k])) for s in compress(choices, useful)]
+
+
+def _may_hold(instance: Instance, ship: int, tour: Tour, demands: dict[Demand, float]) -> bool:
+    """Whether the ship is large enough for the smallest demand of each port."""
+    least = sum(min(quantity for (p, _), quantity in demands.items() if p == port) for port in tour.served)
+    return least <= instance.ships[ship].capacity + 1e-7
 
 
 def _whole(
-    instance: Instance, ship: int, tour: Tour, choices: list[Stowage], here: list[Demand], demands: dict[Demand, float]
+    instance: Instance, ship: int, tour: Tour, choices: list[Stowage], spaces: np.ndarray, demands: dict[Demand, float]
 ) -> Iterator[Kind]:
-    by_port = [[demand for demand in here if demand[0] == port] for port in tour.served]
-    if sum(min(map(demands.__getitem__, own)) for own in by_port) > instance.ships[ship].capacity + 1e-7:
-        return
+    by_port = [[demand for demand in demands if demand[0] == port] for port in tour.served]
     parts = [[part for size in range(1, len(own) + 1) for part in combinations(own, size)] for own in by_port]
     least = instance.rules.min_call_quantity * (1 - 1e-9)
     parts = [[part for part in own if sum(map(demands.__getitem__, part)) >= least] for own in parts]
-    if math.prod(map(len, parts)) > MOST_VARIABLES:
-        raise UnsupportedError(
-            f"{instance.name} has too many demands at each port for the exact delivery model; use lns"
-        )
     for served in (tuple(chain(*choice)) for choice in product(*parts)):
         loads = np.bincount([k for _, k in served], [demands[demand] for demand in served], len(instance.products))
-        spare = (np.array(s.space) - loads for s in choices)
-        fitting = (
-            s
-            for s, left in zip(choices, spare, strict=True)
-            if left.min() > -1e-7 and not (instance.rules.full_loads and left.max() > 1e-7)
-        )
-        if stowage := next(fitting, None):
-            yield Kind(ship, tour, stowage, served)
+        fitting = (spaces > loads - 1e-7).all(axis=1)
+        if instance.rules.full_loads:
+            fitting &= (spaces <= loads + 1e-7).all(axis=1)
+        if fitting.any():
+            yield Kind(ship, tour, choices[fitting.argmax()], served)
 
 
 def build_delivery(instance: Instance) -> Model:

@@ -194,7 +194,7 @@ def _best_insertion(solution: Solution, port: int, policy: Policy) -> Insertion:
     if policy.upgrades:
         for voyage in range(tally.laden, tally.end):
             trip = solution.voyages[voyage]
-            if trip.last > 0 and trip.touched and options[trip.option].capacity - trip.load < wanted - TINY:
+            if trip.last > 0 and options[trip.option].capacity - trip.load < wanted - TINY:
                 best = _into_larger_ship(solution, voyage, port, policy, best)
     return best
 

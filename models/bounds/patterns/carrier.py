@@ -141,7 +141,7 @@ class Carrier:
 
     def _holds(self) -> tuple[list[Hold], bool]:
         instance, ship, reach, numbers = self.instance, self.ship, self.reach, self.customers.numbers
-        time, holds, complete = best_terms(instance, ship).time, [], True
+        time, holds = best_terms(instance, ship).time, []
         direct = done_by(ship, ship.start_time, time(reach.from_start[self.v]))
         if ship.starts_laden:
             needed = self.customers.still_needed(direct[numbers] + self.setups)
@@ -155,12 +155,13 @@ class Carrier:
         offered, spaces = self.origins.members @ self.supplied, dict[tuple[float, ...], None]()
         for on_offer in np.unique(offered, axis=0):
             products = list(itertools.compress(instance.products, on_offer))
-            found, whole = stowages(instance, ship, products, MOST_STOWAGES)
+            found = stowages(instance, ship, products, MOST_STOWAGES)
+            if found is None:
+                return holds, False
             spaces |= dict.fromkeys(stowage.space for stowage in found)
-            complete &= whole
         for space in map(np.array, spaces):
             holds.append(Hold(space, self._sizes(space, needed), np.flatnonzero(offered[:, space > 0].all(axis=1))))
-        return holds, complete
+        return holds, True
 
     def dearest_trip(self) -> float:
         """About the most that it costs to use the ship for one direct voyage."""
