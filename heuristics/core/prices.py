@@ -26,6 +26,16 @@ def typical_voyage_cost(trade: Trade) -> float:
     return float((round_trip * ships["rate"] + hire).mean() + extras + trade.holds["wash_cost"].mean()) or 1.0
 
 
+def typical_voyage_time(trade: Trade) -> float:
+    """Of the same round trip, but no longer than the horizon."""
+    ships, loading = trade.ships, trade.ports["loading"]
+    reach = trade.distance[loading][:, ~loading].min(axis=0, initial=np.inf)
+    sailing = 2 * reach[np.isfinite(reach)].mean() / ships["speed"] if np.isfinite(reach).any() else 0.0
+    pace = np.maximum(ships["pace"], np.median(trade.goods["pace"][trade.goods["handled"]]))
+    time = (sailing + 2 * pace * ships["capacity"]).mean() + 2 * trade.ports["setup"].mean()
+    return float(min(time, trade.horizon) or trade.horizon)
+
+
 def _typical_drop(trade: Trade) -> float:
     silos = trade.silos[trade.silos["span"] > 0]
     if not len(silos) or not len(trade.ships):

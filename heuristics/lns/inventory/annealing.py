@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.trade import EPSILON, NONE
 from ...runtime.dice import below, spin, uniform
-from ...runtime.jit import Array, by_reference, entry, kernel
+from ...runtime.jit import by_reference, entry, kernel
 from .editing import copy_voyage, has_free_rows
 from .evaluator import apply_edits, evaluate, price_legs
 from .moves import SERVE, SHIFT_TIME, make_move, serve
@@ -17,6 +17,7 @@ from .timing import retime
 
 # A move adds no more calls than this.
 SPARE_ROWS = 256
+ADAPT_EVERY = 256
 
 
 @kernel
@@ -43,10 +44,10 @@ def _load(search: Search) -> None:
 
 
 @kernel
-def _adapt_weights(search: Search, least: float) -> None:
+def _adapt_weights(search: Search) -> None:
     """A limit gets dearer while it is broken, and cheaper while it is kept."""
     routes, totals, prices = search.routes, search.routes.totals[0], search.routes.prices[0]
-    rise, fall = search.tune[15], search.tune[16]
+    least, rise, fall = search.settings[0].least_weight, search.settings[0].rise, search.settings[0].fall
     prices.weight = min(max(least, prices.weight * (rise if totals.faults > TINY else fall)), 1e6)
     totals.objective = totals.cost + prices.weight * totals.faults + prices.breach * totals.breaches
     for number in range(len(routes.silos)):
@@ -130,7 +131,7 @@ def _any_drop(search: Search, near: int) -> int:
 @kernel
 def _first_edit(search: Search, move: int) -> bool:
     routes, near = search.routes, NONE
-    if move == SERVE or chance(search, search.status[0].focus):
+    if move == SERVE or chance(search, search.settings[0].focus):
         row, silo = _any_lack(search)
         if row != NONE and (move == SERVE or routes.counts[0].top == head_of(routes, len(routes.ports))):
             return serve(search, row, silo)
@@ -145,7 +146,7 @@ def _first_edit(search: Search, move: int) -> bool:
 @kernel
 def _try_move(search: Search, move: int, threshold: float) -> bool:
     routes, totals = search.routes, search.routes.totals[0]
-    if not (has_free_rows(routes, SPARE_ROWS) and _first_edit(search, move)):
+    if not _first_edit(search, move):
         return False
     search.stats[move, 0] += 1
     cut = chance(search, 0.6 if move == SHIFT_TIME else search.tune[11])
@@ -164,23 +165,23 @@ def _try_move(search: Search, move: int, threshold: float) -> bool:
 
 
 @entry
-def anneal(search: Search, wheel: Array, moves: int, temperature: float, least: float, load: bool) -> None:
-    """Make so many moves at one temperature. With `load`, begin from the plan that is given."""
+def anneal(search: Search, moves: int, load: bool) -> None:
+    """Make so many moves with the present settings. With `load`, begin from the plan that is given."""
     search = by_reference(search)
-    routes = search.routes
+    routes, status, settings = search.routes, search.status[0], search.settings[0]
     if load:
         _load(search)
     _note_best(search)
-    search.status[0].mean_cost = 0.0
     for turn in range(moves):
-        if turn % 256 == 0:
-            _adapt_weights(search, least)
-        search.status[0].mean_cost += routes.totals[0].objective / moves
-        move, before, timings = spin(search.rng, wheel), routes.totals[0].objective, routes.counts[0].timings
-        search.status[0].move = move
-        if _try_move(search, move, before - temperature * np.log(1.0 - uniform(search.rng))):
+        if search.halt[0] or not has_free_rows(routes, SPARE_ROWS) or (settings.until_valid and status.best_breach == 0):
+            return
+        if turn % ADAPT_EVERY == 0:
+            _adapt_weights(search)
+        move, before, timings = spin(search.rng, search.wheel), routes.totals[0].objective, routes.counts[0].timings
+        status.moves, status.sum_of_objectives, status.move = status.moves + 1, status.sum_of_objectives + before, move
+        if _try_move(search, move, before - settings.temperature * np.log(1.0 - uniform(search.rng))):
             search.stats[move, 2] += abs(routes.totals[0].objective - before) > 1e-6
-            search.stats[move, 3] += max(0.0, before - routes.totals[0].objective) / temperature
+            search.stats[move, 3] += max(0.0, before - routes.totals[0].objective) / settings.temperature
             accept(routes)
             _note_best(search)
         else:

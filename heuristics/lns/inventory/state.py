@@ -29,11 +29,14 @@ class Search(NamedTuple):
     steps: Array  # scratch: the tree of a search for an augmenting path
     wants: Array  # scratch: [product]
     status: Array  # one row
+    settings: Array  # one row: the temperature and the like, which the caller sets between batches of moves
+    wheel: Array  # the running sums of the moves' weights
+    halt: Array  # set from outside to end the search
     tune: Array
     stats: Array
 
 
-def new_search(data: Trade, size: int, seed: tuple[int, ...], former: Solution) -> Search:
+def new_search(data: Trade, size: int, seed: tuple[int, ...], former: Solution, wheel: Array, halt: Array) -> Search:
     apart = np.minimum(np.minimum(data.distance, data.distance.T), NO_LEG)
     np.fill_diagonal(apart, -1.0)
     nearest = [
@@ -53,16 +56,19 @@ def new_search(data: Trade, size: int, seed: tuple[int, ...], former: Solution) 
         table(
             1,
             best_cost=float,
-            mean_cost=float,
+            sum_of_objectives=float,
+            moves=int,
             best_breach=float,
             searches=int,
             steps=int,
             lag=float,
             least=float,
             guard=bool,
-            focus=float,
             move=int,
         ),
+        table(1, temperature=float, least_weight=float, rise=float, fall=float, focus=float, until_valid=bool),
+        wheel,
+        halt,
         np.zeros(32),
         np.zeros((40, 6)),
     )
