@@ -81,12 +81,8 @@ def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only
         if solve is not _lns:
             _refuse_fixed_calls(instance)
         with compiling(run):
-            if solve is _lns and not instance.is_delivery and _can_trade(instance):
-                from .lns.search import compile_engines
-
-                compile_engines(instance, run, toy_like(delivery=False))
-            elif instance.is_delivery not in warm and _can_trade(instance):
-                solve(toy_like(instance.is_delivery), Run(given(), iterations=2))
+            if instance.is_delivery not in warm and _can_trade(instance):
+                solve(toy_like(instance.is_delivery), Run(given(), iterations=2 if solve is not _lns else 20000))
                 warm.add(instance.is_delivery)
 
     def solve_if_ships_can_sail(instance: Instance, run: Run) -> Outcome:

@@ -1,7 +1,6 @@
 """A berth and a ship are each a calendar, with one question: the earliest start for a duration.
 
-Its entries are windows, closures and, where berths are few, the calls already booked. A ship's closures are its
-outages, and the times before and after it is available.
+Its entries are windows and closures. A ship's closures are its outages, and the times before and after it is available.
 """
 
 from __future__ import annotations
@@ -9,7 +8,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..runtime.jit import inlined, kernel
-from .schedule import Schedule
 from .trade import Trade
 
 # Times this close count as equal. It is well inside what the verifier forgives.
@@ -52,6 +50,11 @@ def last_opening(trade: Trade, calendar: int, time: float) -> float:
         return time
     closed, opens, _ = windows_around(trade, calendar, time)
     return time if opens <= time + MOMENT else closed
+
+
+@inlined
+def is_always_open(trade: Trade, port: int) -> bool:
+    return trade.calendars[port].first_window == trade.calendars[port].end_closure
 
 
 @inlined
@@ -99,21 +102,15 @@ def done_by(trade: Trade, ship: int, time: float, work: float) -> float:
     return time + work
 
 
-@inlined
-def _past_closures(trade: Trade, calendar: int, time: float, duration: float, slack: float) -> float:
-    for number in range(closure_after(trade, calendar, time + slack), trade.calendars[calendar].end_closure):
-        if trade.spans[number].since >= time + duration - slack:
-            break
-        time = max(time, trade.spans[number].until)
-    return time
-
-
 @kernel
 def earliest_open(trade: Trade, calendar: int, time: float, duration: float) -> float:
     """The first start from `time` on that the windows and closures allow, whatever is booked."""
     while True:
-        start = next_opening(trade, calendar, time)
-        time = _past_closures(trade, calendar, start, duration, MOMENT)
+        start = time = next_opening(trade, calendar, time)
+        for number in range(closure_after(trade, calendar, time + MOMENT), trade.calendars[calendar].end_closure):
+            if trade.spans[number].since >= time + duration - MOMENT:
+                break
+            time = max(time, trade.spans[number].until)
         if not start < time <= trade.horizon:
             return time
 
@@ -129,65 +126,3 @@ def latest_open(trade: Trade, calendar: int, time: float, duration: float) -> fl
         if trade.spans[number].since >= time + duration - MOMENT:
             return time
         time = trade.spans[number].since - duration
-
-
-@kernel
-def calls_before(plan: Schedule, port: int, time: float) -> int:
-    """How many of the calls booked at a port start by `time`."""
-    lineup = plan.lineups[port]
-    low, high = 0, lineup.count
-    if high == 0 or plan.bookings[lineup.first + high - 1].start <= time:
-        return high
-    while low < high:
-        middle = (low + high) >> 1
-        if plan.bookings[lineup.first + middle].start <= time:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@kernel
-def _next_free_berth(plan: Schedule, port: int, time: float, duration: float, slack: float) -> float:
-    """At a port with several: `time` if one is free throughout, or else when a ship in the way leaves."""
-    lineup = plan.lineups[port]
-    first = lineup.first + calls_before(plan, port, time - lineup.longest)
-    for line in range(first, lineup.first + lineup.count):
-        latest = plan.bookings[line]
-        if latest.start >= time + duration - slack:
-            break
-        # Calls that are alongside together are so when the latest of them starts.
-        alongside, leaves = 1, latest.end
-        for earlier in range(first, line if latest.end > time + slack else 0):
-            other = plan.bookings[earlier]
-            if other.end > max(time, latest.start) + slack and latest.end > other.start + slack:
-                alongside, leaves = alongside + 1, min(leaves, other.end)
-        if alongside >= plan.trade.ports[port].berths:
-            return leaves
-    return time
-
-
-@kernel
-def earliest_start(plan: Schedule, calendar: int, time: float, duration: float, slack: float) -> float:
-    """The first start at or after `time`. It is past the horizon if there is none by then.
-
-    An overlap of up to `slack` is overlooked.
-    """
-    trade = plan.trade
-    berths = trade.ports[calendar].berths if calendar < len(trade.ports) else 0
-    while time <= trade.horizon + MOMENT:
-        start = next_opening(trade, calendar, time)
-        time = _past_closures(trade, calendar, start, duration, slack)
-        if berths > 1:
-            time = _next_free_berth(plan, calendar, time, duration, slack)
-        elif berths == 1:
-            lineup = plan.lineups[calendar]
-            for place in range(max(calls_before(plan, calendar, time) - 1, 0), lineup.count):
-                booking = plan.bookings[lineup.first + place]
-                if booking.start >= time + duration - slack:
-                    break
-                if booking.end > time + slack:
-                    time = booking.end
-        if time == start:
-            break
-    return time

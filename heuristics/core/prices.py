@@ -1,15 +1,23 @@
-"""The scale of an instance's costs, from which searches set temperatures and prices for loss at hard limits."""
+"""The scale of an instance, from which searches set their sizes, temperatures and prices for loss at hard limits."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ..runtime.jit import Array
-from .schedule import Schedule
 from .trade import Trade
 
 # A unit's cost of carriage includes this share of a ship's fixed cost; and this share of it grows with distance.
 FIXED_SHARE, BY_DISTANCE = 0.2, 0.7
+# No silo is taken to be smaller than this share of a ship.
+SMALLEST_DROP = 0.01
+
+
+def calls_needed(trade: Trade) -> float:
+    """About how many calls the silos would need from the smallest ship."""
+    smallest = trade.ships["capacity"].min()
+    drops = np.clip(trade.silos["span"], SMALLEST_DROP * smallest, smallest)
+    return float(np.maximum(trade.silos["total"] / drops, trade.silos["end_order"] - trade.silos["first_order"]).sum())
 
 
 def typical_voyage_cost(trade: Trade) -> float:
@@ -71,8 +79,3 @@ def prohibitive_cost(trade: Trade) -> float:
     smallest = trade.holds["capacity"][trade.holds["capacity"] > 0].min(initial=np.inf)
     voyages = np.count_nonzero(demand) + demand.sum() / smallest + len(ships)
     return float(3 * voyages * voyage + ships["fixed"].sum() + terms["freight"].max(initial=0) * demand.sum() + 1)
-
-
-def set_hard_prices(plan: Schedule, prices: Array | float) -> None:
-    """Price loss at hard limits. Any other loss keeps its own price."""
-    plan.stocks["weight"] = np.where(plan.trade.silos["hard"], prices, plan.trade.silos["price"])

@@ -9,16 +9,12 @@ from mirp.methods.voyages import Voyage, voyages_in
 from mirp.problem import Instance, Plan
 from mirp.solving.starting import REPAIRED, judge_start
 
-CARGO_RULES = (1, 2, 3, 4, 5, 14)
-
 
 @dataclass
 class Start:
     voyages: list[Voyage] = field(default_factory=list)
     cost: float | None = None
     """The plan's cost if it is valid as it stands."""
-    unsound_ships: set[int] = field(default_factory=set)
-    """Ships whose cargo must be chosen afresh."""
     notes: tuple[str, ...] = ()
     change_price: float = 0.0
     """For each voyage that is changed."""
@@ -32,13 +28,5 @@ class Start:
 def read_start(instance: Instance, plan: Plan | None, change_price: float = 0.0) -> Start:
     if plan is None:
         return Start()
-    numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
-    cost, faults, verdict = judge_start(instance, plan)
-    start = Start(voyages_in(instance, plan), cost, change_price=change_price)
-    if faults:
-        start.notes = (REPAIRED,)
-        if verdict is None:
-            start.unsound_ships = set(numbers.values())
-        else:
-            start.unsound_ships = {numbers[v.ship] for v in verdict.violations if v.ship and v.rule in CARGO_RULES}
-    return start
+    cost, faults, _ = judge_start(instance, plan)
+    return Start(voyages_in(instance, plan), cost, (REPAIRED,) if faults else (), change_price)

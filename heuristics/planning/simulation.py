@@ -7,7 +7,8 @@ from mirp.methods.voyages import voyages_in
 from mirp.planning.spread import CallSums, Noise, SiloSums, Sums
 from mirp.problem import Instance, Plan
 
-from ..core.plans import chained_rows, count_calls, schedule_with
+from ..core.evaluator.routes import dummy_calls
+from ..core.evaluator.solutions import solution_of
 from ..core.trade import trade_of
 from ..runtime.dice import new_dice
 from ..runtime.jit import table
@@ -18,20 +19,22 @@ CALLS_A_BATCH = 100_000
 
 
 def run_trials(instance: Instance, plan: Plan, noise: Noise, runs: int, run: Run) -> Sums:
-    schedule = schedule_with(trade_of(instance), voyages_in(instance, plan))
-    trials = new_trials(schedule, new_dice(run.seed), noise.sailing, noise.handling, noise.demand)
-    outcomes, batch = table(runs, cost=float, lost=float, sound=bool), CALLS_A_BATCH // (count_calls(schedule) + 1) + 1
+    trade, voyages = trade_of(instance), voyages_in(instance, plan)
+    planned = solution_of(trade, voyages)
+    trials = new_trials(trade, planned, new_dice(run.seed), noise.sailing, noise.handling, noise.demand)
+    outcomes, batch = table(runs, cost=float, lost=float, sound=bool), CALLS_A_BATCH // len(planned.calls) + 1
     with compiling(run):
         sail_trials(trials, outcomes[:0])
     for first in range(0, runs, batch):
         run.report(f"run {first + 1:,} of {runs:,}")
         sail_trials(trials, outcomes[first : first + batch])
     calls: dict[str, list[CallSums]] = {}
-    for voyage in schedule.voyages[list(chained_rows(schedule))]:
-        sums = trials.calls[["delay", "lost", "failures"]][voyage.first : voyage.end].tolist()
-        calls.setdefault(instance.ships[voyage.ship].name, []).extend(CallSums(*figures) for figures in sums)
+    rows = slice(dummy_calls(trade), trials.routes.counts[0].top)
+    sums = trials.calls[["delay", "lost", "failures"]][rows].tolist()
+    for ship, figures in zip(trials.routes.calls["ship"][rows], sums, strict=True):
+        calls.setdefault(instance.ships[ship].name, []).append(CallSums(*figures))
     silos = {
         (instance.ports[silo.port].name, instance.products[silo.product]): SiloSums(*figures)
-        for silo, figures in zip(schedule.trade.silos, trials.silos.tolist(), strict=True)
+        for silo, figures in zip(trade.silos, trials.silos.tolist(), strict=True)
     }
     return Sums(outcomes["cost"], outcomes["lost"], outcomes["sound"], silos, calls)

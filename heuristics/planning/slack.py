@@ -15,10 +15,10 @@ from mirp.methods.scaling import Scale
 from mirp.methods.voyages import Voyage, plan_of, voyages_in
 from mirp.problem import Instance, Plan
 
-from ..core.linear.highs import exchange
+from ..core.evaluator.solutions import solution_of
 from ..core.linear.program import new_program
-from ..core.plans import count_calls, schedule_with, voyages_of
-from ..core.schedule import calls_needed
+from ..core.linear.writing import read_solution, write_program
+from ..core.prices import calls_needed
 from ..core.trade import Trade, trade_of
 from ..runtime.jit import Array
 from ..runtime.warm_up import compiling, toy_like
@@ -40,12 +40,12 @@ class Slack:
         self.instance = self.scale.instance(instance)
         self.trade = trade_of(self.instance)
         with compiling(run):
-            _compile()
+            compile_program()
 
     @property
     def seconds(self) -> float:
         """About how long it takes to spend what is free."""
-        calls = float(calls_needed(self.trade).sum()) if len(self.trade.ships) else 0.0
+        calls = calls_needed(self.trade) if len(self.trade.ships) else 0.0
         return LEAST_SECONDS + calls * SECONDS_A_CALL
 
     def spend(self, plan: Plan, run: Run, asked: float = 0.0) -> tuple[Plan, float | None]:
@@ -54,10 +54,9 @@ class Slack:
         Where it is, the plan may come with losses at hard limits, and these are removed first if they can be.
         """
         voyages = voyages_in(self.instance, self.scale.plan(plan))
-        schedule = schedule_with(self.trade, voyages)
-        calls = count_calls(schedule)
-        program = new_program(schedule, calls)
-        if not (calls and exchange(schedule, program, True)):
+        calls = sum(len(voyage.ports) - voyage.laden for voyage in voyages)
+        program = new_program(self.trade, solution_of(self.trade, voyages))
+        if not (calls and write_program(program)):
             return plan, None
         covers = Covers(program, self.trade, asked * self.scale.time)
         seconds = None if run.iterations else run.remaining - calls * FINISHING
@@ -66,18 +65,20 @@ class Slack:
             if stop.should_stop:
                 break
             covers.raise_within(owners, stop.remaining, again=turn > 0)
-        exchange(schedule, program, False)
+        voyages = read_solution(program)
         # A solution may overstate a loss or a dip where cost is not the objective. Written afresh, it has them exactly.
-        exchange(schedule, program, True)
+        write_program(program)
         back, variables = self.scale.inverse, program.variables[: program.outline[0].variables]
         cost = float(program.outline[0].fixed + variables["cost"] @ variables["value"])
-        return back.plan(plan_of(self.instance, voyages_of(schedule))), cost * back.money
+        return back.plan(plan_of(self.instance, voyages)), cost * back.money
 
 
 @cache
-def _compile() -> None:
-    schedule = schedule_with(trade_of(toy_like(delivery=False)), [])
-    exchange(schedule, new_program(schedule, 1), True)
+def compile_program() -> None:
+    toy = trade_of(toy_like(delivery=False))
+    program = new_program(toy, solution_of(toy, []))
+    write_program(program)
+    read_solution(program)
 
 
 def _parts(trade: Trade, voyages: list[Voyage], sizes: tuple[int, ...]) -> Iterator[tuple[int, Array]]:

@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.berthing import first_berth
 from ..core.calendars import MOMENT, last_opening, next_opening
 from ..core.curves import flowed_by, order_at
-from ..core.evaluator import clear_ports, link_routes
-from ..core.sailing import approach, handling, idling_cost, passage, ready_time
-from ..core.schedule import Schedule
-from ..core.stocks import FORGIVEN_LOSS, book_call, settle, spell_of
+from ..core.evaluator.berthing import price_idling, ready_time
+from ..core.evaluator.booking import book_first_gap
+from ..core.evaluator.editing import commit, copy_plan
+from ..core.evaluator.legs import price_cargo, price_leg, price_washes
+from ..core.evaluator.log import accept
+from ..core.evaluator.routes import Routes, Solution, head_of, is_real, new_routes, start_of
+from ..core.evaluator.stocks import FORGIVEN_LOSS, restart, set_times, take_stock
 from ..core.stores import PINNED_SLACK
-from ..core.trade import NONE
+from ..core.trade import NONE, Trade
 from ..runtime.dice import normal
 from ..runtime.jit import Array, by_reference, entry, inlined, kernel, table
 
@@ -26,7 +28,8 @@ GRACE_SHARE, GRACE = 2e-6, 2e-4
 
 
 class Trials(NamedTuple):
-    plan: Schedule
+    routes: Routes
+    planned: Solution  # whose calls have the same numbers in `routes`
     sailing: float  # the deviations of the factors' logarithms
     handling: float
     demand: float
@@ -34,20 +37,18 @@ class Trials(NamedTuple):
     usual_ships: Array  # the trade's tables as the instance has them
     usual_goods: Array
     usual_pieces: Array
-    planned: Array  # [call]: its times in the plan
-    planned_cargo: Array
     fleet: Array  # [ship]: its next call, when it is ready there, and when it asks for a berth
     upset: Array  # [port]: whether anything there has departed from the plan
     calls: Array  # [call]: sums over the trials
     silos: Array  # [silo]: the same
 
 
-def new_trials(plan: Schedule, dice: Array, sailing: float, handling: float, demand: float) -> Trials:
+def new_trials(trade: Trade, planned: Solution, dice: Array, sailing: float, handling: float, demand: float) -> Trials:
     """The three figures are deviations as shares of the mean."""
-    trade = plan.trade
     sailing, handling, demand = (float(np.sqrt(np.log1p(share**2))) for share in (sailing, handling, demand))
     return Trials(
-        plan,
+        new_routes(trade, len(planned.calls)),
+        planned,
         sailing,
         handling,
         demand,
@@ -55,11 +56,9 @@ def new_trials(plan: Schedule, dice: Array, sailing: float, handling: float, dem
         trade.ships.copy(),
         trade.goods.copy(),
         trade.pieces.copy(),
-        plan.calls.copy(),
-        plan.cargo.copy(),
-        table(len(trade.ships), voyage=int, call=int, ready=float, wished=float),
+        table(len(trade.ships), call=int, ready=float, wished=float),
         np.zeros(len(trade.ports), np.bool_),
-        table(len(plan.calls), delay=float, lost=float, failures=int, too_late=bool),
+        table(len(planned.calls), delay=float, lost=float, failures=int, too_late=bool),
         table(len(trade.silos), lost=float, dry=int),
     )
 
@@ -72,12 +71,11 @@ def _factor(dice: Array, deviation: float) -> float:
 
 @kernel
 def _draw_demand(trials: Trials) -> None:
-    trade = trials.plan.trade
+    trade = trials.routes.data
     for port in range(len(trade.ports)):
         trials.upset[port] = False
-    for number in range(len(trade.silos) if trials.demand > 0 else 0):
-        silo = trade.silos[number]
-        if not (silo.ordered or trade.ports[silo.port].loading):
+    for silo in trade.silos:
+        if trials.demand > 0 and not (silo.ordered or trade.ports[silo.port].loading):
             factor, before = _factor(trials.dice, trials.demand), flowed_by(trade, silo, trade.horizon)
             for piece in range(silo.first_piece, silo.end_piece):
                 trade.pieces[piece].rate = factor * trials.usual_pieces[piece].rate
@@ -87,22 +85,20 @@ def _draw_demand(trials: Trials) -> None:
 
 
 @kernel
-def _set_out(trials: Trials, ship: int, voyage: int, call: int) -> None:
-    """Sail from the end of a voyage's call to the next, or home."""
-    plan, cursor, factor = trials.plan, trials.fleet[ship], _factor(trials.dice, trials.sailing)
-    vessel, usual = plan.trade.ships[ship], trials.usual_ships[ship]
+def _set_out(trials: Trials, ship: int, row: int) -> None:
+    """Sail to a call, or home."""
+    routes, cursor, factor = trials.routes, trials.fleet[ship], _factor(trials.dice, trials.sailing)
+    vessel, usual, call = routes.data.ships[ship], trials.usual_ships[ship], routes.calls[row]
     vessel.speed, vessel.ballast_speed = usual.speed / factor, usual.ballast_speed / factor
-    cursor.voyage, cursor.call = voyage, call + 1
-    if cursor.call == plan.voyages[voyage].end:
-        cursor.voyage = plan.voyages[voyage].next
-        if cursor.voyage == NONE:
-            plan.totals[0].cost += approach(plan, voyage, NONE)[1]
-            return
-        cursor.call = plan.voyages[cursor.voyage].first
-        _stow_as_planned(trials, cursor.voyage)
-    plan.totals[0].cost += passage(plan, cursor.voyage, cursor.call)[1]
-    cursor.ready, start = ready_time(plan, cursor.voyage, cursor.call), trials.planned[cursor.call].start
-    cursor.wished = start if cursor.ready <= start + _grace(start) else cursor.ready
+    price_leg(routes, row)
+    cursor.call = row
+    if call.live:
+        # A delay binds the ship to nothing.
+        commit(routes, row, NONE)
+        if row == routes.voyages[call.voyage].first:
+            price_washes(routes, call.voyage)
+        cursor.ready, start = ready_time(routes, row), trials.planned.calls[row].start
+        cursor.wished = start if cursor.ready <= start + _grace(start) else cursor.ready
 
 
 @inlined
@@ -111,15 +107,8 @@ def _grace(time: float) -> float:
 
 
 @kernel
-def _stow_as_planned(trials: Trials, voyage: int) -> None:
-    for call in range(trials.plan.voyages[voyage].first, trials.plan.voyages[voyage].end):
-        for product in range(trials.plan.cargo.shape[1]):
-            trials.plan.cargo[call, product] = trials.planned_cargo[call, product]
-
-
-@kernel
 def _draw_handling(trials: Trials, ship: int, port: int) -> None:
-    trade, factor = trials.plan.trade, _factor(trials.dice, trials.handling)
+    trade, factor = trials.routes.data, _factor(trials.dice, trials.handling)
     trade.ships[ship].pace = factor * trials.usual_ships[ship].pace
     for product in range(trade.goods.shape[1]):
         trade.goods[port, product].pace = factor * trials.usual_goods[port, product].pace
@@ -128,83 +117,90 @@ def _draw_handling(trials: Trials, ship: int, port: int) -> None:
 @kernel
 def _cancel_late_orders(trials: Trials, row: int, start: float) -> bool:
     """Cargo for an order stays aboard if the call cannot start within the laycan that it was meant for."""
-    plan, port, cancelled = trials.plan, trials.plan.trade.ports[trials.plan.calls[row].port], False
-    for number in range(port.first_silo, port.end_silo if port.orders else 0):
-        silo = plan.trade.silos[number]
-        if silo.ordered and plan.cargo[row, silo.product] > 0:
-            order = order_at(plan.trade, silo, trials.planned[row].start - _grace(trials.planned[row].start))
-            if order == silo.end_order or start > plan.trade.orders[order].latest + PINNED_SLACK:
-                trials.calls[row].lost += plan.cargo[row, silo.product]
-                plan.cargo[row, silo.product], cancelled = 0.0, True
+    routes, trade, planned, cancelled = trials.routes, trials.routes.data, trials.planned.calls[row], False
+    for number in range(trade.ports[planned.port].first_silo, trade.ports[planned.port].end_silo):
+        silo = trade.silos[number]
+        lot = routes.lots[row, silo.product]
+        if silo.ordered and lot.quantity > 0:
+            order = order_at(trade, silo, planned.start - _grace(planned.start))
+            if order == silo.end_order or start > trade.orders[order].latest + PINNED_SLACK:
+                trials.calls[row].lost += lot.quantity
+                lot.quantity, cancelled = 0.0, True
     trials.calls[row].too_late |= cancelled
+    price_cargo(routes, row)
     return cancelled
 
 
 @kernel
-def _miss_call(trials: Trials, voyage: int, row: int) -> None:
+def _miss_call(trials: Trials, row: int) -> None:
     """No window is left. The ship moves nothing there and, if it came to load, nothing on the whole voyage."""
-    plan, sailed = trials.plan, trials.plan.voyages[voyage]
+    routes, call, emptied = trials.routes, trials.routes.calls[row], row
     trials.calls[row].too_late = True
-    for call in range(row, sailed.end if row < sailed.first_drop else row + 1):
-        for product in range(plan.cargo.shape[1]):
-            plan.cargo[call, product] = 0.0
+    while emptied == row or (call.loading and routes.calls[emptied].voyage == call.voyage):
+        for product in range(routes.lots.shape[1]):
+            routes.lots[emptied, product].quantity = 0.0
+        emptied = routes.calls[emptied].next
+    price_cargo(routes, row)
 
 
 @kernel
-def _find_berth(trials: Trials, voyage: int, row: int, wished: float) -> bool:
-    """Time a call that has departed from the plan. False if it cannot start by the horizon."""
-    plan, call = trials.plan, trials.plan.calls[row]
-    closed = last_opening(plan.trade, call.port, wished)
+def _find_berth(trials: Trials, row: int, wished: float) -> bool:
+    """Book a call that has departed from the plan. False if it cannot start by the horizon."""
+    routes, port = trials.routes, trials.routes.calls[row].port
+    closed = last_opening(routes.data, port, wished)
     wished = closed if wished - closed <= _grace(wished) else wished
     _cancel_late_orders(trials, row, wished)
-    if next_opening(plan.trade, call.port, wished) == np.inf:
-        _miss_call(trials, voyage, row)
-        call.start, call.end = wished, wished
+    if next_opening(routes.data, port, wished) == np.inf:
+        _miss_call(trials, row)
+        set_times(routes, row, wished, wished, True)
         return True
     while True:
-        found = first_berth(plan, voyage, row, wished, handling(plan, voyage, row)[0])
-        if not _cancel_late_orders(trials, row, call.start if found else plan.trade.horizon):
-            return found
+        booked, start = book_first_gap(routes, row, wished)
+        if booked or not _cancel_late_orders(trials, row, start):
+            return booked
 
 
 @kernel
 def _make_call(trials: Trials, ship: int) -> None:
-    plan, cursor, horizon = trials.plan, trials.fleet[ship], trials.plan.trade.horizon
-    voyage, row = cursor.voyage, cursor.call
-    call, planned = plan.calls[row], trials.planned[row]
+    routes, cursor, horizon, row = (
+        trials.routes,
+        trials.fleet[ship],
+        trials.routes.data.horizon,
+        trials.fleet[ship].call,
+    )
+    call, planned = routes.calls[row], trials.planned.calls[row]
     if trials.handling > 0:
         _draw_handling(trials, ship, call.port)
+    price_cargo(routes, row)
     trials.upset[call.port] |= cursor.wished != planned.start or trials.handling > 0
     overdue = cursor.wished > max(horizon + MOMENT, planned.start)
     if not trials.upset[call.port]:
-        call.start, call.end = planned.start, planned.end
+        set_times(routes, row, planned.start, planned.end, True)
     elif overdue:
         # Its cargo still counts towards the final stock, after that of every call that started in time.
         _cancel_late_orders(trials, row, cursor.wished)
-        call.start, call.end = horizon, horizon + plan.lineups[call.port].longest
-    elif not _find_berth(trials, voyage, row, cursor.wished):
+        set_times(routes, row, horizon, horizon, True)
+    elif not _find_berth(trials, row, cursor.wished):
         cursor.wished = max(horizon, cursor.wished) + 2 * MOMENT
         return
-    book_call(plan, voyage, row)
-    settle(plan)
-    pumping, cargo_cost = handling(plan, voyage, row)
+    take_stock(routes)
     if overdue:
-        call.start, call.end = cursor.wished, cursor.wished + pumping
-    plan.totals[0].cost += cargo_cost + idling_cost(plan, voyage, row, min(cursor.ready, call.start), pumping)
+        call.start, call.end = cursor.wished, cursor.wished + call.pumping
+    price_idling(routes, row, min(cursor.ready, call.start), 0.0)
     trials.calls[row].delay += max(0.0, call.start - planned.start)
-    _set_out(trials, ship, voyage, row)
+    _set_out(trials, ship, call.next)
 
 
 @kernel
 def _sail_fleet(trials: Trials) -> None:
     """First come, first served."""
-    plan, fleet = trials.plan, trials.fleet
+    routes, fleet = trials.routes, trials.fleet
     for ship in range(len(fleet)):
-        _set_out(trials, ship, ship, plan.voyages[ship].first)
+        _set_out(trials, ship, routes.calls[start_of(ship)].next)
     while True:
         first, soonest = NONE, np.inf
         for ship in range(len(fleet)):
-            if fleet[ship].voyage != NONE and (fleet[ship].wished < soonest or first == NONE):
+            if is_real(routes, fleet[ship].call) and (fleet[ship].wished < soonest or first == NONE):
                 first, soonest = ship, fleet[ship].wished
         if first == NONE:
             return
@@ -212,45 +208,43 @@ def _sail_fleet(trials: Trials) -> None:
 
 
 @kernel
-def _count_losses(trials: Trials, number: int) -> float:
-    """A stock-out is put down to the call that ends it. Returns all that the silo loses."""
-    plan, silo, tally = trials.plan, trials.plan.trade.silos[number], trials.silos[number]
-    lineup, lost, blamed = plan.lineups[silo.port], plan.stocks[number].lost, 0.0
-    if lost <= FORGIVEN_LOSS:
-        return 0.0
-    for place in range(0 if silo.ordered else lineup.count):
-        row, so_far = plan.bookings[lineup.first + place].call, spell_of(plan, number, place + 1).lost
-        if plan.cargo[row, silo.product] != 0 and so_far > blamed + FORGIVEN_LOSS:
-            trials.calls[row].lost += so_far - blamed
-            trials.calls[row].too_late, blamed = True, so_far
-    last = spell_of(plan, number, lineup.count)
-    dry = last.lost + max(0.0, flowed_by(plan.trade, silo, plan.trade.horizon) - last.level)
-    tally.lost, tally.dry = tally.lost + lost, tally.dry + (silo.ordered or dry > FORGIVEN_LOSS)
-    return lost
-
-
-@kernel
-def _count_failures(trials: Trials) -> None:
-    plan = trials.plan
-    for voyage in range(len(plan.trade.ships), plan.rows):
-        for row in range(plan.voyages[voyage].first, plan.voyages[voyage].end):
-            call = trials.calls[row]
-            call.failures, call.too_late = call.failures + call.too_late, False
+def _count_losses(trials: Trials, number: int) -> tuple[float, float]:
+    """A stock-out is put down to the call that ends it. Returns all that a silo loses, and how much at a hard limit."""
+    routes, silo, tally = trials.routes, trials.routes.data.silos[number], trials.silos[number]
+    row, lost, blamed, forbidden = routes.calls[head_of(routes, silo.port)].after, 0.0, 0.0, 0.0
+    while True:
+        lot = routes.lots[row, silo.product]
+        missed = max(0.0, lot.flow - lot.opening)
+        forbidden += min(missed, lot.breach) if silo.ordered else missed * silo.hard
+        if not is_real(routes, row):
+            break
+        lost += missed
+        if lot.quantity > 0 and lost > blamed + FORGIVEN_LOSS and not silo.ordered:
+            trials.calls[row].lost += lost - blamed
+            trials.calls[row].too_late, blamed = True, lost
+        row = routes.calls[row].after
+    if lost + missed <= FORGIVEN_LOSS:
+        return 0.0, 0.0
+    dry = lost + max(0.0, flowed_by(routes.data, silo, routes.data.horizon) - lot.opening)
+    tally.lost, tally.dry = tally.lost + lost + missed, tally.dry + (silo.ordered or dry > FORGIVEN_LOSS)
+    return lost + missed, forbidden
 
 
 @entry
 def sail_trials(trials: Trials, outcomes: Array) -> None:
     """One trial for each row of `outcomes`, which gets its cost, its loss, and whether it keeps the hard limits."""
     trials = by_reference(trials)
-    plan = trials.plan
-    link_routes(plan)
-    for run in range(len(outcomes)):
+    routes = trials.routes
+    for outcome in outcomes:
         _draw_demand(trials)
-        clear_ports(plan)
+        restart(routes)
+        copy_plan(routes, trials.planned)
         _sail_fleet(trials)
-        outcome = outcomes[run]
-        outcome.cost, outcome.sound = plan.totals[0].cost, True
-        for silo in range(len(plan.stocks)):
-            outcome.lost += _count_losses(trials, silo)
-            outcome.sound &= plan.stocks[silo].forbidden <= FORGIVEN_LOSS
-        _count_failures(trials)
+        accept(routes)
+        outcome.cost, outcome.sound = routes.totals[0].cost, True
+        for silo in range(len(routes.silos)):
+            lost, forbidden = _count_losses(trials, silo)
+            outcome.lost += lost
+            outcome.sound &= forbidden <= FORGIVEN_LOSS
+        for call in trials.calls:
+            call.failures, call.too_late = call.failures + call.too_late, False

@@ -38,6 +38,10 @@ class Budget:
         return self.moves / MOVES_A_SECOND if self.moves else max(self.seconds, 1e-9)
 
     @property
+    def in_moves(self) -> float:
+        return self.moves or self.in_seconds * MOVES_A_SECOND
+
+    @property
     def spent(self) -> float:
         """The share used so far. The clock plays no part if moves are counted, so that runs repeat."""
         if self.halt[0]:

@@ -33,6 +33,16 @@ def below(dice: Array, count: int) -> int:
 
 
 @inlined
+def chance(dice: Array, share: float) -> bool:
+    return uniform(dice) < share
+
+
+@inlined
+def exponential(dice: Array, mean: float) -> float:
+    return -mean * np.log(1.0 - uniform(dice))
+
+
+@inlined
 def normal(dice: Array) -> float:
     """With mean 0 and deviation 1, by Box and Muller's transform."""
     return np.sqrt(-2 * np.log(1 - uniform(dice))) * np.cos(2 * np.pi * uniform(dice))

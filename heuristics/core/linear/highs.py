@@ -8,26 +8,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ...runtime.jit import Array, by_reference, entry
-from ..evaluator import link_routes
-from ..schedule import Schedule
+from ...runtime.jit import Array
 from .program import Program
-from .writing import read_solution, take_present_values, write_program
-
-
-@entry
-def exchange(plan: Schedule, program: Program, writing: bool) -> bool:
-    """Write the present plan's program, with the values that the plan has; or read its solution back."""
-    plan, program = by_reference(plan), by_reference(program)
-    if not writing:
-        read_solution(plan, program)
-        return True
-    link_routes(plan)
-    program.outline[0].as_at_present = True
-    written = write_program(plan, program, np.inf)
-    if written:
-        take_present_values(plan, program)
-    return written
 
 
 def new_highs(**options: float | str) -> highspy.Highs:

@@ -4,22 +4,24 @@ At given times, each product flows from silos through voyages to silos. A silo t
 call. That voyage then loads more or, if it is full, gives less to another silo, which may in turn get more from
 another voyage, and so on. A breadth-first search finds the shortest such path that costs less than it gains.
 
-A *step* of that search is a call whose quantity changes, with its silo content and its voyage still to balance.
+A *step* of that search is a call whose quantity changes, with its silo content and its voyage still to balance. With
+a `lag` of 1, a call may take what would fit if its ship used its spare time. With `guard`, safety stocks are kept.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...core.calendars import MOMENT
 from ...core.curves import flowed_by
+from ...core.evaluator.cargo import room_at
+from ...core.evaluator.log import save_voyage
+from ...core.evaluator.routes import TINY, Routes, is_real
+from ...core.evaluator.stocks import price_of_loss, set_quantity, take_stock
 from ...core.sailing import unit_terms
 from ...core.trade import NONE
 from ...runtime.dice import uniform
 from ...runtime.jit import Record, inlined, kernel
-from .routes import TINY, Routes, is_real, save_voyage
 from .state import Search
-from .stocks import set_quantity, take_stock
 
 # A path may go on through this many calls before and after one at the same silo, and through so many voyages in all.
 REACH, MOST_VOYAGES = 3, 12
@@ -27,25 +29,8 @@ REACH, MOST_VOYAGES = 3, 12
 MOST_PATHS = 6
 # A path that carries less than this share of what is wanted is not worth following.
 LEAST_SHARE = 1e-3
-
-
-@kernel
-def room_at(routes: Routes, row: int, number: int, lag: float) -> float:
-    """What more would fit at a call, if its ship used the share `lag` of the time that it has to spare."""
-    data, silo, call = routes.data, routes.data.silos[number], routes.calls[row]
-    lot, spare = routes.lots[row, silo.product], 0.0
-    if lag > 0 and call.fixed_start < 0:
-        voyage = routes.voyages[call.voyage]
-        last = routes.calls[voyage.last]
-        spare = routes.calls[last.next].idle if is_real(routes, last.next) else data.horizon - last.start
-        spare = lag * min(spare, voyage.deadline - last.end)
-    if silo.ordered:
-        closed = lot.order >= silo.end_order or data.orders[lot.order].earliest > call.start + spare + MOMENT
-        return 0.0 if closed and lot.quantity == 0 else lot.brim - lot.level
-    if spare <= MOMENT:
-        return lot.brim - lot.level
-    later = flowed_by(data, silo, call.start + spare) + silo.span - lot.level
-    return max(lot.brim - lot.level, min(later, silo.span - lot.quantity))
+# More cargo takes longer to pump, which would leave the silo a little short again. So up to this share of it is added.
+MARGIN = 0.02
 
 
 @inlined
@@ -53,7 +38,7 @@ def _stock_at(search: Search, row: int, silo: Record) -> float:
     """What a silo has to spare as a call starts; negative if it is lacking."""
     routes, lot = search.routes, search.routes.lots[row, silo.product]
     stock = lot.opening - lot.flow
-    if search.status[0].guard and silo.safety_price > 0:
+    if search.flow[0].guard and silo.safety_price > 0:
         flow = lot.flow if routes.calls[row].live else flowed_by(routes.data, silo, routes.data.horizon)
         return min(stock, lot.opening - flow - silo.safety)
     return stock
@@ -78,18 +63,18 @@ def _add_step(
     search: Search, row: int, product: int, sign: int, parent: int, through: int, most: float, cost: float
 ) -> None:
     """`through` is the call of the parent's voyage, at the same silo, that changes the other way."""
-    routes, status = search.routes, search.status[0]
+    routes, state = search.routes, search.flow[0]
     call = routes.calls[row]
-    if call.firm or routes.marks[call.voyage].reached == status.searches or status.steps == len(search.steps):
+    if call.firm or routes.marks[call.voyage].reached == state.searches or state.steps == len(search.steps):
         return
     if sign < 0:
         most = min(most, _spare_cargo(routes, row, product))
-    if most > status.least and routes.cargoes[call.voyage, product].space > 0:
-        step = search.steps[status.steps]
+    if most > state.least and routes.cargoes[call.voyage, product].space > 0:
+        step = search.steps[state.steps]
         step.call, step.sign, step.parent, step.through = row, sign, parent, through
         step.most, step.cost = most, cost + sign * _unit_cost(routes, row, product)
-        routes.marks[call.voyage].reached = status.searches
-        status.steps += 1
+        routes.marks[call.voyage].reached = state.searches
+        state.steps += 1
 
 
 @kernel
@@ -97,7 +82,7 @@ def _look_back(
     search: Search, row: int, number: int, sign: int, parent: int, through: int, most: float, cost: float
 ) -> None:
     """Add the steps by which the calls before one change a silo's level there, up for a sign of 1."""
-    routes, silo, status = search.routes, search.routes.data.silos[number], search.status[0]
+    routes, silo, state = search.routes, search.routes.data.silos[number], search.flow[0]
     for _ in range(REACH * len(search.wants)):
         if sign < 0:
             most = min(most, _stock_at(search, row, silo))
@@ -106,12 +91,12 @@ def _look_back(
             return
         lot = routes.lots[row, silo.product]
         if sign > 0:
-            room = room_at(routes, row, number, status.lag)
+            room = room_at(routes, row, number, state.lag)
             _add_step(search, row, silo.product, sign, parent, through, min(most, room), cost)
             most = min(most, room) if lot.quantity > 0 else most
         else:
             _add_step(search, row, silo.product, sign, parent, through, most, cost)
-        if most <= status.least or lot.opening < lot.flow - TINY:
+        if most <= state.least or lot.opening < lot.flow - TINY:
             return
 
 
@@ -123,38 +108,31 @@ def _look_ahead(
 
     Returns how much of it the silo can take with no such step, and what each unit of that gains.
     """
-    routes, silo, status = search.routes, search.routes.data.silos[number], search.status[0]
+    routes, silo, state = search.routes, search.routes.data.silos[number], search.flow[0]
     row, passed = through, 0
-    while most > status.least:
+    while most > state.least:
         row = routes.calls[row].after
         lot = routes.lots[row, silo.product]
         if sign > 0 and lot.opening < lot.flow - TINY:
-            return min(most, lot.flow - lot.opening), _worth(routes, number)
+            return min(most, lot.flow - lot.opening), price_of_loss(routes, number)
         if sign < 0:
             most = min(most, _stock_at(search, row, silo))
         if not is_real(routes, row):
             return most, 0.0
         if passed < REACH and (sign < 0 or lot.quantity > 0):
-            room = np.inf if lot.quantity > 0 or not silo.ordered else room_at(routes, row, number, status.lag)
+            room = np.inf if lot.quantity > 0 or not silo.ordered else room_at(routes, row, number, state.lag)
             _add_step(search, row, silo.product, -sign, parent, through, min(most, room), cost)
             passed += lot.quantity > 0
         if sign > 0 and lot.quantity > 0:
-            most = min(most, room_at(routes, row, number, status.lag))
+            most = min(most, room_at(routes, row, number, state.lag))
     return 0.0, 0.0
-
-
-@inlined
-def _worth(routes: Routes, number: int) -> float:
-    """Of a unit that a silo does not lose."""
-    silo = routes.data.silos[number]
-    return routes.silos[number].weight if silo.hard else silo.price
 
 
 @kernel
 def _augment(search: Search, product: int, gain: float) -> float:
     """Go on from the first steps until a path ends at a silo or supply that can bear it. Returns what it carries."""
-    routes, data, status, place = search.routes, search.routes.data, search.status[0], 0
-    while place < min(status.steps, search.tune[0]):
+    routes, data, state, place = search.routes, search.routes.data, search.flow[0], 0
+    while place < min(state.steps, MOST_VOYAGES):
         step = search.steps[place]
         call = routes.calls[step.call]
         voyage, cargo = routes.voyages[call.voyage], routes.cargoes[call.voyage, product]
@@ -164,17 +142,17 @@ def _augment(search: Search, product: int, gain: float) -> float:
             other = routes.calls[row]
             goods = data.goods[other.port, product]
             sign, most = (step.sign, across) if other.loading != call.loading else (-step.sign, step.most)
-            if row != step.call and most > status.least and goods.handled and not other.firm:
+            if row != step.call and most > state.least and goods.handled and not other.firm:
                 if sign < 0:
                     most = min(most, _spare_cargo(routes, row, product))
                 cost, bearable, worth = step.cost + sign * _unit_cost(routes, row, product), most, 0.0
-                if goods.silo != NONE and most > status.least:
-                    room = room_at(routes, row, goods.silo, status.lag) if sign > 0 else np.inf
+                if goods.silo != NONE and most > state.least:
+                    room = room_at(routes, row, goods.silo, state.lag) if sign > 0 else np.inf
                     bearable, worth = _look_ahead(search, row, goods.silo, sign, place, min(most, room), cost)
-                if bearable > status.least and cost < gain + worth:
+                if bearable > state.least and cost < gain + worth:
                     _shift(search, product, place, row, sign, bearable)
                     return bearable
-                if goods.silo != NONE and most > status.least:
+                if goods.silo != NONE and most > state.least:
                     _look_back(search, row, goods.silo, -sign, place, row, most, cost)
             row = other.next
         place += 1
@@ -198,8 +176,8 @@ def _shift(search: Search, product: int, place: int, row: int, sign: int, quanti
 
 @inlined
 def _begin_search(search: Search, wanted: float) -> None:
-    status = search.status[0]
-    status.searches, status.steps, status.least = status.searches + 1, 0, max(0.5 * TINY, LEAST_SHARE * wanted)
+    state = search.flow[0]
+    state.searches, state.steps, state.least = state.searches + 1, 0, max(0.5 * TINY, LEAST_SHARE * wanted)
 
 
 @kernel
@@ -226,10 +204,9 @@ def _fill(search: Search, row: int, number: int) -> None:
             return
         _begin_search(search, lacking)
         lost = routes.lots[row, silo.product].opening < routes.lots[row, silo.product].flow - TINY
-        # More cargo takes longer to pump, which would leave the silo a little short again.
-        margin = search.tune[1] * uniform(search.rng) * silo.span * (is_real(routes, row) and not silo.ordered)
+        margin = MARGIN * uniform(search.rng) * silo.span * (is_real(routes, row) and not silo.ordered)
         _look_back(search, row, number, 1, NONE, NONE, lacking + margin, 0.0)
-        if _augment(search, silo.product, _worth(routes, number) * lost + silo.safety_price) == 0:
+        if _augment(search, silo.product, price_of_loss(routes, number) * lost + silo.safety_price) == 0:
             return
 
 

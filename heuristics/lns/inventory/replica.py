@@ -3,45 +3,69 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mirp.methods.voyages import Voyage
 
-from ...core.prices import carrying_costs, typical_voyage_cost, typical_voyage_time
-from ...core.schedule import calls_needed
+from ...core.evaluator.routes import Solution, dummy_calls
+from ...core.evaluator.solutions import solution_of
+from ...core.prices import calls_needed, carrying_costs, typical_voyage_cost, typical_voyage_time
 from ...core.trade import Trade
+from ...runtime.dice import new_dice
 from ...runtime.jit import Array
-from ..candidate import Candidate
+from ..neighbours import Neighbours, neighbours_of
 from ..starting import Start
 from .annealing import SPARE_ROWS, anneal
-from .moves import WEIGHTS
-from .routes import Solution, dummy_calls, new_solution
-from .solutions import voyages_of, write_voyages
+from .moves.choosing import wheel_without
 from .state import Search, new_search
-from .tuning import Tuning
 
 # A leg that is not allowed weighs as much as this many voyages.
 FORBIDDEN_LEG = 2
 
 
+@dataclass(frozen=True)
+class Problem:
+    """What the replicas of one run share."""
+
+    data: Trade
+    start: Start
+    halt: Array
+    without: frozenset[str] = frozenset()
+    """For measuring: moves, `services`, `population` or `program`."""
+
+    @cached_property
+    def unit(self) -> float:
+        """The cost of a typical voyage, in which temperatures and fines are given."""
+        return typical_voyage_cost(self.data)
+
+    @cached_property
+    def carrying(self) -> Array:
+        """A cargo may cost a change too, and no price of changes may outbid a hard limit."""
+        return carrying_costs(self.data) * (1 + self.start.change_price / self.unit)
+
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        return neighbours_of(self.data)
+
+    @cached_property
+    def former(self) -> Solution:
+        return solution_of(self.data, self.start.voyages if self.start.change_price else [], kept=True)
+
+
 class Replica:
-    def __init__(self, data: Trade, start: Start, seed: tuple[int, ...], halt: Array, tuning: Tuning) -> None:
-        self.data, self.unit = data, typical_voyage_cost(data)
-        former = _as_solution(data, start.voyages if start.change_price else [], kept=True)
-        wheel = np.cumsum([0.0 if name in tuning.without else tuning.w.get(name, weight) for name, weight in WEIGHTS.items()])
-        size = len(former.calls) + 2 * SPARE_ROWS + int(calls_needed(data).sum())
-        self.search = new_search(data, size, seed, former, wheel, halt)
-        # A cargo may cost a change too, and no price of changes may outbid a hard limit.
-        carrying = carrying_costs(data) * (1 + start.change_price / self.unit)
-        prices, silos = self.search.routes.prices[0], self.search.routes.silos
-        prices.time, prices.leg = self.unit / typical_voyage_time(data), FORBIDDEN_LEG * self.unit
-        prices.quantity, prices.change = carrying.mean() if len(carrying) else 1.0, start.change_price
-        silos["carriage"], silos["relief"] = carrying, 1.0
-        t = {0:12,1:.02,2:.5,3:.7,4:2,5:.5,6:.3,7:1,8:.3,9:8,10:.3,11:.3,12:3,13:.5,14:3,17:.2,18:.5} | tuning.t
-        for k, v in t.items():
-            self.search.tune[k] = v * (self.unit if k in (5, 14) else 1)
+    def __init__(self, problem: Problem, seed: tuple[int, ...]) -> None:
+        self.problem, data, start = problem, problem.data, problem.start
+        self.wheel = wheel_without(problem.without if start.change_price else problem.without | {"revert"})
+        self.spare = 2 * SPARE_ROWS + len(problem.former.calls)
+        self.search = self._new_search(dummy_calls(data) + self.spare + int(calls_needed(data)), new_dice(*seed))
+        self.settings.unit, self.settings.change_price = problem.unit, start.change_price
+        prices, unit = self.search.routes.prices[0], problem.unit + start.change_price
+        prices.time, prices.leg = unit / typical_voyage_time(data), FORBIDDEN_LEG * unit
+        prices.quantity = problem.carrying.mean() if len(problem.carrying) else 1.0
 
     @property
     def status(self) -> Any:
@@ -52,29 +76,37 @@ class Replica:
         return self.search.settings[0]
 
     @property
+    def rank(self) -> tuple[float, float]:
+        """Of its best plan: by how much that breaks the rules, and its cost."""
+        return float(self.status.best_breach), float(self.status.best_cost)
+
+    @property
     def calls(self) -> int:
         return int(self.search.routes.calls["live"].sum())
 
     def set_weights(self, weight: float) -> None:
+        """Of all limits, in units of the cost of carrying."""
         routes = self.search.routes
-        routes.prices[0].weight, routes.silos["weight"] = weight, weight * routes.silos["carriage"]
+        routes.prices[0].weight, routes.silos["weight"] = weight, weight * self.problem.carrying
+
+    def set_pressure(self, least_weight: float, rise: float, fine: float, focus: float) -> None:
+        """The factor by which a broken limit's weight rises, the fine for any breach, and how often moves go to one."""
+        self.settings.least_weight, self.settings.rise, self.settings.focus = least_weight, rise, focus
+        self.search.routes.prices[0].breach = fine * (self.problem.unit + self.problem.start.change_price)
 
     def load(self, voyages: Sequence[Voyage], kept: bool = False) -> None:
-        given = _as_solution(self.data, voyages, kept)
-        while len(self.search.routes.calls) < len(given.calls) + 2 * SPARE_ROWS:
+        given = solution_of(self.problem.data, voyages, kept)
+        while len(self.search.routes.calls) < len(given.calls) + self.spare:
             self._grow()
         anneal(self.search._replace(given=given), 0, True)
 
-    def run(self, moves: int) -> None:
+    def run(self, moves: int, heat: float, until_valid: bool = False) -> None:
+        """`heat` is the temperature, in units of a typical voyage's cost."""
         self.status.moves, self.status.sum_of_objectives = 0, 0.0
+        self.settings.temperature, self.settings.until_valid = heat * self.problem.unit, until_valid
         anneal(self.search, moves, False)
-        if self.search.routes.totals[0].free_calls < 2 * SPARE_ROWS:
+        if self.search.routes.totals[0].free_calls < self.spare:
             self._grow()
-
-    def best(self) -> Candidate:
-        best = self.search.best
-        steering = float(best.voyages["steering"][best.voyages["live"]].sum())
-        return Candidate(float(self.status.best_breach), float(self.status.best_cost), voyages_of(self.data, best), steering)
 
     def become(self, other: Replica) -> None:
         """Take over another's plan and weights, and keep one's own random numbers."""
@@ -84,11 +116,17 @@ class Replica:
             other._grow()
         _copy(other.search, self.search)
 
+    def _new_search(self, size: int, rng: Array) -> Search:
+        shared = self.problem
+        return new_search(
+            shared.data, size, shared.former, shared.neighbours, shared.carrying, self.wheel, rng, shared.halt
+        )
+
     def _grow(self) -> None:
-        old, size = self.search, len(self.search.routes.calls)
+        size = len(self.search.routes.calls)
         added = np.arange(size + size // 2 - 1, size - 1, -1)
-        new = new_search(self.data, size + len(added), (0,), old.former, old.wheel, old.halt)._replace(rng=old.rng)
-        _copy(old, new)
+        new = self._new_search(size + len(added), self.search.rng)
+        _copy(self.search, new)
         totals = new.routes.totals[0]
         for kind in ("call", "voyage"):
             free = new.routes.log[f"free_{kind}"]
@@ -98,18 +136,11 @@ class Replica:
         self.search = new
 
 
-def _as_solution(data: Trade, voyages: Sequence[Voyage], kept: bool) -> Solution:
-    calls = sum(len(voyage.ports) for voyage in voyages) + len(data.duties.calls) + len(data.duties.voyages)
-    solution = new_solution(data, dummy_calls(data) + calls + 1)
-    write_voyages(data, solution, voyages, kept)
-    return solution
-
-
 def _changing_arrays(search: Search) -> Iterator[Array]:
     routes = search.routes
     yield from (routes.calls, routes.lots, routes.voyages, routes.stowage, routes.cargoes, routes.totals)
     yield from (routes.saved.totals, routes.silos, routes.ports, routes.marks, routes.log, routes.counts, routes.prices)
-    yield from (*search.best, search.status, search.settings, search.tune)
+    yield from (*search.best, search.status, search.settings, search.flow)
 
 
 def _copy(source: Search, target: Search) -> None:

@@ -1,20 +1,15 @@
-"""What one thread's search holds beside its plan."""
+"""What one replica's search holds beside its plan."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
+from ...core.evaluator.routes import Routes, Solution, new_routes, new_solution
 from ...core.trade import Trade
-from ...runtime.dice import new_dice, uniform
-from ...runtime.jit import Array, inlined, table
-from .routes import Routes, Solution, new_routes, new_solution
+from ...runtime.jit import Array, table
+from ..neighbours import Neighbours
 
-NEIGHBOURS = 24
-# Ports with no leg between them are still neighbours, after the others.
-NO_LEG = 1e200
-# The search for a way to shift cargo looks at this many calls at most.
+# The search for an augmenting path has room for this many steps.
 MOST_STEPS = 256
 
 
@@ -23,57 +18,42 @@ class Search(NamedTuple):
     best: Solution
     given: Solution  # a plan to go on from
     former: Solution  # the plan whose changes are priced
-    rng: Array
-    neighbours: Array  # [port]: the discharge ports, nearest first
-    sources: Array  # [port]: the loading ports, nearest first
-    steps: Array  # scratch: the tree of a search for an augmenting path
-    wants: Array  # scratch: [product]
-    status: Array  # one row
-    settings: Array  # one row: the temperature and the like, which the caller sets between batches of moves
+    neighbours: Neighbours
+    carrying: Array  # [silo]: about what it costs to bring one unit, which is the unit of its weight
     wheel: Array  # the running sums of the moves' weights
+    rng: Array
     halt: Array  # set from outside to end the search
-    tune: Array
-    stats: Array
+    settings: Array  # one row, which the caller sets between batches of moves
+    status: Array  # one row
+    flow: Array  # one row: the state of the search for an augmenting path
+    steps: Array  # its tree
+    wants: Array  # scratch for stowing: [product]
 
 
-def new_search(data: Trade, size: int, seed: tuple[int, ...], former: Solution, wheel: Array, halt: Array) -> Search:
-    apart = np.minimum(np.minimum(data.distance, data.distance.T), NO_LEG)
-    np.fill_diagonal(apart, -1.0)
-    nearest = [
-        np.ascontiguousarray(ports[np.argsort(apart[:, ports], axis=1, kind="stable")[:, :NEIGHBOURS]])
-        for ports in (np.flatnonzero(~data.ports["loading"]), np.flatnonzero(data.ports["loading"]))
-    ]
+def new_search(
+    data: Trade,
+    size: int,
+    former: Solution,
+    neighbours: Neighbours,
+    carrying: Array,
+    wheel: Array,
+    rng: Array,
+    halt: Array,
+) -> Search:
+    settings = ("unit", "change_price", "temperature", "least_weight", "rise", "focus")
     return Search(
         new_routes(data, size),
         new_solution(data, size),
-        new_solution(data, size),
         former,
-        new_dice(*seed),
-        nearest[0],
-        nearest[1],
+        former,
+        neighbours,
+        carrying,
+        wheel,
+        rng,
+        halt,
+        table(1, **dict.fromkeys(settings, float), until_valid=bool),
+        table(1, best_breach=float, best_cost=float, sum_of_objectives=float, moves=int),
+        table(1, searches=int, steps=int, lag=float, least=float, guard=bool),
         table(MOST_STEPS, call=int, sign=int, parent=int, through=int, most=float, cost=float),
         table(len(data.clashes), left=float, room=float, lifted=float, bias=float),
-        table(
-            1,
-            best_cost=float,
-            sum_of_objectives=float,
-            moves=int,
-            best_breach=float,
-            searches=int,
-            steps=int,
-            lag=float,
-            least=float,
-            guard=bool,
-            move=int,
-        ),
-        table(1, temperature=float, least_weight=float, rise=float, fall=float, focus=float, until_valid=bool),
-        wheel,
-        halt,
-        np.zeros(32),
-        np.zeros((40, 6)),
     )
-
-
-@inlined
-def chance(search: Search, share: float) -> bool:
-    return uniform(search.rng) < share

@@ -1,1 +1,1 @@
-"""The services engine: each port belongs to one tour, which one ship repeats as often as its silos need."""
+"""A first plan in which each ship repeats a few tours, and has their ports to itself."""

@@ -4,17 +4,27 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.schedule import Schedule
-from ...core.stocks import FORGIVEN_LOSS
-from ...core.stores import needs_of
-from ...core.trade import NONE
-from ...runtime.budget import Budget
-from ...runtime.jit import Array
-from ..state import Search, wheel_of
-from ..tuning import Tuning
-from .master import IN_USE, Master, Rows
-from .pricing import margins, new_services, sail_services, seek_services
+from mirp.methods.voyages import Voyage
 
+from ...core.prices import typical_voyage_cost
+from ...core.stores import needs_of
+from ...core.trade import NONE, Trade
+from ...runtime.budget import Budget
+from ...runtime.dice import new_dice
+from ...runtime.jit import Array
+from ..neighbours import Neighbours
+from .master import IN_USE, Master, Rows
+from .pricing import sail_services, seek_services, work_out_margins
+from .state import TINY, new_services
+
+# Ports are first priced at this share of their loss. This share of the last prices is kept in the next.
+FIRST_PRICES, SMOOTHING = 0.5, 0.5
+# For each walk in search of services: its moves, and its temperature in units.
+WALK_MOVES, WALK_HEAT = 100, 1.1
+# A dive fixes this share of the open ships in a step, and goes on while it is within this many units of the best.
+DIVE_SHARE, DIVE_MARGIN = 0.12, 1.0
+# The least and the most ships whose services are chosen again, and the rounds of column generation for them.
+SHIPS_FREED, PART_ROUNDS = (6, 16), 3
 # For each open port: the least number of walks in a round that begin outside the solution, and the most services
 # that join the program. A program begins with so many for each open ship.
 FRESH_STARTS, JOINING, FIRST_MEMBERS = 0.1, 3, 40
@@ -29,33 +39,36 @@ LEAST_POVERTY, LOSS_FIRST = 0.1, 0.7
 
 
 class Designer:
-    def __init__(self, search: Search, plan: Schedule, tuning: Tuning, budget: Budget, unit: float) -> None:
-        self.trade, self.tuning, self.budget = search.plan.trade, tuning, budget
-        self.unit = unit * max(1, needs_of(self.trade.silos).sum() / self.trade.ships["capacity"].sum() / VOYAGES)
-        self.services, self.wheel = new_services(search, plan), wheel_of("services", tuning.without)
-        self.dice = np.random.default_rng(search.dice.view(np.uint64))
+    def __init__(self, data: Trade, neighbours: Neighbours, seed: tuple[int, ...], budget: Budget) -> None:
+        self.trade, self.budget = data, budget
+        voyages = needs_of(data.silos).sum() / data.ships["capacity"].sum()
+        self.unit = typical_voyage_cost(data) * max(1, voyages / VOYAGES)
+        self.services, self.dice = (
+            new_services(data, neighbours, new_dice(*seed), budget.halt),
+            np.random.default_rng(seed),
+        )
         self.chosen: list[int] = []
         self.duals, self.cost, self.until = np.zeros(0), np.inf, 1.0
 
     def set_weights(self, weights: Array, fine: float = 0.0) -> None:
         """Price loss anew. The most promising services found so far are sailed again at these prices."""
         services, trial = self.services, self.services.trial[0]
-        services.search.plan.stocks["weight"], trial.fine = weights, fine
-        self.rows = Rows.of(self.trade, weights)
+        silos, self.weights, trial.fine = self.trade.silos, weights, fine
+        services.silos["price"] = np.where(silos["hard"], weights, np.minimum(weights, silos["price"]))
+        self.rows = Rows.of(self.trade, services.silos["price"], weights)
         if len(self.duals):
             self.rows.set_prices(services, self.duals)
             kept = np.setdiff1d(
-                np.argsort(margins(services), kind="stable")[: int(POOL_KEPT * len(services.pool))], self.chosen
+                np.argsort(self._margins(), kind="stable")[: int(POOL_KEPT * len(services.pool))], self.chosen
             )
             rows = services.pool[np.concatenate([self.chosen, kept]).astype(np.int64)]
         else:
             rows = self._direct_services()
             self.duals = (
-                np.where(np.arange(len(self.rows.penalty)) < len(self.trade.ports), self.rows.penalty, 0)
-                * self.tuning.first_prices
+                np.where(np.arange(len(self.rows.penalty)) < len(self.trade.ports), self.rows.penalty, 0) * FIRST_PRICES
             )
         services.pool[: len(rows)], services.memo["key"], trial.found = rows, 0, len(rows)
-        sail_services(services, np.arange(len(rows)), together=False)
+        self._sail(np.arange(len(rows)), together=False)
         self.chosen = list(range(len(self.chosen)))
         self.cost = self._cost_of(self.chosen)
 
@@ -63,9 +76,10 @@ class Designer:
         """For each port, a ship that sails there and back."""
         trade, rows = self.trade, []
         for port in np.flatnonzero(self.rows.lifts.any(axis=1)):
-            for source in self.services.search.sources[trade.ports[port].first_silo]:
+            product = self.rows.lifts[port].argmax()
+            for source in self.services.neighbours.sources[port]:
                 ships = np.flatnonzero(trade.terms["admitted"][:, port] & trade.terms["admitted"][:, source])
-                if source != NONE and len(ships):
+                if trade.goods[source, product].handled and len(ships):
                     rows.append(np.full(self.services.pool.shape[1], NONE))
                     rows[-1][:3] = self.dice.choice(ships), *(source * len(trade.ports) + np.array([source, port]))
                     break
@@ -77,35 +91,33 @@ class Designer:
 
     def _generate(self, master: Master, duals: Array, rounds: int, starts: Array) -> Array:
         """Rounds of seeking services and solving again. Returns the duals, smoothed over the rounds."""
-        services, tuning = self.services, self.tuning
+        services = self.services
         ports = int(np.count_nonzero((self.rows.lower > master.taken)[: len(self.trade.ports)]))
         for _ in range(rounds):
             if self.budget.spent >= self.until or not ports:
                 break
             master.set_prices(duals)
-            margin = margins(services)
+            margin = self._margins()
             promising = self.dice.permutation(_least(margin, ports, np.inf))[
                 : max(int(FRESH_STARTS * ports), ports - len(starts))
             ]
             starts = np.union1d(starts, promising)
-            seek_services(services, self.wheel, starts, tuning.pricing_moves, tuning.pricing_heat * self.unit)
-            self.budget.moves_made += len(starts) * tuning.pricing_moves
+            seek_services(services, starts, WALK_MOVES, WALK_HEAT * self.unit)
+            self.budget.moves_made += len(starts) * WALK_MOVES
             master.set_prices(master.duals if len(master.members) else duals)
-            margin = margins(services)
+            margin = self._margins()
             master.drop(margin[master.members] > LEAVING * self.unit)
             margin[master.members] = np.inf
             master.add(_least(margin, JOINING * ports, 0.0 if len(master.members) else np.inf))
             master.solve()
-            duals = tuning.smoothing * duals + (1 - tuning.smoothing) * master.duals
+            duals = SMOOTHING * duals + (1 - SMOOTHING) * master.duals
             starts = np.setdiff1d(master.members[master.values > IN_USE], master.fixed)
         return duals
 
     def _dive(self, master: Master, duals: Array) -> None:
         """Fix services a few at a time, and seek new ones for what is left. Keep the result if it is better."""
-        while master.cost < self.cost + self.tuning.dive_margin * self.unit and not self.budget.halt[0]:
-            if not master.fix_largest(
-                max(1, int(self.tuning.dive_share * (len(self.trade.ships) - len(master.fixed))))
-            ):
+        while master.cost < self.cost + DIVE_MARGIN * self.unit and not self.budget.halt[0]:
+            if not master.fix_largest(max(1, int(DIVE_SHARE * (len(self.trade.ships) - len(master.fixed))))):
                 break
             starts = np.setdiff1d(master.members[master.values > IN_USE], master.fixed)
             master.solve()
@@ -117,7 +129,7 @@ class Designer:
         """Choose again for all but the `kept` services. Returns the duals before the dive."""
         if self.services.trial[0].found > POOL_FULL * len(self.services.pool):
             places = [self.chosen.index(service) for service in kept]
-            self.set_weights(self.services.search.plan.stocks["weight"].copy(), self.services.trial[0].fine)
+            self.set_weights(self.weights, self.services.trial[0].fine)
             kept = places
         master, freed = (
             Master(self.services, self.rows, kept, self.unit),
@@ -125,9 +137,7 @@ class Designer:
         )
         master.set_prices(self.duals)
         master.add(
-            np.union1d(
-                _least(margins(self.services), FIRST_MEMBERS * (len(self.trade.ships) - len(kept)), np.inf), freed
-            )
+            np.union1d(_least(self._margins(), FIRST_MEMBERS * (len(self.trade.ships) - len(kept)), np.inf), freed)
         )
         master.solve()
         duals = self._generate(master, self.duals, rounds, freed)
@@ -144,15 +154,15 @@ class Designer:
         """Free some ships around a loss, a port left out or a poor service, and choose their services again."""
         self.until, chosen, dice = until, np.array(self.chosen, np.int64), self.dice
         # Even a part with nothing to seek takes time, so it must use up an iteration limit.
-        self.budget.moves_made += self.tuning.pricing_moves
-        freed = dice.integers(*self.tuning.ships_freed, endpoint=True)
+        self.budget.moves_made += WALK_MOVES
+        freed = dice.integers(*SHIPS_FREED, endpoint=True)
         if len(chosen) <= freed:
-            self.design_all(self.tuning.part_rounds, until)
+            self.design_all(PART_ROUNDS, until)
             return
         losses = self.hard_losses()
         self.rows.set_prices(self.services, self.duals)
         served = self.rows.columns(self.services.pool[chosen])[:, : len(self.trade.ports)] > 0
-        poverty = np.maximum(margins(self.services)[chosen], 0) + LEAST_POVERTY * self.unit
+        poverty = np.maximum(self._margins()[chosen], 0) + LEAST_POVERTY * self.unit
         left_out = self.rows.lifts.any(axis=1) & ~served.any(axis=0)
         chances = poverty @ served + poverty.sum() * left_out
         if losses.any() and dice.random() < (LOSS_FIRST if self.services.trial[0].fine else 1 - LOSS_FIRST):
@@ -160,18 +170,38 @@ class Designer:
         centre = dice.choice(len(chances), p=chances / chances.sum())
         distance = np.where(served, self.trade.distance[centre], np.inf).min(axis=1)
         order = np.argsort(distance.argsort().argsort() * dice.random(len(chosen)) / np.sqrt(poverty))
-        self._solve_part(chosen[order[freed:]].tolist(), self.tuning.part_rounds)
+        self._solve_part(chosen[order[freed:]].tolist(), PART_ROUNDS)
 
     def hard_losses(self) -> Array:
         """At each discharge port."""
-        silos, lost = self.trade.silos, self.sail().stocks["lost"]
-        counted = silos["hard"] & ~self.trade.ports["loading"][silos["port"]] & (lost > FORGIVEN_LOSS)
+        self._sail(np.array(self.chosen, np.int64), together=True)
+        silos, states = self.trade.silos, self.services.silos
+        lost = states["lost"] + np.maximum(silos["total"] - states["level"], 0)
+        counted = silos["hard"] & ~self.trade.ports["loading"][silos["port"]] & (lost > TINY)
         return np.bincount(silos["port"], lost * counted, len(self.trade.ports))
 
-    def sail(self) -> Schedule:
-        """The schedule with the chosen services' voyages."""
-        sail_services(self.services, np.array(self.chosen, np.int64), together=True)
-        return self.services.search.plan
+    def voyages(self) -> list[Voyage]:
+        """Of the chosen services."""
+        self._sail(np.array(self.chosen, np.int64), together=True)
+        services, count, found = self.services, self.services.trial[0].calls, []
+        loading, cargo = self.trade.ports["loading"].tolist(), services.sailed_cargo[:count].tolist()
+        for call, (ship, port, start, end) in enumerate(services.sailed[:count].tolist()):
+            if loading[port]:
+                stowage = services.sailed_stowage[call, : self.trade.ships[ship].holds].tolist()
+                found.append(Voyage(ship, False, stowage, [], []))
+            found[-1].ports.append(port)
+            found[-1].cargo.append(cargo[call])
+            found[-1].times.append((start, end))
+        return found
+
+    def _sail(self, chosen: Array, together: bool) -> None:
+        self.services.port_prices[:] = 0  # No port is taken.
+        sail_services(self.services, chosen, together)
+
+    def _margins(self) -> Array:
+        margins = np.empty(self.services.trial[0].found)
+        work_out_margins(self.services, margins)
+        return margins
 
 
 def _least(margin: Array, count: int, under: float) -> Array:

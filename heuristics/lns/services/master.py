@@ -14,7 +14,7 @@ from ...core.linear.highs import new_highs
 from ...core.stores import needs_of
 from ...core.trade import EPSILON, NONE, Trade
 from ...runtime.jit import Array
-from .estimate import Services
+from .state import Services
 
 # Silos end with about this share of their room filled beyond their need, which also relieves the producers.
 TOPPED_UP = 0.5
@@ -40,9 +40,9 @@ class Rows:
     scale: Array
 
     @classmethod
-    def of(cls, trade: Trade, weights: Array) -> Rows:
+    def of(cls, trade: Trade, prices: Array, weights: Array) -> Rows:
+        """For each silo: the price of a unit lost, and the weight of one that a producer does not have."""
         silos, ports, ships, needs = trade.silos, len(trade.ports), len(trade.ships), needs_of(trade.silos)
-        prices = np.where(silos["hard"], weights, np.minimum(weights, silos["price"]))
         produces = trade.ports["loading"][silos["port"]]
         made, used, rooms = silos[produces], silos[~produces], np.maximum(silos["span"][produces], EPSILON)
         lifts, producers = np.zeros(trade.goods.shape), np.full(trade.goods.shape, NONE)
@@ -74,7 +74,7 @@ class Rows:
 
     def set_prices(self, services: Services, duals: Array, taken: Array | bool = False) -> None:
         """Tell the kernels the prices. Those of ships and ports that are taken are minus infinity."""
-        ports, sources = len(self.lifts), np.flatnonzero(services.search.plan.trade.ports["loading"])
+        ports, sources = len(self.lifts), np.flatnonzero(services.data.ports["loading"])
         by_unit, open_duals = np.append(duals * self.scale, 0)[self.producers[sources]], np.where(taken, -np.inf, duals)
         services.port_prices[sources] = open_duals[:ports] + by_unit @ self.lifts.T
         services.port_prices[sources, sources] = 0

@@ -1,167 +1,175 @@
-"""Look for services that are worth more than they cost, at the master program's prices for ports and ships.
-
-A service is a row of numbers: its ship, and then its tours' calls. Each of those is a place in the flattened table
-of loading ports by ports, and a tour begins with its loading port's own.
-"""
+"""Look for services that are worth more than they cost, at the master program's prices for ports and ships."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...core.evaluator import clear
-from ...core.routing import append_call, open_draft
-from ...core.schedule import Schedule, drops_of
-from ...core.stores import needs_of
-from ...core.trade import NONE, Trade
-from ...runtime.dice import below, mix, spin
-from ...runtime.jit import Array, by_reference, entry, kernel, table
-from .. import moves
-from ..edits import any_drop, edit_one, is_admitted
-from ..state import Search, allowance, chance, near_port, near_source
-from .estimate import TINY, Services, estimate
-from .rollout import roll_out
+from ...core.trade import NONE
+from ...runtime.dice import below, chance, exponential, mix, spin
+from ...runtime.jit import Array, by_reference, entry, kernel
+from ..neighbours import near, source_for
+from .estimate import estimate
+from .rollout import reset_silo, roll_out
+from .state import MEMO_SIZE, Services
 
-MEMO_SIZE, POOL_SIZE = 2**19, 100_000
-LONGEST_TOUR = 6
-# The estimate takes a call to bring at most this share of a silo. A trial is not sailed if the second share of its
-# estimate is already too much.
-USABLE_ROOM, TRUST = 0.85, 0.95
+WEIGHTS = {
+    "add_port": 14,
+    "drop_port": 8,
+    "replace_port": 22,
+    "reorder": 5,
+    "change_source": 4,
+    "change_ship": 10,
+    "borrow_tour": 14,
+    "add_tour": 6,
+}
+ADD_PORT, DROP_PORT, REPLACE_PORT, REORDER, CHANGE_SOURCE, CHANGE_SHIP, BORROW_TOUR, ADD_TOUR = range(len(WEIGHTS))
+WHEEL = np.cumsum([float(weight) for weight in WEIGHTS.values()])
+# A trial is not rolled out if this share of its estimate is already too much.
+TRUST = 0.95
 # How often a borrowed tour replaces one, and a new tour's port is a near one.
 REPLACE_TOUR, NEARBY = 0.7, 0.6
-_SEEK, _SAIL_APART, _SAIL_TOGETHER, _MARGINS = range(4)
-
-
-def without_sharing(trade: Trade) -> Trade:
-    """The trade with nothing that ties one ship to another: no producer, no queue to load and no duties."""
-    ports, ships, goods = trade.ports.copy(), trade.ships.copy(), trade.goods.copy()
-    loading = ports["loading"]
-    ports["end_silo"][loading], ports["single_berth"][loading] = ports["first_silo"][loading], False
-    ships["end_duty"], ports["berths"][loading], goods["silo"][loading] = ships["first_duty"], 0, NONE
-    max_calls = min(trade.max_calls, LONGEST_TOUR)
-    return trade._replace(ports=ports, ships=ships, goods=goods, max_calls=max_calls, max_loads=1)
-
-
-def new_services(search: Search, plan: Schedule) -> Services:
-    """`plan` is a second schedule, of the same shape as the search's."""
-    trade = without_sharing(plan.trade)
-    plan.lineups["room"][trade.ports["loading"]] = 0
-    most_ports = min(2 * len(trade.ports) // len(trade.ships) + 3, len(trade.ports))
-    guides = table(len(trade.silos), need=float, calls=float, offset=float)
-    guides["need"] = needs_of(trade.silos)
-    guides["calls"] = guides["need"] / (USABLE_ROOM * trade.silos["span"] + TINY)
-    return Services(
-        search._replace(plan=plan._replace(trade=trade, change_price=0.0)),
-        table(1, ship=int, tours=int, key=int, found=int, fine=float),
-        table(
-            most_ports + 1,
-            voyage=int,
-            cost=float,
-            duration=float,
-            due=float,
-            lost=float,
-            worth=float,
-            least=float,
-            rounds=float,
-            pumping=float,
-        ),
-        guides,
-        np.zeros(trade.distance.shape),
-        np.zeros(len(trade.ships)),
-        np.zeros((2, 2 * most_ports + 2), np.int64),
-        np.zeros((POOL_SIZE, 2 * most_ports + 2), np.int64),
-        np.zeros(POOL_SIZE),
-        table(MEMO_SIZE, key=int, cost=float, exact=bool),
-    )
 
 
 @kernel
 def _open_tour(services: Services, source: int) -> int:
-    """A tour is held as a voyage with ports only, which follows itself."""
-    plan, trial = services.search.plan, services.trial[0]
-    voyage = services.tours[trial.tours].voyage = plan.rows + trial.tours
-    open_draft(plan, voyage, trial.ship, source)
-    plan.voyages[voyage].next, trial.tours = voyage, trial.tours + 1
-    return voyage
+    trial = services.trial[0]
+    services.tours[trial.tours].source, services.tours[trial.tours].stops = source, 0
+    trial.tours += 1
+    return trial.tours - 1
+
+
+@kernel
+def _insert(services: Services, tour: int, stop: int, port: int) -> None:
+    for later in range(services.tours[tour].stops, stop, -1):
+        services.ports[tour, later] = services.ports[tour, later - 1]
+    services.ports[tour, stop] = port
+    services.tours[tour].stops += 1
+
+
+@kernel
+def _remove(services: Services, tour: int, stop: int) -> None:
+    services.tours[tour].stops -= 1
+    for later in range(stop, services.tours[tour].stops):
+        services.ports[tour, later] = services.ports[tour, later + 1]
+
+
+@kernel
+def _add_port(services: Services, tour: int, port: int) -> bool:
+    """Where it adds least distance."""
+    data, stops, origin = services.data, services.tours[tour].stops, services.tours[tour].source
+    if stops == services.ports.shape[1]:
+        return False
+    best, least = stops, np.inf
+    for stop in range(stops + 1):
+        onward = services.ports[tour, stop] if stop < stops else services.tours[tour].source
+        length = data.distance[origin, port] + data.distance[port, onward] - data.distance[origin, onward]
+        if length < least:
+            best, least = stop, length
+        origin = onward
+    _insert(services, tour, best, port)
+    return True
 
 
 @kernel
 def _unpack(services: Services, rows: Array, row: int) -> None:
     """Make a service the trial, without the ports that are taken."""
-    services.trial[0].ship, services.trial[0].tours, voyage = rows[row, 0], 0, NONE
+    services.trial[0].ship, services.trial[0].tours, tour = rows[row, 0], 0, NONE
     for place in range(1, rows.shape[1]):
         if rows[row, place] == NONE:
             break
         source, port = divmod(rows[row, place], len(services.port_prices))
         if port == source:
-            voyage = NONE
+            tour = NONE
         elif services.port_prices[source, port] > -np.inf:
-            voyage = _open_tour(services, source) if voyage == NONE else voyage
-            append_call(services.search.plan, voyage, port)
+            tour = _open_tour(services, source) if tour == NONE else tour
+            _insert(services, tour, services.tours[tour].stops, port)
 
 
 @kernel
 def _pack(services: Services) -> float:
-    """Drop the trial's empty tours and write it in the second working row. Returns its worth, if it is allowed."""
-    plan, trial, rows, ports = services.search.plan, services.trial[0], services.working, len(services.port_prices)
-    worth, place, kept = services.ship_prices[trial.ship], 1, 0
+    """Write the trial in the second working row, without its empty tours. Returns its worth, if it is allowed."""
+    data, trial, rows, ports = services.data, services.trial[0], services.working, len(services.port_prices)
+    worth, place = services.ship_prices[trial.ship], 1
     rows[1, 0], trial.key = trial.ship, 1
     for number in range(trial.tours):
-        voyage, key = services.tours[number].voyage, trial.ship
-        first, end = plan.voyages[voyage].first, plan.voyages[voyage].end
-        if drops_of(plan, voyage) == 0:
+        tour, key = services.tours[number], trial.ship
+        if tour.stops == 0:
             continue
-        if place + end - first >= rows.shape[1] or not is_admitted(plan, voyage, trial.ship):
+        if place + tour.stops + 1 >= rows.shape[1]:
             return -np.inf
-        for call in range(first, end):
-            source, port = plan.calls[first].port, plan.calls[call].port
-            for earlier in range(1, place if call > first else 0):
-                if rows[1, earlier] % ports == port:
+        for stop in range(-1, tour.stops):
+            port = tour.source if stop < 0 else services.ports[number, stop]
+            if not data.terms[trial.ship, port].admitted:
+                return -np.inf
+            for earlier in range(1, place):
+                if stop >= 0 and rows[1, earlier] % ports == port:
                     return -np.inf
-            rows[1, place], place = source * ports + port, place + 1
-            worth, key = worth + services.port_prices[source, port], mix(key, port)
+            rows[1, place], place = tour.source * ports + port, place + 1
+            worth, key = worth + services.port_prices[tour.source, port], mix(key, port)
         # The tours' order must not matter. Without more mixing, the last ports of two tours could cancel out.
-        services.tours[kept].voyage, trial.key, kept = voyage, trial.key ^ mix(mix(key, 0), 0), kept + 1
+        trial.key ^= mix(mix(key, 0), 0)
     for rest in range(place, rows.shape[1]):
         rows[1, rest] = NONE
-    trial.tours = kept
-    return worth if kept > 0 else -np.inf
+    return worth if place > 1 else -np.inf
+
+
+@kernel
+def _source_for_port(services: Services, port: int) -> int:
+    data, place = services.data, services.data.ports[port]
+    if place.loading or place.first_silo == place.end_silo:
+        return NONE
+    product = data.silos[place.first_silo + below(services.rng, place.end_silo - place.first_silo)].product
+    return source_for(services.rng, data, services.neighbours.sources, port, product)
+
+
+@kernel
+def _near_port(services: Services, port: int) -> int:
+    """Another, if a second draw gives one."""
+    other = near(services.rng, services.neighbours.sinks, port)
+    return other if other != port else near(services.rng, services.neighbours.sinks, port)
+
+
+@kernel
+def _borrow_tour(services: Services, model: int) -> None:
+    """Add one of another service's tours to the trial."""
+    data, pool, end, ports = services.data, services.pool, 1, len(services.port_prices)
+    while pool[model, end] != NONE:
+        end += 1
+    place = 1 + below(services.rng, end - 1)
+    while not data.ports[pool[model, place] % ports].loading:
+        place -= 1
+    tour = _open_tour(services, pool[model, place] % ports)
+    while place + 1 < end and not data.ports[pool[model, place + 1] % ports].loading:
+        place += 1
+        _insert(services, tour, services.tours[tour].stops, pool[model, place] % ports)
 
 
 @kernel
 def _change(services: Services, move: int, starts: Array) -> bool:
-    search, plan, trial = services.search, services.search.plan, services.trial[0]
-    tour = plan.rows + below(search.dice, trial.tours)
-    if move == moves.CHANGE_SHIP or services.ship_prices[trial.ship] == -np.inf:
-        in_use = services.pool[starts[below(search.dice, len(starts))], 0]
-        trial.ship = in_use if below(search.dice, 2) else below(search.dice, len(plan.trade.ships))
-        return True
-    if move == moves.REPEAT:
-        if chance(search, REPLACE_TOUR):
-            plan.voyages[tour].end = plan.voyages[tour].first_drop
-        return _borrow_tour(services, starts[below(search.dice, len(starts))])
-    if move != moves.ADD_VOYAGE:
-        return edit_one(search, move, tour, any_drop(search, tour), False)
-    port = near_port(search, plan.calls[any_drop(search, tour)].port)
-    port = port if chance(search, NEARBY) else below(search.dice, len(plan.trade.ports))
-    source = NONE if plan.trade.ports[port].loading else near_source(search, port)
-    if source != NONE:
-        append_call(plan, _open_tour(services, source), port)
-    return source != NONE
-
-
-@kernel
-def _borrow_tour(services: Services, model: int) -> bool:
-    """Add one of another service's tours to the trial."""
-    plan, pool, end, ports = services.search.plan, services.pool, 1, len(services.port_prices)
-    while pool[model, end] != NONE:
-        end += 1
-    place = 1 + below(services.search.dice, end - 1)
-    while not plan.trade.ports[pool[model, place] % ports].loading:
-        place -= 1
-    voyage = _open_tour(services, pool[model, place] % ports)
-    while place + 1 < end and not plan.trade.ports[pool[model, place + 1] % ports].loading:
-        place += 1
-        append_call(plan, voyage, pool[model, place] % ports)
+    rng, trial = services.rng, services.trial[0]
+    tour, model = below(rng, trial.tours), starts[below(rng, len(starts))]
+    stop = below(rng, services.tours[tour].stops)
+    port = services.ports[tour, stop]
+    if move == CHANGE_SHIP or services.ship_prices[trial.ship] == -np.inf:
+        trial.ship = services.pool[model, 0] if below(rng, 2) else below(rng, len(services.ship_prices))
+    elif move == BORROW_TOUR:
+        if chance(rng, REPLACE_TOUR):
+            services.tours[tour].stops = 0
+        _borrow_tour(services, model)
+    elif move == ADD_TOUR:
+        port = _near_port(services, port) if chance(rng, NEARBY) else below(rng, len(services.port_prices))
+        source = _source_for_port(services, port)
+        return source != NONE and _add_port(services, _open_tour(services, source), port)
+    elif move == CHANGE_SOURCE:
+        services.tours[tour].source = _source_for_port(services, port)
+        return services.tours[tour].source != NONE
+    else:
+        if move != ADD_PORT:
+            _remove(services, tour, stop)
+        if move == REORDER:
+            _insert(services, tour, below(rng, services.tours[tour].stops + 1), port)
+        elif move != DROP_PORT:
+            return _add_port(services, tour, _near_port(services, port))
     return True
 
 
@@ -171,8 +179,9 @@ def _cost_under(services: Services, limit: float) -> float:
     trial = services.trial[0]
     known = services.memo[trial.key & (MEMO_SIZE - 1)]
     if known.key != trial.key or (not known.exact and known.cost < limit):
-        floor = TRUST * estimate(services)
-        cost = roll_out(services, len(services.ship_prices), limit)[0] if floor < limit else np.inf
+        _unpack(services, services.working, 1)
+        floor, trial.calls = TRUST * estimate(services), 0
+        cost = roll_out(services, limit) if floor < limit else np.inf
         known.key, known.cost, known.exact = trial.key, max(floor, limit) if cost == np.inf else cost, cost < np.inf
         if known.exact and trial.found < len(services.pool):
             for place in range(services.pool.shape[1]):
@@ -183,59 +192,55 @@ def _cost_under(services: Services, limit: float) -> float:
 
 
 @kernel
-def _walk(services: Services, start: int, wheel: Array, starts: Array, count: int, temperature: float) -> None:
+def _walk(services: Services, start: int, starts: Array, moves: int, temperature: float) -> None:
     """Anneal one service's cost less its worth."""
-    search, working, margin = services.search, services.working, np.inf
+    working, margin = services.working, np.inf
     for place in range(working.shape[1]):
         working[0, place] = services.pool[start, place]
-    for move in range(count):
+    for move in range(moves):
         _unpack(services, working, 0)
         if services.trial[0].tours == 0:
             break
-        worth = _pack(services) if move == 0 or _change(services, spin(search.dice, wheel), starts) else -np.inf
-        cost = _cost_under(services, worth + margin + allowance(search, temperature)) if worth > -np.inf else np.inf
-        for place in range(working.shape[1] if cost < np.inf else 0):
-            working[0, place], margin = working[1, place], cost - worth
+        worth = _pack(services) if move == 0 or _change(services, spin(services.rng, WHEEL), starts) else -np.inf
+        if worth == -np.inf:
+            continue
+        cost = _cost_under(services, worth + margin + exponential(services.rng, temperature))
+        if cost < np.inf:
+            margin = cost - worth
+            for place in range(working.shape[1]):
+                working[0, place] = working[1, place]
 
 
 @entry
-def _work(services: Services, job: int, wheel: Array, starts: Array, count: int, temperature: float) -> None:
+def seek_services(services: Services, starts: Array, moves: int, temperature: float) -> None:
+    """Make so many moves from each of some services in the pool."""
     services = by_reference(services)
-    draft = ships = len(services.ship_prices)
-    if job == _MARGINS:
-        for service in range(len(wheel)):
-            wheel[service] = services.costs[service] - services.ship_prices[services.pool[service, 0]]
-            for place in range(1, services.pool.shape[1]):
-                if services.pool[service, place] == NONE or wheel[service] == np.inf:
-                    break
-                wheel[service] -= services.port_prices[divmod(services.pool[service, place], len(services.port_prices))]
-        return
-    clear(services.search.plan)
-    for number in range(len(starts)):
-        if job != _SEEK:
-            _unpack(services, services.pool, starts[number])
-            services.costs[starts[number]] = estimate(services)
-            if services.costs[starts[number]] < np.inf:
-                services.costs[starts[number]], draft = roll_out(
-                    services, draft if job == _SAIL_TOGETHER else ships, np.inf
-                )
-        elif not services.search.halt[0]:
-            _walk(services, starts[number], wheel, starts, count, temperature)
+    for start in starts:
+        if not services.halt[0]:
+            _walk(services, start, starts, moves, temperature)
 
 
-def seek_services(services: Services, wheel: Array, starts: Array, count: int, temperature: float) -> None:
-    """Make `count` moves from each of some services in the pool."""
-    _work(services, _SEEK, wheel, starts, count, temperature)
-
-
+@entry
 def sail_services(services: Services, chosen: Array, together: bool) -> None:
-    """Price services in the pool afresh. If they are sailed `together`, the schedule is left with all their voyages."""
-    services.port_prices[:] = 0
-    _work(services, _SAIL_TOGETHER if together else _SAIL_APART, np.zeros(0), chosen, 0, 0.0)
+    """Price services in the pool afresh. If they are sailed `together`, all their calls and losses are left to read."""
+    services = by_reference(services)
+    trial = services.trial[0]
+    trial.calls = 0
+    for silo in range(len(services.silos)):
+        reset_silo(services, silo)
+    for service in chosen:
+        _unpack(services, services.pool, service)
+        trial.calls *= together
+        services.costs[service] = roll_out(services, np.inf) if estimate(services) < np.inf else np.inf
 
 
-def margins(services: Services) -> Array:
+@entry
+def work_out_margins(services: Services, margins: Array) -> None:
     """The cost less the worth of each service in the pool; infinite if its ship or one of its ports is taken."""
-    found = np.empty(services.trial[0].found)
-    _work(services, _MARGINS, found, np.zeros(0, np.int64), 0, 0.0)
-    return found
+    services = by_reference(services)
+    for service in range(len(margins)):
+        margins[service] = services.costs[service] - services.ship_prices[services.pool[service, 0]]
+        for place in range(1, services.pool.shape[1]):
+            if services.pool[service, place] == NONE or margins[service] == np.inf:
+                break
+            margins[service] -= services.port_prices[divmod(services.pool[service, place], len(services.port_prices))]

@@ -1,20 +1,21 @@
-"""Turn a ship's tours into voyages over the whole horizon, one after another, through the evaluator."""
+"""A closer estimate of a service: its tours sailed one after another, over the whole horizon.
+
+It leaves out all that ties one ship to another (berths, producers and commitments), and safety stocks. The evaluator
+has the last word when the chosen services become a plan.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...core.estimates import loss_prevented
-from ...core.evaluator import append_voyage, restart_ship
-from ...core.routing import append_call, drop_idle_calls, open_draft, remove_call
-from ...core.sailing import ready_time, sail
-from ...core.schedule import drops_of
-from ...core.stocks import FORGIVEN_EXCESS, FORGIVEN_LOSS, clear_port, covered_until, open_need, settle, spell_of
-from ...core.stowage import TO_ONE_LEVEL, free_spare_holds, may_stow, share_cargo
-from ...core.survey import sum_up, take_survey
+from ...core.calendars import MOMENT, done_by, earliest_open, has_outages, is_always_open, ship_calendar
+from ...core.curves import flowed_by, time_of_flow
+from ...core.sailing import ballast_leg, idle_price, laden_leg, needs_wash, unit_terms
+from ...core.stores import PINNED_SLACK
 from ...core.trade import NONE
 from ...runtime.jit import Record, kernel
-from .estimate import TINY, Services
+from .loading import come_sooner, room_in, share_cargo, stow, survey
+from .state import TINY, Services
 
 # Loss at a hard limit weighs this many times its price, against a shortfall at the end, which is easier to mend.
 # Before a first call it weighs more again: every ship is busy then, so later search can seldom mend it.
@@ -28,163 +29,218 @@ ROUND_SAVED = 0.3
 
 
 @kernel
-def _review(services: Services, tour: Record, capacity: float) -> None:
+def _review(services: Services, number: int) -> None:
     """The latest departure that is in time for every silo on a tour, its loss so far, and what is left to do."""
-    plan, voyage = services.search.plan, services.search.plan.voyages[tour.voyage]
-    tour.due, tour.lost, tour.worth, need, fine = np.inf, 0.0, 0.0, 0.0, services.trial[0].fine
-    for call in range(voyage.first_drop, voyage.end):
-        port = plan.calls[call].port
-        for silo in range(plan.trade.ports[port].first_silo, plan.trade.ports[port].end_silo):
-            stock, lacking, calls = plan.stocks[silo], open_need(plan, silo), plan.lineups[port].count
-            lost = stock.lost - lacking
-            if calls > 0 and plan.trade.silos[silo].hard:
-                lost = HARD_LOSS * (lost + (OPENING_LOSS - 1) * spell_of(plan, silo, 1).lost)
-            tour.lost, tour.worth, need = (
-                tour.lost + lost * stock.price,
-                tour.worth + lacking * stock.price,
-                need + lacking,
-            )
-            if plan.trade.silos[silo].hard:
-                tour.lost += fine * (stock.lost - lacking > FORGIVEN_LOSS)
-                tour.worth += fine * (lacking > FORGIVEN_LOSS)
-            if lacking > FORGIVEN_EXCESS and services.guides[silo].offset < np.inf:
-                tour.due = min(
-                    tour.due, min(covered_until(plan, silo), plan.trade.horizon) - services.guides[silo].offset
-                )
-    tour.least = min(tour.worth, tour.cost * max(0.0, need / capacity - ROUND_SAVED))
+    data, tour, fine = services.data, services.tours[number], services.trial[0].fine
+    tour.due, tour.lost, tour.worth, need = np.inf, 0.0, 0.0, 0.0
+    for stop in range(tour.stops):
+        place = data.ports[services.ports[number, stop]]
+        for index in range(place.first_silo, place.end_silo):
+            silo, state = data.silos[index], services.silos[index]
+            lacking, lost = max(0.0, silo.total - state.level), state.lost
+            if silo.hard:
+                lost = HARD_LOSS * (lost + (OPENING_LOSS - 1) * state.lost_at_first)
+                tour.lost, tour.worth = tour.lost + fine * (state.lost > TINY), tour.worth + fine * (lacking > TINY)
+            tour.lost, tour.worth = tour.lost + lost * state.price, tour.worth + lacking * state.price
+            need += lacking
+            if lacking > TINY and state.offset < np.inf:
+                # An order falls due just after its laycan.
+                dry = time_of_flow(data, silo, state.level + TINY * silo.ordered) - PINNED_SLACK * silo.ordered
+                tour.due = min(tour.due, min(dry, data.horizon) - state.offset)
+    rounds = need / data.ships[services.trial[0].ship].capacity
+    tour.least = min(tour.worth, tour.cost * max(0.0, rounds - ROUND_SAVED))
 
 
 @kernel
 def _next_tour(services: Services) -> tuple[int, float]:
     """The most urgent tour, and the latest departure that leaves time for the others."""
-    rotas, count, first, latest = services.tours, services.trial[0].tours, NONE, np.inf
+    tours, count, first, latest = services.tours, services.trial[0].tours, NONE, np.inf
     for number in range(count):
-        start = rotas[number].due
-        if start < (np.inf if first == NONE else rotas[first].due):
+        start = tours[number].due
+        if start < (np.inf if first == NONE else tours[first].due):
             first = number
         for earlier in range(count):
-            if rotas[earlier].due < rotas[number].due:
-                start -= rotas[earlier].duration * CAUTION
+            if tours[earlier].due < tours[number].due:
+                start -= tours[earlier].duration * CAUTION
         latest = min(latest, start)
     return first, latest
 
 
 @kernel
-def _stow_by_urgency(services: Services, draft: int) -> bool:
-    """The most urgent products get a compartment each, and the larger compartments go to the larger wants."""
-    plan, trade, voyage = services.search.plan, services.search.plan.trade, services.search.plan.voyages[draft]
-    lots, holds, waiting = plan.lots, trade.ships[voyage.ship].holds, 0
-    sum_up(plan, draft)
-    for product in range(len(lots)):
-        lots[product].left, lots[product].due, lots[product].chosen = 0.0, np.inf, False
-        for call in range(voyage.first_drop, voyage.end if lots[product].wanted > TINY else 0):
-            lots[product].due = min(lots[product].due, plan.asks[call, product].due - plan.calls[call].start)
-    for _ in range(holds):
-        urgent = NONE
-        for product in range(len(lots)):
-            if not lots[product].chosen and lots[product].due < (np.inf if urgent == NONE else lots[urgent].due):
-                urgent = product
-        if urgent == NONE:
-            break
-        lots[urgent].chosen, waiting = True, waiting + 1
-        for product in range(len(lots)):
-            if trade.clashes[urgent, product]:
-                lots[product].due = np.inf
-    for turn in range(holds):
-        hold, best = trade.holds[voyage.ship, turn].turn, NONE
-        for product in range(len(lots)):
-            lot = lots[product]
-            allowed = lot.chosen and (lot.left == 0 or waiting < holds - turn) and may_stow(plan, draft, hold, product)
-            if allowed and (best == NONE or lot.wanted - lot.left > lots[best].wanted - lots[best].left):
-                best = product
-        plan.stowage[draft, hold].product = best
-        if best != NONE:
-            waiting -= lots[best].left == 0
-            lots[best].left += trade.holds[voyage.ship, hold].capacity
-        elif trade.full_loads:
-            return False
-    return True
+def _approach(services: Services, source: int) -> tuple[float, float]:
+    """When the ship is ready to load, with its compartments washed, and what that costs."""
+    data, trial = services.data, services.trial[0]
+    time, cost = ballast_leg(data, trial.ship, trial.port, source, trial.used)
+    for hold in range(data.ships[trial.ship].holds):
+        if needs_wash(services.holds[hold].product, services.holds[hold].residue):
+            time, cost = time + data.holds[trial.ship, hold].wash_time, cost + data.holds[trial.ship, hold].wash_cost
+    return done_by(data, trial.ship, trial.time, time), cost + data.ships[trial.ship].fixed * (not trial.used)
 
 
 @kernel
-def _come_sooner(services: Services, draft: int, most: float) -> float:
-    """Bring a stowed draft's survey forward, by up to `most`, for as long as a full cargo would still fit."""
-    plan, voyage, lead = services.search.plan, services.search.plan.voyages[draft], most
-    for product in range(len(plan.lots)):
-        rate, lot = 0.0, plan.lots[product]
-        for call in range(voyage.first_drop, voyage.end if lot.left > 0 else 0):
-            rate += plan.asks[call, product].rate
-        if rate > 0:
-            lead = max(0.0, min(lead, (lot.room - lot.left) / rate))
-    for call in range(voyage.first_drop, voyage.end if lead > 0 else 0):
-        plan.calls[call].start -= lead
-        for product in range(len(plan.lots)):
-            ask = plan.asks[call, product]
-            ask.room = max(0.0, ask.room - lead * ask.rate)
-            ask.wanted = min(ask.wanted, ask.room)
-    return lead
+def _discharge(services: Services, place: int, source: int, ready: float) -> tuple[float, float]:
+    """Time a stop, and note what its silos take. Returns the cost, and the price of the loss that it prevents."""
+    data, stop, ship = services.data, services.stops[place], services.trial[0].ship
+    first, end, pumping, cost, prevented = (
+        data.ports[stop.port].first_silo,
+        data.ports[stop.port].end_silo,
+        0.0,
+        0.0,
+        0.0,
+    )
+    for number in range(first, end):
+        product = data.silos[number].product
+        pumping += services.asks[place, product].offered * unit_terms(data, ship, stop.port, product)[0]
+    stop.start = max(ready, stop.opens)
+    if not is_always_open(data, stop.port):
+        stop.start = earliest_open(data, stop.port, stop.start, pumping)
+    stop.end = stop.start + pumping
+    for number in range(first, end):
+        silo, state = data.silos[number], services.silos[number]
+        ask, level = services.asks[place, silo.product], max(state.level, flowed_by(data, silo, stop.start))
+        ask.taken = min(ask.offered, room_in(services, number, stop.start, stop.start + pumping))
+        if data.full_loads and ask.taken < ask.offered:
+            ask.taken, stop.end = ask.offered, max(stop.end, time_of_flow(data, silo, level + ask.offered - silo.span))
+        unit_cost = unit_terms(data, ship, source, silo.product)[1] + unit_terms(data, ship, stop.port, silo.product)[1]
+        cost += ask.taken * unit_cost
+        prevented += state.price * max(0.0, min(ask.taken, silo.total - level))
+    return cost + idle_price(data, ship) * (stop.end - pumping - ready), prevented
 
 
 @kernel
-def _sail_tour(services: Services, tour: Record, draft: int, previous: int, latest: float) -> bool:
-    """Draft a tour's next voyage. The ship leaves once a full cargo would fit, if it can wait that long."""
-    plan, model = services.search.plan, services.search.plan.voyages[tour.voyage]
-    trade, voyage = plan.trade, plan.voyages[draft]
-    pumping = 0.5 * tour.pumping / tour.rounds / drops_of(plan, tour.voyage)
-    open_draft(plan, draft, previous, plan.calls[model.first].port)
-    soonest = ready_time(plan, draft, voyage.first)
-    departure, voyage.flexible = max(soonest, latest), not trade.full_loads
-    for call in range(model.first_drop, model.end):
-        port, offset = plan.calls[call].port, np.inf
-        for silo in range(trade.ports[port].first_silo, trade.ports[port].end_silo):
-            offset = min(offset, services.guides[silo].offset)
-        if offset < np.inf:
-            append_call(plan, draft, port)
-            drop = plan.calls[voyage.end - 1]
-            drop.start = min(departure + offset, trade.horizon)
-            drop.end = drop.start + pumping
-    take_survey(plan, draft, 1.0)
-    if soonest >= trade.horizon or not _stow_by_urgency(services, draft):
-        return False
-    departure -= _come_sooner(services, draft, departure - soonest)
-    while drops_of(plan, draft) > 0 and share_cargo(plan, draft, TO_ONE_LEVEL):
-        drop_idle_calls(plan, draft)
-        if trade.washing:
-            free_spare_holds(plan, draft)
-        if sail(plan, draft, departure) or sail(plan, draft, 0.0):
-            return loss_prevented(plan, draft) > max(0.0, WORTHWHILE * tour.cost - services.trial[0].fine) + TINY
-        remove_call(plan, draft, voyage.end - 1)
-    return False
+def _sail(services: Services, source: int, stops: int, departure: float) -> tuple[float, float, float]:
+    """A voyage to the first stops: its start, its cost and the price of the loss that it prevents. Or infinities."""
+    data, ship, loading = services.data, services.trial[0].ship, 0.0
+    for place in range(stops):
+        services.stops[place].made = data.missing_legs
+        for product in range(len(services.products)):
+            if services.asks[place, product].offered > TINY:
+                loading += services.asks[place, product].offered * unit_terms(data, ship, source, product)[0]
+                services.stops[place].made = True
+    ready, approach = _approach(services, source)
+    start = max(ready, departure)
+    while start <= data.horizon:
+        if not is_always_open(data, source):
+            start = earliest_open(data, source, start, loading)
+        clock, origin, cost, prevented = start + loading, source, approach, 0.0
+        for place in range(stops):
+            stop = services.stops[place]
+            if stop.made:
+                time, leg_cost = laden_leg(data, ship, origin, stop.port)
+                call_cost, worth = _discharge(services, place, source, clock + time)
+                if not stop.start <= data.horizon + MOMENT or stop.end == np.inf:
+                    return np.inf, np.inf, np.inf
+                clock, origin, cost, prevented = stop.end, stop.port, cost + leg_cost + call_cost, prevented + worth
+        clear = (
+            earliest_open(data, ship_calendar(data, ship), start, clock - start) if has_outages(data, ship) else start
+        )
+        if clear == start:
+            return start, cost, prevented
+        start = clear
+    return np.inf, np.inf, np.inf
 
 
 @kernel
-def roll_out(services: Services, draft: int, limit: float) -> tuple[float, int]:
-    """Sail the estimated trial in the rows from `draft` on. Returns its cost with its ports' losses, and the next row.
+def _log_call(services: Services, port: int, start: float, end: float) -> int:
+    trial = services.trial[0]
+    call = services.sailed[trial.calls]
+    call.ship, call.port, call.start, call.end = trial.ship, port, start, end
+    trial.port, trial.time, trial.used, trial.calls = port, end, True, trial.calls + 1
+    for product in range(len(services.products)):
+        services.sailed_cargo[trial.calls - 1, product] = 0.0
+    return trial.calls - 1
 
-    The cost is infinite as soon as it looks set to reach `limit`.
+
+@kernel
+def _keep_voyage(services: Services, source: int, stops: int, start: float) -> None:
+    data, loading = services.data, _log_call(services, source, start, start)
+    for hold in range(data.ships[services.trial[0].ship].holds):
+        stowed = services.holds[hold]
+        services.sailed_stowage[loading, hold] = stowed.product
+        stowed.residue = stowed.residue if stowed.product == NONE else stowed.product
+    for place in range(stops):
+        stop = services.stops[place]
+        if not stop.made:
+            continue
+        call = _log_call(services, stop.port, stop.start, stop.end)
+        for number in range(data.ports[stop.port].first_silo, data.ports[stop.port].end_silo):
+            silo, state = data.silos[number], services.silos[number]
+            taken, lost = (
+                services.asks[place, silo.product].taken,
+                max(0.0, flowed_by(data, silo, stop.start) - state.level),
+            )
+            state.lost_at_first, state.served = state.lost_at_first if state.served else lost, True
+            state.level, state.lost = state.level + lost + taken, state.lost + lost
+            services.sailed_cargo[call, silo.product] = taken
+            services.sailed_cargo[loading, silo.product] += taken
+
+
+@kernel
+def _sail_tour(services: Services, number: int, latest: float) -> float:
+    """A tour's next voyage. The ship leaves once a full cargo would fit, if it can wait that long.
+
+    Returns its cost, which is infinite if it is not worth sailing.
     """
-    plan, ship, tours = services.search.plan, services.trial[0].ship, services.trial[0].tours
-    previous, sailed, capacity = ship, 0.0, plan.trade.ships[ship].capacity
-    restart_ship(plan, ship)
-    for number in range(tours):
-        tour = services.tours[number]
-        for call in range(plan.voyages[tour.voyage].first_drop, plan.voyages[tour.voyage].end):
-            clear_port(plan, plan.calls[call].port)
-        settle(plan)
-        _review(services, tour, capacity)
+    tour, trial = services.tours[number], services.trial[0]
+    for hold in services.holds:
+        hold.product = NONE
+    soonest = _approach(services, tour.source)[0]
+    if soonest >= services.data.horizon or trial.calls + tour.stops >= len(services.sailed):
+        return np.inf
+    departure = max(soonest, latest)
+    survey(services, number, departure)
+    if not stow(services):
+        return np.inf
+    departure -= come_sooner(services, tour.stops, departure - soonest)
+    for stops in range(tour.stops, 0, -1):
+        share_cargo(services, stops)
+        start, cost, prevented = _sail(services, tour.source, stops, departure)
+        if cost == np.inf:
+            start, cost, prevented = _sail(services, tour.source, stops, 0.0)
+        if cost < np.inf:
+            if prevented <= max(0.0, WORTHWHILE * tour.cost - trial.fine) + TINY:
+                break
+            _keep_voyage(services, tour.source, stops, start)
+            return cost
+    return np.inf
+
+
+@kernel
+def reset_silo(services: Services, number: int) -> None:
+    state = services.silos[number]
+    state.level, state.lost, state.lost_at_first, state.served = services.data.silos[number].initial, 0.0, 0.0, False
+
+
+@kernel
+def _set_out(services: Services, trial: Record) -> None:
+    data, vessel = services.data, services.data.ships[trial.ship]
+    trial.port, trial.time, trial.used = vessel.start_port, vessel.start_time, False
+    for hold in range(vessel.holds):
+        services.holds[hold].residue = data.holds[trial.ship, hold].residue
+    for number in range(trial.tours):
+        for stop in range(services.tours[number].stops):
+            place = data.ports[services.ports[number, stop]]
+            for silo in range(place.first_silo, place.end_silo):
+                reset_silo(services, silo)
+        _review(services, number)
+
+
+@kernel
+def roll_out(services: Services, limit: float) -> float:
+    """The estimated trial's cost with its ports' losses. It is infinite as soon as it looks set to reach `limit`."""
+    trial, sailed = services.trial[0], 0.0
+    _set_out(services, trial)
     while True:
         number, latest = _next_tour(services)
-        cost, finished = sailed + plan.voyages[previous].onward, number == NONE or draft == plan.rows
-        for other in range(tours):
+        cost = sailed + (ballast_leg(services.data, trial.ship, trial.port, NONE, True)[1] if trial.used else 0.0)
+        for other in range(trial.tours):
             tour = services.tours[other]
-            cost += tour.lost + (tour.worth if finished or tour.due == np.inf else tour.least)
-        if finished or cost >= limit:
-            return cost if cost < limit else np.inf, draft
-        tour = services.tours[number]
-        if _sail_tour(services, tour, draft, previous, latest):
-            append_voyage(plan, draft)
-            sailed += plan.voyages[previous].onward + plan.voyages[draft].cost
-            previous, draft = draft, draft + 1
-            _review(services, tour, capacity)
+            cost += tour.lost + (tour.worth if tour.due == np.inf else tour.least)
+        if number == NONE or cost >= limit:
+            return cost if cost < limit else np.inf
+        cost = _sail_tour(services, number, latest)
+        if cost < np.inf:
+            sailed += cost
+            _review(services, number)
         else:
-            tour.due = np.inf
+            services.tours[number].due = np.inf

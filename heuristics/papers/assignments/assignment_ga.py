@@ -13,6 +13,7 @@ from ...core.stores import needs_of
 from ...runtime.budget import until_stopped
 from ...runtime.dice import new_dice
 from ...runtime.jit import Array
+from ..builder.routing import most_voyages
 from ..decoding import Decoder, decoded_outcome, new_decoder
 from .quantity_genes import breed, construct, decode
 
@@ -22,18 +23,18 @@ MOST_GENES = 2 * 10**7
 
 def count_assignments(decoder: Decoder) -> int:
     """The paper's largest port demand over smallest ship, or more if the fleet could not make the calls in that."""
-    trade = decoder.plan.trade
+    trade = decoder.builder.routes.data
     silos = trade.silos[~trade.ports["loading"][trade.silos["port"]]]
     needs = needs_of(silos)
     printed = np.bincount(silos["port"], needs).max(initial=0) / trade.ships["capacity"].min()
     drops = np.clip(silos["span"], 1e-2 * trade.ships["capacity"].min(), np.median(trade.ships["capacity"]))
     wanted = max(printed, np.ceil(needs / drops).sum() / len(trade.ships))
-    return min(math.ceil(wanted) + 1, decoder.plan.rows)
+    return min(math.ceil(wanted) + 1, most_voyages(trade))
 
 
 def evolve_assignments(instance: Instance, run: Run) -> Outcome:
     decoder, given, dice = new_decoder(instance, drops=1), run.parameters, new_dice(run.seed)
-    trade = decoder.plan.trade
+    trade = decoder.builder.routes.data
     sinks, by_size = (np.flatnonzero(~trade.ports["loading"]), np.argsort(-trade.ships["capacity"], kind="stable"))
     shape = count_assignments(decoder), len(trade.ships) * (1 + trade.carries[0].size)
     size = min(given.population, max(6, MOST_GENES // math.prod(shape)))

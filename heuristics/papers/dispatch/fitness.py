@@ -6,18 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.builder import ALL_THAT_FITS, AT_ONCE, NEED_THAT_FITS, finish, first_look
-from ...core.calendars import calls_before
 from ...core.curves import flowed_by
-from ...core.estimates import loss_prevented
-from ...core.evaluator import append_voyage, clear, valid_cost
-from ...core.routing import append_call, open_draft
-from ...core.sailing import added_cost, ballast_leg
-from ...core.schedule import Schedule, call_before, copy_voyage, draft_row
-from ...core.stocks import brim_at, level_at, spell_at, spell_of
-from ...core.stowage import IN_ORDER, choose_products
+from ...core.evaluator.log import accept, undo
+from ...core.evaluator.routes import head_of, last_call
+from ...core.evaluator.stocks import price_of_loss
+from ...core.sailing import ballast_leg
 from ...core.trade import NONE
 from ...runtime.jit import Array, by_reference, entry, inlined, kernel, table
+from ..builder.building import ALL_THAT_FITS, AT_ONCE, NEED_THAT_FITS, finish, first_look
+from ..builder.routing import Builder, append_call, begin_plan, call_in, lot_in, open_draft, row_before, valid_cost
+from ..builder.stowage import IN_ORDER, choose_products
 from ..sequences.fitness import fitness_of
 
 MEMO_SIZE = 65521  # a prime
@@ -28,9 +26,9 @@ LEAST_WANT, URGENCY = 1e-3, 10
 class Dispatch(NamedTuple):
     """One ship at one moment. The items of a sequence are positions in `free_ports`."""
 
-    plan: Schedule
+    builder: Builder
     net: bool
-    previous: int
+    ship: int
     now: float
     free_ports: Array
     loading_ports: Array
@@ -43,75 +41,88 @@ def new_memo() -> Array:
 
 
 @kernel
-def _want_by_recorded_stock(plan: Schedule, draft: int, now: float) -> None:
+def _want_by_recorded_stock(builder: Builder, now: float) -> None:
     """Need as the paper has it: capacity less the stock last recorded, which is not run down to the present."""
-    for call in range(plan.voyages[draft].first_drop, plan.voyages[draft].end):
-        port = plan.calls[call].port
-        spell = calls_before(plan, port, now)
-        recorded = plan.bookings[plan.lineups[port].first + spell - 1].start if spell else 0.0
-        for number in range(plan.trade.ports[port].first_silo, plan.trade.ports[port].end_silo):
-            silo = plan.trade.silos[number]
-            room = brim_at(plan, silo, recorded, recorded) - spell_of(plan, number, spell).level
-            plan.asks[call, silo.product].wanted = max(room, LEAST_WANT * silo.span)
+    routes, trade = builder.routes, builder.routes.data
+    for place in range(builder.draft[0].loads, builder.draft[0].calls):
+        port = call_in(builder, place).port
+        recorded = head_of(routes, port) + 1
+        while routes.calls[recorded].start > now:
+            recorded = routes.calls[recorded].before
+        for number in range(trade.ports[port].first_silo, trade.ports[port].end_silo):
+            silo = trade.silos[number]
+            lot = routes.lots[recorded, silo.product]
+            builder.asks[place, silo.product].wanted = max(lot.flow + silo.span - lot.level, LEAST_WANT * silo.span)
 
 
 @kernel
 def _build(dispatch: Dispatch, sequence: Array, calls: int, loading_port: int) -> bool:
-    plan, draft = dispatch.plan, draft_row(dispatch.plan, 0)
-    amounts = NEED_THAT_FITS if dispatch.net else ALL_THAT_FITS
-    open_draft(plan, draft, dispatch.previous, loading_port)
+    builder, amounts = dispatch.builder, NEED_THAT_FITS if dispatch.net else ALL_THAT_FITS
+    if not open_draft(builder, dispatch.ship, loading_port):
+        return False
     for position in range(calls):
-        append_call(plan, draft, dispatch.free_ports[sequence[position]])
-    if not first_look(plan, draft, dispatch.now, amounts):
+        append_call(builder, dispatch.free_ports[sequence[position]])
+    if not first_look(builder, dispatch.now, amounts):
         return False
     if not dispatch.net:
-        _want_by_recorded_stock(plan, draft, dispatch.now)
-    if not choose_products(plan, draft, not dispatch.net):
+        _want_by_recorded_stock(builder, dispatch.now)
+    if not choose_products(builder, not dispatch.net):
         return False
     if not dispatch.net:
-        first_look(plan, draft, dispatch.now, amounts)
-    return finish(plan, draft, dispatch.now, amounts, IN_ORDER, AT_ONCE)
+        first_look(builder, dispatch.now, amounts)
+    return finish(builder, dispatch.now, amounts, IN_ORDER, AT_ONCE)
 
 
 @kernel
-def stockout_charge(plan: Schedule, draft: int) -> float:
+def _stockout_charge(builder: Builder) -> float:
     """The paper's stock-out term: each empty silo served is charged until the ship left the port before."""
-    trade, charge = plan.trade, 0.0
-    for row in range(plan.voyages[draft].first_drop, plan.voyages[draft].end):
-        call, left_at = plan.calls[row], plan.calls[call_before(plan, draft, row)].end
-        spell = calls_before(plan, call.port, call.start)
-        for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
-            if plan.cargo[row, trade.silos[number].product] > 0:
-                missed = flowed_by(trade, trade.silos[number], left_at) - spell_of(plan, number, spell).level
-                charge += plan.stocks[number].price * max(0.0, missed)
+    routes, trade, charge = builder.routes, builder.routes.data, 0.0
+    for place in range(builder.draft[0].loads, builder.draft[0].calls):
+        port, left_at = call_in(builder, place).port, routes.calls[row_before(builder, place)].end
+        for number in range(trade.ports[port].first_silo, trade.ports[port].end_silo):
+            lot = lot_in(builder, place, trade.silos[number].product)
+            if lot.quantity > 0:
+                missed = flowed_by(trade, trade.silos[number], left_at) - lot.opening
+                charge += price_of_loss(routes, number) * max(0.0, missed)
     return charge
 
 
 @kernel
-def _hard_limit_urgency(plan: Schedule, draft: int) -> float:
+def _hard_limit_urgency(builder: Builder) -> float:
     """Extra worth in serving a hard silo that would not last until another ship could come."""
-    trade, voyage, worth = plan.trade, plan.voyages[draft], 0.0
-    left = plan.calls[call_before(plan, draft, voyage.first_drop)].start
-    for row in range(voyage.first, voyage.end):
-        call = plan.calls[row]
-        spell = spell_at(plan, call.port, call.start)
-        there_and_back = 2 * (plan.calls[max(row, voyage.first_drop)].end - left) + 1e-9
+    routes, trade, draft, worth = builder.routes, builder.routes.data, builder.draft[0], 0.0
+    left = routes.calls[row_before(builder, draft.loads)].start
+    for place in range(draft.calls):
+        call, there_and_back = (
+            call_in(builder, place),
+            2 * (call_in(builder, max(place, draft.loads)).end - left) + 1e-9,
+        )
         for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
-            silo, state = trade.silos[number], spell_of(plan, number, spell)
-            if silo.hard and state.dry < np.inf:
-                slack = max(0.0, min(state.dry, trade.horizon) - call.start)
-                need = min(state.wanted - level_at(plan, number, spell, call.start), silo.rate * there_and_back)
-                served = min(1.0, abs(plan.cargo[row, silo.product]) / max(need, 1e-9))
-                worth += URGENCY * plan.stocks[number].price * silo.span * served / (1 + (slack / there_and_back) ** 2)
+            silo = trade.silos[number]
+            ask = builder.asks[place, silo.product]
+            if silo.hard and ask.due < np.inf:
+                slack, need = (
+                    max(0.0, min(ask.due, trade.horizon) - call.start),
+                    min(ask.need, silo.rate * there_and_back),
+                )
+                served = min(1.0, lot_in(builder, place, silo.product).quantity / max(need, 1e-9))
+                worth += (
+                    URGENCY * price_of_loss(routes, number) * silo.span * served / (1 + (slack / there_and_back) ** 2)
+                )
     return worth
 
 
 @kernel
 def _score(dispatch: Dispatch) -> float:
-    plan, draft = dispatch.plan, draft_row(dispatch.plan, 0)
+    """Of a sailed draft. The paper counts what its ship costs, and not what it does for the silos."""
+    routes = dispatch.builder.routes
     if dispatch.net:
-        return added_cost(plan, draft) - loss_prevented(plan, draft) - _hard_limit_urgency(plan, draft)
-    return added_cost(plan, draft) + stockout_charge(plan, draft)
+        return routes.totals[0].objective - routes.saved.totals[0].objective - _hard_limit_urgency(dispatch.builder)
+    cost = routes.totals[0].cost - routes.saved.totals[0].cost
+    for place in range(routes.counts[0].lots):
+        row, product = routes.lot_log[place].call, routes.lot_log[place].product
+        cost -= routes.lots[row, product].cost - routes.saved.lots[row, product].cost
+    return cost + _stockout_charge(dispatch.builder)
 
 
 @kernel
@@ -119,10 +130,10 @@ def _best_voyage(dispatch: Dispatch, sequence: Array, calls: int) -> tuple[float
     """The fitness of calling at the first ports of a sequence, and the loading port that gives it."""
     least, best = np.inf, NONE
     for loading_port in dispatch.loading_ports:
-        if _build(dispatch, sequence, calls, loading_port):
-            score = _score(dispatch)
-            if score < least:
-                least, best = score, loading_port
+        score = _score(dispatch) if _build(dispatch, sequence, calls, loading_port) else np.inf
+        undo(dispatch.builder.routes)
+        if score < least:
+            least, best = score, loading_port
     return least, best
 
 
@@ -158,8 +169,8 @@ def single_fitnesses(dispatch: Dispatch) -> Array:
 
 
 @entry
-def assign(dispatch: Dispatch, sequence: Array, voyage: int) -> float:
-    """Add the voyage that gave a sequence its fitness, as number `voyage`. Returns the plan's cost if it is valid."""
+def assign(dispatch: Dispatch, sequence: Array) -> float:
+    """Add the voyage that gave a sequence its fitness. Returns the plan's cost if it is valid."""
     dispatch = by_reference(dispatch)
     least, calls, port = np.inf, 0, NONE
     for tried in range(1 if dispatch.net else len(sequence), len(sequence) + 1):
@@ -167,22 +178,20 @@ def assign(dispatch: Dispatch, sequence: Array, voyage: int) -> float:
         if score < least:
             least, calls, port = score, tried, loading_port
     _build(dispatch, sequence, calls, port)
-    copy_voyage(dispatch.plan, draft_row(dispatch.plan, 0), voyage)
-    append_voyage(dispatch.plan, voyage)
-    return valid_cost(dispatch.plan)
+    accept(dispatch.builder.routes)
+    return valid_cost(dispatch.builder)
 
 
 @entry
-def begin(plan: Schedule) -> float:
-    plan = by_reference(plan)
-    clear(plan)
-    return valid_cost(plan)
+def begin(builder: Builder) -> float:
+    builder = by_reference(builder)
+    begin_plan(builder)
+    return valid_cost(builder)
 
 
 @entry
-def arrival_at(plan: Schedule, voyage: int, source: int) -> float:
-    """When a ship that ends a voyage could be at a loading port."""
-    plan = by_reference(plan)
-    last = plan.calls[plan.voyages[voyage].end - 1]
-    sailing = ballast_leg(plan.trade, plan.voyages[voyage].ship, last.port, source, True)[0]
-    return last.end + sailing - plan.trade.ports[source].setup
+def arrival_at(builder: Builder, ship: int, source: int) -> float:
+    """When a ship could be at a loading port, after its last voyage."""
+    routes = by_reference(builder).routes
+    last = routes.calls[last_call(routes, ship)]
+    return last.end + ballast_leg(routes.data, ship, last.port, source, True)[0] - routes.data.ports[source].setup

@@ -12,13 +12,13 @@ from mirp.methods import Outcome, Run
 from mirp.methods.voyages import plan_of
 from mirp.problem import Instance, Plan
 
-from ...core.plans import voyages_of
-from ...core.prices import hard_loss_price, set_hard_prices
-from ...core.schedule import new_schedule
+from ...core.evaluator.solutions import solution_in, voyages_of
+from ...core.prices import hard_loss_price
 from ...core.trade import trade_of
 from ...runtime.budget import until_stopped
 from ...runtime.dice import new_dice
 from ...runtime.jit import Array
+from ..builder.routing import new_builder
 from ..sequences.hybrid import Found, Searcher
 from ..sequences.recipes import Recipe
 from .fitness import Dispatch, arrival_at, assign, begin, fitnesses, new_memo, single_fitnesses
@@ -38,38 +38,35 @@ class Simulation:
         self.trade = trade = trade_of(instance)
         wanted = max_ports or instance.rules.max_calls_per_voyage or PAPER_MAX_PORTS
         self.depth = min(wanted, trade.max_calls, len(trade.ports))
-        self.plan = new_schedule(trade, drops=self.depth)
-        set_hard_prices(self.plan, HARD_WEIGHT * hard_loss_price(trade))
-        self.valid_cost, self.memo = begin(self.plan), new_memo()
+        self.builder = new_builder(trade, self.depth, HARD_WEIGHT * hard_loss_price(trade))
+        self.valid_cost, self.memo = begin(self.builder), new_memo()
         self.reserved_until = np.zeros(len(trade.ports))
-        self.last_voyage = list(range(len(trade.ships)))
-        self.voyages, self.turn = len(trade.ships), 0
+        self.voyages, self.turn = [0] * len(trade.ships), 0
         # A ship with cargo aboard has no choice but to sail, so it picks its ports first.
         self.free_ships = [(not ship.laden, float(ship.start_time), n) for n, ship in enumerate(trade.ships)]
         heapq.heapify(self.free_ships)
 
     def dispatches(self) -> Iterator[Dispatch]:
         """Each moment at which a ship is free and has ports to go to. It waits unless `send` is called."""
-        while self.free_ships and self.voyages < self.plan.rows:
+        while self.free_ships:
             empty, now, ship = heapq.heappop(self.free_ships)
-            previous, self.turn = self.last_voyage[ship], self.turn + 1
+            sailed, self.turn = self.voyages[ship], self.turn + 1
             admitted, loading = self.trade.terms["admitted"][ship], self.trade.ports["loading"]
             ports = np.flatnonzero(admitted & ~loading & ((self.reserved_until <= now) | (not empty)))
             if len(ports) and now <= self.trade.horizon:
                 sources = self._loading_ports(ship) if empty else np.zeros(1, np.int64)
-                yield Dispatch(self.plan, self.net, previous, now, ports, sources, self.memo, self.turn)
-            if (
-                empty
-                and self.last_voyage[ship] == previous
-                and (later := self._next_event(now, not len(ports))) is not None
-            ):
+                yield Dispatch(self.builder, self.net, ship, now, ports, sources, self.memo, self.turn)
+            if empty and self.voyages[ship] == sailed and (later := self._next_event(now, not len(ports))) is not None:
                 heapq.heappush(self.free_ships, (True, later, ship))
 
     def _position(self, ship: int) -> Any:
-        return self.plan.calls[self.plan.voyages[self.last_voyage[ship]].end - 1]
+        calls = self.builder.routes.calls
+        return calls[calls[2 * ship + 1].previous]
 
-    def _drops(self, voyage: int) -> Array:
-        return self.plan.calls[self.plan.voyages[voyage].first_drop : self.plan.voyages[voyage].end]
+    def _drops(self) -> Array:
+        """Of the voyage that was sent last."""
+        draft = self.builder.draft[0]
+        return self.builder.routes.calls[self.builder.rows[draft.loads : draft.calls]]
 
     def _loading_ports(self, ship: int) -> Array:
         """For each product the nearest unlimited source, and the few nearest producers."""
@@ -91,33 +88,28 @@ class Simulation:
         return later if now < later <= self.trade.horizon else None
 
     def worth_sailing(self, dispatch: Dispatch, fitness: float) -> bool:
-        must = not self.net or (
-            self.trade.ships[self._ship(dispatch)].laden and dispatch.previous < len(self.last_voyage)
-        )
+        must = not self.net or (self.trade.ships[dispatch.ship].laden and not self.voyages[dispatch.ship])
         return fitness < (np.inf if must else 0)
-
-    def _ship(self, dispatch: Dispatch) -> int:
-        return int(self.plan.voyages[dispatch.previous].ship)
 
     def fitness(self, dispatch: Dispatch, sequence: Array) -> float:
         return float(fitnesses(dispatch, np.array([sequence[: self.depth]]))[0])
 
     def plan_so_far(self) -> Plan:
-        return plan_of(self.instance, voyages_of(self.plan))
+        return plan_of(self.instance, voyages_of(self.trade, solution_in(self.builder.routes)))
 
     def send(self, dispatch: Dispatch, sequence: Array) -> None:
-        ship, voyage = self._ship(dispatch), self.voyages
-        self.valid_cost = assign(dispatch, np.ascontiguousarray(sequence[: self.depth]), voyage)
-        self.voyages, self.last_voyage[ship] = voyage + 1, voyage
-        np.maximum.at(self.reserved_until, self._drops(voyage)["port"], self._drops(voyage)["start"])
+        ship = dispatch.ship
+        self.valid_cost = assign(dispatch, np.ascontiguousarray(sequence[: self.depth]))
+        self.voyages[ship] += 1
+        np.maximum.at(self.reserved_until, self._drops()["port"], self._drops()["start"])
         for source in self._loading_ports(ship)[:1]:
-            heapq.heappush(self.free_ships, (True, float(arrival_at(self.plan, voyage, source)), ship))
+            heapq.heappush(self.free_ships, (True, float(arrival_at(self.builder, ship, source)), ship))
 
     def log_entry(self, dispatch: Dispatch, found: Found) -> dict[str, Any]:
         return {
-            "ship": self.instance.ships[self._ship(dispatch)].name,
+            "ship": self.instance.ships[dispatch.ship].name,
             "time": dispatch.now,
-            "ports": [self.instance.ports[port].name for port in self._drops(self.voyages - 1)["port"]],
+            "ports": [self.instance.ports[port].name for port in self._drops()["port"]],
             "fitness": found.fitness,
             "convergence": [list(point) for point in found.convergence],
         }

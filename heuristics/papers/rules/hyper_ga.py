@@ -102,7 +102,7 @@ def evolve_rules(instance: Instance, run: Run) -> Outcome:
 
 
 def _outcome(instance: Instance, evolution: _Evolution, genes: Array, cost: float, steps: int) -> Outcome:
-    ships = evolution.decoder.plan.voyages["ship"][len(instance.ships) :]
+    ships = evolution.decoder.builder.routes.voyages["ship"][len(instance.ships) :]
     rules = [
         {
             "ship": instance.ships[ship].name,

@@ -7,7 +7,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.builder import (
+from ...core.curves import flowed_by
+from ...core.evaluator.cargo import may_stow
+from ...core.trade import NONE
+from ...runtime.jit import Array, by_reference, entry, kernel
+from ..builder.building import (
     ALL_THAT_FITS,
     ALL_THE_NEED,
     AT_ONCE,
@@ -18,23 +22,23 @@ from ...core.builder import (
     finish,
     first_look,
 )
-from ...core.duties import is_stranded
-from ...core.evaluator import valid_cost
-from ...core.routing import append_call, cheapest_place, has_room, insert_call
-from ...core.schedule import is_laden
-from ...core.stocks import covered_until, lost_if_left, open_need
-from ...core.stowage import EVENLY, IN_ORDER, LAST_FIRST, URGENT_FIRST, choose_products, may_stow
-from ...core.trade import NONE
-from ...runtime.jit import Array, by_reference, entry, kernel
-from ..decoding import (
-    Decoder,
-    begin_voyage,
-    keep_voyage,
-    nearest_source,
-    penalised_cost,
-    position_of,
-    restart,
+from ..builder.routing import (
+    Builder,
+    append_call,
+    begin_plan,
+    call_in,
+    cheapest_place,
+    close_draft,
+    has_room,
+    insert_call,
+    is_laden,
+    is_stranded,
+    open_draft,
+    valid_cost,
 )
+from ..builder.stowage import EVENLY, IN_ORDER, LAST_FIRST, URGENT_FIRST, choose_products
+from ..builder.survey import covered_until, last_level, open_need
+from ..decoding import Decoder, discount, nearest_source, penalised_cost, position_of
 
 SHIP_RULES = ("free first", "cheapest by capacity", "largest", "free last", "smallest")
 PORT_RULES = (
@@ -81,12 +85,12 @@ _SHARING = (IN_ORDER, EVENLY, URGENT_FIRST, LAST_FIRST)
 def _choose_ship(decoder: Decoder, rule: int) -> int:
     """Cargo aboard goes first."""
     best, least = NONE, (np.inf, np.inf)
-    for ship in range(len(decoder.last)):
-        if is_stranded(decoder.plan, ship):
+    for ship in range(len(decoder.builder.routes.data.ships)):
+        if is_stranded(decoder.builder, ship):
             return ship
-        vessel, free = decoder.plan.trade.ships[ship], position_of(decoder, ship)[1]
+        vessel, free = decoder.builder.routes.data.ships[ship], position_of(decoder, ship)[1]
         key = (free, vessel.rate / vessel.capacity, -vessel.capacity, -free, vessel.capacity)[rule]
-        if free < decoder.plan.trade.horizon and (key, free) < least:
+        if free < decoder.builder.routes.data.horizon and (key, free) < least:
             best, least = ship, (key, free)
     return best
 
@@ -94,7 +98,7 @@ def _choose_ship(decoder: Decoder, rule: int) -> int:
 @kernel
 def _urgent_silo(decoder: Decoder, ship: int, loading: bool, skip: tuple[int, int], by_demand: bool) -> int:
     """The silo with the least coverage or the most open demand, outside the ports in `skip`."""
-    trade, best, least = decoder.plan.trade, NONE, np.inf
+    trade, best, least = decoder.builder.routes.data, NONE, np.inf
     for silo in range(len(trade.silos)):
         port = trade.silos[silo].port
         if (
@@ -103,8 +107,12 @@ def _urgent_silo(decoder: Decoder, ship: int, loading: bool, skip: tuple[int, in
             and port != skip[0]
             and port != skip[1]
         ):
-            demand = open_need(decoder.plan, silo)
-            key = -demand if by_demand else covered_until(decoder.plan, silo) + 2 * trade.horizon * (demand < 1e-6)
+            demand = open_need(decoder.builder.routes, silo)
+            key = (
+                -demand
+                if by_demand
+                else covered_until(decoder.builder.routes, silo) + 2 * trade.horizon * (demand < 1e-6)
+            )
             if key < least:
                 best, least = silo, key
     return best
@@ -112,22 +120,23 @@ def _urgent_silo(decoder: Decoder, ship: int, loading: bool, skip: tuple[int, in
 
 @kernel
 def _nearest_in_need(decoder: Decoder, ship: int, origin: int) -> int:
-    trade, best, least = decoder.plan.trade, NONE, np.inf
+    trade, best, least = decoder.builder.routes.data, NONE, np.inf
     for silo in range(len(trade.silos)):
         port = trade.silos[silo].port
         open_to = port != origin and not trade.ports[port].loading and trade.terms[ship, port].admitted
-        if open_to and trade.distance[origin, port] < least and open_need(decoder.plan, silo) > 1e-6:
+        if open_to and trade.distance[origin, port] < least and open_need(decoder.builder.routes, silo) > 1e-6:
             best, least = port, trade.distance[origin, port]
     return best
 
 
 @kernel
-def _choose_route(decoder: Decoder, ship: int, rule: int) -> tuple[int, int]:
-    """Open a draft with its ports. Returns its row, or NONE, and the product that is most urgent on it."""
-    trade, plan, ports, sources = decoder.plan.trade, decoder.plan, rule % _PORT_RULES, rule // _PORT_RULES
+def _choose_route(decoder: Decoder, ship: int, rule: int) -> int:
+    """Open a draft with its ports. Returns the product that is most urgent on it, or NONE if there is no draft."""
+    builder, ports, sources = decoder.builder, rule % _PORT_RULES, rule // _PORT_RULES
+    trade = builder.routes.data
     silo, passed, second = _urgent_silo(decoder, ship, False, (NONE, NONE), ports == 5), NONE, NONE
     if silo == NONE:
-        return NONE, NONE
+        return NONE
     following = _urgent_silo(decoder, ship, False, (trade.silos[silo].port, NONE), False) if ports in (4, 6) else NONE
     if following != NONE:
         silo, passed = following, trade.silos[silo].port
@@ -141,75 +150,75 @@ def _choose_route(decoder: Decoder, ship: int, rule: int) -> tuple[int, int]:
     source = (
         nearest_source(decoder, ship, port, product, sources == 2) if producer == NONE else trade.silos[producer].port
     )
-    draft = begin_voyage(decoder, ship, source)
-    if draft != NONE:
-        append_call(plan, draft, port)
-        if second != NONE and has_room(plan, draft):
-            place = cheapest_place(plan, draft, second)[0] if ports == 3 else plan.voyages[draft].end - (ports == 2)
-            insert_call(plan, draft, place, second)
-    return draft, product
+    if not open_draft(builder, ship, source):
+        return NONE
+    append_call(builder, port)
+    if second != NONE and has_room(builder):
+        place = cheapest_place(builder, second) if ports == 3 else builder.draft[0].calls - (ports == 2)
+        insert_call(builder, place, second)
+    return product
 
 
 @kernel
-def _stow_in_order(decoder: Decoder, draft: int) -> bool:
+def _stow_in_order(builder: Builder) -> bool:
     """The paper's L0. False if that leaves a compartment with a product that the voyage cannot move."""
-    trade, plan, voyage = decoder.plan.trade, decoder.plan, decoder.plan.voyages[draft]
-    for hold in range(trade.ships[voyage.ship].holds):
+    routes, trade, draft = builder.routes, builder.routes.data, builder.draft[0]
+    for hold in range(trade.ships[draft.ship].holds):
         product, taken = hold % len(trade.clashes), False
-        for call in range(voyage.first_drop, voyage.end):
-            taken |= trade.goods[plan.calls[call].port, product].handled
-        if not taken or plan.asks[voyage.first, product].limit == 0 or not may_stow(plan, draft, hold, product):
+        for place in range(draft.loads, draft.calls):
+            taken |= trade.goods[call_in(builder, place).port, product].handled
+        if not taken or builder.asks[0, product].limit == 0 or not may_stow(routes, draft.voyage, hold, product):
             return False
-        plan.stowage[draft, hold].product = product
+        routes.stowage[draft.voyage, hold].product = product
     return True
 
 
 @kernel
 def _assign(decoder: Decoder, genes: Array) -> bool:
-    plan, loading = decoder.plan, genes[2]
+    builder, loading = decoder.builder, genes[2]
     ship = _choose_ship(decoder, genes[0])
-    draft, urgent = (NONE, NONE) if ship == NONE else _choose_route(decoder, ship, genes[1])
+    urgent = NONE if ship == NONE else _choose_route(decoder, ship, genes[1])
     # A ship that will wait for room loads by what is needed, not by what fits now.
     waits = _TIMING[loading] != AT_ONCE
-    if draft == NONE or not first_look(plan, draft, 0.0, ALL_THE_NEED if waits else _AMOUNTS[loading]):
+    if urgent == NONE or not first_look(builder, 0.0, ALL_THE_NEED if waits else _AMOUNTS[loading]):
         return False
-    for product in range(len(plan.lots)):
-        plan.lots[product].bias = 100.0 ** _FAVOUR[loading] if product == urgent else 1.0
-    in_order = loading == 0 and not is_laden(plan, draft) and _stow_in_order(decoder, draft)
-    if not (in_order or choose_products(plan, draft, False)):
+    for product in range(len(builder.products)):
+        builder.products[product].bias = 100.0 ** _FAVOUR[loading] if product == urgent else 1.0
+    in_order = loading == 0 and not is_laden(builder) and _stow_in_order(builder)
+    if not (in_order or choose_products(builder, False)):
         return False
-    if not finish(plan, draft, 0.0, _AMOUNTS[loading], _SHARING[genes[3]], _TIMING[loading]):
-        return False
-    keep_voyage(decoder, draft)
-    return True
+    return finish(builder, 0.0, _AMOUNTS[loading], _SHARING[genes[3]], _TIMING[loading])
 
 
 @kernel
 def _is_covered(decoder: Decoder) -> bool:
     for silo in range(len(decoder.carrying)):
-        if open_need(decoder.plan, silo) > 1e-4:
+        if open_need(decoder.builder.routes, silo) > 1e-4:
             return False
-    return valid_cost(decoder.plan) < np.inf or decoder.plan.totals[0].short > 0
+    return valid_cost(decoder.builder) < np.inf or decoder.builder.routes.totals[0].breaches > 0
 
 
 @entry
 def decode(decoder: Decoder, chromosomes: Array, completion: float, results: Array, sailed: Array, halt: Array) -> None:
     """Score each chromosome in `results`. The last one's plan is left in the decoder, and `sailed` marks its genes."""
     decoder = by_reference(decoder)
+    routes = decoder.builder.routes
     for number in range(len(chromosomes)):
         result = results[number]
         if halt[0] and number > 0:
             result.fitness, result.cost = np.inf, np.inf
             continue
-        restart(decoder)
+        begin_plan(decoder.builder)
         for assignment in range(chromosomes.shape[1]):
-            sailed[assignment] = not _is_covered(decoder) and _assign(decoder, chromosomes[number, assignment])
-        result.cost, result.covered = valid_cost(decoder.plan), _is_covered(decoder)
+            made = not _is_covered(decoder) and _assign(decoder, chromosomes[number, assignment])
+            sailed[assignment] = close_draft(decoder.builder, made)
+        result.cost, result.covered = valid_cost(decoder.builder), _is_covered(decoder)
         result.fitness = penalised_cost(decoder, completion)
         # Demand that falls due before any ship is free again is as good as a shortage.
         free = np.inf
-        for ship in range(len(decoder.last)):
+        for ship in range(len(decoder.builder.routes.data.ships)):
             free = min(free, position_of(decoder, ship)[1])
         for silo in range(len(decoder.carrying)):
-            late = min(open_need(decoder.plan, silo), lost_if_left(decoder.plan, silo, free))
-            result.fitness += late * max(0.0, decoder.plan.stocks[silo].price - completion * decoder.carrying[silo])
+            store = routes.data.silos[silo]
+            late = min(store.total, flowed_by(routes.data, store, free)) - last_level(routes, silo)
+            result.fitness += max(0.0, late) * discount(decoder, silo, completion)

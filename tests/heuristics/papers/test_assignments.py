@@ -3,7 +3,7 @@ import pytest
 from builders import case, coast, known_costs, silo
 
 import mirp
-from mirp.heuristics.core.plans import voyages_of
+from mirp.heuristics.core.evaluator.solutions import solution_in, voyages_of
 from mirp.heuristics.papers.assignments.quantity_genes import construct
 from mirp.heuristics.papers.decoding import new_decoder
 from mirp.heuristics.papers.rules.rule_genes import decode
@@ -42,7 +42,7 @@ def test_assignment_ga_sails_direct_only():
 def decoded(instance, *genes):
     decoder, results = new_decoder(instance, drops=2), table(1, fitness=float, cost=float, covered=bool)
     decode(decoder, np.array([[genes]]), 1.0, results, np.zeros(1, bool), np.zeros(1, bool))
-    (voyage,) = voyages_of(decoder.plan)
+    (voyage,) = voyages_of(decoder.builder.routes.data, solution_in(decoder.builder.routes))
     return voyage
 
 

@@ -1,0 +1,106 @@
+"""Plans between the evaluator's tables and plain Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mirp.methods.voyages import Voyage
+
+from ..trade import NONE, Trade
+from .routes import Routes, Solution, dummy_calls, new_solution
+
+
+def solution_in(routes: Routes) -> Solution:
+    """A view, not a copy."""
+    return Solution(routes.calls, routes.lots["quantity"], routes.voyages, routes.stowage["product"])
+
+
+def voyages_of(data: Trade, solution: Solution) -> list[Voyage]:
+    found, calls = [], solution.calls[["port", "start", "end", "next", "voyage"]].tolist()
+    quantities, counts = solution.quantities.tolist(), solution.voyages["loads"].tolist()
+    for ship, vessel in enumerate(data.ships):
+        row = calls[2 * ship][3]
+        while row >= dummy_calls(data):
+            number = calls[row][4]
+            loads = counts[number]
+            voyage = Voyage(ship, not loads, solution.stowage[number].tolist(), [], [], [], max(loads, 1))
+            if not loads:
+                voyage.ports, voyage.cargo = [int(vessel.start_port)], [data.aboard[ship].tolist()]
+                voyage.times = [(float(vessel.start_time),) * 2]
+            while calls[row][4] == number:
+                voyage.ports.append(calls[row][0])
+                voyage.times.append(calls[row][1:3])
+                voyage.cargo.append(quantities[row])
+                row = calls[row][3]
+            found.append(voyage)
+    return found
+
+
+def solution_of(data: Trade, voyages: Sequence[Voyage], kept: bool = False) -> Solution:
+    """Each route begins with what its ship is bound to do, whether or not the voyages do.
+
+    Voyages that are `kept` have their times and quantities fixed until a search changes them.
+    """
+    row, number = dummy_calls(data), len(data.ships)
+    duties = len(data.duties.calls) + len(data.duties.voyages)
+    solution = new_solution(data, row + sum(len(voyage.ports) for voyage in voyages) + duties + 1)
+    by_ship: list[list[Voyage]] = [[] for _ in data.ships]
+    for voyage in voyages:
+        by_ship[voyage.ship].append(voyage)
+    calls = solution.calls
+    for ship, route in enumerate(by_ship):
+        previous = 2 * ship
+        for voyage, duty, given in _with_duties(data, ship, route):
+            skipped = int(voyage.laden)
+            count, loads = len(voyage.ports) - skipped, voyage.loads - skipped
+            rows = slice(row, row + count)
+            calls["next"][previous], calls["next"][rows] = row, np.arange(row + 1, row + count + 1)
+            calls["port"][rows], calls["voyage"][rows] = voyage.ports[skipped:], number
+            calls["start"][rows], calls["end"][rows] = zip(*voyage.times[skipped:], strict=True)
+            calls["commitment"][rows], solution.quantities[rows] = NONE, voyage.cargo[skipped:]
+            if duty != NONE:
+                first, end = data.duties.voyages[["first", "end"]][duty].tolist()
+                calls["commitment"][row : row + end - first] = np.arange(first, end)
+            written = solution.voyages[number]
+            written.ship, written.first, written.last = ship, row, row + count - 1
+            written.loads, written.drops, written.duty = loads, count - loads, duty
+            written.kept, written.restow = kept and given, not given
+            solution.stowage[number] = NONE
+            solution.stowage[number, : len(voyage.stowage)] = voyage.stowage
+            previous, row, number = row + count - 1, row + count, number + 1
+        calls["next"][previous] = 2 * ship + 1
+    return solution
+
+
+def _with_duties(data: Trade, ship: int, route: list[Voyage]) -> Iterator[tuple[Voyage, int, bool]]:
+    """Each voyage with its duty, and whether it was given or had to be made for the duty."""
+    for duty in range(data.ships[ship].first_duty, data.ships[ship].end_duty):
+        made = _voyage_for(data, duty)
+        bound = data.duties.voyages[duty]
+        committed = data.duties.calls[bound.first : bound.end]
+        count, skipped = len(committed), int(made.laden)
+        given = bool(route) and route[0].laden == made.laden
+        given = given and route[0].ports[skipped : skipped + count] == committed["port"].tolist()
+        given = given and not (bound.closed and len(route[0].ports) > skipped + count)
+        voyage = route.pop(0) if given else made
+        for place in np.flatnonzero(committed["firm"]):
+            voyage.cargo[skipped + place] = data.duties.cargo[bound.first + place].tolist()
+        yield voyage, duty, given
+    yield from ((voyage, NONE, True) for voyage in route if not voyage.laden)
+
+
+def _voyage_for(data: Trade, duty: int) -> Voyage:
+    """Its committed calls and, if none of them discharges, the nearest port that takes most of its cargo."""
+    bound = data.duties.voyages[duty]
+    vessel, loads = data.ships[bound.ship], int(bound.first_drop - bound.first)
+    ports = [int(vessel.start_port)] * (not loads) + data.duties.calls["port"][bound.first : bound.end].tolist()
+    if bound.first_drop == bound.end:
+        carried = data.duties.least[duty] if loads else data.aboard[bound.ship]
+        taken, sinks = data.goods["handled"] @ carried, np.flatnonzero(~data.ports["loading"])
+        distance = np.where(data.terms["admitted"][bound.ship], data.distance[ports[-1]], np.inf)
+        ports.append(int(min(sinks, key=lambda port: (np.isinf(distance[port]), -taken[port], distance[port]))))
+    cargo = [[0.0] * len(data.clashes) for _ in ports]
+    stowage = data.duties.stowage[duty].tolist()
+    return Voyage(int(bound.ship), not loads, stowage, ports, cargo, [(0.0, 0.0)] * len(ports), max(loads, 1))

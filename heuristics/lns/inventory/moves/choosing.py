@@ -1,0 +1,151 @@
+"""The table of moves, with how often each is drawn, and where it is made."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....core.evaluator.editing import remove_voyage
+from ....core.evaluator.routes import TINY, head_of, is_real
+from ....core.trade import NONE
+from ....runtime.dice import below, chance
+from ....runtime.jit import Array, kernel
+from ...neighbours import near
+from ..changes import revert
+from ..state import Search
+from .calls import add_call, change_source, drop_calls, move_calls, reorder, replace_call, swap_calls, swap_ports
+from .cargo import restow, shift_cargo
+from .finding import partner_of
+from .serving import serve, split_voyage
+from .voyages import exchange_voyages, move_voyage, shift_time
+
+WEIGHTS: dict[str, float] = {}
+# Rows are drawn this often at most, to find one that is a discharge call.
+MOST_DRAWS = 20
+
+
+def _move(name: str, weight: float) -> int:
+    """Kernels know a move by its number."""
+    WEIGHTS[name] = weight
+    return len(WEIGHTS) - 1
+
+
+ADD_CALL = _move("add_call", 4)
+DROP_CALLS = _move("drop_calls", 6)
+REPLACE_CALL = _move("replace_call", 6)
+MOVE_CALLS = _move("move_calls", 14)
+SWAP_CALLS = _move("swap_calls", 14)
+SWAP_PORTS = _move("swap_ports", 6)
+REORDER = _move("reorder", 6)
+CHANGE_SOURCE = _move("change_source", 4)
+MOVE_VOYAGE = _move("move_voyage", 8)
+EXCHANGE_VOYAGES = _move("exchange_voyages", 16)
+SPLIT_VOYAGE = _move("split_voyage", 2)
+DROP_VOYAGE = _move("drop_voyage", 2)
+SHIFT_TIME = _move("shift_time", 5)
+SHIFT_CARGO = _move("shift_cargo", 4)
+RESTOW = _move("restow", 4)
+SERVE = _move("serve", 8)
+REVERT = _move("revert", 8)
+
+
+def wheel_without(names: frozenset[str]) -> Array:
+    """The running sums of the other moves' weights."""
+    return np.cumsum([0.0 if name in names else weight for name, weight in WEIGHTS.items()], dtype=float)
+
+
+@kernel
+def _any_lack(search: Search) -> tuple[int, int]:
+    """A silo, and a call before which it is lacking or at which it has an excess; or NONE."""
+    routes, count = search.routes, len(search.routes.silos)
+    if count == 0:
+        return NONE, NONE
+    number = below(search.rng, count)
+    for _ in range(count):
+        number = number + 1 if number + 1 < count else 0
+        if routes.silos[number].lacking + routes.silos[number].breach > TINY:
+            product, found, seen = routes.data.silos[number].product, NONE, 0
+            row = routes.calls[head_of(routes, routes.data.silos[number].port)].after
+            while True:
+                if routes.lots[row, product].lacking + routes.lots[row, product].breach > TINY:
+                    seen += 1
+                    found = row if below(search.rng, seen) == 0 else found
+                if not is_real(routes, row):
+                    return found, number
+                row = routes.calls[row].after
+    return NONE, NONE
+
+
+@kernel
+def _any_drop(search: Search, given: int) -> int:
+    """A discharge call of the voyage of `given` or, for NONE, of any."""
+    routes, first = search.routes, head_of(search.routes, len(search.routes.ports))
+    for _ in range(MOST_DRAWS):
+        row = given if given != NONE else first + below(search.rng, routes.counts[0].top - first)
+        if routes.calls[row].live:
+            if not routes.calls[row].loading:
+                return row
+            if given != NONE:
+                return routes.voyages[routes.calls[row].voyage].last
+        given = NONE
+    return NONE
+
+
+@kernel
+def _move_at(search: Search, move: int, row: int) -> bool:
+    """`row` is a discharge call."""
+    routes, call, sinks = search.routes, search.routes.calls[row], search.neighbours.sinks
+    if move == ADD_CALL:
+        return add_call(search, call.voyage, near(search.rng, sinks, call.port))
+    if move == CHANGE_SOURCE:
+        return change_source(search, call.voyage, near(search.rng, search.neighbours.sources, call.port))
+    if move == MOVE_VOYAGE:
+        return move_voyage(search, row)
+    if move == EXCHANGE_VOYAGES:
+        return exchange_voyages(search, row)
+    if move == SHIFT_TIME:
+        return shift_time(search, row)
+    if move == SHIFT_CARGO:
+        return shift_cargo(search, row)
+    if move == RESTOW:
+        return restow(search, call.voyage, below(search.rng, len(search.wants) + 1) - 1)
+    if move == DROP_VOYAGE:
+        if routes.voyages[call.voyage].duty != NONE:
+            return False
+        remove_voyage(routes, call.voyage)
+        return True
+    if call.commitment != NONE:
+        return False
+    if move == SPLIT_VOYAGE:
+        return split_voyage(search, row)
+    if move == DROP_CALLS:
+        return drop_calls(search, row)
+    if move == REPLACE_CALL:
+        return replace_call(search, row, near(search.rng, sinks, call.port))
+    if move == REORDER:
+        return reorder(search, row)
+    other = partner_of(search, row)
+    if other == NONE:
+        return False
+    if move == MOVE_CALLS:
+        return move_calls(search, row, routes.calls[other].voyage)
+    if move == SWAP_CALLS:
+        return swap_calls(search, row, other)
+    return swap_ports(search, call.voyage, routes.calls[other].voyage)
+
+
+@kernel
+def make_move(search: Search, move: int) -> bool:
+    """At any discharge call or, as often as `focus` says, near a silo that is lacking."""
+    routes, given = search.routes, NONE
+    if move == REVERT:
+        return revert(search)
+    if move == SERVE or chance(search.rng, search.settings[0].focus):
+        row, silo = _any_lack(search)
+        if row != NONE and (move == SERVE or routes.counts[0].top == head_of(routes, len(routes.ports))):
+            return serve(search, row, silo)
+        if row != NONE:
+            given = row if is_real(routes, row) and chance(search.rng, 0.5) else routes.calls[row].before
+            while is_real(routes, given) and chance(search.rng, 0.5):
+                given = routes.calls[given].previous
+    row = _any_drop(search, given)
+    return move != SERVE and row != NONE and _move_at(search, move, row)

@@ -1,1 +1,0 @@
-"""The structures engine, for small plans: change calls, ships and stowage, and solve the linear program."""
