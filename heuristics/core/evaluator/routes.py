@@ -127,7 +127,7 @@ def new_routes(data: Trade, size: int) -> Routes:
         table(size, **dict.fromkeys(lists, int)),
         table(size * len(data.clashes), call=int, product=int, stale_call=int, stale_product=int),
         table(size, time=float, call=int),
-        table(1, **dict.fromkeys(lengths, int), rounds=int, top=int),
+        table(1, **dict.fromkeys(lengths, int), rounds=int, top=int, stuck=int),
         prices,
     )
 

@@ -15,9 +15,9 @@ from ..calendars import MOMENT, earliest_open, has_outages, is_always_open, late
 from ..sailing import idle_price
 from ..stores import PINNED_SLACK
 from .berthing import SAME, berth, due_time, price_idling, ready_time
-from .editing import open_for_change
+from .editing import commit, open_for_change
 from .heap import dequeue, enqueue
-from .log import save_voyage
+from .log import save_call, save_voyage
 from .routes import Routes
 from .stocks import set_times, take_stock
 
@@ -102,11 +102,28 @@ def retime(routes: Routes, limit: float) -> bool:
         mark = routes.marks[row]
         if not routes.calls[row].live:
             continue
-        mark.timed = max(mark.timed, first_count) + 1
+        # A call whose times are both fixed is never the one that keeps changing.
+        mark.timed = max(mark.timed, first_count) + (min(routes.calls[row].fixed_start, routes.calls[row].fixed_end) < 0)
         if mark.timed - first_count >= MOST_TIMINGS or routes.totals[0].objective > limit:
+            counts.stuck = row
             return False
         _time_call(routes, row, mark.timed - first_count <= MOST_CHOICES)
     return True
+
+
+@kernel
+def retime_whatever_it_takes(routes: Routes) -> None:
+    """Where ships wait for each other, one keeps the times that it has, and any delay is a time warp."""
+    while not retime(routes, np.inf):
+        row = routes.counts[0].stuck
+        call = routes.calls[row]
+        save_call(routes, row)
+        call.fixed_start, call.fixed_end = call.start, call.end
+        enqueue(routes, row)
+    for row in range(routes.counts[0].top):
+        call = routes.calls[row]
+        if call.live and not routes.voyages[call.voyage].kept:
+            commit(routes, row, call.commitment)
 
 
 @kernel

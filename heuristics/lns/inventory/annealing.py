@@ -9,7 +9,7 @@ from ...core.evaluator.legs import price_legs
 from ...core.evaluator.log import accept, record, save_call, undo
 from ...core.evaluator.routes import TINY, Routes, start_of
 from ...core.evaluator.stocks import restart
-from ...core.evaluator.timing import retime
+from ...core.evaluator.timing import retime_whatever_it_takes
 from ...core.trade import EPSILON, NONE
 from ...runtime.dice import chance, exponential, spin
 from ...runtime.jit import by_reference, entry, kernel
@@ -36,8 +36,7 @@ def _load(search: Search) -> None:
     copy_plan(routes, search.given)
     price_legs(routes)
     apply_edits(search)
-    while not retime(routes, np.inf):
-        pass
+    retime_whatever_it_takes(routes)
     for ship in range(len(routes.data.ships)):
         save_call(routes, start_of(ship))
     accept(routes)
