@@ -14,14 +14,16 @@ from ...core.trade import EPSILON, NONE
 from ...runtime.dice import chance, exponential, spin
 from ...runtime.jit import by_reference, entry, kernel
 from .completion import apply_edits, complete
-from .moves.choosing import SHIFT_TIME, make_move
+from .moves.choosing import SHIFT_TIME, make_move, note_faulty_calls
 from .moves.serving import serve
 from .state import Search
 
 # A move adds fewer calls than this, beside those of a former voyage.
 SPARE_ROWS = 256
-# Weights are adapted after this many moves. They fall by this factor while a limit is kept, and never pass the last.
-ADAPT_EVERY, FALL, MOST_WEIGHT = 256, 0.99, 1e6
+# Weights are adapted after this many moves, or this many for each breach if that is more.
+ADAPT_EVERY, MOVES_A_BREACH = 256, 24
+# They fall by this factor while a limit is kept, and never rise above this.
+FALL, MOST_WEIGHT = 0.99, 1e6
 # How often cargo that does not fit is cut: usually, and where a voyage shifts in time.
 CUT, CUT_ON_SHIFT = 0.3, 0.6
 # How often a move that fails only by what it leaves lacking is followed by one that serves that, and the most in a row.
@@ -44,16 +46,16 @@ def _load(search: Search) -> None:
 
 
 @kernel
-def _adapt_weights(search: Search) -> None:
+def _adapt_weights(search: Search, rise: float, fall: float) -> None:
     """A limit gets dearer while it is broken, and cheaper while it is kept. A priced loss counts for no more."""
     routes, totals, prices = search.routes, search.routes.totals[0], search.routes.prices[0]
-    least, rise = search.settings[0].least_weight, search.settings[0].rise
-    prices.weight = min(max(least, prices.weight * (rise if totals.faults > TINY else FALL)), MOST_WEIGHT)
+    least = search.settings[0].least_weight
+    prices.weight = min(max(least, prices.weight * (rise if totals.faults > TINY else fall)), MOST_WEIGHT)
     totals.objective = totals.cost + prices.weight * totals.faults + prices.breach * totals.breaches
     for number in range(len(routes.silos)):
         sums, price, carrying = routes.silos[number], routes.data.silos[number].price, search.carrying[number]
         broken = sums.breach > TINY or (sums.cost > TINY and sums.relief < 1)
-        sums.weight = min(max(least * carrying, sums.weight * (rise if broken else FALL)), MOST_WEIGHT * carrying)
+        sums.weight = min(max(least * carrying, sums.weight * (rise if broken else fall)), MOST_WEIGHT * carrying)
         sums.relief = sums.weight / price if price > sums.weight else 1.0
         totals.objective += (sums.relief - 1) * sums.cost + sums.weight * sums.breach
     routes.saved.totals[0] = totals
@@ -118,14 +120,19 @@ def anneal(search: Search, moves: int, load: bool) -> None:
     if load:
         _load(search)
     _note_best(search)
-    for turn in range(moves):
+    _adapt_weights(search, 1.0, 1.0)  # The caller may have changed them.
+    for _ in range(moves):
         done = search.halt[0] or (settings.until_valid and status.best_breach == 0)
         if done or not has_free_rows(routes, SPARE_ROWS + len(search.former.calls)):
             return
-        if turn % ADAPT_EVERY == 0:
-            _adapt_weights(search)
+        status.since_adapting += 1
+        if status.since_adapting >= max(ADAPT_EVERY, MOVES_A_BREACH * routes.totals[0].breaches):
+            status.since_adapting = 0
+            _adapt_weights(search, settings.rise, FALL)
+            note_faulty_calls(search)
         objective = routes.totals[0].objective
         status.moves, status.sum_of_objectives = status.moves + 1, status.sum_of_objectives + objective
+        status.valid_moves += routes.totals[0].breaches == 0
         if _try_move(search, spin(search.rng, search.wheel), objective + exponential(search.rng, settings.temperature)):
             accept(routes)
             _note_best(search)

@@ -4,77 +4,106 @@ from __future__ import annotations
 
 import math
 
+from mirp.methods.voyages import Voyage
+
+from ...core.stores import needs_of
 from ...runtime.budget import Budget
 from ..services.design import Designer
 from .incumbent import Incumbent
-from .population import HEAT_BY_MOVES, anneal_population
+from .population import anneal_population
 from .replica import Problem, Replica
 
-# A repair anneals with dear limits and most moves at a breach.
-REPAIR_HEAT, REPAIR_WEIGHT, REPAIR_RISE, REPAIR_FINE, REPAIR_FOCUS = 0.05, 5.0, 1.1, 0.1, 0.7
-# It ends once the breach has not fallen to this share of itself in so many batches of moves.
-PROGRESS, PATIENCE, BATCH = 0.7, 4, 1024
-# Shares of the budget: the most for a repair, for the trial of each plan, and for all that comes before the population.
-REPAIR_SHARE, TRIAL_SHARE, DESIGN_SHARE = 0.2, 0.03, 0.35
-# In a design, the weight of loss at a hard limit; and the rounds of column generation.
-DESIGN_WEIGHT, DESIGN_ROUNDS = 1.6, 20
-# A design is improved until this many tries for each ship have failed in a row.
+# A repair anneals with dear limits, and makes every move at a breach.
+REPAIR_HEAT, REPAIR_WEIGHT, REPAIR_RISE, REPAIR_FINE, REPAIR_FOCUS = 0.08, 10.0, 1.05, 0.1, 1.0
+# It ends once the breach has not fallen to this share of itself in so many moves, or so many for each call.
+PROGRESS, PATIENCE, PATIENCE_A_CALL, BATCH = 0.7, 4096, 10, 1024
+# Shares of the budget: the most for a repair and for a trial, and that by which the last design is to be made.
+REPAIR_SHARE, TRIAL_SHARE, DESIGN_SHARE = 0.4, 0.03, 0.5
+TRIAL_HEAT = 0.015
+# In a design: the weight of loss at a hard limit, and the rounds of column generation for first prices and in all.
+DESIGN_WEIGHT, PRICE_ROUNDS, DESIGN_ROUNDS = 1.6, 6, 15
+# While there is no valid plan: the weight, the fine in voyages for each silo with any loss, and the rounds.
+SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 5
+# Such a design is improved for at most this many tries, until it loses no more than this share of the need.
+SAFE_TRIES, REPAIRABLE = 12, 0.003
+# The last design is improved until this many tries for each ship have failed in a row.
 IDLE_TRIES = 2
 
 
 class FirstPlan:
     def __init__(self, problem: Problem, seed: tuple[int, ...], budget: Budget, incumbent: Incumbent) -> None:
         self.problem, self.seed, self.budget, self.incumbent = problem, seed, budget, incumbent
-        self.pace = 0.0
-        """The moves that the whole budget would make, at the pace of the last trial."""
+        self.made, self.pace = 0, 0.0
+        """The replicas made; and the moves that the whole budget would make, by the last trial."""
 
     def find(self) -> Replica:
-        problem, budget = self.problem, self.budget
-        given = Replica(problem, (*self.seed, 0))
-        given.load(problem.start.voyages, kept=bool(problem.start.change_price))
-        self._repair(given)
+        problem = self.problem
+        best = self._repaired(problem.start.voyages, kept=bool(problem.start.change_price))
+        if self.incumbent.is_valid:
+            self._try(best)
         # Services would change every voyage.
-        if problem.start.change_price or "services" in problem.without or not len(problem.data.silos):
-            self._try(given)
-            return given
-        designer, regular = (
-            Designer(problem.data, problem.neighbours, self.seed, budget),
-            Replica(problem, (*self.seed, 1)),
-        )
-        designer.set_weights(DESIGN_WEIGHT * problem.carrying)
-        designer.design_all(DESIGN_ROUNDS, DESIGN_SHARE)
-        regular.load(designer.voyages())
-        self._repair(regular)
-        self._try(regular)
-        self._try(given)
-        if given.rank <= regular.rank:
-            return given
-        if self._improve(designer):
-            regular.load(designer.voyages())
-            self._repair(regular)
-        return regular
+        if not problem.start.change_price and "services" not in problem.without and len(problem.data.silos):
+            best = self._design(best)
+        if not self.incumbent.is_valid:
+            self._repair(best, patience=math.inf)
+        if not self.pace:
+            self._try(best)
+        return best
 
-    def _repair(self, replica: Replica) -> None:
-        budget, until, mark, idle = self.budget, self.budget.spent + REPAIR_SHARE, math.inf, 0
+    def _design(self, given: Replica) -> Replica:
+        problem, budget, plans = self.problem, self.budget, [given]
+        designer = Designer(problem.data, problem.neighbours, self.seed, budget)
+        designer.set_weights(DESIGN_WEIGHT * problem.carrying)
+        designer.design_all(PRICE_ROUNDS, 1 - REPAIR_SHARE, dive=self.incumbent.is_valid)
+        if not self.incumbent.is_valid:
+            self._make_safe(designer)
+        plans.append(self._repaired(designer.voyages()))
+        if not self.incumbent.is_valid:
+            return min(plans, key=lambda plan: plan.rank)
+        self._try(plans[-1])
+        if plans[-1].rank < given.rank and budget.spent < DESIGN_SHARE:
+            self._improve(designer)
+            plans[-1].load(designer.voyages())
+            return plans[-1]
+        return min(plans, key=lambda plan: plan.rank)
+
+    def _make_safe(self, designer: Designer) -> None:
+        problem = self.problem
+        designer.set_weights(SAFE_WEIGHT * problem.carrying, SAFE_FINE * problem.unit)
+        designer.design_all(SAFE_ROUNDS, 1 - REPAIR_SHARE)
+        for _ in range(SAFE_TRIES):
+            if designer.hard_losses().sum() <= REPAIRABLE * needs_of(problem.data.silos).sum():
+                break
+            designer.improve(1 - REPAIR_SHARE)
+
+    def _repaired(self, voyages: list[Voyage], kept: bool = False) -> Replica:
+        self.made += 1
+        replica = Replica(self.problem, (*self.seed, self.made))
+        replica.load(voyages, kept)
         replica.set_weights(REPAIR_WEIGHT)
+        self._repair(replica, PATIENCE + PATIENCE_A_CALL * replica.calls)
+        return replica
+
+    def _repair(self, replica: Replica, patience: float) -> None:
+        budget, until, mark, idle = self.budget, min(self.budget.spent + REPAIR_SHARE, 1.0), math.inf, 0
         replica.set_pressure(REPAIR_WEIGHT, REPAIR_RISE, REPAIR_FINE, REPAIR_FOCUS)
-        while replica.rank[0] > 0 and idle < PATIENCE and budget.spent < min(until, 1.0):
+        while replica.rank[0] > 0 and idle < patience and budget.spent < until:
             replica.run(BATCH, REPAIR_HEAT, until_valid=True)
             budget.moves_made += replica.status.moves
-            mark, idle = (replica.rank[0], 0) if replica.rank[0] < PROGRESS * mark else (mark, idle + 1)
+            mark, idle = (replica.rank[0], 0) if replica.rank[0] < PROGRESS * mark else (mark, idle + BATCH)
         self.incumbent.offer(replica)
 
     def _try(self, replica: Replica) -> None:
         budget, began, made = self.budget, self.budget.spent, self.budget.moves_made
-        anneal_population([replica], min(HEAT_BY_MOVES.values()), budget, min(began + TRIAL_SHARE, 1.0), self.incumbent)
+        anneal_population([replica], TRIAL_HEAT, budget, min(began + TRIAL_SHARE, 1.0), self.incumbent)
         self.pace = (budget.moves_made - made) / max(budget.spent - began, 1e-9)
 
-    def _improve(self, designer: Designer) -> bool:
-        """Returns whether it got better."""
-        first, idle = designer.cost, 0
-        while self.budget.spent < DESIGN_SHARE and idle < IDLE_TRIES * len(self.problem.data.ships):
+    def _improve(self, designer: Designer) -> None:
+        budget, idle = self.budget, 0
+        designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
+        designer.design_all(DESIGN_ROUNDS, 0.5 * (budget.spent + DESIGN_SHARE))
+        while budget.spent < DESIGN_SHARE and idle < IDLE_TRIES * len(self.problem.data.ships):
             before = designer.cost
             designer.improve(DESIGN_SHARE)
             idle = 0 if designer.cost < before else idle + 1
             self.incumbent.report("designing services", None)
-        return designer.cost < first

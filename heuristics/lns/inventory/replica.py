@@ -102,7 +102,7 @@ class Replica:
 
     def run(self, moves: int, heat: float, until_valid: bool = False) -> None:
         """`heat` is the temperature, in units of a typical voyage's cost."""
-        self.status.moves, self.status.sum_of_objectives = 0, 0.0
+        self.status.moves, self.status.valid_moves, self.status.sum_of_objectives = 0, 0, 0.0
         self.settings.temperature, self.settings.until_valid = heat * self.problem.unit, until_valid
         anneal(self.search, moves, False)
         if self.search.routes.totals[0].free_calls < self.spare:
@@ -140,7 +140,7 @@ def _changing_arrays(search: Search) -> Iterator[Array]:
     routes = search.routes
     yield from (routes.calls, routes.lots, routes.voyages, routes.stowage, routes.cargoes, routes.totals)
     yield from (routes.saved.totals, routes.silos, routes.ports, routes.marks, routes.log, routes.counts, routes.prices)
-    yield from (*search.best, search.status, search.settings, search.flow)
+    yield from (*search.best, search.status, search.settings, search.faulty, search.flow)
 
 
 def _copy(source: Search, target: Search) -> None:

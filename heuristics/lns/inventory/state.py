@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.evaluator.routes import Routes, Solution, new_routes, new_solution
 from ...core.trade import Trade
 from ...runtime.jit import Array, table
@@ -11,6 +13,7 @@ from ..neighbours import Neighbours
 
 # The search for an augmenting path has room for this many steps.
 MOST_STEPS = 256
+MOST_FAULTY = 32
 
 
 class Search(NamedTuple):
@@ -25,6 +28,7 @@ class Search(NamedTuple):
     halt: Array  # set from outside to end the search
     settings: Array  # one row, which the caller sets between batches of moves
     status: Array  # one row
+    faulty: Array  # some calls that had a fault when the weights were last adapted
     flow: Array  # one row: the state of the search for an augmenting path
     steps: Array  # its tree
     wants: Array  # scratch for stowing: [product]
@@ -52,7 +56,8 @@ def new_search(
         rng,
         halt,
         table(1, **dict.fromkeys(settings, float), until_valid=bool),
-        table(1, best_breach=float, best_cost=float, sum_of_objectives=float, moves=int),
+        table(1, best_breach=float, best_cost=float, sum_of_objectives=float, moves=int, valid_moves=int, since_adapting=int, faulty=int),
+        np.zeros(MOST_FAULTY, np.int64),
         table(1, searches=int, steps=int, lag=float, least=float, guard=bool),
         table(MOST_STEPS, call=int, sign=int, parent=int, through=int, most=float, cost=float),
         table(len(data.clashes), left=float, room=float, lifted=float, bias=float),

@@ -55,7 +55,7 @@ class Designer:
         services, trial = self.services, self.services.trial[0]
         silos, self.weights, trial.fine = self.trade.silos, weights, fine
         services.silos["price"] = np.where(silos["hard"], weights, np.minimum(weights, silos["price"]))
-        self.rows = Rows.of(self.trade, services.silos["price"], weights)
+        self.rows = Rows.of(self.trade, services.silos["price"], weights, fine)
         if len(self.duals):
             self.rows.set_prices(services, self.duals)
             kept = np.setdiff1d(

@@ -40,7 +40,7 @@ class Rows:
     scale: Array
 
     @classmethod
-    def of(cls, trade: Trade, prices: Array, weights: Array) -> Rows:
+    def of(cls, trade: Trade, prices: Array, weights: Array, fine: float) -> Rows:
         """For each silo: the price of a unit lost, and the weight of one that a producer does not have."""
         silos, ports, ships, needs = trade.silos, len(trade.ports), len(trade.ships), needs_of(trade.silos)
         produces = trade.ports["loading"][silos["port"]]
@@ -49,7 +49,7 @@ class Rows:
         lifts[used["port"], used["product"]] = needs[~produces]
         producers[made["port"], made["product"]] = ports + ships + np.arange(len(made))
         needed = lifts.sum() / max(lifts.sum() + TOPPED_UP * used["span"].sum(), EPSILON)
-        unserved = np.bincount(used["port"], (prices * needs)[~produces], ports)
+        unserved = np.bincount(used["port"], (prices * needs + fine * silos["hard"] * (needs > 0))[~produces], ports)
         return cls(
             np.concatenate([lifts.any(axis=1), np.zeros(ships), needed * needs[produces] / rooms]),
             np.concatenate(

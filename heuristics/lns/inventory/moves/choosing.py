@@ -54,6 +54,21 @@ def wheel_without(names: frozenset[str]) -> Array:
 
 
 @kernel
+def note_faulty_calls(search: Search) -> None:
+    """A sample of those where a ship breaks a rule."""
+    routes, seen = search.routes, 0
+    if routes.totals[0].faults > TINY:
+        for row in range(routes.counts[0].top):
+            call = routes.calls[row]
+            faults = call.leg_fault + call.cargo_fault + call.time_fault
+            if call.live and faults + routes.voyages[call.voyage].fault > 0:
+                place, seen = seen if seen < len(search.faulty) else below(search.rng, seen + 1), seen + 1
+                if place < len(search.faulty):
+                    search.faulty[place] = row
+    search.status[0].faulty = min(seen, len(search.faulty))
+
+
+@kernel
 def _any_lack(search: Search) -> tuple[int, int]:
     """A silo, and a call before which it is lacking or at which it has an excess; or NONE."""
     routes, count = search.routes, len(search.routes.silos)
@@ -135,17 +150,20 @@ def _move_at(search: Search, move: int, row: int) -> bool:
 
 @kernel
 def make_move(search: Search, move: int) -> bool:
-    """At any discharge call or, as often as `focus` says, near a silo that is lacking."""
+    """At any discharge call or, as often as `focus` says, near a fault or a silo that is lacking."""
     routes, given = search.routes, NONE
     if move == REVERT:
         return revert(search)
-    if move == SERVE or chance(search.rng, search.settings[0].focus):
+    focused, faulty = chance(search.rng, search.settings[0].focus), search.status[0].faulty
+    if focused and move != SERVE and below(search.rng, max(faulty, routes.totals[0].breaches)) < faulty:
+        given = search.faulty[below(search.rng, faulty)]
+    elif focused or move == SERVE:
         row, silo = _any_lack(search)
         if row != NONE and (move == SERVE or routes.counts[0].top == head_of(routes, len(routes.ports))):
             return serve(search, row, silo)
         if row != NONE:
             given = row if is_real(routes, row) and chance(search.rng, 0.5) else routes.calls[row].before
-            while is_real(routes, given) and chance(search.rng, 0.5):
-                given = routes.calls[given].previous
+    while given != NONE and routes.calls[given].live and chance(search.rng, 0.5):
+        given = routes.calls[given].previous
     row = _any_drop(search, given)
     return move != SERVE and row != NONE and _move_at(search, move, row)
