@@ -13,7 +13,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..core.linear.highs import as_lp, new_highs
+from ..core.linear.highs import new_highs
+from ..core.linear.parts import Equations
 from ..core.linear.program import COVER, FINAL_COVER, LATENESS, LOSS, QUANTITY, Program
 from ..core.trade import Trade
 from ..runtime.jit import Array
@@ -43,9 +44,8 @@ class Covers:
     """A written program, whose values are improved in place."""
 
     def __init__(self, program: Program, trade: Trade, asked: float) -> None:
-        self.variables, lp = program.variables[: program.outline[0].variables], as_lp(program)
-        rows = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
-        self.matrix = sparse.csr_array(rows, shape=(lp.num_row_, lp.num_col_))
+        self.equations = Equations(program)
+        self.variables = self.equations.variables
         lasts = trade.silos["span"] / trade.silos["rate"]
         self.marks = min(trade.horizon, float(np.median(lasts)) if len(lasts) else np.inf) * np.array(MARKS)
         # With steps, only a reserve for the highest rate is enough at any time.
@@ -55,8 +55,8 @@ class Covers:
 
     def raise_within(self, owners: Array, seconds: float, again: bool) -> None:
         """Change only what some ships and ports own. `again`, if they have had a turn."""
-        free = owners[self.variables["owner"]]
-        part = _Part(self.variables[free], self.matrix[free[self.variables["defined"]]][:, free], seconds)
+        free, rows = self.equations.within(owners)
+        part = _Part(self.variables[free], rows, seconds)
         few = len(part.covers) <= FEW_COVERS
         if self.asked is not None and not few:
             finished = part.weigh_against_cost(self.asked, self.dearest_hour)

@@ -8,14 +8,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
-import numpy as np
-
 from mirp.methods import Run
 from mirp.methods.scaling import Scale
 from mirp.methods.voyages import Voyage, plan_of, voyages_in
 from mirp.problem import Instance, Plan
 
 from ..core.evaluator.solutions import solution_of
+from ..core.linear.parts import parts_of
 from ..core.linear.program import new_program
 from ..core.linear.writing import read_solution, write_program
 from ..core.prices import calls_needed
@@ -82,19 +81,10 @@ def compile_program() -> None:
 
 
 def _parts(trade: Trade, voyages: list[Voyage], sizes: tuple[int, ...]) -> Iterator[tuple[int, Array]]:
-    """Each round's masks over the program's owners: some ships that share ports, and every port at which they call."""
-    calls = np.zeros((len(trade.ships), len(trade.ports)))
-    for voyage in voyages:
-        np.add.at(calls[voyage.ship], voyage.ports[voyage.laden :], 1)
-    stocked = calls * (trade.ports["first_silo"] < trade.ports["end_silo"])
-    shared, work = stocked @ stocked.T, calls.sum(axis=1)
-    for turn, size in enumerate(sizes[int(work.sum() <= sizes[1]) :]):
+    """Each round's parts."""
+    calls = sum(len(voyage.ports) - voyage.laden for voyage in voyages)
+    for turn, size in enumerate(sizes[int(calls <= sizes[1]) :]):
         # The groups form from the other end each round, so that cover can pass their borders.
-        waiting = np.flatnonzero(work)[:: (-1) ** turn].tolist()
-        while waiting:
-            group = [waiting.pop(0)]
-            while waiting and work[group].sum() < size:
-                group.append(waiting.pop(int(shared[group][:, waiting].sum(axis=0).argmax())))
-            yield turn, np.append(np.isin(np.arange(len(work)), group), calls[group].any(axis=0))
-        if work.sum() <= size:
+        yield from ((turn, owners) for owners in parts_of(trade, voyages, size, backwards=turn % 2 == 1))
+        if calls <= size:
             return

@@ -103,7 +103,9 @@ def retime(routes: Routes, limit: float) -> bool:
         if not routes.calls[row].live:
             continue
         # A call whose times are both fixed is never the one that keeps changing.
-        mark.timed = max(mark.timed, first_count) + (min(routes.calls[row].fixed_start, routes.calls[row].fixed_end) < 0)
+        mark.timed = max(mark.timed, first_count) + (
+            min(routes.calls[row].fixed_start, routes.calls[row].fixed_end) < 0
+        )
         if mark.timed - first_count >= MOST_TIMINGS or routes.totals[0].objective > limit:
             counts.stuck = row
             return False

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from ...runtime.jit import Array
-from .program import Program
+from .parts import Equations
 
 
 def new_highs(**options: float | str) -> highspy.Highs:
@@ -22,10 +22,17 @@ def new_highs(**options: float | str) -> highspy.Highs:
     return highs
 
 
-def solve_with_highs(program: Program, seconds: float, halt: Array) -> bool:
-    """Give a written program's decisions their best values. False if HiGHS found none in time."""
-    highs = new_highs(time_limit=max(seconds, 1e-3))
-    highs.passModel(as_lp(program))
+def lower_cost(equations: Equations, owners: Array, seconds: float, halt: Array) -> None:
+    """Give what some ships and ports own its cheapest values. Failing that, bounds that are broken may stay so."""
+    free, rows = equations.within(owners)
+    variables, highs = equations.variables[free], new_highs(time_limit=max(seconds, 1e-3))
+    lower, upper, zeros = (
+        variables["lower"] - variables["value"],
+        variables["upper"] - variables["value"],
+        np.zeros(rows.shape[0]),
+    )
+    highs.addCols(len(variables), variables["cost"].copy(), lower, upper, 0, [], [], [])
+    highs.addRows(rows.shape[0], zeros, zeros, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
     def stop_if_asked(event: Any) -> None:
         if halt[0]:
@@ -33,24 +40,8 @@ def solve_with_highs(program: Program, seconds: float, halt: Array) -> bool:
 
     highs.cbSimplexInterrupt += stop_if_asked
     highs.run()
-    solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    if solved:
-        program.variables["value"][: program.outline[0].variables] = highs.getSolution().col_value
-    return solved
-
-
-def as_lp(program: Program) -> highspy.HighsLp:
-    """Every variable is a column, and each definition is a row: terms - variable = -constant."""
-    variables, terms = program.variables[: program.outline[0].variables], program.terms[: program.outline[0].terms]
-    defined = np.flatnonzero(variables["defined"])
-    ends = variables["end"][defined]
-    lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = len(variables), len(defined)
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = (variables[field].copy() for field in ("cost", "lower", "upper"))
-    lp.row_lower_ = lp.row_upper_ = -variables["constant"][defined]
-    matrix = lp.a_matrix_
-    matrix.format_ = highspy.MatrixFormat.kRowwise
-    matrix.start_ = np.append(0, ends + np.arange(1, len(defined) + 1))
-    matrix.index_ = np.insert(terms["variable"], ends, defined)
-    matrix.value_ = np.insert(terms["coefficient"], ends, -1.0)
-    return lp
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        highs.changeColsBounds(len(variables), np.arange(len(variables)), np.minimum(lower, 0), np.maximum(upper, 0))
+        highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+        equations.variables["value"][free] += highs.getSolution().col_value

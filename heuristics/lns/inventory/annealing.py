@@ -22,8 +22,8 @@ from .state import Search
 SPARE_ROWS = 256
 # Weights are adapted after this many moves, or this many for each breach if that is more.
 ADAPT_EVERY, MOVES_A_BREACH = 256, 24
-# They fall by this factor while a limit is kept, and never rise above this.
-FALL, MOST_WEIGHT = 0.99, 1e6
+# They fall by this factor while a limit is kept.
+FALL = 0.99
 # How often cargo that does not fit is cut: usually, and where a voyage shifts in time.
 CUT, CUT_ON_SHIFT = 0.3, 0.6
 # How often a move that fails only by what it leaves lacking is followed by one that serves that, and the most in a row.
@@ -49,13 +49,13 @@ def _load(search: Search) -> None:
 def _adapt_weights(search: Search, rise: float, fall: float) -> None:
     """A limit gets dearer while it is broken, and cheaper while it is kept. A priced loss counts for no more."""
     routes, totals, prices = search.routes, search.routes.totals[0], search.routes.prices[0]
-    least = search.settings[0].least_weight
-    prices.weight = min(max(least, prices.weight * (rise if totals.faults > TINY else fall)), MOST_WEIGHT)
+    least, most = search.settings[0].least_weight, search.settings[0].most_weight
+    prices.weight = min(max(least, prices.weight * (rise if totals.faults > TINY else fall)), most)
     totals.objective = totals.cost + prices.weight * totals.faults + prices.breach * totals.breaches
     for number in range(len(routes.silos)):
         sums, price, carrying = routes.silos[number], routes.data.silos[number].price, search.carrying[number]
         broken = sums.breach > TINY or (sums.cost > TINY and sums.relief < 1)
-        sums.weight = min(max(least * carrying, sums.weight * (rise if broken else fall)), MOST_WEIGHT * carrying)
+        sums.weight = min(max(least * carrying, sums.weight * (rise if broken else fall)), most * carrying)
         sums.relief = sums.weight / price if price > sums.weight else 1.0
         totals.objective += (sums.relief - 1) * sums.cost + sums.weight * sums.breach
     routes.saved.totals[0] = totals
@@ -95,14 +95,14 @@ def _new_lack(routes: Routes) -> tuple[int, int, float]:
 
 
 @kernel
-def _try_move(search: Search, move: int, threshold: float) -> bool:
+def _try_move(search: Search, move: int, focused: bool, threshold: float) -> bool:
     """Whether it brings the objective under a threshold."""
     routes, totals, cut = (
         search.routes,
         search.routes.totals[0],
         chance(search.rng, CUT_ON_SHIFT if move == SHIFT_TIME else CUT),
     )
-    edited, follow_ups = make_move(search, move), 0
+    edited, follow_ups = make_move(search, move, focused), 0
     while edited and complete(search, threshold, cut):
         if totals.objective < threshold:
             return True
@@ -133,7 +133,9 @@ def anneal(search: Search, moves: int, load: bool) -> None:
         objective = routes.totals[0].objective
         status.moves, status.sum_of_objectives = status.moves + 1, status.sum_of_objectives + objective
         status.valid_moves += routes.totals[0].breaches == 0
-        if _try_move(search, spin(search.rng, search.wheel), objective + exponential(search.rng, settings.temperature)):
+        focused = chance(search.rng, settings.focus)
+        temperature = settings.temperature * (settings.stirring if focused and routes.totals[0].breaches > 0 else 1.0)
+        if _try_move(search, spin(search.rng, search.wheel), focused, objective + exponential(search.rng, temperature)):
             accept(routes)
             _note_best(search)
         else:

@@ -11,17 +11,19 @@ from ...runtime.budget import Budget
 from ..services.design import Designer
 from .incumbent import Incumbent
 from .population import anneal_population
-from .replica import Problem, Replica
+from .replica import Pressure, Problem, Replica
 
 # A repair anneals with dear limits, and makes every move at a breach.
-REPAIR_HEAT, REPAIR_WEIGHT, REPAIR_RISE, REPAIR_FINE, REPAIR_FOCUS = 0.08, 10.0, 1.05, 0.1, 1.0
+REPAIR, REPAIR_HEAT = Pressure(least_weight=10, most_weight=300, rise=1.05, fine=0.1, focus=1), 0.08
 # It ends once the breach has not fallen to this share of itself in so many moves, or so many for each call.
-PROGRESS, PATIENCE, PATIENCE_A_CALL, BATCH = 0.7, 4096, 10, 1024
-# Shares of the budget: the most for a repair and for a trial, and that by which the last design is to be made.
-REPAIR_SHARE, TRIAL_SHARE, DESIGN_SHARE = 0.4, 0.03, 0.5
+PROGRESS, PATIENCE, PATIENCE_A_CALL, BATCH = 0.7, 4096, 15, 1024
+# Shares of the budget: the most for a repair, and for a trial.
+REPAIR_SHARE, TRIAL_SHARE = 0.4, 0.03
+# For the last design: the least and the most, the point by which it is to be made, and the part for the whole fleet.
+LEAST_DESIGN, DESIGN_SHARE, LAST_DESIGN, ROUNDS_SHARE = 0.1, 0.33, 0.6, 0.55
 TRIAL_HEAT = 0.015
 # In a design: the weight of loss at a hard limit, and the rounds of column generation for first prices and in all.
-DESIGN_WEIGHT, PRICE_ROUNDS, DESIGN_ROUNDS = 1.6, 6, 15
+DESIGN_WEIGHT, PRICE_ROUNDS, DESIGN_ROUNDS = 1.6, 6, 25
 # While there is no valid plan: the weight, the fine in voyages for each silo with any loss, and the rounds.
 SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 5
 # Such a design is improved for at most this many tries, until it loses no more than this share of the need.
@@ -38,14 +40,13 @@ class FirstPlan:
 
     def find(self) -> Replica:
         problem = self.problem
-        best = self._repaired(problem.start.voyages, kept=bool(problem.start.change_price))
+        best = given = self._repaired(problem.start.voyages, kept=bool(problem.start.change_price))
         if self.incumbent.is_valid:
             self._try(best)
         # Services would change every voyage.
         if not problem.start.change_price and "services" not in problem.without and len(problem.data.silos):
             best = self._design(best)
-        if not self.incumbent.is_valid:
-            self._repair(best, patience=math.inf)
+        self.is_worth_keeping = self.incumbent.is_valid and (best is not given or bool(problem.start.voyages))
         if not self.pace:
             self._try(best)
         return best
@@ -61,7 +62,7 @@ class FirstPlan:
         if not self.incumbent.is_valid:
             return min(plans, key=lambda plan: plan.rank)
         self._try(plans[-1])
-        if plans[-1].rank < given.rank and budget.spent < DESIGN_SHARE:
+        if plans[-1].rank < given.rank and budget.spent + LEAST_DESIGN < LAST_DESIGN:
             self._improve(designer)
             plans[-1].load(designer.voyages())
             return plans[-1]
@@ -80,13 +81,13 @@ class FirstPlan:
         self.made += 1
         replica = Replica(self.problem, (*self.seed, self.made))
         replica.load(voyages, kept)
-        replica.set_weights(REPAIR_WEIGHT)
+        replica.set_weights(REPAIR.least_weight)
         self._repair(replica, PATIENCE + PATIENCE_A_CALL * replica.calls)
         return replica
 
     def _repair(self, replica: Replica, patience: float) -> None:
         budget, until, mark, idle = self.budget, min(self.budget.spent + REPAIR_SHARE, 1.0), math.inf, 0
-        replica.set_pressure(REPAIR_WEIGHT, REPAIR_RISE, REPAIR_FINE, REPAIR_FOCUS)
+        replica.press(REPAIR)
         while replica.rank[0] > 0 and idle < patience and budget.spent < until:
             replica.run(BATCH, REPAIR_HEAT, until_valid=True)
             budget.moves_made += replica.status.moves
@@ -99,11 +100,11 @@ class FirstPlan:
         self.pace = (budget.moves_made - made) / max(budget.spent - began, 1e-9)
 
     def _improve(self, designer: Designer) -> None:
-        budget, idle = self.budget, 0
+        budget, until, idle = self.budget, min(self.budget.spent + DESIGN_SHARE, LAST_DESIGN), 0
         designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
-        designer.design_all(DESIGN_ROUNDS, 0.5 * (budget.spent + DESIGN_SHARE))
-        while budget.spent < DESIGN_SHARE and idle < IDLE_TRIES * len(self.problem.data.ships):
+        designer.design_all(DESIGN_ROUNDS, until - (1 - ROUNDS_SHARE) * (until - budget.spent))
+        while budget.spent < until and idle < IDLE_TRIES * len(self.problem.data.ships):
             before = designer.cost
-            designer.improve(DESIGN_SHARE)
+            designer.improve(until)
             idle = 0 if designer.cost < before else idle + 1
             self.incumbent.report("designing services", None)

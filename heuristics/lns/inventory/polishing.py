@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 
+from mirp.methods.voyages import Voyage
+
 from ...core.evaluator.routes import Solution
 from ...core.evaluator.solutions import solution_in, solution_of, voyages_of
-from ...core.linear.highs import solve_with_highs
+from ...core.linear.highs import lower_cost
+from ...core.linear.parts import Equations, parts_of
 from ...core.linear.program import new_program
 from ...core.linear.writing import read_solution, write_program
 from ...runtime.budget import MOVES_A_SECOND, Budget
@@ -15,12 +18,22 @@ from .replica import Problem, Replica
 
 # Loss at a hard limit, in units of the cost of carrying.
 HARD_WEIGHT = 1e3
-# A program takes about this long, and a second more for this many calls, which grows with their square.
-LEAST_SECONDS, CALLS_A_SECOND = 0.003, 1500
+# The time of a program grows with the square of its calls, so one has about this many.
+CALLS_A_PART = 250
+# Polishing takes about this long, and this much more for each call.
+LEAST_SECONDS, SECONDS_A_CALL = 0.003, 2.5e-4
 
 
 def seconds_to_polish(calls: int) -> float:
-    return LEAST_SECONDS + (calls / CALLS_A_SECOND) ** 2
+    return LEAST_SECONDS + calls * SECONDS_A_CALL
+
+
+def _outline(voyages: list[Voyage]) -> int:
+    """A hash of the order of the calls, and of the stowage."""
+    calls = [
+        (start, each.ship, port) for each in voyages for port, (start, _) in zip(each.ports, each.times, strict=True)
+    ]
+    return hash((*(call[1:] for call in sorted(calls)), *(tuple(voyage.stowage) for voyage in voyages)))
 
 
 class Polisher:
@@ -29,30 +42,46 @@ class Polisher:
         self.replica = Replica(problem, (0,))
         self.seen: set[int] = set()
         self.spent = 0.0
+        """The share of the budget."""
+
+    def share_for(self, replica: Replica) -> float:
+        """New times and quantities would change every voyage, so with a price on changes there is no time for them."""
+        if self.problem.start.change_price or "program" in self.problem.without:
+            return math.inf
+        return seconds_to_polish(replica.calls) / self.budget.in_seconds
 
     def polish_some(self, replicas: list[Replica], share: float) -> None:
         """Their present plans in turn, for as long as all polishing has taken less than a share of the budget."""
         for replica in replicas:
-            if self.spent + seconds_to_polish(replica.calls) / self.budget.in_seconds > share:
+            if self.spent + self.share_for(replica) > share:
                 return
-            self.polish(solution_in(replica.search.routes))
+            if voyages := self.polish(solution_in(replica.search.routes)):
+                self.replica.become(replica)
+                self.replica.load(voyages)
+                if self.replica.objective < replica.objective:
+                    replica.become(self.replica)
 
-    def polish(self, solution: Solution) -> None:
-        """Offer the result to the incumbent, unless a plan with the same calls in the same order has had its turn."""
+    def polish(self, solution: Solution, again: bool = False) -> list[Voyage]:
+        """Offer the result to the incumbent, and return it. A plan with the same outline has only one turn."""
         data, budget, began = self.problem.data, self.budget, self.budget.spent
-        voyages = sorted(voyages_of(data, solution), key=lambda voyage: voyage.times[0])
-        calls = sorted(
-            (times[0], voyage.ship, port)
-            for voyage in voyages
-            for port, times in zip(voyage.ports, voyage.times, strict=True)
-        )
-        key = hash((*(call[1:] for call in calls), *(tuple(voyage.stowage) for voyage in voyages)))
-        if voyages and key not in self.seen:
-            self.seen.add(key)
-            program = new_program(data, solution_of(data, voyages), HARD_WEIGHT * self.problem.carrying.max(initial=1))
-            seconds = math.inf if budget.moves else budget.seconds_left
-            if write_program(program) and solve_with_highs(program, seconds, budget.halt):
-                self.replica.load(read_solution(program), kept=True)
-                self.incumbent.offer(self.replica)
-        budget.moves_made += int(seconds_to_polish(len(calls)) * MOVES_A_SECOND)
+        voyages, polished = voyages_of(data, solution), []
+        if voyages and ((outline := _outline(voyages)) not in self.seen or again):
+            self.seen.add(outline)
+            polished = self._solve(voyages)
+        if polished:
+            self.replica.load(polished, kept=True)
+            self.incumbent.offer(self.replica)
+        budget.moves_made += int(seconds_to_polish(sum(len(voyage.ports) for voyage in voyages)) * MOVES_A_SECOND)
         self.spent += budget.spent - began
+        return polished
+
+    def _solve(self, voyages: list[Voyage]) -> list[Voyage]:
+        data, budget = self.problem.data, self.budget
+        program = new_program(data, solution_of(data, voyages), HARD_WEIGHT * self.problem.carrying.max(initial=1))
+        if not write_program(program):
+            return []
+        equations = Equations(program)
+        for owners in parts_of(data, voyages, CALLS_A_PART, backwards=len(self.seen) % 2 == 0):
+            if not budget.halt[0]:
+                lower_cost(equations, owners, math.inf if budget.moves else budget.seconds_left, budget.halt)
+        return read_solution(program)

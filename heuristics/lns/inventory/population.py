@@ -16,27 +16,34 @@ import numpy as np
 from ...runtime.budget import Budget
 from .incumbent import Incumbent
 from .polishing import Polisher
-from .replica import Replica
+from .replica import Pressure, Replica
 
 Map = Callable[[Callable[[Replica], None], Iterable[Replica]], Iterable[Any]]
 
 ROUNDS, FIRST_BATCH = 100, 512
 # The first heat with so few, and so many, moves for each call. With few, there is no time to mend what melts.
 HEAT_BY_MOVES = {100: 0.01, 700: 0.025, 80_000: 0.2}
+# A plan whose pattern is not worth keeping is heated as if it had this many times the moves.
+POOR_PLAN = 10
 LAST_HEAT = 0.008
-# From this far on, *pressure* forces the plan valid. It multiplies the least weight, the fine and the focus. It rises
-# by this factor after a round with no valid plan, and falls by it after any other, but to no less than 1.
-PRESSURE_FROM, PRESSURE_STEP, MOST_PRESSURE = 0.5, 1.1, 10.0
-FIRST_WEIGHT, LEAST_WEIGHT, RISE, FINE, FOCUS = 2.0, 1.0, 1.05, 0.03, 0.1
+# From this far on, the plan is forced valid; and from this far while there is no valid plan at all.
+FORCE_FROM, FIRST_FORCE_FROM = 0.5, 0.15
+# The force rises by this factor after a round with no valid plan, and falls by it after any other.
+FORCE_STEP, MOST_FORCE = 1.1, 10.0
+FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT, RISE, FINE, FOCUS = 2.0, 1.0, 30.0, 1.04, 0.03, 0.1
 # There are as many replicas as can each have this many moves for each call.
 MOVES_A_CALL, MOST_REPLICAS = 4000, 32
 # The share of the population that is replaced in a round, and of the time that goes to linear programs.
 REPLACED, POLISHING = 0.1, 0.1
 
 
-def first_heat(moves_a_call: float) -> float:
+def _pressure(force: float) -> Pressure:
+    return Pressure(LEAST_WEIGHT * force, MOST_WEIGHT * force, RISE, FINE * force, FOCUS * force, force)
+
+
+def first_heat(moves_a_call: float, worth_keeping: bool) -> float:
     moves, heats = np.log([*HEAT_BY_MOVES]), np.log([*HEAT_BY_MOVES.values()])
-    return float(np.exp(np.interp(np.log(max(moves_a_call, 1)), moves, heats)))
+    return float(np.exp(np.interp(np.log(max(moves_a_call * (1 if worth_keeping else POOR_PLAN), 1)), moves, heats)))
 
 
 def count_replicas(moves_a_call: float, threads: int) -> int:
@@ -55,23 +62,27 @@ def anneal_population(
     polisher: Polisher | None = None,
 ) -> None:
     """Until the share `until` of the budget is spent."""
-    began, count, pressure, to_replace = budget.spent, len(replicas), 1.0, 0.0
+    began, count, force, to_replace = budget.spent, len(replicas), 1.0, 0.0
     moves = max(1, min(FIRST_BATCH, int(budget.in_moves * (until - began) / ROUNDS)))
     for replica in replicas:
         replica.set_weights(FIRST_WEIGHT)
     while (spent := budget.spent) < until:
         progress = (spent - began) / (until - began)
         for replica in replicas:
-            replica.set_pressure(LEAST_WEIGHT * pressure, RISE, FINE * pressure, FOCUS * pressure)
+            replica.press(_pressure(force))
         list(on_threads(methodcaller("run", moves, heat * (LAST_HEAT / heat) ** progress), replicas))
         made = moves * len(replicas)
         budget.moves_made += max(1, made // threads)
         pace = made / max(budget.spent - spent, 1e-9)
         incumbent.offer(min(replicas, key=lambda replica: replica.rank))
-        if progress > PRESSURE_FROM:
-            step = -1 if any(replica.status.valid_moves for replica in replicas) else 1
-            pressure = min(max(1.0, pressure * PRESSURE_STEP**step), MOST_PRESSURE)
-        if __import__('os').environ.get('LOG')=='3': t=replicas[0].search.routes.totals[0]; print(f'{progress:.2f} p {pressure:.1f} {t.cost:.0f} br {t.breaches} {replicas[0].search.routes.silos["breach"].sum():.0f} f {t.faults:.0f}') if t.cost>1e5 and until-began>.1 and int(progress*100)%8==0 else 0
+        forcing = progress > (FORCE_FROM if incumbent.is_valid else FIRST_FORCE_FROM)
+        step = 1 if forcing and not any(replica.status.valid_moves for replica in replicas) else -1
+        force = min(max(1.0, force * FORCE_STEP**step), MOST_FORCE)
+        if __import__("os").environ.get("LOG") == "3":
+            t = replicas[0].search.routes.totals[0]
+            print(
+                f"{progress:.2f} p {force:.1f} {t.cost:.0f} br {t.breaches} {replicas[0].search.routes.silos['breach'].sum():.0f} f {t.faults:.0f}"
+            ) if t.cost > 1e5 and until - began > 0.1 and int(progress * 100) % 8 == 0 else 0
         replicas.sort(key=lambda replica: replica.status.sum_of_objectives / max(1, replica.status.moves))
         if polisher:
             polisher.polish_some(replicas, POLISHING * progress)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,6 +56,21 @@ class Problem:
         return solution_of(self.data, self.start.voyages if self.start.change_price else [], kept=True)
 
 
+class Pressure(NamedTuple):
+    """How hard a search presses for a valid plan."""
+
+    least_weight: float
+    most_weight: float
+    rise: float
+    """The factor by which a broken limit's weight rises."""
+    fine: float
+    """For any breach, in units of a typical voyage's cost."""
+    focus: float
+    """How often a move is made at a breach."""
+    stirring: float = 1.0
+    """The factor on the temperature for such a move."""
+
+
 class Replica:
     def __init__(self, problem: Problem, seed: tuple[int, ...]) -> None:
         self.problem, data, start = problem, problem.data, problem.start
@@ -63,6 +78,7 @@ class Replica:
         self.spare = 2 * SPARE_ROWS + len(problem.former.calls)
         self.search = self._new_search(dummy_calls(data) + self.spare + int(calls_needed(data)), new_dice(*seed))
         self.settings.unit, self.settings.change_price = problem.unit, start.change_price
+        self.settings.least_weight, self.settings.most_weight = 1.0, np.inf
         prices, unit = self.search.routes.prices[0], problem.unit + start.change_price
         prices.time, prices.leg = unit / typical_voyage_time(data), FORBIDDEN_LEG * unit
         prices.quantity = problem.carrying.mean() if len(problem.carrying) else 1.0
@@ -81,6 +97,11 @@ class Replica:
         return float(self.status.best_breach), float(self.status.best_cost)
 
     @property
+    def objective(self) -> float:
+        """Of its present plan: the cost, with the price of its breaches."""
+        return float(self.search.routes.totals[0].objective)
+
+    @property
     def calls(self) -> int:
         return int(self.search.routes.calls["live"].sum())
 
@@ -89,10 +110,15 @@ class Replica:
         routes = self.search.routes
         routes.prices[0].weight, routes.silos["weight"] = weight, weight * self.problem.carrying
 
-    def set_pressure(self, least_weight: float, rise: float, fine: float, focus: float) -> None:
-        """The factor by which a broken limit's weight rises, the fine for any breach, and how often moves go to one."""
-        self.settings.least_weight, self.settings.rise, self.settings.focus = least_weight, rise, focus
-        self.search.routes.prices[0].breach = fine * (self.problem.unit + self.problem.start.change_price)
+    def press(self, pressure: Pressure) -> None:
+        settings = self.settings
+        settings.least_weight, settings.most_weight, settings.rise = (
+            pressure.least_weight,
+            pressure.most_weight,
+            pressure.rise,
+        )
+        settings.focus, settings.stirring = pressure.focus, pressure.stirring
+        self.search.routes.prices[0].breach = pressure.fine * (self.problem.unit + self.problem.start.change_price)
 
     def load(self, voyages: Sequence[Voyage], kept: bool = False) -> None:
         given = solution_of(self.problem.data, voyages, kept)

@@ -6,16 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 from mirp.methods import Run
 
+from ...core.evaluator.solutions import solution_in
 from ...runtime.budget import Budget
 from ..candidate import Candidate
 from .first_plan import FirstPlan
 from .incumbent import Incumbent, Report
-from .polishing import Polisher, seconds_to_polish
+from .polishing import Polisher
 from .population import anneal_population, count_replicas, first_heat
 from .replica import Problem, Replica
 
-# The last linear program gets twice the time that it should take, unless that is more than this share of the budget.
-MOST_FOR_PROGRAM = 0.06
+# The last linear programs get the time that this many should take, unless that is more than this share of the budget.
+LAST_PROGRAMS, MOST_FOR_PROGRAM = 2, 0.15
 
 
 def search_inventory(problem: Problem, run: Run, report: Report) -> tuple[Candidate, int]:
@@ -38,15 +39,23 @@ def search_inventory(problem: Problem, run: Run, report: Report) -> tuple[Candid
         replicas = [first, *(Replica(problem, (run.seed, run.threads, number)) for number in range(1, count))]
         for replica in replicas[1:]:
             replica.become(first)
-        reserve = 2 * seconds_to_polish(first.calls) / budget.in_seconds
-        # New times and quantities would change every voyage.
-        polishes = reserve <= MOST_FOR_PROGRAM and not (problem.start.change_price or "program" in problem.without)
-        polisher, until = Polisher(problem, budget, incumbent) if polishes else None, 1 - reserve * polishes
+        polisher = Polisher(problem, budget, incumbent)
+        reserve = LAST_PROGRAMS * polisher.share_for(first)
+        polishes = reserve <= MOST_FOR_PROGRAM
+        until = 1 - reserve if polishes else 1.0
         on_threads = pool.map if run.threads > 1 else map
         anneal_population(
-            replicas, first_heat(moves_a_call), budget, until, incumbent, run.threads, on_threads, polisher
+            replicas,
+            first_heat(moves_a_call, start.is_worth_keeping),
+            budget,
+            until,
+            incumbent,
+            run.threads,
+            on_threads,
+            polisher,
         )
-    if polisher and not problem.halt[0]:
-        polisher.seen.clear()
-        polisher.polish(incumbent.solution)
+    if polishes and not problem.halt[0]:
+        if replicas[0].search.routes.totals[0].cost < incumbent.rank[1] or not incumbent.is_valid:
+            polisher.polish(solution_in(replicas[0].search.routes), again=True)
+        polisher.polish(incumbent.solution, again=True)
     return incumbent.candidate(), budget.moves_made * run.threads

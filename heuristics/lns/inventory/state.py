@@ -44,7 +44,7 @@ def new_search(
     rng: Array,
     halt: Array,
 ) -> Search:
-    settings = ("unit", "change_price", "temperature", "least_weight", "rise", "focus")
+    settings = ("unit", "change_price", "temperature", "least_weight", "most_weight", "rise", "focus", "stirring")
     return Search(
         new_routes(data, size),
         new_solution(data, size),
@@ -56,7 +56,16 @@ def new_search(
         rng,
         halt,
         table(1, **dict.fromkeys(settings, float), until_valid=bool),
-        table(1, best_breach=float, best_cost=float, sum_of_objectives=float, moves=int, valid_moves=int, since_adapting=int, faulty=int),
+        table(
+            1,
+            best_breach=float,
+            best_cost=float,
+            sum_of_objectives=float,
+            moves=int,
+            valid_moves=int,
+            since_adapting=int,
+            faulty=int,
+        ),
         np.zeros(MOST_FAULTY, np.int64),
         table(1, searches=int, steps=int, lag=float, least=float, guard=bool),
         table(MOST_STEPS, call=int, sign=int, parent=int, through=int, most=float, cost=float),

@@ -149,12 +149,12 @@ def _move_at(search: Search, move: int, row: int) -> bool:
 
 
 @kernel
-def make_move(search: Search, move: int) -> bool:
-    """At any discharge call or, as often as `focus` says, near a fault or a silo that is lacking."""
+def make_move(search: Search, move: int, focused: bool) -> bool:
+    """At any discharge call or, if `focused`, near a fault or a silo that is lacking."""
     routes, given = search.routes, NONE
     if move == REVERT:
         return revert(search)
-    focused, faulty = chance(search.rng, search.settings[0].focus), search.status[0].faulty
+    faulty = search.status[0].faulty
     if focused and move != SERVE and below(search.rng, max(faulty, routes.totals[0].breaches)) < faulty:
         given = search.faulty[below(search.rng, faulty)]
     elif focused or move == SERVE:
