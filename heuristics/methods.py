@@ -80,10 +80,14 @@ def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only
             require_horizon(instance, inventory_only)
         if solve is not _lns:
             _refuse_fixed_calls(instance)
-        with compiling(run):
-            if instance.is_delivery not in warm and _can_trade(instance):
-                solve(toy_like(instance.is_delivery), Run(given(), iterations=2 if solve is not _lns else 20000))
-                warm.add(instance.is_delivery)
+        if solve is _lns and not instance.is_delivery and _can_trade(instance):
+            from .compiling import compile_inventory_search
+
+            compile_inventory_search(run)
+        elif instance.is_delivery not in warm and _can_trade(instance):
+            with compiling(run):
+                solve(toy_like(instance.is_delivery), Run(given(), iterations=2))
+            warm.add(instance.is_delivery)
 
     def solve_if_ships_can_sail(instance: Instance, run: Run) -> Outcome:
         return solve(instance, run) if _can_trade(instance) else Outcome(Plan(instance=instance.name))

@@ -6,7 +6,6 @@ A large plan is taken a few ships at a time, with the others held as they are.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
 
 from mirp.methods import Run
 from mirp.methods.scaling import Scale
@@ -16,11 +15,11 @@ from mirp.problem import Instance, Plan
 from ..core.evaluator.solutions import solution_of
 from ..core.linear.parts import parts_of
 from ..core.linear.program import new_program
-from ..core.linear.writing import read_solution, write_program
+from ..core.linear.writing import compile_program, read_solution, write_program
 from ..core.prices import calls_needed
 from ..core.trade import Trade, trade_of
 from ..runtime.jit import Array
-from ..runtime.warm_up import compiling, toy_like
+from ..runtime.warm_up import compiling
 from .covers import Covers
 
 # Each round takes larger parts, by their calls, until one is the whole plan or time is up. A plan that the second would
@@ -70,14 +69,6 @@ class Slack:
         back, variables = self.scale.inverse, program.variables[: program.outline[0].variables]
         cost = float(program.outline[0].fixed + variables["cost"] @ variables["value"])
         return back.plan(plan_of(self.instance, voyages)), cost * back.money
-
-
-@cache
-def compile_program() -> None:
-    toy = trade_of(toy_like(delivery=False))
-    program = new_program(toy, solution_of(toy, []))
-    write_program(program)
-    read_solution(program)
 
 
 def _parts(trade: Trade, voyages: list[Voyage], sizes: tuple[int, ...]) -> Iterator[tuple[int, Array]]:

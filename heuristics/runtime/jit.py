@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -25,11 +26,16 @@ _SHORTCUTS = chosen_shortcuts()
 _INNER: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": False}
 if "uncounted" in _SHORTCUTS:
     _INNER["_nrt"] = False
-_LINKED: dict[str, Any] = {}
+_COMPILERS: list[type] = []
 if "linking" in _SHORTCUTS:
-    from .linking import KernelCompiler
+    from .linking import LinkingCompiler
 
-    _LINKED["pipeline_class"] = KernelCompiler
+    _COMPILERS.append(LinkingCompiler)
+if "lean" in _SHORTCUTS:
+    from .lean import LeanCompiler
+
+    _COMPILERS.append(LeanCompiler)
+_LINKED: dict[str, Any] = {"pipeline_class": type("KernelCompiler", tuple(_COMPILERS), {})} if _COMPILERS else {}
 INLINED_OPTIONS = _INNER | _LINKED | {"forceinline": True}
 
 
@@ -39,8 +45,13 @@ def table(shape: int | tuple[int, ...], **columns: type) -> Array:
     return np.zeros(shape, np.dtype((np.record, np.dtype(list(columns.items()), align=True)), align=True))
 
 
+def kernel_cache() -> Path | None:
+    """The folder for compiled kernels; None if none is writable."""
+    return cache_folder(" ".join(sorted(_SHORTCUTS)))
+
+
 def entry(function: F) -> F:
-    folder, usual = cache_folder(" ".join(sorted(_SHORTCUTS))), numba.config.CACHE_DIR
+    folder, usual = kernel_cache(), numba.config.CACHE_DIR
     # numba reads this setting as it decorates, so the change touches our kernels only.
     numba.config.CACHE_DIR = str(folder or "")
     try:

@@ -65,7 +65,7 @@ class _Entry(_Inner):
         passes.run(self._final_module, builder)
 
 
-class KernelCompiler(Compiler):
+class LinkingCompiler(Compiler):
     def compile_extra(self, function: Any) -> Any:
         kind = _Inner if self.state.flags.no_cpython_wrapper else _Entry
         self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)

@@ -1,4 +1,4 @@
-"""Which of our four uses of numba's internals are on. Each has a measured gain, and the kernels work without it.
+"""Which of our five uses of numba's internals are on. Each has a measured gain, and the kernels work without it.
 
 With a numba release that we have not tested, they are tried once in another process, and any that fails is left
 off. `MIRP_NUMBA_SHORTCUTS` names those to use instead, with commas between them, or `none`.
@@ -17,10 +17,10 @@ import numba
 
 from .cache import cache_folder
 
-# references: see reference.py. linking: see linking.py.
+# references: see reference.py. linking: see linking.py. lean: see lean.py.
 # uncounted:  inner kernels keep no reference counts, which cost more than their work.
 # unliteral:  a constant argument, such as 0 or True, does not compile a copy of its own.
-SHORTCUTS = ("references", "linking", "uncounted", "unliteral")
+SHORTCUTS = ("references", "linking", "lean", "uncounted", "unliteral")
 TESTED_RELEASES = ("0.68",)
 VARIABLE = "MIRP_NUMBA_SHORTCUTS"
 TRIAL_SECONDS = 120

@@ -11,7 +11,7 @@ import typer
 
 from .. import __version__
 from ..problem.errors import InputError
-from . import advancing, comparing, data, listing, planning, simulating
+from . import advancing, comparing, compiling, data, listing, planning, simulating
 from .terminal import say, say_json, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,6 +20,7 @@ for command in (planning.solve, planning.verify, data.check, planning.report, ad
 for helper in (comparing.compare, data.generate, data.convert, data.template, data.export, data.schema):
     app.command()(helper)
 app.command("list")(listing.list_all)
+app.command("compile")(compiling.compile_all)
 
 
 def _show_version(asked: bool) -> None:

@@ -38,8 +38,6 @@ class Course:
         self.reserved = with_reserves(instance, cover) if cover else instance
         if cover and method.prepare:
             method.prepare(self.reserved, run)
-            if method.takes_change_price:  # For mending the plan with reserves.
-                method.prepare(instance, replace(run, initial=Plan(instance=instance.name), change_price=1.0))
 
     @property
     def slack_seconds(self) -> float:

@@ -136,12 +136,6 @@ def test_cover_may_need_another_ship_and_the_result_says_what_that_costs(method)
     assert method == "mhpso" or "Cover of 12 costs 400.00 (100.0%) more" in str(result)
 
 
-def test_the_search_that_mends_is_compiled_before_the_clock_starts(monkeypatch):
-    monkeypatch.setattr("mirp.heuristics.lns.search._compiled", compiled := set())
-    mirp.solve(lone_silo(), "lns", cover=5, iterations=100, threads=1)
-    assert compiled == {frozenset({"structures"}), frozenset({"voyages"})}
-
-
 def test_silos_that_cannot_have_it_are_named(cli):
     mirp.write(lone_silo().replace(units={"time": "h"}), "i.json")
     code, out, _ = cli("solve", "i.json", "--cover", "2d", "--iterations", 2000, "--json")

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from mirp.methods.voyages import Voyage
 
-from ...runtime.jit import Record, by_reference, entry, kernel
+from ...runtime.jit import Array, Record, by_reference, entry, kernel
+from ...runtime.warm_up import toy_like
 from ..calendars import ship_calendar
 from ..evaluator.cargo import measure_space
 from ..evaluator.editing import copy_plan
 from ..evaluator.legs import price_legs, price_washes
 from ..evaluator.log import accept
 from ..evaluator.routes import clear, is_real, start_of
-from ..evaluator.solutions import voyages_of
-from ..trade import NONE
-from .program import QUANTITY, ROUNDING, Program
+from ..evaluator.solutions import solution_of, voyages_of
+from ..trade import NONE, trade_of
+from .program import QUANTITY, ROUNDING, Program, new_program
 from .ships import write_cargo, write_closures, write_end, write_least_quantity, write_start, write_turn
 from .silos import close_silo, open_silo, write_delivery, write_stock
 
@@ -68,10 +71,10 @@ def _next_call(program: Program) -> int:
 
 
 @kernel
-def _sum_of_terms(program: Program, variable: Record) -> float:
+def _sum_of_terms(variables: Array, terms: Array, variable: Record) -> float:
     total = variable.constant
     for term in range(variable.first, variable.end):
-        total += program.terms[term].coefficient * program.variables[program.terms[term].variable].value
+        total += terms[term].coefficient * variables[terms[term].variable].value
     return total
 
 
@@ -92,17 +95,17 @@ def _take_present_values(program: Program) -> None:
     for number in range(count):
         variable = variables[number]
         if variable.defined:
-            total = _sum_of_terms(program, variable)
+            total = _sum_of_terms(variables, program.terms, variable)
             due = min(max(total, variable.lower), variable.upper) if np.isnan(variable.value) else variable.value
             for term in range(variable.first, variable.end):
                 decision = variables[program.terms[term].variable]
                 if not decision.defined and decision.role != QUANTITY:
                     decision.value += max(0.0, (due - total) / program.terms[term].coefficient)
                     break
-            variable.value = _sum_of_terms(program, variable)
+            variable.value = _sum_of_terms(variables, program.terms, variable)
     for number in range(count):
         if variables[number].defined:
-            variables[number].value = _sum_of_terms(program, variables[number])
+            variables[number].value = _sum_of_terms(variables, program.terms, variables[number])
 
 
 @entry
@@ -137,25 +140,29 @@ def write_program(program: Program) -> bool:
 
 
 @entry
-def _read_values(program: Program) -> None:
-    program = by_reference(program)
-    variables, given = program.variables, program.given
-    for number in range(program.outline[0].variables):
-        variable = variables[number]
+def _round_values(variables: Array, terms: Array) -> None:
+    """Take a solver's rounding out of the decisions, and work out the rest from them."""
+    for variable in variables:
         if variable.defined:
-            variable.value = _sum_of_terms(program, variable)
+            variable.value = _sum_of_terms(variables, terms, variable)
         elif variable.value < ROUNDING:
             variable.value = 0.0
-    for row in range(len(given.calls)):
-        if program.routes.calls[row].live:
-            call, times = given.calls[row], program.times[row]
-            call.start, call.end = variables[times.start].value, variables[times.end].value
-            for product in range(given.quantities.shape[1]):
-                quantity = program.quantities[row, product]
-                given.quantities[row, product] = 0.0 if quantity == NONE else variables[quantity].value
 
 
 def read_solution(program: Program) -> list[Voyage]:
     """Put the decisions' values into the given plan, and return it."""
-    _read_values(program)
-    return voyages_of(program.routes.data, program.given)
+    _round_values(program.variables[: program.outline[0].variables], program.terms)
+    values, given, rows = program.variables["value"], program.given, program.routes.calls["live"]
+    given.calls["start"][rows], given.calls["end"][rows] = (
+        values[program.times[end][rows]] for end in ("start", "end")
+    )
+    given.quantities[rows] = np.where(program.quantities[rows] == NONE, 0.0, values[program.quantities[rows]])
+    return voyages_of(program.routes.data, given)
+
+
+@cache
+def compile_program() -> None:
+    toy = trade_of(toy_like(delivery=False))
+    program = new_program(toy, solution_of(toy, []))
+    write_program(program)
+    read_solution(program)

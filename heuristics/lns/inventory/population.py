@@ -78,11 +78,6 @@ def anneal_population(
         forcing = progress > (FORCE_FROM if incumbent.is_valid else FIRST_FORCE_FROM)
         step = 1 if forcing and not any(replica.status.valid_moves for replica in replicas) else -1
         force = min(max(1.0, force * FORCE_STEP**step), MOST_FORCE)
-        if __import__("os").environ.get("LOG") == "3":
-            t = replicas[0].search.routes.totals[0]
-            print(
-                f"{progress:.2f} p {force:.1f} {t.cost:.0f} br {t.breaches} {replicas[0].search.routes.silos['breach'].sum():.0f} f {t.faults:.0f}"
-            ) if t.cost > 1e5 and until - began > 0.1 and int(progress * 100) % 8 == 0 else 0
         replicas.sort(key=lambda replica: replica.status.sum_of_objectives / max(1, replica.status.moves))
         if polisher:
             polisher.polish_some(replicas, POLISHING * progress)

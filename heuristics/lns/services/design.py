@@ -199,8 +199,9 @@ class Designer:
         sail_services(self.services, chosen, together)
 
     def _margins(self) -> Array:
-        margins = np.empty(self.services.trial[0].found)
-        work_out_margins(self.services, margins)
+        services = self.services
+        margins = services.costs[: services.trial[0].found].copy()
+        work_out_margins(services.pool, services.port_prices.ravel(), services.ship_prices, margins)
         return margins
 
 

@@ -235,12 +235,11 @@ def sail_services(services: Services, chosen: Array, together: bool) -> None:
 
 
 @entry
-def work_out_margins(services: Services, margins: Array) -> None:
-    """The cost less the worth of each service in the pool; infinite if its ship or one of its ports is taken."""
-    services = by_reference(services)
+def work_out_margins(pool: Array, port_prices: Array, ship_prices: Array, margins: Array) -> None:
+    """Take each service's worth from its cost, which leaves infinity if its ship or one of its ports is taken."""
     for service in range(len(margins)):
-        margins[service] = services.costs[service] - services.ship_prices[services.pool[service, 0]]
-        for place in range(1, services.pool.shape[1]):
-            if services.pool[service, place] == NONE or margins[service] == np.inf:
+        margins[service] -= ship_prices[pool[service, 0]]
+        for place in range(1, pool.shape[1]):
+            if pool[service, place] == NONE or margins[service] == np.inf:
                 break
-            margins[service] -= services.port_prices[divmod(services.pool[service, place], len(services.port_prices))]
+            margins[service] -= port_prices[pool[service, place]]

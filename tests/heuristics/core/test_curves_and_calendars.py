@@ -5,14 +5,14 @@ import math
 import pytest
 from builders import coast, silo
 
-from mirp.heuristics.core import calendars, curves
-from mirp.heuristics.core.schedule import new_schedule
+from mirp.heuristics.core import calendars, curves, sailing
+from mirp.heuristics.core.evaluator import berthing, booking, editing, heap, log, routes, stocks
 from mirp.heuristics.core.trade import Opening, calendars_of, trade_of
 
 
 @pytest.fixture(autouse=True)
 def as_python(monkeypatch):
-    for module in (curves, calendars):
+    for module in (curves, calendars, sailing, berthing, booking, editing, heap, log, routes, stocks):
         for name, kernel in list(vars(module).items()):
             if hasattr(kernel, "py_func"):
                 monkeypatch.setattr(module, name, kernel.py_func)
@@ -47,14 +47,21 @@ def test_an_order_has_room_only_in_its_laycan():
 
 
 def start(opening, time, duration, booked=(), berths=1):
-    """At D1."""
-    tables = calendars_of([Opening(), opening])
-    plan = new_schedule(trade_of(coast())._replace(calendars=tables[0], spans=tables[1]))
-    for line, span in enumerate(booked, plan.lineups[1].first):
-        plan.bookings[line].start, plan.bookings[line].end = span
-    plan.lineups[1].count, plan.trade.ports[1].berths = len(booked), berths
-    plan.lineups[1].longest = max((end - start for start, end in booked), default=0)
-    return calendars.earliest_start(plan, 1, time, duration, 1e-7)
+    """Of a call at D1 that must leave the others as they are."""
+    tables = calendars_of([Opening(), opening, *[Opening()] * 3])
+    trade = trade_of(coast())._replace(calendars=tables[0], spans=tables[1])
+    trade.ports[1].berths = berths
+    plan = routes.new_routes(trade, 30)
+    stocks.restart(plan)
+    voyage = editing.new_voyage(plan, 0)
+    for span in (*booked, None):
+        row = editing.new_call(plan, 1)
+        editing.insert(plan, row, voyage, routes.last_call(plan, 0))
+        if span:
+            stocks.set_times(plan, row, *span, True)
+    plan.calls[row].pumping = duration
+    found, begins = booking.book_first_gap(plan, row, time)
+    return begins if found else math.inf
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import math
 import signal
 import subprocess
 import sys
@@ -7,8 +8,6 @@ from builders import call, case, coast, known_costs, silo
 
 import mirp
 from mirp.generator import FAMILIES, generate_with_plan
-from mirp.heuristics.lns.search import search_whole_plan
-from mirp.heuristics.lns.tuning import Tuning
 
 
 @pytest.mark.parametrize("name", ["direct-1", "producer-14", "stockout-111", "tanker-11", "tanker-118", "cement"])
@@ -51,9 +50,7 @@ def test_a_committed_call_for_an_order_of_nothing_keeps_to_its_laycan():
 def test_a_dear_safety_stock_is_worth_a_voyage_of_its_own():
     # D2 lasts to the horizon, but would be under 200 for its last 200, at 10 each. A round trip costs 800.
     instance = coast(D2={"silos": [silo(safety_stock=200, safety_cost=10)]})
-    for without in ({"structures"}, {"voyages"}):
-        outcome = search_whole_plan(instance, mirp.Run(iterations=3000), Tuning(without=frozenset(without)))
-        assert outcome.cost == pytest.approx(800)
+    assert mirp.solve(instance, "lns", iterations=3000, threads=1).cost == pytest.approx(800)
 
 
 @pytest.mark.parametrize("name, method", [("islands-28-soft", "lns"), ("bulk10", "lns"), ("stockout-105", "auto")])
@@ -111,23 +108,29 @@ def test_ctrl_c_returns_the_best_plan_so_far(method, name):
     assert (result.interrupted, result.status) == (True, "feasible")
 
 
-@pytest.mark.parametrize(
-    "name, needed", [("tanker-110", [1, 0, 0, 0]), ("cement", [1, 1, 0, 0]), ("islands-30", [0, 1, 1, 1])]
-)
-def test_the_kernels_that_an_instance_needs_and_no_others_are_compiled_before_the_clock_starts(name, needed):
-    code = f"""
+def test_nothing_is_compiled_once_the_clock_has_started():
+    code = """
 import mirp
-from mirp.heuristics.core.linear.highs import exchange
-from mirp.heuristics.lns import services, structures, voyages, worker
+from numba.core.dispatcher import Dispatcher
 
-kernels = structures.annealing._work, voyages.annealing._work, services.pricing._work, exchange
-instance, lns = mirp.read({name!r}), mirp.methods.registry.load_method("lns")[1]
+instance, lns = mirp.read("islands-30"), mirp.methods.registry.load_method("lns")[1]
 lns.prepare(instance, mirp.Run())
-print([len(kernel.signatures) for kernel in kernels])
-lns.solve(instance, mirp.Run(iterations=300_000))
-print([len(kernel.signatures) for kernel in kernels])
+Dispatcher.compile = None
+print(lns.solve(instance, mirp.Run(iterations=300_000)).cost > 0)
 """
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).splitlines() == [str(needed)] * 2
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
+
+
+def test_a_voyage_may_have_any_number_of_calls():
+    # One voyage round a ring of 40 ports is the only one that the horizon has time for.
+    angles = [2 * math.pi * n / 41 for n in range(41)]
+    ring = [{"name": f"P{n}", "x": 100 * math.cos(angle), "y": 100 * math.sin(angle)} for n, angle in enumerate(angles)]
+    needs = {"silos": [silo(initial=70, capacity=100, consumption=1)]}
+    ports = [ring[0] | {"supplies": ["A"]}, *(port | needs for port in ring[1:])]
+    ship = {"name": "V", "start_port": "P0", "compartments": [1000], "speed": 10, "cost_per_distance": 1}
+    instance = mirp.Instance(horizon=75, products=["A"], ports=ports, ships=[ship])
+    result = mirp.solve(instance, "lns", iterations=100_000, threads=1)
+    assert [len(voyage.stops) for voyage in result.verdict.voyages] == [41]
 
 
 def test_auto_proves_outright_where_more_calls_must_cost_more():

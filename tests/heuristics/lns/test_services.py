@@ -6,28 +6,25 @@ from builders import coast, silo
 
 import mirp
 from mirp.generator import generate_with_plan
-from mirp.heuristics.core.plans import voyages_of
+from mirp.heuristics.core.prices import carrying_costs
 from mirp.heuristics.core.trade import trade_of
-from mirp.heuristics.lns.moves import MOVES
+from mirp.heuristics.lns.neighbours import neighbours_of
 from mirp.heuristics.lns.services.design import Designer
-from mirp.heuristics.lns.starting import Start
-from mirp.heuristics.lns.tuning import Tuning
-from mirp.heuristics.lns.worker import Worker
 from mirp.heuristics.runtime.budget import Budget
 from mirp.methods.voyages import plan_of
 
 
 def designed(instance, weight=3):
     budget = Budget(10**9, math.inf, np.zeros(1, bool))
-    worker = Worker(trade_of(instance), Start(), (0,), budget, lambda *_: None, Tuning())
-    designer = Designer(worker.search, worker.new_schedule(), Tuning(), budget, worker.unit)
-    designer.set_weights(weight * worker.carrying)
+    data = trade_of(instance)
+    designer = Designer(data, neighbours_of(data), (0,), budget)
+    designer.set_weights(weight * carrying_costs(data))
     designer.design_all(15, 1.0)
     return designer
 
 
 def ports_by_ship(instance, designer):
-    calls = plan_of(instance, voyages_of(designer.sail())).routes
+    calls = plan_of(instance, designer.voyages()).routes
     return {route.ship: {call.port for call in route.calls} for route in calls}
 
 
@@ -44,13 +41,13 @@ def test_a_near_producer_is_not_given_more_ports_than_it_can_supply():
     ports = [{"name": "L", "x": 0, "y": 0, "silos": [producer]}, {"name": "Far", "x": -60, "y": 0, "supplies": ["A"]}]
     ports += [{"name": name, "x": 100, "y": y, "silos": [silo()]} for name, y in (("D1", -9), ("D2", 9))]
     instance = coast(horizon=1000, ports=ports, distances=None)
-    voyages = voyages_of(designed(instance, 20).sail())
+    voyages = designed(instance, 20).voyages()
     lifted = [sum(voyage.cargo[0][0] for voyage in voyages if voyage.ports[0] == source) for source in (0, 1)]
     assert lifted == pytest.approx([4500, 4500])
 
 
 @pytest.mark.parametrize("family", ["islands", "islands-soft", "tanker"])
-def test_a_design_breaks_no_rule_but_the_hard_limits_and_parts_never_make_it_worse(family):
+def test_a_design_is_estimated_closely_and_parts_never_make_it_worse(family):
     instance = generate_with_plan(family, 24, None, 900, 5)[0]
     designer = designed(instance)
     costs = [designer.cost]
@@ -60,9 +57,9 @@ def test_a_design_breaks_no_rule_but_the_hard_limits_and_parts_never_make_it_wor
     assert costs == sorted(costs, reverse=True)
     sinks = [port for ports in ports_by_ship(instance, designer).values() for port in ports if port[0] == "D"]
     assert len(sinks) == len(set(sinks)) >= 22
-    # An offer that a silo leaves in part is still listed in full.
-    verdict = mirp.verify(instance, plan_of(instance, voyages_of(designer.sail())))
-    assert {violation.rule for violation in verdict.violations} <= {11, 13}
+    verdict = mirp.verify(instance, plan_of(instance, designer.voyages()))
+    lost = sum(violation.amount for violation in verdict.violations if violation.rule == 13)
+    assert lost == pytest.approx(designer.hard_losses().sum(), abs=1)
 
 
 def test_a_port_that_needs_several_ships_still_gets_a_valid_plan():
@@ -71,8 +68,3 @@ def test_a_port_that_needs_several_ships_still_gets_a_valid_plan():
     instance = coast(horizon=1200, ships=ships, D1={"silos": [silo(initial=2500, capacity=4000, consumption=50)]})
     result = mirp.solve(instance, "lns", iterations=30_000, threads=1)
     assert len([route for route in result.plan.routes if any(call.port == "D1" for call in route.calls)]) >= 2
-
-
-def test_every_move_has_its_own_name_and_an_engine_that_draws_it():
-    assert len({move.name for move in MOVES}) == len(MOVES)
-    assert all(move.voyages or move.services or move.structures for move in MOVES)
