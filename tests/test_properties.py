@@ -16,7 +16,7 @@ from mirp.methods.registry import load_method
 from mirp.models.bounds import lower_bound
 
 HEURISTICS = [
-    ("lns", {}, 6000),
+    ("lns", {}, 2000),
     ("mhpso", {}, 5),
     ("mhpso", {"fitness": "paper"}, 5),
     ("assignment-ga", {"population": 20}, 10),
@@ -65,7 +65,7 @@ def operations(seed):
     if any(impossible_commitments(instance)):
         instance = instance.replace(ships=[ship.replace(committed=()) for ship in instance.ships])
     exact = attempt(instance, "milp", {"visits": 2 if len(instance.ports) < 4 else 1})
-    found = [attempt(instance, "lns", {}, 20_000)]
+    found = [attempt(instance, "lns", {}, 6000)]
     assert exact.cost is None or found[0].cost <= exact.cost + 1e-3
     if not any(port.orders for port in instance.ports) and not any(ship.committed for ship in instance.ships):
         found += [attempt(instance, *heuristic) for heuristic in HEURISTICS[1:]]
@@ -105,34 +105,34 @@ def test_methods_agree_with_the_verifier_and_each_other(kind, seeds, floors):
 def test_lns_keeps_commitments_that_some_plan_keeps(seed):
     instance, known, dice = random_case(seed)
     cost = mirp.verify(instance, known).cost
-    assert attempt(committed_to(instance, known, dice), "lns", {}, 10_000).cost <= cost + 1e-3
+    assert attempt(committed_to(instance, known, dice), "lns", {}, 3000).cost <= cost + 1e-3
     assert attempt(committed_to(instance, known), "lns", {}, 100).cost <= cost + 1e-3
 
 
 def small_runs():
     for seed in range(2):
         for method, parameters, _ in HEURISTICS:
-            attempt(random_instance(seed, ports=3), method, parameters, 150 if method == "lns" else 2)
+            attempt(random_instance(seed, ports=3), method, parameters, 15 if method == "lns" else 2)
         attempt(random_instance(seed, ports=4, delivery=True), "lns", {}, 60)
         attempt(random_instance(seed, ports=4, delivery=True), "hpso", {}, 2)
 
 
 def long_runs():
-    """A long plan takes the search through its other engines."""
-    attempt(mirp.generate("tramp", ports=5, horizon=700, seed=4), "lns", {}, 150)
-    found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 700)
+    """Long plans, which begin as services."""
+    attempt(mirp.generate("tramp", ports=5, horizon=700, seed=4), "lns", {}, 15)
+    found = attempt(mirp.generate("islands", ports=6, horizon=1500), "lns", {}, 70)
     assert sum(len(route.calls) for route in found.plan.routes) > 50
 
 
 def operating_runs():
     for seed in range(2):
         instance, known, dice = random_case(seed)
-        attempt(committed_to(instance, known, dice), "lns", {}, 100)
-        load_method("lns")[1].solve(instance, mirp.Run(iterations=60, initial=known, change_price=50))
+        attempt(committed_to(instance, known, dice), "lns", {}, 10)
+        load_method("lns")[1].solve(instance, mirp.Run(iterations=10, initial=known, change_price=50))
         lower_bound(instance, mirp.Run(iterations=4))
         mirp.simulate(instance, known, sailing=0.5, handling=0.5, demand=0.5, runs=5)
-        mirp.solve(instance.with_rules(min_call_quantity=50), "lns", iterations=40, threads=1)
-    attempt(mirp.generate("producer", ports=3, horizon=300, operations=True), "lns", {}, 100)
+        mirp.solve(instance.with_rules(min_call_quantity=50), "lns", iterations=5, threads=1)
+    attempt(mirp.generate("producer", ports=3, horizon=300, operations=True), "lns", {}, 10)
 
 
 def test_kernels_stay_in_bounds():

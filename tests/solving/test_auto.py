@@ -92,5 +92,5 @@ def test_an_infeasible_relaxation_ends_the_run(stages, solved):
 @pytest.mark.parametrize(("group", "seed"), [(1, 4), (2, 3)])
 def test_the_real_search_hands_its_plan_to_the_proof(group, seed):
     instance = random_instance(group, seed)
-    result = mirp.solve(instance, iterations=200_000, threads=1)
+    result = mirp.solve(instance, iterations=20_000, threads=1)
     assert (result.status, result.cost) == ("optimal", pytest.approx(mirp.solve(instance, "milp", threads=1).cost))

@@ -94,5 +94,5 @@ def test_an_old_voyage_whose_cargo_no_longer_fits_is_not_put_back(before, now):
 
 def test_no_price_of_changes_outbids_a_hard_limit():
     instance = coast(D1={"silos": [silo(initial=199)]})
-    result = mirp.solve(instance, "lns", iterations=30_000, threads=1, initial=plan(V1=shuttle()), change_price=1e11)
+    result = mirp.solve(instance, "lns", iterations=3000, threads=1, initial=plan(V1=shuttle()), change_price=1e11)
     assert (result.status, len(result.changes)) == ("feasible", 1)

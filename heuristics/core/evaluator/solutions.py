@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mirp.methods.voyages import Voyage
 
+from ..stores import PINNED_SLACK
 from ..trade import NONE, Trade
 from .routes import Routes, Solution, dummy_calls, new_solution
 
@@ -52,7 +54,7 @@ def solution_of(data: Trade, voyages: Sequence[Voyage], kept: bool = False) -> S
     calls = solution.calls
     for ship, route in enumerate(by_ship):
         previous = 2 * ship
-        for voyage, duty, given in _with_duties(data, ship, route):
+        for voyage, duty, given, intact in _with_duties(data, ship, route):
             skipped = int(voyage.laden)
             count, loads = len(voyage.ports) - skipped, voyage.loads - skipped
             rows = slice(row, row + count)
@@ -66,7 +68,7 @@ def solution_of(data: Trade, voyages: Sequence[Voyage], kept: bool = False) -> S
             written = solution.voyages[number]
             written.ship, written.first, written.last = ship, row, row + count - 1
             written.loads, written.drops, written.duty = loads, count - loads, duty
-            written.kept, written.restow = kept and given, not given
+            written.kept, written.restow = kept and intact, not given
             solution.stowage[number] = NONE
             solution.stowage[number, : len(voyage.stowage)] = voyage.stowage
             previous, row, number = row + count - 1, row + count, number + 1
@@ -74,8 +76,8 @@ def solution_of(data: Trade, voyages: Sequence[Voyage], kept: bool = False) -> S
     return solution
 
 
-def _with_duties(data: Trade, ship: int, route: list[Voyage]) -> Iterator[tuple[Voyage, int, bool]]:
-    """Each voyage with its duty, and whether it was given or had to be made for the duty."""
+def _with_duties(data: Trade, ship: int, route: list[Voyage]) -> Iterator[tuple[Voyage, int, bool, bool]]:
+    """Each voyage with its duty, whether it was given or had to be made for the duty, and whether it stands as given."""
     for duty in range(data.ships[ship].first_duty, data.ships[ship].end_duty):
         made = _voyage_for(data, duty)
         bound = data.duties.voyages[duty]
@@ -85,10 +87,15 @@ def _with_duties(data: Trade, ship: int, route: list[Voyage]) -> Iterator[tuple[
         given = given and route[0].ports[skipped : skipped + count] == committed["port"].tolist()
         given = given and not (bound.closed and len(route[0].ports) > skipped + count)
         voyage = route.pop(0) if given else made
-        for place in np.flatnonzero(committed["firm"]):
-            voyage.cargo[skipped + place] = data.duties.cargo[bound.first + place].tolist()
-        yield voyage, duty, given
-    yield from ((voyage, NONE, True) for voyage in route if not voyage.laden)
+        times, cargo, intact = voyage.times[skipped : skipped + count], list(voyage.cargo), given
+        for place, (call, (start, end)) in enumerate(zip(committed, times, strict=True)):
+            pairs = [(fixed, time) for fixed, time in ((call.start, start), (call.end, end)) if fixed >= 0]
+            if call.firm:
+                cargo[skipped + place] = data.duties.cargo[bound.first + place].tolist()
+                pairs += zip(cargo[skipped + place], voyage.cargo[skipped + place], strict=True)
+            intact = intact and all(abs(one - other) <= PINNED_SLACK for one, other in pairs)
+        yield replace(voyage, cargo=cargo), duty, given, intact
+    yield from ((voyage, NONE, True, True) for voyage in route if not voyage.laden)
 
 
 def _voyage_for(data: Trade, duty: int) -> Voyage:

@@ -15,7 +15,7 @@ from .program import Program
 
 
 def parts_of(trade: Trade, voyages: Sequence[Voyage], size: int, backwards: bool = False) -> Iterator[Array]:
-    """Masks over the program's owners: ships that share ports, with about so many calls, and every port that they use."""
+    """Masks over the program's owners: ships that share ports, with about so many calls, and all their ports."""
     calls = np.zeros((len(trade.ships), len(trade.ports)))
     for voyage in voyages:
         for port in voyage.ports[voyage.laden :]:

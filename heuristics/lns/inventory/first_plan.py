@@ -16,7 +16,9 @@ from .replica import Pressure, Problem, Replica
 # A repair anneals with dear limits, and makes every move at a breach.
 REPAIR, REPAIR_HEAT = Pressure(least_weight=10, most_weight=300, rise=1.05, fine=0.1, focus=1), 0.08
 # It ends once the breach has not fallen to this share of itself in so many moves, or so many for each call.
-PROGRESS, PATIENCE, PATIENCE_A_CALL, BATCH = 0.7, 4096, 15, 1024
+PROGRESS, PATIENCE, PATIENCE_A_CALL, BATCH = 0.7, 4096, 15, 512
+# Meanwhile the fine rises by this factor, since the smallest breach may take a whole voyage to mend.
+STALLED = 300
 # Shares of the budget: the most for a repair, and for a trial.
 REPAIR_SHARE, TRIAL_SHARE = 0.4, 0.03
 # For the last design: the least and the most, the point by which it is to be made, and the part for the whole fleet.
@@ -87,10 +89,10 @@ class FirstPlan:
 
     def _repair(self, replica: Replica, patience: float) -> None:
         budget, until, mark, idle = self.budget, min(self.budget.spent + REPAIR_SHARE, 1.0), math.inf, 0
-        replica.press(REPAIR)
         while replica.rank[0] > 0 and idle < patience and budget.spent < until:
+            replica.press(REPAIR._replace(fine=REPAIR.fine * STALLED ** ((idle / patience) ** 2)))
             replica.run(BATCH, REPAIR_HEAT, until_valid=True)
-            budget.moves_made += replica.status.moves
+            budget.moves_made += int(replica.status.moves)
             mark, idle = (replica.rank[0], 0) if replica.rank[0] < PROGRESS * mark else (mark, idle + BATCH)
         self.incumbent.offer(replica)
 

@@ -29,7 +29,7 @@ LAST_HEAT = 0.008
 # From this far on, the plan is forced valid; and from this far while there is no valid plan at all.
 FORCE_FROM, FIRST_FORCE_FROM = 0.5, 0.15
 # The force rises by this factor after a round with no valid plan, and falls by it after any other.
-FORCE_STEP, MOST_FORCE = 1.1, 10.0
+FORCE_STEP = 1.1
 FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT, RISE, FINE, FOCUS = 2.0, 1.0, 30.0, 1.04, 0.03, 0.1
 # There are as many replicas as can each have this many moves for each call.
 MOVES_A_CALL, MOST_REPLICAS = 4000, 32
@@ -38,7 +38,9 @@ REPLACED, POLISHING = 0.1, 0.1
 
 
 def _pressure(force: float) -> Pressure:
-    return Pressure(LEAST_WEIGHT * force, MOST_WEIGHT * force, RISE, FINE * force, FOCUS * force, force)
+    """With a force of 1 / FOCUS every move is at a breach. Beyond that, only the price of a breach goes on rising."""
+    spread = min(force, 1 / FOCUS)
+    return Pressure(LEAST_WEIGHT * spread, MOST_WEIGHT * force, RISE, FINE * force, FOCUS * spread, spread)
 
 
 def first_heat(moves_a_call: float, worth_keeping: bool) -> float:
@@ -77,7 +79,7 @@ def anneal_population(
         incumbent.offer(min(replicas, key=lambda replica: replica.rank))
         forcing = progress > (FORCE_FROM if incumbent.is_valid else FIRST_FORCE_FROM)
         step = 1 if forcing and not any(replica.status.valid_moves for replica in replicas) else -1
-        force = min(max(1.0, force * FORCE_STEP**step), MOST_FORCE)
+        force = max(1.0, force * FORCE_STEP**step)
         replicas.sort(key=lambda replica: replica.status.sum_of_objectives / max(1, replica.status.moves))
         if polisher:
             polisher.polish_some(replicas, POLISHING * progress)

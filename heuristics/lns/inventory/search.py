@@ -15,17 +15,20 @@ from .polishing import Polisher
 from .population import anneal_population, count_replicas, first_heat
 from .replica import Problem, Replica
 
+# So many take about as long as an iteration of the other searches.
+MOVES_AN_ITERATION = 10
 # The last linear programs get the time that this many should take, unless that is more than this share of the budget.
 LAST_PROGRAMS, MOST_FOR_PROGRAM = 2, 0.15
 
 
 def search_inventory(problem: Problem, run: Run, report: Report) -> tuple[Candidate, int]:
     """The best plan, and the moves made in all."""
+    moves = run.iterations and run.iterations * MOVES_AN_ITERATION
     starts = [
         FirstPlan(
             problem,
             (run.seed, thread),
-            Budget(run.iterations, run.remaining, problem.halt),
+            Budget(moves, run.remaining, problem.halt),
             Incumbent(problem.data, report),
         )
         for thread in range(run.threads)

@@ -82,7 +82,8 @@ def test_a_delay_ripples_through_a_berths_queue():
 def test_a_voyage_keeps_clear_of_its_ships_outages_and_its_ports_closures():
     # The voyage takes 16 hours, so it cannot end by V1's outage at 15. After that, D1 is closed from 32 to 40.
     instance = coast(V1={"outages": [[15, 17]]}, D1={"closures": [[32, 36], [34, 40]]})
-    assert times(instance, plan(V1=shuttle())) == pytest.approx([17, 20, 40, 43])
+    assert evaluated(instance, plan(V1=shuttle()), kept=False).rank[0] > 0
+    assert times(instance, plan(V1=shuttle(start=10))) == pytest.approx([17, 20, 40, 43])
 
 
 def test_the_way_to_load_pauses_during_an_outage():

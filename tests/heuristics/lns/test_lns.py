@@ -12,14 +12,14 @@ from mirp.generator import FAMILIES, generate_with_plan
 
 @pytest.mark.parametrize("name", ["direct-1", "producer-14", "stockout-111", "tanker-11", "tanker-118", "cement"])
 def test_reaches_the_known_cost(name):
-    result = mirp.solve(case(name), "lns", iterations=300_000, threads=1)
+    result = mirp.solve(case(name), "lns", iterations=30_000, threads=1)
     assert result.cost <= float(known_costs()[name]["cost"]) * 1.0001
 
 
 @pytest.mark.parametrize("family", ["islands", "islands-soft", "tanker", "producer", "direct", "tramp"])
 def test_large_plans_are_valid_and_priced_exactly(family):
     instance, planted = generate_with_plan(family, 16, None, 1000, 4)
-    result = mirp.solve(instance, "lns", iterations=120_000, threads=1)
+    result = mirp.solve(instance, "lns", iterations=20_000, threads=1)
     assert sum(len(route.calls) for route in result.plan.routes) > 50
     assert result.cost == pytest.approx(result.method_cost)
     assert result.cost <= mirp.verify(instance, planted).cost
@@ -28,7 +28,7 @@ def test_large_plans_are_valid_and_priced_exactly(family):
 @pytest.mark.parametrize("family", ["islands", "producer", "tramp"])
 def test_large_plans_under_the_operating_rules(family):
     instance, planted = generate_with_plan(family, 14, None, 900, 4, operations=True)
-    result = mirp.solve(instance, "lns", iterations=40_000, threads=1)
+    result = mirp.solve(instance, "lns", iterations=20_000, threads=1)
     assert sum(len(route.calls) for route in result.plan.routes) > 50
     assert result.cost == pytest.approx(result.method_cost)
     assert result.cost < mirp.verify(instance, planted).cost
@@ -116,7 +116,7 @@ from numba.core.dispatcher import Dispatcher
 instance, lns = mirp.read("islands-30"), mirp.methods.registry.load_method("lns")[1]
 lns.prepare(instance, mirp.Run())
 Dispatcher.compile = None
-print(lns.solve(instance, mirp.Run(iterations=300_000)).cost > 0)
+print(lns.solve(instance, mirp.Run(iterations=30_000)).cost > 0)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
 
@@ -129,7 +129,7 @@ def test_a_voyage_may_have_any_number_of_calls():
     ports = [ring[0] | {"supplies": ["A"]}, *(port | needs for port in ring[1:])]
     ship = {"name": "V", "start_port": "P0", "compartments": [1000], "speed": 10, "cost_per_distance": 1}
     instance = mirp.Instance(horizon=75, products=["A"], ports=ports, ships=[ship])
-    result = mirp.solve(instance, "lns", iterations=100_000, threads=1)
+    result = mirp.solve(instance, "lns", iterations=20_000, threads=1)
     assert [len(voyage.stops) for voyage in result.verdict.voyages] == [41]
 
 
@@ -139,7 +139,7 @@ def test_auto_proves_outright_where_more_calls_must_cost_more():
 
 
 def test_auto_looks_past_caps_that_make_a_case_infeasible():
-    assert mirp.solve(case("tanker-134"), iterations=100_000, threads=1).plan is not None
+    assert mirp.solve(case("tanker-134"), iterations=20_000, threads=1).plan is not None
 
 
 def test_auto_gives_a_bound_at_any_size():
