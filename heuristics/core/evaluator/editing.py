@@ -88,7 +88,7 @@ def new_voyage(routes: Routes, ship: int) -> int:
     voyage = routes.voyages[number]
     voyage.ship, voyage.first, voyage.last, voyage.loads, voyage.drops = ship, NONE, NONE, 0, 0
     voyage.duty, voyage.fault, voyage.steering, voyage.release, voyage.deadline = NONE, 0.0, 0.0, -np.inf, np.inf
-    voyage.live, voyage.kept, voyage.restow = True, False, True
+    voyage.live, voyage.kept, voyage.restow, voyage.held_until = True, False, True, 0.0
     for hold in range(routes.stowage.shape[1]):
         routes.stowage[number, hold].product, routes.stowage[number, hold].residue = NONE, NONE
     return number
@@ -148,7 +148,7 @@ def hand_over(routes: Routes, first: int, last: int, previous: int, following: i
             mark_relinked(routes, call)
             voyage = routes.voyages[number]
             voyage.restow |= voyage.ship != ship
-            routes.calls[call].ship, voyage.ship = ship, ship
+            routes.calls[call].ship, voyage.ship, voyage.held_until = ship, ship, 0.0
         call = routes.calls[call].next
 
 

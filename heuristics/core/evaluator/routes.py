@@ -77,8 +77,8 @@ LOT = {
 }
 VOYAGE = {
     **dict.fromkeys(("ship", "first", "last", "loads", "drops", "duty"), int),
-    # It lies between two of its ship's outages. `steering` is the price of changing a former plan.
-    **dict.fromkeys(("release", "deadline", "fault", "steering"), float),
+    # It lies between two of its ship's outages, and may be held back. `steering` is the price of changing it.
+    **dict.fromkeys(("release", "deadline", "held_until", "fault", "steering"), float),
     # A voyage that is `kept` has its times and quantities fixed. `restow` asks the search for a new stowage.
     **dict.fromkeys(("live", "kept", "restow"), bool),
 }

@@ -77,7 +77,7 @@ def solution_of(data: Trade, voyages: Sequence[Voyage], kept: bool = False) -> S
 
 
 def _with_duties(data: Trade, ship: int, route: list[Voyage]) -> Iterator[tuple[Voyage, int, bool, bool]]:
-    """Each voyage with its duty, whether it was given or had to be made for the duty, and whether it stands as given."""
+    """Each voyage with its duty, whether it was given and not made for the duty, and whether it stands as given."""
     for duty in range(data.ships[ship].first_duty, data.ships[ship].end_duty):
         made = _voyage_for(data, duty)
         bound = data.duties.voyages[duty]

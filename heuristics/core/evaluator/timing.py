@@ -69,9 +69,9 @@ def _time_call(routes: Routes, row: int, choose: bool) -> None:
     if row == voyage.first:
         # A ship that would arrive after its `end_time` is late, but not infinitely.
         ready = max(voyage.release, ready if ready < np.inf else voyage.deadline + call.passage + call.washing)
-    time = ready
+    time = max(ready, voyage.held_until)
     if call.loading and row == voyage.first and idle_price(data, call.ship) > 0:
-        time = _departure(routes, row, ready) if choose else max(ready, call.start)
+        time = _departure(routes, row, time) if choose else max(time, call.start)
     overtaken = call.booked and routes.calls[call.after].start < time - MOMENT
     if (
         overtaken

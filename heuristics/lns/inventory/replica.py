@@ -25,6 +25,8 @@ from .state import Search, new_search
 
 # A leg that is not allowed weighs as much as this many voyages.
 FORBIDDEN_LEG = 2
+# However small a silo or an order is, filling it is taken to cost this share of a voyage.
+LEAST_SILO = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ class Problem:
     @cached_property
     def carrying(self) -> Array:
         """A cargo may cost a change too, and no price of changes may outbid a hard limit."""
-        return carrying_costs(self.data) * (1 + self.start.change_price / self.unit)
+        spans = np.where(self.data.silos["span"] > 0, self.data.silos["span"], np.inf)
+        carrying = np.maximum(carrying_costs(self.data), LEAST_SILO * self.unit / spans)
+        return carrying * (1 + self.start.change_price / self.unit)
 
     @cached_property
     def neighbours(self) -> Neighbours:

@@ -9,6 +9,7 @@ from ....core.evaluator.editing import (
     insert,
     new_call,
     new_voyage,
+    open_for_change,
     remove,
 )
 from ....core.evaluator.routes import TINY, Routes, is_real
@@ -39,6 +40,8 @@ APPROACH, NOISE = 0.3, 0.1
 TYPICAL_LOAD = 0.7
 # How often the call before gets a compartment for it instead, and how often that is the one before again.
 BY_COMPARTMENT, ONE_CALL_SOONER = 0.2, 0.3
+# How often it is the voyage before that changes, if that was kept from a former plan.
+BY_CHANGE = 0.4
 # How often a producer is helped by a voyage that there is already.
 PRESENT_VOYAGE = 0.6
 
@@ -95,10 +98,8 @@ def _add_voyage(search: Search, source: int, port: int, product: int, time: floa
     routes.calls[loading].wish = departure
     while chance(search.rng, 0.5) and routes.voyages[number].drops < data.max_calls:
         other = near(search.rng, search.neighbours.sinks, port)
-        wanted = (
-            call_at(routes, number, other) == NONE and has_room(routes, number, other) and _is_lacking(routes, other)
-        )
-        if wanted and not place_call(search, new_call(routes, other), number):
+        wanted = (data.full_loads or _is_lacking(routes, other)) and call_at(routes, number, other) == NONE
+        if wanted and has_room(routes, number, other) and not place_call(search, new_call(routes, other), number):
             return False
     return True
 
@@ -173,6 +174,9 @@ def serve(search: Search, row: int, number: int) -> bool:
     """Help a silo that is lacking before a call: by a compartment, by one more call, or by one more voyage."""
     routes, data, silo = search.routes, search.routes.data, search.routes.data.silos[number]
     time, earlier = _time_to_serve(search, row, number), routes.calls[row].before
+    if is_real(routes, earlier) and routes.voyages[routes.calls[earlier].voyage].kept and chance(search.rng, BY_CHANGE):
+        open_for_change(routes, routes.calls[earlier].voyage)
+        return True
     if is_real(routes, earlier) and len(search.wants) > 1 and chance(search.rng, BY_COMPARTMENT):
         if is_real(routes, routes.calls[earlier].before) and chance(search.rng, ONE_CALL_SOONER):
             earlier = routes.calls[earlier].before

@@ -32,6 +32,8 @@ OWN_TURN = 0.3
 EXCHANGE_SPREAD, OWN_SPREAD, OTHER_SPREAD = 0.3, 1.5, 0.5
 # A call that changes its turn asks for a start this close to the other's.
 JUST_PAST = 1e-3
+# How often a voyage that pays for waiting is held back.
+HOLD_BACK = 0.2
 
 
 @kernel
@@ -40,6 +42,7 @@ def wish_for(routes: Routes, number: int, start: float) -> None:
     voyage = routes.voyages[number]
     row = voyage.first
     open_for_change(routes, number)
+    voyage.held_until = 0.0
     for _ in range(voyage.loads + voyage.drops):
         save_call(routes, row)
         routes.calls[row].wish, start, row = start, 0.0, routes.calls[row].next
@@ -144,6 +147,12 @@ def shift_time(search: Search, row: int) -> bool:
         routes.voyages[call.voyage],
         normal(search.rng) * duration_of(routes, call.voyage) * uniform(search.rng),
     )
+    if call.idle_cost > 0 and voyage.loads > 0 and chance(search.rng, HOLD_BACK):
+        # The evaluator never ends a voyage later than it must, though a later window may take less waiting.
+        start = routes.calls[voyage.first].start + exponential(search.rng, 2 * duration_of(routes, call.voyage))
+        wish_for(routes, call.voyage, start)
+        voyage.held_until = start
+        return True
     if chance(search.rng, 0.5):
         wish_for(routes, call.voyage, routes.calls[voyage.first].start + shift)
         return True
