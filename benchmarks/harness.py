@@ -127,6 +127,7 @@ def main(*parts: Callable[[argparse.Namespace], Lines]) -> None:
     parser.add_argument("parts", nargs="*", help=", ".join(part.__name__ for part in parts))
     parser.add_argument("--update", action="store_true", help="write the tables into the docs")
     parser.add_argument("--public", type=Path, help="a folder with tsplib/*.tsp and cvrp/*.vrp")
+    parser.add_argument("--restated", type=Path, help="a folder with the restated instances and their targets.csv")
     parser.add_argument("--mirplib", type=Path, help="a folder with MIRPLib's instances and best known costs")
     parser.add_argument("--keep", type=Path, help="a folder for MIRPLib's plans; runs that are there are not repeated")
     parser.add_argument("--release", help="the Python of an environment with an earlier release")

@@ -9,6 +9,7 @@ from statistics import fmean
 
 import numpy as np
 from harness import (
+    CASES,
     SEEDS,
     Lines,
     Target,
@@ -32,6 +33,12 @@ from mirp.generator import FAMILIES
 from mirp.methods.registry import load_method
 
 PAPER_1 = ("mhpso", "pso", "ga", "ts", "hga", "hts")
+# Where each is, the best cost that any run has found unless it is bundled, and how far above that a seed may end.
+STEADY = {
+    "coastal": ("coastal", None, 0.005),
+    "tramp-12": (str(CASES / "tramp-12.json"), 421_950, 0.01),
+    "season-10": (str(CASES / "season-10.json"), 384_660, 0.01),
+}
 
 
 def best_of_paper_1(instance: mirp.Instance, seconds: float, seed: int = 0) -> float:
@@ -65,6 +72,47 @@ def small(options: Namespace) -> Lines:
             "at or below the listed cost on 95%, and never 2% above",
             (gaps <= 1e-4).mean() >= 0.95 and gaps.max() <= 0.02,
         ),
+    ]
+
+
+def optima(_: Namespace) -> Lines:
+    known = {name: best.cost for name, best in mirp.best_known().items() if best.kind == "optimal"}
+    instances = [instance for instance in map(mirp.read, known) if not instance.is_delivery]
+    results = list(chain(*with_seeds(instances, "lns", 2)))
+    missed = [result.instance.name for result in results if cost_of(result) > known[result.instance.name] + 0.01]
+    return [
+        f"Of {len(results)} runs on {len(instances)} cases, {len(results) - len(missed)} reach the optimum.\n",
+        Target(f"every run reaches the optimum {', '.join(missed)}".strip(), not missed),
+    ]
+
+
+def seeds(options: Namespace) -> Lines:
+    rows, targets = [], []
+    for name, (source, known, allowed) in STEADY.items():
+        results = in_parallel(solve, [(mirp.read(source), "lns", 10, None, seed) for seed in range(10)])
+        costs = np.array([cost_of(result) for result in results])
+        if options.record and name in mirp.best_known():
+            record(name, results[costs.argmin()].plan, "lns")
+        best = min(known or mirp.best_known()[name].cost, costs.min())
+        gaps = costs / best - 1
+        rows.append((name, f"{best:,.0f}", *(f"{gap:+.1%}" for gap in (gaps.min(), np.median(gaps), gaps.max()))))
+        targets.append(Target(f"every seed within {allowed:.1%} of the best known on {name}", gaps.max() <= allowed))
+    return [table(["Instance", "Best known", "Best seed", "Median", "Worst seed"], rows), *targets]
+
+
+def threads(_: Namespace) -> Lines:
+    chosen = cases("planted", prefix=("islands-28", "tramp", "season-20"))
+    runs = [(case.instance, "lns", 5, None, seed) for case in chosen for seed in SEEDS]
+    one = [cost_of(result) for result in in_parallel(solve, runs)]
+    two = [cost_of(mirp.solve(run[0], "lns", time_limit=5, threads=2, seed=run[-1])) for run in runs]
+    changes = np.array(two) / one - 1
+    valid = changes[np.isfinite(one) & np.isfinite(two)]
+    mean, error = valid.mean(), valid.std() / len(valid) ** 0.5
+    failed = f" Runs with no plan: {np.isinf(one).sum()} on one thread, and {np.isinf(two).sum()} on two."
+    return [
+        f"Over {len(valid)} pairs of runs, two threads change the cost by {mean:+.1%} ± {error:.1%}."
+        + failed * (len(valid) < len(runs)),
+        Target("two threads are better than one by twice the standard error", mean < -2 * error),
     ]
 
 
@@ -170,4 +218,4 @@ def families(_: Namespace) -> Lines:
 
 
 if __name__ == "__main__":
-    main(small, small_rivals, large, rivals, direct, families)
+    main(small, optima, seeds, threads, small_rivals, large, rivals, direct, families)

@@ -58,7 +58,7 @@ def throughput(_: Namespace) -> Lines:
     seconds = []
     for jobs in (1, 2):
         began = time.perf_counter()
-        mirp.compare(["stockout-1"], ["lns"], runs=40, iterations=100_000, jobs=jobs)
+        mirp.compare(["stockout-1"], ["lns"], runs=40, iterations=30_000, jobs=jobs)
         seconds.append(time.perf_counter() - began)
     ratio = seconds[0] / seconds[1]
     return [

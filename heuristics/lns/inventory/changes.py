@@ -34,11 +34,16 @@ def _takes_a_place(search: Search, number: int) -> bool:
 
 
 @kernel
-def price_change(search: Search, number: int) -> None:
-    voyage, changes = search.routes.voyages[number], 0
-    if voyage.live:
-        changes = -1 if voyage.kept else int(not _takes_a_place(search, number))
-    voyage.steering = charge(search.routes, voyage.steering, changes * search.settings[0].change_price)
+def price_changes(search: Search) -> None:
+    """Of the voyages that the present move has edited, at their present times."""
+    routes, price = search.routes, search.settings[0].change_price
+    if price == 0:
+        return
+    for place in range(routes.counts[0].voyages):
+        voyage, changes = routes.voyages[routes.log[place].voyage], 0
+        if voyage.live:
+            changes = -1 if voyage.kept else int(not _takes_a_place(search, routes.log[place].voyage))
+        voyage.steering = charge(routes, voyage.steering, changes * price)
 
 
 @kernel

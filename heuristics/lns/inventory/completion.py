@@ -12,7 +12,7 @@ from ...core.evaluator.timing import retime, sketch
 from ...core.trade import NONE
 from ...runtime.dice import chance, uniform
 from ...runtime.jit import kernel
-from .changes import price_change
+from .changes import price_changes
 from .flows import mend_flows
 from .state import Search
 from .stowage import stow
@@ -84,8 +84,6 @@ def apply_edits(search: Search) -> None:
     take_stock(routes)
     for place in range(counts.edited):
         number = routes.log[place].edited
-        if search.settings[0].change_price > 0:
-            price_change(search, number)
         if not routes.voyages[number].live:
             routes.voyages[number].fault = fine(routes, routes.voyages[number].fault, 0.0)
             continue
@@ -95,6 +93,7 @@ def apply_edits(search: Search) -> None:
         balance(routes, number)
         take_stock(routes)
         _watch(routes, number)
+    price_changes(search)
     forget_edits(routes)
 
 
@@ -140,6 +139,7 @@ def complete(search: Search, threshold: float, cut: bool) -> bool:
             return False
         if not retime(routes, max(totals.objective, threshold) + RIPPLE * unit):
             return False
+        price_changes(search)
         if totals.objective <= threshold and totals.breaches <= routes.saved.totals[0].breaches:
             break
         flow.lag, flow.guard = 1.0 * chance(search.rng, LATER_LAG), False

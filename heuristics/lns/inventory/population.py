@@ -7,9 +7,7 @@ cost of carrying.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from operator import methodcaller
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -18,23 +16,23 @@ from .incumbent import Incumbent
 from .polishing import Polisher
 from .replica import Pressure, Replica
 
-Map = Callable[[Callable[[Replica], None], Iterable[Replica]], Iterable[Any]]
-
+# The population is compared this many times. Until the pace is known, a round has at most this many moves.
 ROUNDS, FIRST_BATCH = 100, 512
-# The first heat with so few, and so many, moves for each call. With few, there is no time to mend what melts.
-HEAT_BY_MOVES = {100: 0.01, 700: 0.025, 80_000: 0.2}
+# The first heat by the moves for each call. With few, there is no time to mend what melts.
+HEAT_BY_MOVES = {100: 0.01, 700: 0.025, 10_000: 0.1, 80_000: 0.3}
 # A plan whose pattern is not worth keeping is heated as if it had this many times the moves.
-POOR_PLAN = 10
+POOR_PLAN = 6
 LAST_HEAT = 0.008
 # From this far on, the plan is forced valid; and from this far while there is no valid plan at all.
 FORCE_FROM, FIRST_FORCE_FROM = 0.5, 0.15
 # The force rises by this factor after a round with no valid plan, and falls by it after any other.
 FORCE_STEP = 1.1
+# The weight at the start, and the `Pressure` at a force of 1.
 FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT, RISE, FINE, FOCUS = 2.0, 1.0, 30.0, 1.04, 0.03, 0.1
 # There are as many replicas as can each have this many moves for each call.
-MOVES_A_CALL, MOST_REPLICAS = 4000, 32
+MOVES_A_CALL, MOST_REPLICAS = 12_000, 32
 # The share of the population that is replaced in a round, and of the time that goes to linear programs.
-REPLACED, POLISHING = 0.1, 0.1
+REPLACED, POLISHING = 0.1, 0.07
 
 
 def _pressure(force: float) -> Pressure:
@@ -53,17 +51,21 @@ def count_replicas(moves_a_call: float, threads: int) -> int:
     return max(threads, min(int(2 * threads * moves_a_call / MOVES_A_CALL), MOST_REPLICAS))
 
 
+def _run_all(replicas: list[Replica], moves: int, heat: float, threads: int) -> None:
+    with ThreadPoolExecutor(threads) as pool:
+        list((pool.map if threads > 1 else map)(lambda replica: replica.run(moves, heat), replicas))
+
+
 def anneal_population(
     replicas: list[Replica],
     heat: float,
     budget: Budget,
-    until: float,
     incumbent: Incumbent,
-    threads: int = 1,
-    on_threads: Map = map,
+    until: float,
     polisher: Polisher | None = None,
+    threads: int = 1,
 ) -> None:
-    """Until the share `until` of the budget is spent."""
+    """Until the share `until` of the budget is spent. The list is left with the survivors, the best first."""
     began, count, force, to_replace = budget.spent, len(replicas), 1.0, 0.0
     moves = max(1, min(FIRST_BATCH, int(budget.in_moves * (until - began) / ROUNDS)))
     for replica in replicas:
@@ -72,7 +74,7 @@ def anneal_population(
         progress = (spent - began) / (until - began)
         for replica in replicas:
             replica.press(_pressure(force))
-        list(on_threads(methodcaller("run", moves, heat * (LAST_HEAT / heat) ** progress), replicas))
+        _run_all(replicas, moves, heat * (LAST_HEAT / heat) ** progress, threads)
         made = moves * len(replicas)
         budget.moves_made += max(1, made // threads)
         pace = made / max(budget.spent - spent, 1e-9)

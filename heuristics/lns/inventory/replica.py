@@ -81,9 +81,9 @@ class Replica:
         self.wheel = wheel_without(problem.without if start.change_price else problem.without | {"revert"})
         self.spare = 2 * SPARE_ROWS + len(problem.former.calls)
         self.search = self._new_search(dummy_calls(data) + self.spare + int(calls_needed(data)), new_dice(*seed))
-        self.settings.unit, self.settings.change_price = problem.unit, start.change_price
         self.settings.least_weight, self.settings.most_weight = 1.0, np.inf
         prices, unit = self.search.routes.prices[0], problem.unit + start.change_price
+        self.settings.unit, self.settings.change_price = unit, start.change_price
         prices.time, prices.leg = unit / typical_voyage_time(data), FORBIDDEN_LEG * unit
         prices.quantity = problem.carrying.mean() if len(problem.carrying) else 1.0
 
@@ -122,7 +122,7 @@ class Replica:
             pressure.rise,
         )
         settings.focus, settings.stirring = pressure.focus, pressure.stirring
-        self.search.routes.prices[0].breach = pressure.fine * (self.problem.unit + self.problem.start.change_price)
+        self.search.routes.prices[0].breach = pressure.fine * settings.unit
 
     def load(self, voyages: Sequence[Voyage], kept: bool = False) -> None:
         given = solution_of(self.problem.data, voyages, kept)

@@ -10,7 +10,7 @@ from ...core.evaluator.solutions import solution_in
 from ...runtime.budget import Budget
 from ..candidate import Candidate
 from .first_plan import FirstPlan
-from .incumbent import Incumbent, Report
+from .incumbent import Report
 from .polishing import Polisher
 from .population import anneal_population, count_replicas, first_heat
 from .replica import Problem, Replica
@@ -25,40 +25,27 @@ def search_inventory(problem: Problem, run: Run, report: Report) -> tuple[Candid
     """The best plan, and the moves made in all."""
     moves = run.iterations and run.iterations * MOVES_AN_ITERATION
     starts = [
-        FirstPlan(
-            problem,
-            (run.seed, thread),
-            Budget(moves, run.remaining, problem.halt),
-            Incumbent(problem.data, report),
-        )
+        FirstPlan(problem, (run.seed, thread), Budget(moves, run.remaining, problem.halt), report)
         for thread in range(run.threads)
     ]
     with ThreadPoolExecutor(run.threads) as pool:
-        found = list(pool.map(FirstPlan.find, starts))
-        start, first = min(zip(starts, found, strict=True), key=lambda pair: pair[1].rank)
-        budget, incumbent = start.budget, min((each.incumbent for each in starts), key=lambda each: each.rank)
-        moves_a_call = start.pace * (1 - budget.spent) / max(1, first.calls)
-        count = run.threads if "population" in problem.without else count_replicas(moves_a_call, run.threads)
-        replicas = [first, *(Replica(problem, (run.seed, run.threads, number)) for number in range(1, count))]
-        for replica in replicas[1:]:
-            replica.become(first)
-        polisher = Polisher(problem, budget, incumbent)
-        reserve = LAST_PROGRAMS * polisher.share_for(first)
-        polishes = reserve <= MOST_FOR_PROGRAM
-        until = 1 - reserve if polishes else 1.0
-        on_threads = pool.map if run.threads > 1 else map
-        anneal_population(
-            replicas,
-            first_heat(moves_a_call, start.is_worth_keeping),
-            budget,
-            until,
-            incumbent,
-            run.threads,
-            on_threads,
-            polisher,
-        )
+        list(pool.map(FirstPlan.find, starts))
+    start = min(starts, key=lambda each: each.replica.rank)
+    budget, incumbent = start.budget, min((each.incumbent for each in starts), key=lambda each: each.rank)
+
+    moves_a_call = start.pace * (1 - budget.spent) / max(1, start.replica.calls)
+    count = run.threads if "population" in problem.without else count_replicas(moves_a_call, run.threads)
+    replicas = [start.replica, *(Replica(problem, (run.seed, run.threads, number)) for number in range(1, count))]
+    for replica in replicas[1:]:
+        replica.become(start.replica)
+    polisher, heat = Polisher(problem, budget, incumbent), first_heat(moves_a_call, start.is_worth_keeping)
+    reserve = LAST_PROGRAMS * polisher.share_for(start.replica)
+    polishes = reserve <= MOST_FOR_PROGRAM
+    anneal_population(replicas, heat, budget, incumbent, 1 - reserve if polishes else 1.0, polisher, run.threads)
+
     if polishes and not problem.halt[0]:
-        if replicas[0].search.routes.totals[0].cost < incumbent.rank[1] or not incumbent.is_valid:
-            polisher.polish(solution_in(replicas[0].search.routes), again=True)
+        last = replicas[0].search.routes
+        if last.totals[0].cost < incumbent.rank[1] or not incumbent.is_valid:
+            polisher.polish(solution_in(last), again=True)
         polisher.polish(incumbent.solution, again=True)
     return incumbent.candidate(), budget.moves_made * run.threads
