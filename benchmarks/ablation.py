@@ -44,11 +44,15 @@ def change(ratios: np.ndarray) -> str:
 
 def shortcut_figures(names: str) -> list[float]:
     code = """
-import time
-instance, began = mirp.read("coastal"), time.process_time()
-mirp.solve(instance, "lns", iterations=1, threads=1)
+import time, numpy
+from mirp.heuristics.core.trade import trade_of
+from mirp.heuristics.lns.inventory.replica import Pressure, Problem, Replica, Start
+replica = Replica(Problem(trade_of(mirp.read("coastal")), Start(), numpy.zeros(1, bool)), (0,))
+began = time.process_time()
+replica.load([])
 compiled = time.process_time()
-mirp.solve(instance, "lns", iterations=30_000, threads=1)
+replica.press(Pressure(1, 30, 1.04, 0.03, 0.1))
+replica.run(300_000, 0.1)
 print(compiled - began, time.process_time() - compiled)
 """
     with tempfile.TemporaryDirectory() as cache:

@@ -72,3 +72,15 @@ def test_lns_repairs_a_delivery_plan_after_demand_changes():
 def test_refusals_name_their_cause(instance, method, words):
     with pytest.raises(mirp.UnsupportedError, match=words):
         mirp.solve(instance, method)
+
+
+def test_many_products_need_no_list_of_stowages():
+    # 60 products in 6 compartments have billions. Each port takes 6 of its own, so one round trip to each is best.
+    products = [f"P{number}" for number in range(60)]
+    ports = [{"name": "L", "x": 0, "y": 0, "supplies": products}]
+    for number in range(10):
+        demand = dict.fromkeys(products[6 * number : 6 * number + 6], 10)
+        ports.append({"name": f"D{number}", "x": 10 + number, "y": 0, "demand": demand})
+    ship = {"name": "V", "start_port": "L", "compartments": [10, 11, 12, 13, 14, 15], "cost_per_distance": 1}
+    result = mirp.solve(mirp.Instance(products=products, ports=ports, ships=[ship]), iterations=2000, threads=1)
+    assert result.cost == pytest.approx(2 * sum(range(10, 20)))

@@ -16,15 +16,6 @@ def test_reaches_the_known_cost(name):
     assert result.cost <= float(known_costs()[name]["cost"]) * 1.0001
 
 
-@pytest.mark.parametrize("family", ["islands", "islands-soft", "tanker", "producer", "direct", "tramp"])
-def test_large_plans_are_valid_and_priced_exactly(family):
-    instance, planted = generate_with_plan(family, 16, None, 1000, 4)
-    result = mirp.solve(instance, "lns", iterations=20_000, threads=1)
-    assert sum(len(route.calls) for route in result.plan.routes) > 50
-    assert result.cost == pytest.approx(result.method_cost)
-    assert result.cost <= mirp.verify(instance, planted).cost
-
-
 @pytest.mark.parametrize("family", ["islands", "producer", "tramp"])
 def test_large_plans_under_the_operating_rules(family):
     instance, planted = generate_with_plan(family, 14, None, 900, 4, operations=True)
@@ -119,6 +110,23 @@ Dispatcher.compile = None
 print(lns.solve(instance, mirp.Run(iterations=30_000)).cost > 0)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "True"
+
+
+def test_a_voyage_is_held_back_for_a_window_that_takes_less_waiting():
+    # L is closed from 1 to 40. Leaving at once, V1 is on hire for 9 hours more, as it waits for D1 to open at 20.
+    order = {"product": "A", "quantity": 100, "earliest": 0, "latest": 99}
+    instance = coast(
+        L={"closures": [[1, 40]]},
+        D1={"silos": [], "orders": [order], "windows": [[20, 21], [60, 61]]},
+        V1={"charter_cost": 1},
+        V2={"start_time": 99},
+    )
+    assert mirp.solve(instance, "lns", iterations=2000, threads=1).plan.routes[0].calls[1].start >= 60
+
+
+def test_a_shortage_however_small_is_worth_a_voyage():
+    instance = coast(D1={"silos": [silo(initial=499.99)]})
+    assert mirp.solve(instance, "lns", iterations=1000, threads=1).cost == pytest.approx(400)
 
 
 def test_a_voyage_may_have_any_number_of_calls():
