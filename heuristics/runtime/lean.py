@@ -19,7 +19,8 @@ UNUSED_PASSES = (
     untyped_passes.LiteralPropagationSubPipelinePass,
     typed_passes.AnnotateTypes,
 )
-_type_call = types.Function.get_call_type
+_Function: Any = types.Function
+_type_call = _Function.get_call_type
 _signatures: dict[tuple[Any, ...], Any] = {}
 
 
@@ -42,8 +43,8 @@ class LeanCompiler(Compiler):
 
     def compile_extra(self, function: Any) -> Any:
         # numba compiles one function at a time, so nobody else's code sees the change.
-        usual, types.Function.get_call_type = types.Function.get_call_type, _type_call_once
+        usual, _Function.get_call_type = _Function.get_call_type, _type_call_once
         try:
             return super().compile_extra(function)
         finally:
-            types.Function.get_call_type = usual
+            _Function.get_call_type = usual
