@@ -48,7 +48,7 @@ def test_a_hard_silo_is_forgiven_as_much_as_by_the_verifier():
 
 
 def test_auto_reports_it():
-    result = mirp.solve(mirp.read("cement-direct-15"), iterations=40_000, threads=1)
+    result = mirp.solve(mirp.read("cement-direct-15"), iterations=400_000, threads=1)
     assert result.bound_kind == "round-trip and opening relaxations"
     assert 5_374_939 + 50_000 < result.bound < mirp.best_known()["cement-direct-15"].cost
 

@@ -30,14 +30,15 @@ HOPELESS, RIPPLE = 3.0, 0.5
 @kernel
 def _at_stake(routes: Routes) -> float:
     """An estimate of the most that a move could save, beside its legs."""
-    stake = routes.prices[0].weight * routes.totals[0].faults
+    prices, faults = routes.prices[0], routes.totals[0].faults
+    stake = prices.weight * faults + prices.breach * (faults > TINY)
     for place in range(routes.counts[0].relinked):
         call = routes.calls[routes.log[place].relinked]
         if is_real(routes, routes.log[place].relinked):
             stake += call.wash_cost + CARGO_AT_STAKE * call.cargo_cost + call.idle_cost
             for number in range(routes.data.ports[call.port].first_silo, routes.data.ports[call.port].end_silo):
                 sums = routes.silos[number]
-                stake += sums.relief * sums.cost + sums.weight * sums.breach
+                stake += sums.relief * sums.cost + sums.weight * sums.breach + prices.breach * (sums.breach > TINY)
     return stake
 
 
