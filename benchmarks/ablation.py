@@ -46,12 +46,13 @@ def shortcut_figures(names: str) -> list[float]:
     code = """
 import time, numpy
 from mirp.heuristics.core.trade import trade_of
-from mirp.heuristics.lns.inventory.replica import Pressure, Problem, Replica, Start
+from mirp.heuristics.lns.inventory.population import pressure_at
+from mirp.heuristics.lns.inventory.replica import Problem, Replica, Start
 replica = Replica(Problem(trade_of(mirp.read("coastal")), Start(), numpy.zeros(1, bool)), (0,))
 began = time.process_time()
 replica.load([])
 compiled = time.process_time()
-replica.press(Pressure(1, 30, 1.04, 0.03, 0.1))
+replica.press(pressure_at(1.0))
 replica.run(300_000, 0.1)
 print(compiled - began, time.process_time() - compiled)
 """

@@ -144,7 +144,7 @@ def price_idling(routes: Routes, row: int, ready: float, warp: float) -> None:
     lingering, idle = max(0.0, call.end - call.start - call.pumping), max(0.0, call.end - call.pumping - ready)
     paid = lingering if call.loading and row == routes.voyages[call.voyage].first else idle
     cost = lingering * data.terms[call.ship, call.port].berth_cost + paid * idle_price(data, call.ship)
-    fault = warp * routes.prices[0].time
+    fault = warp * (routes.prices[0].fixed_time if call.fixed_start >= 0 else routes.prices[0].time)
     if abs(idle - call.idle) > SAME or cost != call.idle_cost or fault != call.time_fault:
         save_call(routes, row)
         call.idle, call.idle_cost = idle, charge(routes, call.idle_cost, cost)

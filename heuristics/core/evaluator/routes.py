@@ -115,8 +115,8 @@ def new_routes(data: Trade, size: int) -> Routes:
     flags = ("call_saved", "voyage_saved", "relinked", "edited", "queued", "new_call", "new_voyage")
     lengths = ("calls", "lots", "voyages", "relinked", "edited", "stale", "queued", "new_calls", "new_voyages")
     silos = table(len(data.silos), weight=float, relief=float, lacking=float, cost=float, breach=float, stale_from=int)
-    prices = table(1, weight=float, breach=float, time=float, quantity=float, leg=float)
-    silos["weight"], silos["relief"], prices[0] = 1.0, 1.0, (1.0, 0.0, 1.0, 1.0, 1.0)
+    prices = table(1, weight=float, breach=float, time=float, fixed_time=float, quantity=float, leg=float)
+    silos["weight"], silos["relief"], prices[0] = 1.0, 1.0, (1.0, 0.0, 1.0, 1.0, 1.0, 1.0)
     return Routes(
         data,
         *_records(data, size),

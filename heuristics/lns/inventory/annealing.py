@@ -22,8 +22,6 @@ from .state import Search
 SPARE_ROWS = 256
 # Weights are adapted after this many moves, or this many for each breach if that is more.
 ADAPT_EVERY, MOVES_A_BREACH = 256, 24
-# They fall by this factor while a limit is kept.
-FALL = 0.99
 # How often cargo that does not fit is cut: usually, and where a voyage shifts in time.
 CUT, CUT_ON_SHIFT = 0.3, 0.6
 # How often a move that fails only by what it leaves lacking is followed by one that serves that, and the most in a row.
@@ -102,6 +100,7 @@ def _try_move(search: Search, move: int, focused: bool, threshold: float) -> boo
         search.routes.totals[0],
         chance(search.rng, CUT_ON_SHIFT if move == SHIFT_TIME else CUT),
     )
+    search.flow[0].barred = NONE
     edited, follow_ups = make_move(search, move, focused), 0
     while edited and complete(search, threshold, cut):
         if totals.objective < threshold:
@@ -128,7 +127,7 @@ def anneal(search: Search, moves: int, load: bool) -> None:
         status.since_adapting += 1
         if status.since_adapting >= max(ADAPT_EVERY, MOVES_A_BREACH * routes.totals[0].breaches):
             status.since_adapting = 0
-            _adapt_weights(search, settings.rise, FALL)
+            _adapt_weights(search, settings.rise, settings.fall)
             note_faulty_calls(search)
         objective = routes.totals[0].objective
         status.moves, status.sum_of_objectives = status.moves + 1, status.sum_of_objectives + objective

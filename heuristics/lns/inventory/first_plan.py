@@ -14,11 +14,14 @@ from .population import anneal_population
 from .replica import Pressure, Problem, Replica
 
 # A repair anneals with dear limits, and makes every move at a breach.
-REPAIR, REPAIR_HEAT = Pressure(least_weight=10, most_weight=300, rise=1.05, fine=0.1, focus=1), 0.08
+REPAIR = Pressure(least_weight=10, most_weight=300, rise=1.05, fall=0.9, fine=0.1, focus=1)
+REPAIR_HEAT = 0.08
 # It ends once the breach has not fallen to this share of itself in so many moves, and so many more for each call.
 PROGRESS, PATIENCE, PATIENCE_A_CALL, BATCH = 0.7, 4096, 15, 512
-# Meanwhile the fine rises by this factor, since the smallest breach may take a whole voyage to mend.
-STALLED = 300
+# With only this many breaches left, it waits this many times as long.
+FEW_BREACHES, LONGER = 8, 5
+# Meanwhile prices and stirring rise by these factors, since the smallest breach may take a whole voyage to mend.
+STALLED_PRICES, STALLED_STIRRING = 30, 20
 # The most of the budget for a repair; and the share and the heat of a trial.
 REPAIR_SHARE, TRIAL_SHARE, TRIAL_HEAT = 0.4, 0.03, 0.015
 # In a design: the weight of loss at a hard limit, and the rounds of column generation for the first and the last.
@@ -31,6 +34,15 @@ SAFE_TRIES, REPAIRABLE = 12, 0.003
 DESIGNS_END, LEAST_DESIGN, MOST_DESIGN = 0.6, 0.1, 0.33
 # This much of that is for the whole fleet at once. Parts follow, until so many for each ship have failed in a row.
 WHOLE_FLEET, IDLE_TRIES = 0.55, 2
+
+
+def _repair_pressure(stalled: float) -> Pressure:
+    """`stalled` is the share of its patience that the repair has used."""
+    rise = min(stalled, 1.0) ** 2
+    dearer = STALLED_PRICES**rise
+    return REPAIR._replace(
+        most_weight=REPAIR.most_weight * dearer, fine=REPAIR.fine * dearer, stirring=STALLED_STIRRING**rise
+    )
 
 
 class FirstPlan:
@@ -92,8 +104,10 @@ class FirstPlan:
 
     def _repair(self, replica: Replica, patience: float) -> None:
         budget, until, mark, idle = self.budget, min(self.budget.spent + REPAIR_SHARE, 1.0), math.inf, 0
-        while replica.rank[0] > 0 and idle < patience and budget.spent < until:
-            replica.press(REPAIR._replace(fine=REPAIR.fine * STALLED ** ((idle / patience) ** 2)))
+        while replica.rank[0] > 0 and budget.spent < until:
+            if idle >= patience * (LONGER if replica.breaches <= FEW_BREACHES else 1):
+                break
+            replica.press(_repair_pressure(idle / patience))
             replica.run(BATCH, REPAIR_HEAT, until_valid=True)
             budget.moves_made += int(replica.status.moves)
             mark, idle = (replica.rank[0], 0) if replica.rank[0] < PROGRESS * mark else (mark, idle + BATCH)

@@ -65,7 +65,8 @@ def _add_step(
     """`through` is the call of the parent's voyage, at the same silo, that changes the other way."""
     routes, state = search.routes, search.flow[0]
     call = routes.calls[row]
-    if call.firm or routes.marks[call.voyage].reached == state.searches or state.steps == len(search.steps):
+    closed = call.firm or call.voyage == state.barred or routes.marks[call.voyage].reached == state.searches
+    if closed or state.steps == len(search.steps):
         return
     if sign < 0:
         most = min(most, _spare_cargo(routes, row, product))

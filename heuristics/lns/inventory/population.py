@@ -23,22 +23,31 @@ HEAT_BY_MOVES = {100: 0.01, 700: 0.025, 10_000: 0.1, 80_000: 0.3}
 # A plan whose pattern is not worth keeping is heated as if it had this many times the moves.
 POOR_PLAN = 6
 LAST_HEAT = 0.008
-# From this far on, the plan is forced valid; and from this far while there is no valid plan at all.
-FORCE_FROM, FIRST_FORCE_FROM = 0.5, 0.15
+# The plan is forced valid from this far on, and for as long as there is no valid plan at all.
+FORCE_FROM = 0.3
 # The force rises by this factor after a round with no valid plan, and falls by it after any other.
-FORCE_STEP = 1.1
+FORCE_STEP = 1.2
 # The weight at the start, and the `Pressure` at a force of 1.
-FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT, RISE, FINE, FOCUS = 2.0, 1.0, 30.0, 1.04, 0.03, 0.1
+FIRST_WEIGHT, LEAST_WEIGHT, MOST_WEIGHT, RISE, FALL, FINE, FOCUS = 4.0, 2.5, 30.0, 1.04, 0.99, 0.03, 0.1
+# Beyond this force, only the price of a breach goes on rising. At most this share of the moves are at a breach.
+STRONG_FORCE, MOST_FOCUS = 10.0, 0.5
 # There are as many replicas as can each have this many moves for each call.
 MOVES_A_CALL, MOST_REPLICAS = 12_000, 32
 # The share of the population that is replaced in a round, and of the time that goes to linear programs.
 REPLACED, POLISHING = 0.1, 0.07
 
 
-def _pressure(force: float) -> Pressure:
-    """With a force of 1 / FOCUS every move is at a breach. Beyond that, only the price of a breach goes on rising."""
-    spread = min(force, 1 / FOCUS)
-    return Pressure(LEAST_WEIGHT * spread, MOST_WEIGHT * force, RISE, FINE * force, FOCUS * spread, spread)
+def pressure_at(force: float) -> Pressure:
+    capped = min(force, STRONG_FORCE)
+    return Pressure(
+        least_weight=LEAST_WEIGHT * capped,
+        most_weight=MOST_WEIGHT * force,
+        rise=RISE,
+        fall=FALL ** (1 / force),
+        fine=FINE * force,
+        focus=min(FOCUS * capped, MOST_FOCUS),
+        stirring=capped**0.5,
+    )
 
 
 def first_heat(moves_a_call: float, worth_keeping: bool) -> float:
@@ -73,13 +82,13 @@ def anneal_population(
     while (spent := budget.spent) < until:
         progress = (spent - began) / (until - began)
         for replica in replicas:
-            replica.press(_pressure(force))
+            replica.press(pressure_at(force))
         _run_all(replicas, moves, heat * (LAST_HEAT / heat) ** progress, threads)
         made = moves * len(replicas)
         budget.moves_made += max(1, made // threads)
         pace = made / max(budget.spent - spent, 1e-9)
         incumbent.offer(min(replicas, key=lambda replica: replica.rank))
-        forcing = progress > (FORCE_FROM if incumbent.is_valid else FIRST_FORCE_FROM)
+        forcing = progress > FORCE_FROM or not incumbent.is_valid
         step = 1 if forcing and not any(replica.status.valid_moves for replica in replicas) else -1
         force = max(1.0, force * FORCE_STEP**step)
         replicas.sort(key=lambda replica: replica.status.sum_of_objectives / max(1, replica.status.moves))

@@ -27,6 +27,8 @@ from .state import Search, new_search
 FORBIDDEN_LEG = 2
 # However small a silo or an order is, filling it is taken to cost this share of a voyage.
 LEAST_SILO = 0.1
+# Being late by a typical voyage's time weighs as much as this many voyages: at any call, and at one with a fixed start.
+WARP, FIXED_WARP = 3, 15
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Pressure(NamedTuple):
     most_weight: float
     rise: float
     """The factor by which a broken limit's weight rises."""
+    fall: float
+    """And by which a kept limit's falls."""
     fine: float
     """For any breach, in units of a typical voyage's cost."""
     focus: float
@@ -84,7 +88,8 @@ class Replica:
         self.settings.least_weight, self.settings.most_weight = 1.0, np.inf
         prices, unit = self.search.routes.prices[0], problem.unit + start.change_price
         self.settings.unit, self.settings.change_price = unit, start.change_price
-        prices.time, prices.leg = unit / typical_voyage_time(data), FORBIDDEN_LEG * unit
+        time_price = unit / typical_voyage_time(data)
+        prices.time, prices.fixed_time, prices.leg = WARP * time_price, FIXED_WARP * time_price, FORBIDDEN_LEG * unit
         prices.quantity = problem.carrying.mean() if len(problem.carrying) else 1.0
 
     @property
@@ -106,6 +111,10 @@ class Replica:
         return float(self.search.routes.totals[0].objective)
 
     @property
+    def breaches(self) -> int:
+        return int(self.search.routes.totals[0].breaches)
+
+    @property
     def calls(self) -> int:
         return int(self.search.routes.calls["live"].sum())
 
@@ -116,11 +125,8 @@ class Replica:
 
     def press(self, pressure: Pressure) -> None:
         settings = self.settings
-        settings.least_weight, settings.most_weight, settings.rise = (
-            pressure.least_weight,
-            pressure.most_weight,
-            pressure.rise,
-        )
+        settings.least_weight, settings.most_weight = pressure.least_weight, pressure.most_weight
+        settings.rise, settings.fall = pressure.rise, pressure.fall
         settings.focus, settings.stirring = pressure.focus, pressure.stirring
         self.search.routes.prices[0].breach = pressure.fine * settings.unit
 

@@ -44,7 +44,17 @@ def new_search(
     rng: Array,
     halt: Array,
 ) -> Search:
-    settings = ("unit", "change_price", "temperature", "least_weight", "most_weight", "rise", "focus", "stirring")
+    settings = (
+        "unit",
+        "change_price",
+        "temperature",
+        "least_weight",
+        "most_weight",
+        "rise",
+        "fall",
+        "focus",
+        "stirring",
+    )
     return Search(
         new_routes(data, size),
         new_solution(data, size),
@@ -67,7 +77,7 @@ def new_search(
             faulty=int,
         ),
         np.zeros(MOST_FAULTY, np.int64),
-        table(1, searches=int, steps=int, lag=float, least=float, guard=bool),
+        table(1, searches=int, steps=int, barred=int, lag=float, least=float, guard=bool),
         table(MOST_STEPS, call=int, sign=int, parent=int, through=int, most=float, cost=float),
         table(len(data.clashes), left=float, room=float, lifted=float, bias=float),
     )

@@ -155,7 +155,7 @@ def test_changes_and_their_undoing_leave_what_a_fresh_start_gives(seed):
         instance = mirp.generate(("tramp", "producer", "tanker")[seed % 3], ports=8, seed=seed, operations=True)
     replica = evaluated(instance)
     replica.set_weights(3)
-    replica.press(Pressure(1, 100, 1.05, 0.03, 0.3))
+    replica.press(Pressure(1, 100, 1.05, 0.99, 0.03, 0.3))
     for heat in (0.3, 0.1, 0.03):
         replica.run(1500, heat)
         totals, voyages = replica.search.routes.totals[0], present(replica)

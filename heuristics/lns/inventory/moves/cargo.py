@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from ....core.evaluator.cargo import bound_product, is_movable
-from ....core.evaluator.editing import (
-    open_for_change,
-)
+from ....core.evaluator.editing import new_call, open_for_change
+from ....core.evaluator.log import save_lot
 from ....core.evaluator.stocks import set_quantity
 from ....core.trade import NONE
 from ....runtime.dice import below, chance, uniform
 from ....runtime.jit import kernel
 from ..state import Search
-from .finding import (
-    any_call,
-)
+from .calls import place_call
+from .finding import any_call
 
 # How often a quantity comes from another call, and how often both are loadings if the voyage has several.
 FROM_OTHER_CALL, AMONG_LOADINGS = 0.7, 0.3
+# How often the voyage is then barred from the flows that mend stocks, which would otherwise undo the move.
+BAR = 0.3
 
 
 @kernel
@@ -39,7 +39,27 @@ def shift_cargo(search: Search, row: int) -> bool:
     else:
         change = -share * min(quantity, cargo.carried - cargo.least)
     set_quantity(routes, row, product, quantity + change)
+    if chance(search.rng, BAR):
+        search.flow[0].barred = number
     return change != 0
+
+
+@kernel
+def split_call(search: Search, row: int, port: int) -> bool:
+    """Take some of a call's cargo to another port instead, on the same voyage."""
+    routes, number, added = search.routes, search.routes.calls[row].voyage, new_call(search.routes, port)
+    if not place_call(search, added, number):
+        return False
+    routes.voyages[number].restow, share, split = False, min(1.0, 1.2 * uniform(search.rng)), False
+    for product in range(len(search.wants)):
+        quantity = routes.lots[row, product].quantity
+        if quantity > 0 and is_movable(routes, row, product) and is_movable(routes, added, product):
+            set_quantity(routes, row, product, (1 - share) * quantity)
+            save_lot(routes, added, product)
+            routes.lots[added, product].quantity, split = share * quantity, True
+    if chance(search.rng, BAR):
+        search.flow[0].barred = number
+    return split
 
 
 @kernel

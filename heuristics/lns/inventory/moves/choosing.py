@@ -13,7 +13,7 @@ from ...neighbours import near
 from ..changes import revert
 from ..state import Search
 from .calls import add_call, change_source, drop_calls, move_calls, reorder, replace_call, swap_calls, swap_ports
-from .cargo import restow, shift_cargo
+from .cargo import restow, shift_cargo, split_call
 from .finding import partner_of
 from .serving import serve, split_voyage
 from .voyages import exchange_voyages, move_voyage, shift_time
@@ -21,6 +21,8 @@ from .voyages import exchange_voyages, move_voyage, shift_time
 WEIGHTS: dict[str, float] = {}
 # Rows are drawn this often at most, to find one that is a discharge call.
 MOST_DRAWS = 20
+# A silo is drawn from this many that lack, since the first found is too often the one after a long gap.
+SILO_SAMPLE = 3
 
 
 def _move(name: str, weight: float) -> int:
@@ -43,6 +45,7 @@ SPLIT_VOYAGE = _move("split_voyage", 2)
 DROP_VOYAGE = _move("drop_voyage", 2)
 SHIFT_TIME = _move("shift_time", 5)
 SHIFT_CARGO = _move("shift_cargo", 4)
+SPLIT_CALL = _move("split_call", 2)
 RESTOW = _move("restow", 4)
 SERVE = _move("serve", 8)
 REVERT = _move("revert", 8)
@@ -69,25 +72,35 @@ def note_faulty_calls(search: Search) -> None:
 
 
 @kernel
-def _any_lack(search: Search) -> tuple[int, int]:
-    """A silo, and a call before which it is lacking or at which it has an excess; or NONE."""
-    routes, count = search.routes, len(search.routes.silos)
-    if count == 0:
+def _any_lacking_silo(search: Search, breach_only: bool) -> int:
+    silos, found, seen = search.routes.silos, NONE, 0
+    number = below(search.rng, max(len(silos), 1))
+    for _ in range(len(silos)):
+        number = number + 1 if number + 1 < len(silos) else 0
+        if silos[number].breach + (0.0 if breach_only else silos[number].lacking) > TINY:
+            seen += 1
+            found = number if below(search.rng, seen) == 0 else found
+            if seen == SILO_SAMPLE:
+                break
+    return found
+
+
+@kernel
+def _any_lack(search: Search, breach_only: bool) -> tuple[int, int]:
+    """A call before which a silo is lacking or at which it has an excess, and the silo; or NONE."""
+    routes, number = search.routes, _any_lacking_silo(search, breach_only)
+    if number == NONE:
         return NONE, NONE
-    number = below(search.rng, count)
-    for _ in range(count):
-        number = number + 1 if number + 1 < count else 0
-        if routes.silos[number].lacking + routes.silos[number].breach > TINY:
-            product, found, seen = routes.data.silos[number].product, NONE, 0
-            row = routes.calls[head_of(routes, routes.data.silos[number].port)].after
-            while True:
-                if routes.lots[row, product].lacking + routes.lots[row, product].breach > TINY:
-                    seen += 1
-                    found = row if below(search.rng, seen) == 0 else found
-                if not is_real(routes, row):
-                    return found, number
-                row = routes.calls[row].after
-    return NONE, NONE
+    product, found, seen = routes.data.silos[number].product, NONE, 0
+    row = routes.calls[head_of(routes, routes.data.silos[number].port)].after
+    while True:
+        lot = routes.lots[row, product]
+        if lot.breach + (0.0 if breach_only else lot.lacking) > TINY:
+            seen += 1
+            found = row if below(search.rng, seen) == 0 else found
+        if not is_real(routes, row):
+            return found, number
+        row = routes.calls[row].after
 
 
 @kernel
@@ -121,6 +134,8 @@ def _move_at(search: Search, move: int, row: int) -> bool:
         return shift_time(search, row)
     if move == SHIFT_CARGO:
         return shift_cargo(search, row)
+    if move == SPLIT_CALL:
+        return split_call(search, row, near(search.rng, sinks, call.port))
     if move == RESTOW:
         return restow(search, call.voyage, below(search.rng, len(search.wants) + 1) - 1)
     if move == DROP_VOYAGE:
@@ -158,7 +173,7 @@ def make_move(search: Search, move: int, focused: bool) -> bool:
     if focused and move != SERVE and below(search.rng, max(faulty, routes.totals[0].breaches)) < faulty:
         given = search.faulty[below(search.rng, faulty)]
     elif focused or move == SERVE:
-        row, silo = _any_lack(search)
+        row, silo = _any_lack(search, focused and routes.totals[0].breaches > 0)
         if row != NONE and (move == SERVE or routes.counts[0].top == head_of(routes, len(routes.ports))):
             return serve(search, row, silo)
         if row != NONE:
