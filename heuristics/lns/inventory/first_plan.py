@@ -18,10 +18,10 @@ REPAIR = Pressure(least_weight=10, most_weight=300, rise=1.05, fall=0.9, fine=0.
 REPAIR_HEAT = 0.08
 # It ends once the breach has not fallen to this share of itself in so many moves, and so many more for each call.
 PROGRESS, PATIENCE, PATIENCE_A_CALL, BATCH = 0.7, 4096, 15, 512
-# With only this many breaches left, it waits this many times as long.
-FEW_BREACHES, LONGER = 8, 5
 # Meanwhile prices and stirring rise by these factors, since the smallest breach may take a whole voyage to mend.
-STALLED_PRICES, STALLED_STIRRING = 30, 20
+STALLED_PRICES, STALLED_STIRRING = 100, 2
+# If no more than this many breaches are left, a second repair has this many times the patience.
+FEW_BREACHES, LONGER = 12, 4
 # The most of the budget for a repair; and the share and the heat of a trial.
 REPAIR_SHARE, TRIAL_SHARE, TRIAL_HEAT = 0.4, 0.03, 0.015
 # In a design: the weight of loss at a hard limit, and the rounds of column generation for the first and the last.
@@ -38,7 +38,7 @@ WHOLE_FLEET, IDLE_TRIES = 0.55, 2
 
 def _repair_pressure(stalled: float) -> Pressure:
     """`stalled` is the share of its patience that the repair has used."""
-    rise = min(stalled, 1.0) ** 2
+    rise = stalled**2
     dearer = STALLED_PRICES**rise
     return REPAIR._replace(
         most_weight=REPAIR.most_weight * dearer, fine=REPAIR.fine * dearer, stirring=STALLED_STIRRING**rise
@@ -99,14 +99,15 @@ class FirstPlan:
         replica = Replica(self.problem, (*self.seed, number))
         replica.load(voyages, kept)
         replica.set_weights(REPAIR.least_weight)
-        self._repair(replica, PATIENCE + PATIENCE_A_CALL * replica.calls)
+        patience, until = PATIENCE + PATIENCE_A_CALL * replica.calls, min(self.budget.spent + REPAIR_SHARE, 1.0)
+        self._repair(replica, patience, until)
+        if replica.breaches <= FEW_BREACHES:
+            self._repair(replica, LONGER * patience, until)
         return replica
 
-    def _repair(self, replica: Replica, patience: float) -> None:
-        budget, until, mark, idle = self.budget, min(self.budget.spent + REPAIR_SHARE, 1.0), math.inf, 0
-        while replica.rank[0] > 0 and budget.spent < until:
-            if idle >= patience * (LONGER if replica.breaches <= FEW_BREACHES else 1):
-                break
+    def _repair(self, replica: Replica, patience: float, until: float) -> None:
+        budget, mark, idle = self.budget, math.inf, 0
+        while replica.rank[0] > 0 and idle < patience and budget.spent < until:
             replica.press(_repair_pressure(idle / patience))
             replica.run(BATCH, REPAIR_HEAT, until_valid=True)
             budget.moves_made += int(replica.status.moves)
