@@ -30,6 +30,8 @@ DESIGN_WEIGHT, FIRST_ROUNDS, LAST_ROUNDS = 1.6, 6, 25
 SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 5
 # Such a design is improved for at most this many tries, until it loses no more than this share of the need.
 SAFE_TRIES, REPAIRABLE = 12, 0.003
+# Services hold if, after their trial, this share of the calls are still by a ship whose service has the port.
+HOLDING = 0.75
 # Every design is made within this share of the budget. The last gets at least, and at most, these shares.
 DESIGNS_END, LEAST_DESIGN, MOST_DESIGN = 0.6, 0.1, 0.33
 # This much of that is for the whole fleet at once. Parts follow, until so many for each ship have failed in a row.
@@ -43,6 +45,13 @@ def _repair_pressure(stalled: float) -> Pressure:
     return REPAIR._replace(
         most_weight=REPAIR.most_weight * dearer, fine=REPAIR.fine * dearer, stirring=STALLED_STIRRING**rise
     )
+
+
+def _share_in_service(replica: Replica, services: list[Voyage]) -> float:
+    served = {(voyage.ship, port) for voyage in services for port in voyage.ports}
+    calls = replica.search.routes.calls
+    pairs = calls[["ship", "port"]][calls["live"]].tolist()
+    return sum(pair in served for pair in pairs) / max(1, len(pairs))
 
 
 class FirstPlan:
@@ -59,32 +68,34 @@ class FirstPlan:
 
     def find(self) -> None:
         problem, start = self.problem, self.problem.start
-        self.replica = given = self._repaired(start.voyages, 0, kept=bool(start.change_price))
+        self.replica = self._repaired(start.voyages, 0, kept=bool(start.change_price))
         if self.incumbent.is_valid:
-            self._try(given)
+            self._try(self.replica)
+        self.is_worth_keeping = bool(start.voyages)
         # Services would change every voyage.
         designs = not start.change_price and "services" not in problem.without and len(problem.data.silos) > 0
         if designs and self.budget.spent < DESIGNS_END:
-            self.replica = self._design_against(given)
-        self.is_worth_keeping = self.incumbent.is_valid and (self.replica is not given or bool(start.voyages))
+            self._try_services()
+        self.is_worth_keeping &= self.incumbent.is_valid
         if not self.pace:
             self._try(self.replica)
 
-    def _design_against(self, given: Replica) -> Replica:
+    def _try_services(self) -> None:
         designer = Designer(self.problem.data, self.problem.neighbours, self.seed, self.budget)
         designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
         designer.design_all(FIRST_ROUNDS, DESIGNS_END, dive=self.incumbent.is_valid)
         if not self.incumbent.is_valid:
             self._make_safe(designer)
-        regular = self._repaired(designer.voyages(), 1)
+        services = designer.voyages()
+        regular = self._repaired(services, 1)
         if self.incumbent.is_valid:
             self._try(regular)
-        if given.rank <= regular.rank:
-            return given
-        if self.incumbent.is_valid and self.budget.spent + LEAST_DESIGN < DESIGNS_END:
+        if self.replica.rank <= regular.rank:
+            return
+        self.replica, self.is_worth_keeping = regular, _share_in_service(regular, services) >= HOLDING
+        if self.is_worth_keeping and self.incumbent.is_valid and self.budget.spent + LEAST_DESIGN < DESIGNS_END:
             self._improve(designer)
             regular.load(designer.voyages())
-        return regular
 
     def _make_safe(self, designer: Designer) -> None:
         problem = self.problem

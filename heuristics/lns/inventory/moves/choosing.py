@@ -23,6 +23,8 @@ WEIGHTS: dict[str, float] = {}
 MOST_DRAWS = 20
 # A silo is drawn from this many that lack, since the first found is too often the one after a long gap.
 SILO_SAMPLE = 3
+# How often a move for a faulty call is made a step earlier, since a call before it may hold it up.
+EARLIER = 0.5
 
 
 def _move(name: str, weight: float) -> int:
@@ -69,6 +71,18 @@ def note_faulty_calls(search: Search) -> None:
                 if place < len(search.faulty):
                     search.faulty[place] = row
     search.status[0].faulty = min(seen, len(search.faulty))
+
+
+@kernel
+def _any_cause(search: Search, row: int) -> int:
+    """A faulty call, or one that leads up to it by way of ships' routes and ports' queues."""
+    routes = search.routes
+    while routes.calls[row].live and chance(search.rng, EARLIER):
+        call = routes.calls[row]
+        queued = call.booked and is_real(routes, call.before)
+        earlier = call.before if queued and chance(search.rng, 0.5) else call.previous
+        row = earlier if routes.calls[earlier].live else row
+    return row
 
 
 @kernel
@@ -171,7 +185,7 @@ def make_move(search: Search, move: int, focused: bool) -> bool:
         return revert(search)
     faulty = search.status[0].faulty
     if focused and move != SERVE and below(search.rng, max(faulty, routes.totals[0].breaches)) < faulty:
-        given = search.faulty[below(search.rng, faulty)]
+        given = _any_cause(search, search.faulty[below(search.rng, faulty)])
     elif focused or move == SERVE:
         row, silo = _any_lack(search, focused and routes.totals[0].breaches > 0)
         if row != NONE and (move == SERVE or routes.counts[0].top == head_of(routes, len(routes.ports))):
