@@ -12,6 +12,9 @@ from .legs import SIZE_SLACK, loading_of
 from .routes import TINY, Routes, fine, is_real
 from .stocks import set_quantity
 
+# Against other faults in quantity. Cargo that is bound to a ship must be worth the delays of finding it a port.
+UNBALANCED = 20
+
 
 @inlined
 def bound_product(routes: Routes, number: int, hold: int) -> int:
@@ -138,4 +141,4 @@ def balance(routes: Routes, number: int) -> None:
             _spread(routes, first_drop, voyage.drops, product, cargo.carried - dropped)
         if abs(cargo.carried - loaded) > 0.01 * TINY:
             _spread(routes, voyage.first, voyage.loads, product, cargo.carried - loaded)
-    voyage.fault = fine(routes, voyage.fault, routes.prices[0].quantity * unbalanced)
+    voyage.fault = fine(routes, voyage.fault, UNBALANCED * routes.prices[0].quantity * unbalanced)
