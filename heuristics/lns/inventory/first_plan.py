@@ -26,7 +26,7 @@ FEW_BREACHES, LONGER = 12, 4
 REPAIR_SHARE, TRIAL_SHARE, TRIAL_HEAT = 0.4, 0.03, 0.015
 # In a design: the weight of loss at a hard limit, and the rounds of column generation for the first and the last.
 DESIGN_WEIGHT, FIRST_ROUNDS, LAST_ROUNDS = 1.6, 6, 25
-# While there is no valid plan: the weight, the fine in voyages for each silo with any loss, and the further rounds.
+# If there is no valid plan yet: the weight, the fine in voyages for each silo with any loss, and the further rounds.
 SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 5
 # Such a design is improved for at most this many tries, until it loses no more than this share of the need.
 SAFE_TRIES, REPAIRABLE = 12, 0.003
@@ -131,8 +131,8 @@ class FirstPlan:
         self.pace = (budget.moves_made - made) / max(budget.spent - began, 1e-9)
 
     def _improve(self, designer: Designer) -> None:
+        """A design that had to be made safe keeps its weights, or it may leave a loss that the search cannot mend."""
         budget, until, idle = self.budget, min(self.budget.spent + MOST_DESIGN, DESIGNS_END), 0
-        designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
         designer.design_all(LAST_ROUNDS, budget.spent + WHOLE_FLEET * (until - budget.spent))
         while budget.spent < until and idle < IDLE_TRIES * len(self.problem.data.ships):
             before = designer.cost
