@@ -161,7 +161,7 @@ def record(name: str, plan: mirp.Plan, method: str, is_optimal: bool = False) ->
     """Keep a bundled instance's best known plan. A case with an outright optimum is bundled too."""
     if is_optimal and (CASES / f"{name}.json").exists():
         (CASES / f"{name}.json").rename(BUNDLED / f"{name}.json")
-    best, known = mirp.verify(mirp.read(BUNDLED / f"{name}.json"), plan).cost, mirp.best_known().get(name)
+    best, known = mirp.verify(mirp.read(name), plan).cost, mirp.best_known().get(name)
     if is_optimal or best < (known.cost or math.inf) - 1e-3:
         mirp.write(plan, BUNDLED / f"{name}.plan.json")
         path, row = (

@@ -33,10 +33,10 @@ from mirp.generator import FAMILIES
 from mirp.methods.registry import load_method
 
 PAPER_1 = ("mhpso", "pso", "ga", "ts", "hga", "hts")
-# Where each is, the best cost that any run has found unless it is bundled, and how far above that a seed may end.
+# Where each is, the best cost that any run has found, and how far above that a seed may end.
 STEADY = {
-    "coastal": ("coastal", None, 0.005),
-    "tramp-12": (str(CASES / "tramp-12.json"), 421_950, 0.01),
+    "coastal": ("coastal", 224_030, 0.005),
+    "tramp-12": (str(CASES / "tramp-12.json"), 420_374, 0.01),
     "season-10": (str(CASES / "season-10.json"), 384_660, 0.01),
 }
 
@@ -93,7 +93,7 @@ def seeds(options: Namespace) -> Lines:
         costs = np.array([cost_of(result) for result in results])
         if options.record and name in mirp.best_known():
             record(name, results[costs.argmin()].plan, "lns")
-        best = min(known or mirp.best_known()[name].cost, costs.min())
+        best = min(known, costs.min())
         gaps = costs / best - 1
         rows.append((name, f"{best:,.0f}", *(f"{gap:+.1%}" for gap in (gaps.min(), np.median(gaps), gaps.max()))))
         targets.append(Target(f"every seed within {allowed:.1%} of the best known on {name}", gaps.max() <= allowed))
