@@ -30,6 +30,8 @@ DESIGN_WEIGHT, FIRST_ROUNDS, LAST_ROUNDS = 1.6, 6, 25
 SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 5
 # Such a design is improved for at most this many tries, until it loses no more than this share of the need.
 SAFE_TRIES, REPAIRABLE = 12, 0.003
+# With fewer moves than this for each call, the last design stays safe, since the search could not mend its losses.
+MOVES_TO_MEND = 2000
 # Services hold if, after their trial, this share of the calls are still by a ship whose service has the port.
 HOLDING = 0.75
 # Every design is made within this share of the budget. The last gets at least, and at most, these shares.
@@ -94,6 +96,8 @@ class FirstPlan:
             return
         self.replica, self.is_worth_keeping = regular, _share_in_service(regular, services) >= HOLDING
         if self.is_worth_keeping and self.incumbent.is_valid and self.budget.spent + LEAST_DESIGN < DESIGNS_END:
+            if self.pace >= MOVES_TO_MEND * regular.calls:
+                designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
             self._improve(designer)
             regular.load(designer.voyages())
 
@@ -131,7 +135,6 @@ class FirstPlan:
         self.pace = (budget.moves_made - made) / max(budget.spent - began, 1e-9)
 
     def _improve(self, designer: Designer) -> None:
-        """A design that had to be made safe keeps its weights, or it may leave a loss that the search cannot mend."""
         budget, until, idle = self.budget, min(self.budget.spent + MOST_DESIGN, DESIGNS_END), 0
         designer.design_all(LAST_ROUNDS, budget.spent + WHOLE_FLEET * (until - budget.spent))
         while budget.spent < until and idle < IDLE_TRIES * len(self.problem.data.ships):
