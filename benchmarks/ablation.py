@@ -6,7 +6,7 @@ import tempfile
 from argparse import Namespace
 
 import numpy as np
-from harness import Lines, in_parallel, main, measured, table
+from harness import Lines, bundled_optima, in_parallel, main, measured, table
 
 import mirp
 from mirp.heuristics.lns.inventory.moves.choosing import WEIGHTS
@@ -22,11 +22,21 @@ SMALL = [("tramp", 5, 700, True), ("stockout", 4, 300, False), ("tanker", 6, 300
 SEEDS = (11, 12)
 
 
+def search_without(instance: mirp.Instance, seconds: float, without: str, seed: int = 0) -> float:
+    load_method("lns")[1].prepare(instance, mirp.Run())
+    outcome = search_whole_plan(instance, mirp.Run(time_limit=seconds, seed=seed), frozenset(without.split()))
+    return math.inf if outcome.cost is None else mirp.verify(instance, outcome.plan).cost
+
+
 def cost_without(shape: Shape, seed: int, seconds: float, without: str) -> float:
     instance = mirp.generate(shape[0], ports=shape[1], horizon=shape[2], operations=shape[3], seed=seed)
-    load_method("lns")[1].prepare(instance, mirp.Run())
-    outcome = search_whole_plan(instance, mirp.Run(time_limit=seconds), frozenset(without.split()))
-    return math.inf if outcome.cost is None else mirp.verify(instance, outcome.plan).cost
+    return search_without(instance, seconds, without)
+
+
+def optima_missed(without: str) -> str:
+    runs = [(instance, seed, cost) for instance, cost in bundled_optima() for seed in SEEDS]
+    found = in_parallel(search_without, [(instance, 2, without, seed) for instance, seed, _ in runs])
+    return f"{sum(cost > run[2] for run, cost in zip(runs, found, strict=True))} of {len(runs)}"
 
 
 def costs_without(shapes: list[Shape], seconds: float, names: list[str]) -> np.ndarray:
@@ -65,7 +75,8 @@ def parts(_: Namespace) -> Lines:
     for shapes, seconds in ((ISLANDS, 2), (SHARED, 2), (SMALL, 1)):
         costs = costs_without(shapes, seconds, ["", *names])
         columns.append(map(change, costs[1:] / costs[0]))
-    return [table(["Left out", "Islands", "Shared ports", "Small"], zip(names, *columns, strict=True))]
+    rows = zip(names, *columns, map(optima_missed, names), strict=True)
+    return [table(["Left out", "Islands", "Shared ports", "Small", "Optima missed"], rows)]
 
 
 def moves(_: Namespace) -> Lines:

@@ -109,6 +109,12 @@ def measured(code: str, environment: dict[str, str] | None = None, python: str =
     return [float(word) for word in ran.stdout.split()]
 
 
+def bundled_optima() -> list[tuple[mirp.Instance, float]]:
+    """The inventory cases with a proven optimum, each with the highest cost that counts as reaching it."""
+    known = [(mirp.read(name), best.cost + 0.01) for name, best in mirp.best_known().items() if best.kind == "optimal"]
+    return [(instance, cost) for instance, cost in known if not instance.is_delivery]
+
+
 def freight_on_net_demand(instance: mirp.Instance) -> float:
     needs = ((port, DrainingSilo.of(silo).need(instance.horizon)) for port in instance.ports for silo in port.silos)
     return sum(need * port.freight_cost for port, need in needs)

@@ -13,6 +13,7 @@ from harness import (
     SEEDS,
     Lines,
     Target,
+    bundled_optima,
     by_seed,
     cases,
     cost_of,
@@ -76,10 +77,10 @@ def small(options: Namespace) -> Lines:
 
 
 def optima(_: Namespace) -> Lines:
-    known = {name: best.cost for name, best in mirp.best_known().items() if best.kind == "optimal"}
-    instances = [instance for instance in map(mirp.read, known) if not instance.is_delivery]
-    results = list(chain(*with_seeds(instances, "lns", 2)))
-    missed = [result.instance.name for result in results if cost_of(result) > known[result.instance.name] + 0.01]
+    instances, costs = zip(*bundled_optima(), strict=True)
+    runs = zip(with_seeds(instances, "lns", 2), costs, strict=True)
+    results = [(result, cost) for own, cost in runs for result in own]
+    missed = [result.instance.name for result, cost in results if cost_of(result) > cost]
     return [
         f"Of {len(results)} runs on {len(instances)} cases, {len(results) - len(missed)} reach the optimum.\n",
         Target(f"every run reaches the optimum {', '.join(missed)}".strip(), not missed),

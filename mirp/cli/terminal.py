@@ -13,7 +13,7 @@ from rich.table import Table
 
 from ..methods import Progress
 
-COMPILING = "Compiling the search kernels. This is done once, and takes about half a minute."
+COMPILING = "Compiling the search kernels. This is done once, and takes about 20 s."
 STOPPING = "Stopping, with the best plan so far. Ctrl-C again stops at once, without it."
 
 

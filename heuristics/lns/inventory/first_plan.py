@@ -57,28 +57,31 @@ def _share_in_service(replica: Replica, services: list[Voyage]) -> float:
 
 
 class FirstPlan:
-    """`find` sets `replica`, and says whether its pattern is worth keeping."""
+    """`find` sets `replica`."""
 
     replica: Replica
-    is_worth_keeping: bool
 
     def __init__(self, problem: Problem, seed: tuple[int, ...], budget: Budget, report: Report) -> None:
         self.problem, self.seed, self.budget = problem, seed, budget
         self.incumbent = Incumbent(problem.data, report)
         self.pace = 0.0
         """The moves that the whole budget would make, by the last trial."""
+        self.has_pattern = bool(problem.start.voyages)
+        """Whether the plan is the one given, or still follows the services."""
+
+    @property
+    def is_worth_keeping(self) -> bool:
+        return self.has_pattern and self.incumbent.is_valid
 
     def find(self) -> None:
         problem, start = self.problem, self.problem.start
         self.replica = self._repaired(start.voyages, 0, kept=bool(start.change_price))
         if self.incumbent.is_valid:
             self._try(self.replica)
-        self.is_worth_keeping = bool(start.voyages)
         # Services would change every voyage.
         designs = not start.change_price and "services" not in problem.without and len(problem.data.silos) > 0
         if designs and self.budget.spent < DESIGNS_END:
             self._try_services()
-        self.is_worth_keeping &= self.incumbent.is_valid
         if not self.pace:
             self._try(self.replica)
 
@@ -94,8 +97,8 @@ class FirstPlan:
             self._try(regular)
         if self.replica.rank <= regular.rank:
             return
-        self.replica, self.is_worth_keeping = regular, _share_in_service(regular, services) >= HOLDING
-        if self.is_worth_keeping and self.incumbent.is_valid and self.budget.spent + LEAST_DESIGN < DESIGNS_END:
+        self.replica, self.has_pattern = regular, _share_in_service(regular, services) >= HOLDING
+        if self.is_worth_keeping and self.budget.spent + LEAST_DESIGN < DESIGNS_END:
             if self.pace >= MOVES_TO_MEND * regular.calls:
                 designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
             self._improve(designer)
@@ -118,6 +121,7 @@ class FirstPlan:
         self._repair(replica, patience, until)
         if replica.breaches <= FEW_BREACHES:
             self._repair(replica, LONGER * patience, until)
+        self.incumbent.offer(replica)
         return replica
 
     def _repair(self, replica: Replica, patience: float, until: float) -> None:
@@ -127,7 +131,6 @@ class FirstPlan:
             replica.run(BATCH, REPAIR_HEAT, until_valid=True)
             budget.moves_made += int(replica.status.moves)
             mark, idle = (replica.rank[0], 0) if replica.rank[0] < PROGRESS * mark else (mark, idle + BATCH)
-        self.incumbent.offer(replica)
 
     def _try(self, replica: Replica) -> None:
         budget, began, made = self.budget, self.budget.spent, self.budget.moves_made

@@ -17,6 +17,14 @@ from .finding import any_call
 FROM_OTHER_CALL, AMONG_LOADINGS = 0.7, 0.3
 # How often the voyage is then barred from the flows that mend stocks, which would otherwise undo the move.
 BAR = 0.3
+# The share that is moved is drawn up to this and cut at 1, so that sometimes it is the whole.
+SHIFT_RANGE, SPLIT_RANGE = 1.5, 1.2
+
+
+@kernel
+def _sometimes_bar(search: Search, number: int) -> None:
+    if chance(search.rng, BAR):
+        search.flow[0].barred = number
 
 
 @kernel
@@ -30,7 +38,7 @@ def shift_cargo(search: Search, row: int) -> bool:
     open_for_change(routes, number)
     if cargo.space == 0 or not is_movable(routes, row, product):
         return False
-    quantity, share = routes.lots[row, product].quantity, min(1.0, 1.5 * uniform(search.rng)) ** 3
+    quantity, share = routes.lots[row, product].quantity, min(1.0, SHIFT_RANGE * uniform(search.rng)) ** 3
     if other != row and is_movable(routes, other, product) and chance(search.rng, FROM_OTHER_CALL):
         change = share * routes.lots[other, product].quantity
         set_quantity(routes, other, product, routes.lots[other, product].quantity - change)
@@ -39,8 +47,7 @@ def shift_cargo(search: Search, row: int) -> bool:
     else:
         change = -share * min(quantity, cargo.carried - cargo.least)
     set_quantity(routes, row, product, quantity + change)
-    if chance(search.rng, BAR):
-        search.flow[0].barred = number
+    _sometimes_bar(search, number)
     return change != 0
 
 
@@ -50,15 +57,14 @@ def split_call(search: Search, row: int, port: int) -> bool:
     routes, number, added = search.routes, search.routes.calls[row].voyage, new_call(search.routes, port)
     if not place_call(search, added, number):
         return False
-    routes.voyages[number].restow, share, split = False, min(1.0, 1.2 * uniform(search.rng)), False
+    routes.voyages[number].restow, share, split = False, min(1.0, SPLIT_RANGE * uniform(search.rng)), False
     for product in range(len(search.wants)):
         quantity = routes.lots[row, product].quantity
         if quantity > 0 and is_movable(routes, row, product) and is_movable(routes, added, product):
             set_quantity(routes, row, product, (1 - share) * quantity)
             save_lot(routes, added, product)
             routes.lots[added, product].quantity, split = share * quantity, True
-    if chance(search.rng, BAR):
-        search.flow[0].barred = number
+    _sometimes_bar(search, number)
     return split
 
 

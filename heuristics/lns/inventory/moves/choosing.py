@@ -23,7 +23,7 @@ WEIGHTS: dict[str, float] = {}
 MOST_DRAWS = 20
 # A silo is drawn from this many that lack, since the first found is too often the one after a long gap.
 SILO_SAMPLE = 3
-# How often a move for a faulty call is made a step earlier, since a call before it may hold it up.
+# How often a move at a breach is made a step earlier, since a call before it may be the cause.
 EARLIER = 0.5
 
 
@@ -192,7 +192,7 @@ def make_move(search: Search, move: int, focused: bool) -> bool:
             return serve(search, row, silo)
         if row != NONE:
             given = row if is_real(routes, row) and chance(search.rng, 0.5) else routes.calls[row].before
-    while given != NONE and routes.calls[given].live and chance(search.rng, 0.5):
+    while given != NONE and routes.calls[given].live and chance(search.rng, EARLIER):
         given = routes.calls[given].previous
     row = _any_drop(search, given)
     return move != SERVE and row != NONE and _move_at(search, move, row)
