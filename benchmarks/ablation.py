@@ -11,8 +11,8 @@ from harness import Lines, bundled_optima, in_parallel, main, measured, table
 import mirp
 from mirp.heuristics.lns.inventory.moves.choosing import WEIGHTS
 from mirp.heuristics.lns.search import search_whole_plan
-from mirp.heuristics.runtime.shortcuts import SHORTCUTS, VARIABLE
 from mirp.methods.registry import load_method
+from mirp.runtime.shortcuts import SHORTCUTS, VARIABLE
 
 # (family, discharge ports, horizon, whether it has the operating rules)
 Shape = tuple[str, int, int | None, bool]
@@ -55,10 +55,10 @@ def change(ratios: np.ndarray) -> str:
 def shortcut_figures(names: str) -> list[float]:
     code = """
 import time, numpy
-from mirp.heuristics.core.trade import trade_of
+from mirp.data import problem_data
 from mirp.heuristics.lns.inventory.population import pressure_at
 from mirp.heuristics.lns.inventory.replica import Problem, Replica, Start
-replica = Replica(Problem(trade_of(mirp.read("coastal")), Start(), numpy.zeros(1, bool)), (0,))
+replica = Replica(Problem(problem_data(mirp.read("coastal")), Start(), numpy.zeros(1, bool)), (0,))
 began = time.process_time()
 replica.load([])
 compiled = time.process_time()

@@ -21,6 +21,7 @@ from harness import (
 )
 
 import mirp
+from mirp.data.named import NamedData
 from mirp.generator import generate_with_plan
 from mirp.models.node_visit.formulation import STRENGTHENINGS, build_in_steps
 from mirp.models.node_visit.sister_ships import order_sister_ships
@@ -28,7 +29,7 @@ from mirp.models.node_visit.visit_limits import visit_limits
 from mirp.models.solvers.highs import solve_with_highs
 
 PLAIN_LIMIT = 240
-# Discharge ports, horizon and number of seeds, such that most solves take about a second.
+# Discharge ports, horizon and number of seeds, such that most solves take a few seconds.
 SAMPLE = {
     "tramp": (3, 160, 6),
     "islands": (3, 100, 3),
@@ -113,9 +114,9 @@ class Effort(NamedTuple):
 def effort(instance: mirp.Instance, planted: mirp.Plan | None, without: str) -> Effort:
     """One solve in this process. A limit on nodes, unlike one on time, ends it at the same place under any load."""
     began, using = process_time(), set(STRENGTHENINGS) - {without}
-    *_, model = build_in_steps(instance, visit_limits(instance, LEAST_CAP, planted), using)
+    *_, model = build_in_steps(instance, visit_limits(NamedData(instance), LEAST_CAP, planted), using)
     if "sister_ships" in using:
-        order_sister_ships(model, instance, None)
+        order_sister_ships(model, NamedData(instance), None)
     found = solve_with_highs(model, mirp.Run(iterations=MOST_NODES))
     seconds, relaxation = process_time() - began, mirp.models.solve(model, relaxed=True).cost
     return Effort(found.cost, found.proven, found.nodes, found.simplex_iterations, seconds, relaxation)
@@ -133,7 +134,7 @@ def effort_row(name: str, own: list[Effort], full: list[Effort]) -> tuple[object
 
 def strengthenings(_: Namespace) -> Lines:
     sample = [
-        generate_with_plan(family, ports, 2, horizon, seed)
+        generate_with_plan(family, ports, 3, horizon, seed)
         for family, (ports, horizon, seeds) in SAMPLE.items()
         for seed in range(seeds)
     ]

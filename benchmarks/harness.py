@@ -21,9 +21,9 @@ from typing import Any
 import loky
 
 import mirp
-from mirp.analysis.needs import DrainingSilo
-from mirp.io.text import write_text
-from mirp.solving import available_cores
+from mirp.data.curves import DrainingSilo
+from mirp.files import write_text
+from mirp.methods.contract import available_cores
 from mirp.study.tables import TextTable
 
 ROOT = Path(__file__).parent.parent

@@ -16,7 +16,7 @@ from statistics import mean
 from harness import Lines, Target, by_seed, in_parallel, main, measured, money, table
 
 import mirp
-from mirp.io.text import write_text
+from mirp.files import write_text
 
 SECONDS, SEEDS = 60, (0, 1)
 # Every third name of each group. The search was tuned on these alone.

@@ -20,6 +20,7 @@ from harness import (
 )
 
 import mirp
+from mirp.models.bounds import lower_bound, opening_bound
 
 SECONDS = 60
 # With fewer ports than this, the bound is complete long before, and the solve is shorter.
@@ -101,5 +102,24 @@ def bounds(_: Namespace) -> Lines:
     ]
 
 
+def _gaps_without_and_with_opening(source: str) -> tuple[float, float] | None:
+    """None if the plan loses nothing, so that no loss can be forced."""
+    instance = mirp.read(source)
+    verdict = mirp.solve(instance, "lns", time_limit=2, threads=1).verdict
+    if not verdict.costs["stockout"]:
+        return None
+    without = lower_bound(instance, mirp.Run(time_limit=SHORT / 2)).bound
+    opening = opening_bound(instance, mirp.Run(time_limit=SHORT / 2), verdict).bound or 0.0
+    return 1 - without / verdict.cost, 1 - max(without, opening) / verdict.cost
+
+
+def opening(_: Namespace) -> Lines:
+    sources = [case.source for case in cases("best known") if case.name.startswith("stockout")]
+    sources += ["cement", "cement-direct-15"]
+    gaps = in_parallel(_gaps_without_and_with_opening, [(source,) for source in sources])
+    rows = [(mirp.read(s).name, *(f"{gap:.1%}" for gap in own)) for s, own in zip(sources, gaps, strict=True) if own]
+    return [table(["Instance", "Gap without", "Gap with"], rows)]
+
+
 if __name__ == "__main__":
-    main(outright, bounds)
+    main(outright, bounds, opening)

@@ -42,15 +42,15 @@ def trade(look_ahead, safety_cost):
     )
 
 
-def measured(silo, week_ago, dice):
+def measured(silo, week_ago, rng):
     """The silo after a week whose demand missed its forecast, and the demand that found it empty as a result."""
     forecast = WEEK * max(rate for since, rate in week_ago.consumption if since < WEEK)
-    stock = silo.initial - dice.gauss(0, NOISE) * forecast
+    stock = silo.initial - rng.gauss(0, NOISE) * forecast
     return silo.replace(initial=min(max(stock, 0), silo.capacity)), max(-stock, 0)
 
 
 def sail_a_year(look_ahead=3 * WEEK, safety_cost=20):
-    instance, dice = trade(look_ahead, safety_cost), random.Random(1)
+    instance, rng = trade(look_ahead, safety_cost), random.Random(1)
     rest, weekly_costs, lost = None, [], 0
     stocks = {port.name: [] for port in instance.ports if port.silos}
     for _ in range(WEEKS):
@@ -62,7 +62,7 @@ def sail_a_year(look_ahead=3 * WEEK, safety_cost=20):
         ports, unforeseen = [advanced.instance.port("Refinery")], 0
         for name, levels in stocks.items():
             port = advanced.instance.port(name)
-            silo, missed = measured(port.silos[0], week_ago=instance.port(name).silos[0], dice=dice)
+            silo, missed = measured(port.silos[0], week_ago=instance.port(name).silos[0], rng=rng)
             ports.append(port.replace(silos=[silo]))
             levels.append(silo.initial)
             unforeseen += missed

@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from mirp.analysis.facts import require_horizon
 from mirp.methods import Method, Outcome, Parameters, Run
+from mirp.methods.contract import Honours
 from mirp.methods.scaling import in_usual_units
+from mirp.mirplib.problem import MirplibInstance
 from mirp.problem import Instance, Plan
-from mirp.problem.errors import UnsupportedError
 from mirp.problem.kinds import AnyInstance
-from mirp.problem.mirplib import MirplibInstance
+from mirp.problem.rules import rules_up_to
 
 from .papers import parameters
 from .papers.sequences.recipes import Recipe
 
 Solver = Callable[[Instance, Run], Outcome]
+
+EVALUATOR: Honours = {"inventory": rules_up_to(23), "delivery": rules_up_to(23)}
+# The papers' methods choose each call by their own rules, which know neither laycans nor commitments.
+PAPERS_3_TO_5: Honours = {"inventory": rules_up_to(23) - {"orders", "commitments", "small calls"}}
+PAPERS_1_AND_2: Honours = {**PAPERS_3_TO_5, "delivery": rules_up_to(23) - {"full loads"}}
 
 
 def _sequence_search(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
@@ -57,29 +62,12 @@ def _can_trade(instance: Instance) -> bool:
     return bool(instance.ships) and not all(port.is_loading for port in instance.ports)
 
 
-def _refuse_fixed_calls(instance: Instance) -> None:
-    """The papers' methods choose each call by their own rules, which know neither laycans nor commitments."""
-    ordering = [port.name for port in instance.ports if port.orders]
-    committed = [ship.name for ship in instance.ships if ship.committed]
-    if instance.rules.min_call_quantity and not instance.is_delivery:
-        raise UnsupportedError("the papers' methods cannot honour rule 22, min_call_quantity; use lns, milp or auto")
-    for rule, field, names in (("17, orders", "orders", ordering), ("21, commitments", "committed calls", committed)):
-        if names:
-            raise UnsupportedError(
-                f"the papers' methods cannot honour rule {rule}, and {names[0]} has {field}; use lns, milp or auto"
-            )
-
-
-def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only: str | None = None) -> Method:
+def _method(summary: str, solve: Solver, given: type[Parameters], honours: Honours = PAPERS_3_TO_5) -> Method:
     warm: set[bool] = set()
 
     def prepare(instance: Instance, run: Run) -> None:
-        from .runtime.warm_up import compiling, toy_like
+        from mirp.runtime.warm_up import compiling, toy_like
 
-        if inventory_only:
-            require_horizon(instance, inventory_only)
-        if solve is not _lns:
-            _refuse_fixed_calls(instance)
         if solve is _lns and not instance.is_delivery and _can_trade(instance):
             from .compiling import compile_inventory_search
 
@@ -92,12 +80,14 @@ def _method(summary: str, solve: Solver, given: type[Parameters], inventory_only
     def solve_if_ships_can_sail(instance: Instance, run: Run) -> Outcome:
         return solve(instance, run) if _can_trade(instance) else Outcome(Plan(instance=instance.name))
 
-    limit = 60 if inventory_only else None
-    return in_usual_units(Method(summary, solve_if_ships_can_sail, given, prepare, default_time_limit=limit))
+    limit = None if "delivery" in honours else 60
+    return in_usual_units(
+        Method(summary, solve_if_ships_can_sail, given, prepare, default_time_limit=limit, honours=honours)
+    )
 
 
 def _recipe(summary: str, given: type[Parameters], main: str | None = None, **stages: bool) -> Method:
-    return _method(summary, partial(_sequence_search, Recipe(main, **stages)), given)
+    return _method(summary, partial(_sequence_search, Recipe(main, **stages)), given, PAPERS_1_AND_2)
 
 
 _HYBRID = {"neh": True, "early_three_opt": True, "final_three_opt": True}
@@ -112,15 +102,13 @@ NEH = _recipe("Paper 2: NEH insertion", parameters.Sequence, neh=True)
 THREE_OPT = _recipe("Paper 2: 3-Opt", parameters.ThreeOpt, final_three_opt=True)
 NEH_PSO = _recipe("Paper 2: M-NEH, then particle swarm with the quantum step", parameters.QuantumSwarm, "pso", neh=True)
 HPSO = _recipe("Paper 2: neh-pso, then 3-Opt", parameters.QuantumSwarm, "pso", neh=True, final_three_opt=True)
-ASSIGNMENT_GA = _method(
-    "Paper 3: genetic algorithm on ports and quantities", _assignment_ga, parameters.AssignmentGa, "assignment-ga"
+ASSIGNMENT_GA = _method("Paper 3: genetic algorithm on ports and quantities", _assignment_ga, parameters.AssignmentGa)
+HYPER_GA = _method("Paper 4: genetic algorithm on rules", _hyper_ga, parameters.HyperGa)
+CEGA = _method("Paper 5: cross entropy and mutation", partial(_visit_orders, "cega"), parameters.Cega)
+CEGA_TS = _method("Paper 5: tabu search on cega's encoding", partial(_visit_orders, "ts"), parameters.CegaTabu)
+_OWN_LNS = _method(
+    "Searches the whole plan; near optimal, and scales to hundreds of ports", _lns, Parameters, EVALUATOR
 )
-HYPER_GA = _method("Paper 4: genetic algorithm on rules", _hyper_ga, parameters.HyperGa, "hyper-ga")
-CEGA = _method("Paper 5: cross entropy and mutation", partial(_visit_orders, "cega"), parameters.Cega, "cega")
-CEGA_TS = _method(
-    "Paper 5: tabu search on cega's encoding", partial(_visit_orders, "ts"), parameters.CegaTabu, "cega-ts"
-)
-_OWN_LNS = _method("Searches the whole plan; near optimal, and scales to hundreds of ports", _lns, Parameters)
 
 
 def _prepare_lns(instance: AnyInstance, run: Run) -> None:
@@ -149,4 +137,5 @@ LNS = Method(
     default_time_limit=10,
     takes_change_price=True,
     spends_slack=True,
+    honours=EVALUATOR,
 )

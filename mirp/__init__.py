@@ -16,6 +16,7 @@ from .io import read, read_plan, write
 from .io.bundled import best_known
 from .methods import Method, Outcome, Parameters, Progress, Run
 from .methods.registry import method_names
+from .mirplib.problem import MirplibInstance, MirplibPlan
 from .planning.advancing import Advance, advance
 from .planning.simulating import simulate
 from .planning.spread import Simulation
@@ -37,7 +38,6 @@ from .problem import (
     Units,
 )
 from .problem.errors import InputError, InputWarning, UnsupportedError
-from .problem.mirplib import MirplibInstance, MirplibPlan
 from .report import write_report
 from .solving import solve
 from .solving.changes import Change
@@ -47,7 +47,7 @@ from .study import compare
 from .verifier import verify
 from .verifier.verdict import Verdict, Violation
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Advance",
     "Call",

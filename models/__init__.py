@@ -2,34 +2,40 @@
 
 from __future__ import annotations
 
+from mirp.data.named import NamedData
+from mirp.highs.integer import Solution
 from mirp.methods import Run
+from mirp.methods.contract import require_honoured
+from mirp.mirplib.problem import MirplibInstance
 from mirp.problem.kinds import AnyInstance, AnyPlan
-from mirp.problem.mirplib import MirplibInstance
+from mirp.problem.rules import rules_up_to
 
-from .arc_flow import formulation as arc_flow
-from .arc_flow.readback import read_routes
 from .delivery import model as delivery
+from .mirplib import formulation as arc_flow
+from .mirplib.readback import read_routes
+from .mirplib.time_space import TimeSpace
 from .node_visit import readback
 from .node_visit.formulation import build_in_steps, strengthenings
 from .node_visit.visit_limits import Visits, visit_limits
 from .solvers.export import write_model as write
-from .solvers.highs import Solution, solve_with_highs
+from .solvers.highs import solve_with_highs
 from .solvers.notation import Model
 from .solvers.others import solve_with
-from .time_space import TimeSpace
 
 __all__ = ["Solution", "build", "read_plan", "solve", "write"]
+HONOURS = {"inventory": rules_up_to(23), "delivery": rules_up_to(23) - {"cargo aboard", "washing"}}
 
 
 def build(instance: AnyInstance, *, visits: Visits = None, formulation: str = "strong") -> Model:
     """docs/formulation.md lists the variables. `visits` caps the calls at each port, as for the method `milp`."""
+    require_honoured("milp", HONOURS, instance)
     if isinstance(instance, MirplibInstance):
         arc_flow.refuse_node_visit_parameters(visits, formulation)
         *_, model = arc_flow.build_in_steps(instance)
         return model
     if instance.is_delivery:
         return delivery.build_delivery(instance)
-    *_, model = build_in_steps(instance, visit_limits(instance, visits), strengthenings(formulation))
+    *_, model = build_in_steps(instance, visit_limits(NamedData(instance), visits), strengthenings(formulation))
     return model
 
 

@@ -1,3 +1,5 @@
+import signal
+
 import matplotlib
 import pytest
 
@@ -17,3 +19,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return stop.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def ctrl_c():
+    """A suite that is started in the background inherits an ignored SIGINT, and so would its child processes."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)

@@ -26,14 +26,14 @@ def shuttle():
 
 def regions():
     """Tight hard limits, two loadings in a voyage, and split cargoes."""
-    dice, ports = random.Random(2), []
+    rng, ports = random.Random(2), []
     for name, y in (("L", 0), ("L2", 9)):
         produces = {"product": "A", "initial": 150, "capacity": 420, "production": 30}
         ports.append({"name": name, "x": 0, "y": y, "silos": [produces], "call_cost": 15})
     for number in range(4):
-        uses = {"product": "A", "initial": dice.randint(170, 250), "capacity": 260, "consumption": 15}
+        uses = {"product": "A", "initial": rng.randint(170, 250), "capacity": 260, "consumption": 15}
         ports.append(
-            {"name": f"D{number}", "x": 50 + 9 * number, "y": dice.randint(-9, 9), "silos": [uses], "call_cost": 25}
+            {"name": f"D{number}", "x": 50 + 9 * number, "y": rng.randint(-9, 9), "silos": [uses], "call_cost": 25}
         )
     ships = [_ship(n, 240 + 30 * (n % 3), speed=10, handling_rate=500, start_time=2 * n) for n in range(4)]
     return mirp.Instance(horizon=60, products=["A"], ports=ports, ships=ships, rules={"max_loads_per_voyage": 2})
@@ -41,21 +41,21 @@ def regions():
 
 def long_voyages():
     """Thirty customers, and one quick vehicle in each of three periods."""
-    dice, ports = random.Random(3), [{"name": "L", "x": 250, "y": 250, "supplies": ["A"]}]
+    rng, ports = random.Random(3), [{"name": "L", "x": 250, "y": 250, "supplies": ["A"]}]
     for number in range(30):
-        rate, periods = dice.randint(10, 100), dice.choice((2, 3))
+        rate, periods = rng.randint(10, 100), rng.choice((2, 3))
         uses = {"product": "A", "initial": rate * (periods - 1), "capacity": rate * periods, "consumption": rate}
-        ports.append({"name": f"D{number}", "x": dice.randint(0, 500), "y": dice.randint(0, 500), "silos": [uses]})
+        ports.append({"name": f"D{number}", "x": rng.randint(0, 500), "y": rng.randint(0, 500), "silos": [uses]})
     ships = [_ship(n, 2400, speed=1e5, start_time=n + 0.9, end_time=n + 1) for n in range(3)]
     return mirp.Instance(horizon=4, products=["A"], ports=ports, ships=ships)
 
 
 def fleets():
     """A delivery problem in which fixed costs decide the fleet."""
-    dice, ports = random.Random(4), [{"name": "L", "x": 50, "y": 50, "supplies": ["A"]}]
+    rng, ports = random.Random(4), [{"name": "L", "x": 50, "y": 50, "supplies": ["A"]}]
     for number in range(40):
-        place = {"x": dice.randint(0, 100), "y": dice.randint(0, 100)}
-        ports.append({"name": f"D{number}", **place, "demand": {"A": dice.randint(5, 40)}})
+        place = {"x": rng.randint(0, 100), "y": rng.randint(0, 100)}
+        ports.append({"name": f"D{number}", **place, "demand": {"A": rng.randint(5, 40)}})
     kinds = [(60, 90, 1.0), (110, 190, 1.1), (200, 380, 1.3)] * 12
     ships = [_ship(n, size, fixed_cost=fixed, cost_per_distance=rate) for n, (size, fixed, rate) in enumerate(kinds)]
     return mirp.Instance(

@@ -4,7 +4,7 @@ import json
 import random
 from pathlib import Path
 
-from mirp.problem.mirplib import MirplibInstance, MirplibPlan, Port, Vessel, VesselClass
+from mirp.mirplib.problem import MirplibInstance, MirplibPlan, Port, Vessel, VesselClass
 
 # Each region's number of ports: (loading regions, discharge regions).
 REGIONS = {

@@ -6,45 +6,45 @@ import mirp
 
 
 def random_instance(seed, delivery=False, ports=None, ships=None):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
 
     def sometimes(chance, value, otherwise=None):
-        return value if dice.random() < chance else otherwise
+        return value if rng.random() < chance else otherwise
 
-    products = ["A", "B", "C"][: dice.randint(1, 3)]
-    sinks = [f"D{n}" for n in range(1, (ports or dice.randint(1, 3)) + 1)]
-    sources = ["L1", "L2"][: dice.choice((1, 1, 2))]
-    fleet = [f"V{n}" for n in range(1, (ships or dice.randint(1, 2)) + 1)]
+    products = ["A", "B", "C"][: rng.randint(1, 3)]
+    sinks = [f"D{n}" for n in range(1, (ports or rng.randint(1, 3)) + 1)]
+    sources = ["L1", "L2"][: rng.choice((1, 1, 2))]
+    fleet = [f"V{n}" for n in range(1, (ships or rng.randint(1, 2)) + 1)]
 
     def some_products():
-        return dice.sample(products, dice.randint(1, min(2, len(products))))
+        return rng.sample(products, rng.randint(1, min(2, len(products))))
 
     def silo(product, producing):
-        capacity, minimum = dice.choice((300, 600, 1000)), sometimes(0.3, 20, 0)
-        share = dice.uniform(0.1, 0.6) if producing else dice.uniform(0.3, 1)
+        capacity, minimum = rng.choice((300, 600, 1000)), sometimes(0.3, 20, 0)
+        share = rng.uniform(0.1, 0.6) if producing else rng.uniform(0.3, 1)
         fields = {"product": product, "capacity": capacity, "minimum": minimum, "initial": round(capacity * share)}
-        price = sometimes(0.7, dice.choice((20, 80)))
+        price = sometimes(0.7, rng.choice((20, 80)))
         if producing:
-            return fields | {"production": dice.randint(2, 9), "overflow_cost": price}
+            return fields | {"production": rng.randint(2, 9), "overflow_cost": price}
         final = sometimes(0.3, capacity // 4)
-        return fields | {"consumption": dice.randint(2, 9), "stockout_cost": price, "final_minimum": final}
+        return fields | {"consumption": rng.randint(2, 9), "stockout_cost": price, "final_minimum": final}
 
     def port(name):
         if name in sources:
-            produces = not delivery and dice.random() < 0.35
+            produces = not delivery and rng.random() < 0.35
             role = {"silos": [silo(k, True) for k in some_products()]} if produces else {"supplies": products}
         elif delivery:
-            role = {"demand": {k: dice.randrange(50, 500, 50) for k in some_products()}}
+            role = {"demand": {k: rng.randrange(50, 500, 50) for k in some_products()}}
         else:
             role = {"silos": [silo(k, False) for k in some_products()]}
-        windows = dice.choice(([[6, 18]], [[22, 30]], [[0, 3], [12, 14]]))
+        windows = rng.choice(([[6, 18]], [[22, 30]], [[0, 3], [12, 14]]))
         return role | {
             "name": name,
-            "concurrent": sometimes(0.3, dice.random() < 0.5),
-            "handling_rate": sometimes(0.4, dice.choice((60, {products[0]: 40}))),
+            "concurrent": sometimes(0.3, rng.random() < 0.5),
+            "handling_rate": sometimes(0.4, rng.choice((60, {products[0]: 40}))),
             "setup_time": sometimes(0.4, 2),
-            "call_cost": sometimes(0.4, dice.choice((50, {"V1": 120}))),
-            "freight_cost": sometimes(0.3, dice.choice((0.5, {"V1": 1}))),
+            "call_cost": sometimes(0.4, rng.choice((50, {"V1": 120}))),
+            "freight_cost": sometimes(0.3, rng.choice((0.5, {"V1": 1}))),
             "max_dwt": sometimes(0.15, 5000),
             "max_draft": sometimes(0.1, 9),
             **sometimes(0.3, {"windows": windows, "window_period": 24}, {}),
@@ -53,10 +53,10 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
 
     def compartment(may_be_laden):
         allowed = sometimes(0.2, some_products())
-        last = dice.choice(allowed or products)
+        last = rng.choice(allowed or products)
         held = sometimes(0.15 * may_be_laden, {"cargo": {"product": last, "quantity": 100}})
         return {
-            "capacity": dice.choice((150, 300, 500)),
+            "capacity": rng.choice((150, 300, 500)),
             "products": allowed,
             "wash_cost": sometimes(0.15, 90),
             "wash_time": sometimes(0.15, 1),
@@ -65,11 +65,11 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
     def ship(name):
         return {
             "name": name,
-            "start_port": dice.choice(sources + sources + sinks),
-            "start_time": dice.choice((0, 0, 7)),
-            "compartments": [compartment(n == 0) for n in range(dice.randint(1, 2))],
-            "speed": dice.choice((8, 12)),
-            "cost_per_distance": dice.randint(1, 3),
+            "start_port": rng.choice(sources + sources + sinks),
+            "start_time": rng.choice((0, 0, 7)),
+            "compartments": [compartment(n == 0) for n in range(rng.randint(1, 2))],
+            "speed": rng.choice((8, 12)),
+            "cost_per_distance": rng.randint(1, 3),
             "ballast_speed": sometimes(0.3, 14),
             "ballast_cost_per_distance": sometimes(0.3, 0.8),
             "handling_rate": sometimes(0.7, 100),
@@ -78,23 +78,23 @@ def random_instance(seed, delivery=False, ports=None, ships=None):
             "fixed_cost": sometimes(0.3, 200),
             "wash_cost": sometimes(0.4, 60),
             "wash_time": sometimes(0.4, 3),
-            "dwt": dice.choice((4000, 5000, 6000)),
-            "draft": dice.choice((8, 10)),
-            "barred_ports": sometimes(0.1, [dice.choice(sinks)]),
+            "dwt": rng.choice((4000, 5000, 6000)),
+            "draft": rng.choice((8, 10)),
+            "barred_ports": sometimes(0.1, [rng.choice(sinks)]),
         }
 
     names = sources + sinks
-    distances = [[0 if a == b else sometimes(0.92, dice.choice((0, *range(40, 160, 8)))) for b in names] for a in names]
+    distances = [[0 if a == b else sometimes(0.92, rng.choice((0, *range(40, 160, 8)))) for b in names] for a in names]
     return mirp.Instance(
         name=f"random-{seed}",
-        horizon=None if delivery else dice.choice((70, 100)),
+        horizon=None if delivery else rng.choice((70, 100)),
         products=products,
         incompatible=sometimes(0.3 * (len(products) > 1), [products[:2]]),
         rules={
-            "max_calls_per_voyage": sometimes(0.6, dice.randint(1, 3)),
-            "full_loads": dice.random() < (0.0 if delivery else 0.25),
-            "return_to_load": dice.random() < 0.7,
-            "split_deliveries": not delivery or dice.random() < 0.6,
+            "max_calls_per_voyage": sometimes(0.6, rng.randint(1, 3)),
+            "full_loads": rng.random() < (0.0 if delivery else 0.25),
+            "return_to_load": rng.random() < 0.7,
+            "split_deliveries": not delivery or rng.random() < 0.6,
         },
         ports=[port(name) for name in names],
         ships=[ship(name) for name in fleet],
@@ -120,64 +120,64 @@ def only_stockouts(instance):
 
 def random_operations(seed, ports=None, ships=None):
     """A random instance with a random mix of the operating rules on top."""
-    dice, data = random.Random(f"operations {seed}"), random_instance(seed, ports=ports, ships=ships).to_dict()
+    rng, data = random.Random(f"operations {seed}"), random_instance(seed, ports=ports, ships=ships).to_dict()
     horizon, products = int(data["horizon"]), data["products"]
 
     def sometimes(chance, value, otherwise=None):
-        return value if dice.random() < chance else otherwise
+        return value if rng.random() < chance else otherwise
 
     def spans(longest):
         """One or two, which do not touch."""
-        first = dice.randint(1, horizon // 2)
-        second = first + longest + dice.randint(1, 30)
-        return [[since, since + dice.randint(2, longest)] for since in (first, second)[: dice.randint(1, 2)]]
+        first = rng.randint(1, horizon // 2)
+        second = first + longest + rng.randint(1, 30)
+        return [[since, since + rng.randint(2, longest)] for since in (first, second)[: rng.randint(1, 2)]]
 
     def vary(silo):
         flow, by_time = ("consumption", "stockout_cost") if "consumption" in silo else ("production", "overflow_cost")
-        if stepped := dice.random() < 0.5:
-            times = [0, *sorted(dice.sample(range(5, horizon + 10), dice.randint(1, 2)))]
-            silo[flow] = [[since, dice.choice((0, 2, 4, 7, 11))] for since in times]
-        if (stepped or dice.random() < 0.2) and silo.pop(by_time, None):
-            silo["loss_cost"] = dice.choice((3, 15))
-        if flow == "consumption" and dice.random() < 0.4:
-            level = dice.choice((silo.get("minimum", 0), silo["capacity"] // 3, silo["capacity"] // 2))
-            silo |= {"safety_stock": level, "safety_cost": dice.choice((0.5, 4))}
+        if stepped := rng.random() < 0.5:
+            times = [0, *sorted(rng.sample(range(5, horizon + 10), rng.randint(1, 2)))]
+            silo[flow] = [[since, rng.choice((0, 2, 4, 7, 11))] for since in times]
+        if (stepped or rng.random() < 0.2) and silo.pop(by_time, None):
+            silo["loss_cost"] = rng.choice((3, 15))
+        if flow == "consumption" and rng.random() < 0.4:
+            level = rng.choice((silo.get("minimum", 0), silo["capacity"] // 3, silo["capacity"] // 2))
+            silo |= {"safety_stock": level, "safety_cost": rng.choice((0.5, 4))}
 
     def orders(product):
-        priced = (sometimes(0.7, dice.choice((2, 15))) for _ in range(2))
+        priced = (sometimes(0.7, rng.choice((2, 15))) for _ in range(2))
         return [
-            {"product": product, "quantity": dice.choice((80, 140, 400)), "loss_cost": next(priced)}
+            {"product": product, "quantity": rng.choice((80, 140, 400)), "loss_cost": next(priced)}
             | {"earliest": since + 10, "latest": until + 10}
             for since, until in spans(45)
         ]
 
     for port in data["ports"]:
-        if port["name"].startswith("D") and dice.random() < 0.35:
+        if port["name"].startswith("D") and rng.random() < 0.35:
             port["orders"] = orders(port["silos"].pop()["product"])
-        elif len(products) > 1 and "supplies" in port and dice.random() < 0.5 and data["ports"][1]["name"] == "L2":
+        elif len(products) > 1 and "supplies" in port and rng.random() < 0.5 and data["ports"][1]["name"] == "L2":
             port["supplies"] = products[:1] if port["name"] == "L1" else products[1:]
         for silo in port.get("silos", ()):
             vary(silo)
-        port |= sometimes(0.3, {"berths": dice.choice((1, 2)), "concurrent": None}, {})
+        port |= sometimes(0.3, {"berths": rng.choice((1, 2)), "concurrent": None}, {})
         port["closures"] = sometimes(0.35, spans(15))
-        port["berth_cost"] = sometimes(0.4, dice.choice((3, {"V1": 9})))
-        port["loading_cost"] = sometimes(0.4 * port["name"].startswith("L"), dice.choice((0.3, {products[0]: 1})))
+        port["berth_cost"] = sometimes(0.4, rng.choice((3, {"V1": 9})))
+        port["loading_cost"] = sometimes(0.4 * port["name"].startswith("L"), rng.choice((0.3, {products[0]: 1})))
 
     def commitments(ship):
         """A voyage or the beginning of one, with some of its times and cargo."""
         hold = ship["compartments"][0] if isinstance(ship["compartments"][0], dict) else {}
-        source, sink = dice.choice([p for p in data["ports"] if p["name"][0] == "L"]), data["ports"][-1]
+        source, sink = rng.choice([p for p in data["ports"] if p["name"][0] == "L"]), data["ports"][-1]
         wanted = [entry["product"] for entry in (*sink.get("silos", ()), *sink.get("orders", ()))]
         cargo = [{"compartment": 1, "product": hold.get("cargo", {}).get("product", wanted[0]), "quantity": 100}]
-        start = dice.randint(22, 30)
+        start = rng.randint(22, 30)
         load = {"port": source["name"], "start": sometimes(0.3, start), "end": sometimes(0.2, start + 4)}
         drop = {"port": sink["name"], "start": sometimes(0.3, start + 30), "end": sometimes(0.2, start + 36)}
-        load["transfers"], drop["transfers"] = sometimes(0.4, cargo), sometimes(0.25, dice.choice((cargo, cargo, [])))
-        return [drop] if "cargo" in hold else [load, drop][: dice.randint(1, 2)]
+        load["transfers"], drop["transfers"] = sometimes(0.4, cargo), sometimes(0.25, rng.choice((cargo, cargo, [])))
+        return [drop] if "cargo" in hold else [load, drop][: rng.randint(1, 2)]
 
     for ship in data["ships"]:
         ship["outages"] = sometimes(0.35, [[since + 8, until + 8] for since, until in spans(20)])
-        ship["end_time"] = sometimes(0.25, dice.randint(horizon * 2 // 3, horizon + 5))
+        ship["end_time"] = sometimes(0.25, rng.randint(horizon * 2 // 3, horizon + 5))
         ship["committed"] = sometimes(0.3, commitments(ship))
-    data["rules"] = data.get("rules", {}) | {"max_loads_per_voyage": dice.choice((1, 2, 2))}
+    data["rules"] = data.get("rules", {}) | {"max_loads_per_voyage": rng.choice((1, 2, 2))}
     return mirp.Instance.from_dict(data)

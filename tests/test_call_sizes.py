@@ -72,6 +72,7 @@ def test_deliveries_keep_both_rules(seed):
     assert not exact.proven or found.cost is None or exact.cost <= found.cost + 1e-3
 
 
+@pytest.mark.slow
 def test_a_large_plan_keeps_it():
     instance = mirp.generate("islands", ports=12, seed=3).with_rules(min_call_quantity=400)
     assert attempt(instance, "lns", {}, 150_000).cost is not None

@@ -39,6 +39,7 @@ def output_of(tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_lesson(lesson, output_of):
     assert LESSONS[lesson] in output_of(lesson)
@@ -52,16 +53,17 @@ def test_each_exercise_has_its_answer(output_of):
     assert list(dict(answers)) == exercises
 
 
+@pytest.mark.slow
 def test_a_year_needs_both_its_look_ahead_and_its_safety_stock(output_of):
     losses = re.findall(r"by 2028-01-03 the year has cost .* and lost ([\d,]+) t", output_of("09_rolling_year"))
     both, short_sighted, unprotected = (int(lost.replace(",", "")) for lost in losses)
     assert both < unprotected < short_sighted
 
 
-@pytest.mark.parametrize("package", ["node_visit", "arc_flow"])
-def test_the_mathematics_has_every_family_and_no_other(package):
+@pytest.mark.parametrize("package, page", [("node_visit", "node-visit.md"), ("mirplib", "arc-flow.md")])
+def test_the_mathematics_has_every_family_and_no_other(package, page):
     """A family is a public function that adds to a model. The page links each by its name, to its file."""
-    page = (ROOT / "docs" / f"{package.replace('_', '-')}.md").read_text("utf-8")
+    page = (ROOT / "docs" / page).read_text("utf-8")
     linked = set(re.findall(rf"\[`(\w+)`\]\(\.\./models/{package}/(\w+)\.py\)", page))
     sources = {path.stem: path.read_text("utf-8") for path in (ROOT / "models" / package).glob("*.py")}
     listed = re.findall(r"\b(\w+)\.(\w+)\b", sources["formulation"])
@@ -88,6 +90,7 @@ def fill_in(path, page):
     book.save(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
 def test_commands(page, cli):
     for line in "".join(blocks(page, "console")).splitlines():
@@ -99,6 +102,7 @@ def test_commands(page, cli):
             fill_in(arguments[0], page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
 def test_code(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -11,27 +11,30 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PACKAGES = {"mirp": "mirp", "models": "mirp.models", "heuristics": "mirp.heuristics"}
 
-# Each package's folders, in layers from the bottom up. A folder may import those in earlier layers, and none in its
-# own. A string is a layer. What is listed need not exist. Outside mirp/,
-# what is not listed is held only against circles.
+# Folders in layers from the bottom up; a string is a layer. A folder may import those in earlier layers, and none in
+# its own. In the first list, `models` and `heuristics` stand for the whole of those packages.
 LAYERS = {
     "mirp": [
-        *("problem", "verifier", "analysis", "methods", "solving", "planning", "io", "report", "generator", "study"),
-        *("__init__ plots", "cli", "__main__"),
+        *("problem", "files verifier", "data", "analysis", "methods", "runtime highs", "models heuristics"),
+        *("solving", "planning", "io", "report", "generator", "study", "__init__ plots", "cli", "__main__"),
     ],
-    "models": ["solvers", "node_visit delivery arc_flow bounds"],
-    "heuristics": ["runtime", "core", "lns mirplib papers"],
+    "models": ["solvers", "node_visit delivery mirplib", "bounds", "__init__"],
+    "heuristics": ["core", "lns mirplib papers planning", "compiling dispatch", "methods", "__init__"],
 }
-# Exceptions to that, as (package, importer, imported).
-ALSO_ALLOWED: set[tuple[str, str, str]] = set()
-FOREIGN_LIBRARIES = {"mirp": {"pyomo", "highspy", "numba"}, "models": {"numba"}, "heuristics": {"pyomo"}}
+# A notebook asks the result itself for its view.
+EXCEPTIONS = {("mirp.solving.result", "mirp.report.page")}
+LIBRARIES = {"pyomo": {"models"}, "highspy": {"highs", "models", "heuristics"}, "numba": {"runtime", "heuristics"}}
 
 
 class Module(NamedTuple):
     package: str
     part: str
-    """The folder in that package or, outside its folders, the file."""
+    """The folder in that package or, outside its folders, the file. MIRPLib's parts count with their namesakes."""
     path: Path
+
+    @property
+    def top(self):
+        return self.part if self.package == "mirp" else self.package
 
 
 class Import(NamedTuple):
@@ -44,7 +47,10 @@ def find_modules():
     for package, installed in PACKAGES.items():
         for path in sorted((ROOT / package).rglob("*.py")):
             parts = path.relative_to(ROOT / package).with_suffix("").parts
-            yield ".".join((installed, *parts)).removesuffix(".__init__"), Module(package, parts[0], path)
+            part = parts[0]
+            if (package, part) == ("mirp", "mirplib"):
+                part = parts[1].replace("__init__", "problem")
+            yield ".".join((installed, *parts)).removesuffix(".__init__"), Module(package, part, path)
 
 
 MODULES = dict(find_modules())
@@ -75,34 +81,34 @@ def test_every_import_of_ours_is_understood():
     assert [i for i in IMPORTS if i.target not in MODULES and i.target.partition(".")[0] in PACKAGES] == []
 
 
-def test_everything_in_the_core_has_a_layer():
-    assert {module.part for module in MODULES.values() if module.package == "mirp"} <= set(layers_of("mirp"))
-
-
 @pytest.mark.parametrize("package", PACKAGES)
 def test_folders_import_only_earlier_layers(package):
     layers, wrong = layers_of(package), []
     for found in OURS:
         source, target = MODULES[found.source], MODULES[found.target]
-        if source.package == target.package == package and source.part != target.part:
-            listed = source.part in layers and target.part in layers
-            allowed = not listed or layers[target.part] < layers[source.part]
-            if not allowed and (package, source.part, target.part) not in ALSO_ALLOWED:
-                wrong.append(found)
-    assert wrong == []
+        if package == "mirp":
+            importer, imported = source.top, target.top
+        elif source.package == target.package == package:
+            importer, imported = source.part, target.part
+        else:
+            continue
+        if importer != imported and layers[imported] >= layers[importer]:
+            wrong.append((found.source, found.target))
+    assert set(wrong) == (EXCEPTIONS if package == "mirp" else set())
 
 
-def test_the_only_imports_between_packages_are_of_the_core():
-    """The core reaches the other two through the registry's entry points."""
-    assert [i for i in OURS if MODULES[i.target].package not in ("mirp", MODULES[i.source].package)] == []
-
-
-def test_a_package_imports_its_own_files_relatively_and_the_core_absolutely():
+def test_a_package_imports_its_own_files_relatively_and_others_absolutely():
     assert [i for i in OURS if i.relative != (MODULES[i.source].package == MODULES[i.target].package)] == []
 
 
-def test_each_package_keeps_to_its_own_libraries():
-    assert [i for i in IMPORTS if i.target.partition(".")[0] in FOREIGN_LIBRARIES[MODULES[i.source].package]] == []
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_each_library_is_kept_to_its_folders(library):
+    assert {MODULES[i.source].top for i in IMPORTS if i.target.partition(".")[0] == library} <= LIBRARIES[library]
+
+
+def test_highs_is_started_in_one_place():
+    starting = [name for name, module in MODULES.items() if "highspy.Highs(" in module.path.read_text("utf-8")]
+    assert starting == [] and "class Solver(highspy.Highs)" in MODULES["mirp.highs.solver"].path.read_text("utf-8")
 
 
 def test_the_core_imports_nothing_by_a_computed_name():
@@ -112,5 +118,5 @@ def test_the_core_imports_nothing_by_a_computed_name():
 
 
 def test_there_are_no_circles():
-    graph = nx.DiGraph((found.source, found.target) for found in OURS)
+    graph = nx.DiGraph((found.source, found.target) for found in OURS if found[:2] not in EXCEPTIONS)
     assert [sorted(circle) for circle in nx.strongly_connected_components(graph) if len(circle) > 1] == []

@@ -81,19 +81,22 @@ def delivery(seed):
     return instance, exact, [attempt(instance, "lns", {}, 3000), attempt(instance, "hpso", {}, 5)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind, seeds, floors",
     [
-        (inventory, 50, [36, 39, 38, 34, 37, 38, 37]),
-        (operations, 40, [19, 20, 5, 4, 5, 5, 5]),
-        (delivery, 60, [11, 41, 38]),
+        (inventory, range(25), [21, 22, 22, 20, 22, 22, 22]),
+        (inventory, range(25, 50), [15, 17, 16, 14, 15, 16, 15]),
+        (operations, range(20), [10, 11, 3, 2, 3, 3, 3]),
+        (operations, range(20, 40), [9, 9, 2, 2, 2, 2, 2]),
+        (delivery, range(60), [11, 41, 38]),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
 def test_methods_agree_with_the_verifier_and_each_other(kind, seeds, floors):
     """A method that refuses or finds no plan escapes the checks, so milp and each heuristic has a floor."""
     plans = Counter()
-    for seed in range(seeds):
+    for seed in seeds:
         print("seed", seed)
         instance, exact, found = kind(seed)
         hold_against_bounds(instance, found, exact)
@@ -103,9 +106,9 @@ def test_methods_agree_with_the_verifier_and_each_other(kind, seeds, floors):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_lns_keeps_commitments_that_some_plan_keeps(seed):
-    instance, known, dice = random_case(seed)
+    instance, known, rng = random_case(seed)
     cost = mirp.verify(instance, known).cost
-    assert attempt(committed_to(instance, known, dice), "lns", {}, 3000).cost <= cost + 1e-3
+    assert attempt(committed_to(instance, known, rng), "lns", {}, 3000).cost <= cost + 1e-3
     assert attempt(committed_to(instance, known), "lns", {}, 100).cost <= cost + 1e-3
 
 
@@ -126,8 +129,8 @@ def long_runs():
 
 def operating_runs():
     for seed in range(2):
-        instance, known, dice = random_case(seed)
-        attempt(committed_to(instance, known, dice), "lns", {}, 10)
+        instance, known, rng = random_case(seed)
+        attempt(committed_to(instance, known, rng), "lns", {}, 10)
         load_method("lns")[1].solve(instance, mirp.Run(iterations=10, initial=known, change_price=50))
         lower_bound(instance, mirp.Run(iterations=4))
         mirp.simulate(instance, known, sailing=0.5, handling=0.5, demand=0.5, runs=5)
@@ -135,13 +138,11 @@ def operating_runs():
     attempt(mirp.generate("producer", ports=3, horizon=300, operations=True), "lns", {}, 10)
 
 
-def test_kernels_stay_in_bounds():
+@pytest.mark.slow
+@pytest.mark.parametrize("runs", [small_runs, long_runs, operating_runs])
+def test_kernels_stay_in_bounds(runs):
     """With the JIT off, NumPy checks every index."""
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": str(Path(__file__).parent)}
-    commands = [
-        [sys.executable, "-c", f"import test_properties; test_properties.{runs.__name__}()"]
-        for runs in (small_runs, long_runs, operating_runs)
-    ]
-    running = [subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) for command in commands]
-    errors = [process.communicate()[1][-3000:] for process in running]
-    assert [process.returncode for process in running] == [0, 0, 0], errors
+    command = [sys.executable, "-c", f"import test_properties; test_properties.{runs.__name__}()"]
+    ran = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr[-3000:]

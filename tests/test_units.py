@@ -8,7 +8,7 @@ from random_instances import random_instance
 from random_plans import random_case
 
 import mirp
-from mirp.models.solvers.program import quiet_highs
+from mirp.highs.solver import Solver
 
 PER_TIME = "stockout_cost overflow_cost berth_cost demurrage_cost charter_cost"
 PER_QUANTITY, RATES = "freight_cost loading_cost loss_cost safety_cost", "handling_rate consumption production"
@@ -64,6 +64,7 @@ def test_the_verifier_prices_a_plan_the_same_and_still_finds_its_faults(kind, fa
     assert sorted(violation.rule for violation in verdict.violations) == [4, 6, 13]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind, factor", CHANGES)
 @pytest.mark.filterwarnings("error")
 def test_every_kind_of_method_gives_the_same_result(kind, factor):
@@ -110,15 +111,15 @@ def test_a_proof_that_a_valid_plan_contradicts_is_withdrawn(claim):
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
 def test_so_is_one_of_highs(method, monkeypatch):
-    monkeypatch.setattr("mirp.models.method.solve_with", lambda *_: mirp.models.Solution(proven=True))
-    monkeypatch.setattr("mirp.models.proof.is_small", lambda _: False)
+    monkeypatch.setattr("mirp.solving.milp.solve_with", lambda *_: mirp.models.Solution(proven=True))
+    monkeypatch.setattr("mirp.solving.proof.is_small", lambda _: False)
     result = mirp.solve(case("stockout-109"), method, iterations=20_000, threads=1)
     assert (result.status, result.cost) == ("feasible", pytest.approx(2260.46, abs=0.01)) and "withdrawn" in str(result)
 
 
 def test_what_highs_objects_to_is_passed_on():
     with pytest.warns(RuntimeWarning, match="rejects the option no_such=1"):
-        quiet_highs(no_such=1)
+        Solver(no_such=1)
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
         mirp.models.solve(mirp.models.build(rescaled(case("stockout-109"), "quantity", 1e8), visits=1), time_limit=5)

@@ -1,1 +1,1 @@
-"""The instance as arrays, the evaluator that times, stocks and prices calls, and the voyage builder."""
+"""The evaluator that times, stocks and prices calls, and its linear program."""

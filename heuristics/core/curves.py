@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.jit import Record, inlined, kernel
-from .stores import PINNED_SLACK
-from .trade import Trade
+from mirp.data import ProblemData
+from mirp.data.silos import PINNED_SLACK
+from mirp.data.tables import Record
+from mirp.runtime.jit import inlined, kernel
 
 
 @inlined
-def piece_at(trade: Trade, silo: Record, time: float) -> int:
-    return silo.first_piece if silo.first_piece + 1 == silo.end_piece else _last_piece_by(trade, silo, time)
+def piece_at(data: ProblemData, silo: Record, time: float) -> int:
+    return silo.first_piece if silo.first_piece + 1 == silo.end_piece else _last_piece_by(data, silo, time)
 
 
 @kernel
-def _last_piece_by(trade: Trade, silo: Record, time: float) -> int:
+def _last_piece_by(data: ProblemData, silo: Record, time: float) -> int:
     low, high = silo.first_piece, silo.end_piece
     while low + 1 < high:
         middle = (low + high) >> 1
-        if trade.pieces[middle].since <= time:
+        if data.pieces[middle].since <= time:
             low = middle
         else:
             high = middle
@@ -27,12 +28,12 @@ def _last_piece_by(trade: Trade, silo: Record, time: float) -> int:
 
 
 @inlined
-def _last_piece_below(trade: Trade, silo: Record, quantity: float) -> int:
+def _last_piece_below(data: ProblemData, silo: Record, quantity: float) -> int:
     """The piece during which, or at whose end, the flow reaches a quantity."""
     low, high = silo.first_piece, silo.end_piece
     while low + 1 < high:
         middle = (low + high) >> 1
-        if trade.pieces[middle].flowed < quantity:
+        if data.pieces[middle].flowed < quantity:
             low = middle
         else:
             high = middle
@@ -40,39 +41,39 @@ def _last_piece_below(trade: Trade, silo: Record, quantity: float) -> int:
 
 
 @inlined
-def flowed_by(trade: Trade, silo: Record, time: float) -> float:
+def flowed_by(data: ProblemData, silo: Record, time: float) -> float:
     """How much has been consumed, or produced, by a time."""
-    piece = trade.pieces[piece_at(trade, silo, time)]
+    piece = data.pieces[piece_at(data, silo, time)]
     return piece.flowed + piece.rate * (time - piece.since)
 
 
 @kernel
-def time_of_flow(trade: Trade, silo: Record, quantity: float) -> float:
+def time_of_flow(data: ProblemData, silo: Record, quantity: float) -> float:
     """The first moment by which a quantity has flowed; infinite if it never has, and 0 or less if it is none."""
-    number = _last_piece_below(trade, silo, quantity)
-    piece = trade.pieces[number]
-    following = trade.pieces[number + 1].since if number + 1 < silo.end_piece else np.inf
+    number = _last_piece_below(data, silo, quantity)
+    piece = data.pieces[number]
+    following = data.pieces[number + 1].since if number + 1 < silo.end_piece else np.inf
     if piece.rate == 0:
         return piece.since if quantity <= piece.flowed else following
     return min(piece.since + (quantity - piece.flowed) / piece.rate, following)
 
 
 @inlined
-def order_at(trade: Trade, silo: Record, time: float) -> int:
+def order_at(data: ProblemData, silo: Record, time: float) -> int:
     """The order whose laycan is open at a time, or else the next; `end_order` if none is left."""
-    return silo.first_order + piece_at(trade, silo, time) - silo.first_piece
+    return silo.first_order + piece_at(data, silo, time) - silo.first_piece
 
 
 @kernel
-def order_holding(trade: Trade, silo: Record, quantity: float) -> int:
+def order_holding(data: ProblemData, silo: Record, quantity: float) -> int:
     """The order that a point on the curve belongs to; `end_order` beyond the last."""
-    return silo.first_order + _last_piece_below(trade, silo, quantity) - silo.first_piece
+    return silo.first_order + _last_piece_below(data, silo, quantity) - silo.first_piece
 
 
 @kernel
-def ordered_by(trade: Trade, silo: Record, time: float) -> float:
+def ordered_by(data: ProblemData, silo: Record, time: float) -> float:
     """The sum of the orders whose laycans have opened."""
-    order = order_at(trade, silo, time)
-    if order < silo.end_order and trade.orders[order].earliest <= time + PINNED_SLACK:
-        return trade.orders[order].high
-    return flowed_by(trade, silo, time)
+    order = order_at(data, silo, time)
+    if order < silo.end_order and data.orders[order].earliest <= time + PINNED_SLACK:
+        return data.orders[order].high
+    return flowed_by(data, silo, time)

@@ -4,48 +4,56 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.jit import inlined, kernel
-from .trade import NONE, Trade
+from mirp.data import NONE, ProblemData
+from mirp.runtime.jit import inlined, kernel
 
 
 @inlined
-def laden_leg(trade: Trade, ship: int, origin: int, port: int) -> tuple[float, float]:
+def laden_leg(data: ProblemData, ship: int, origin: int, port: int) -> tuple[float, float]:
     """The time until a ship is ready at its next call, and the cost of getting there and calling."""
-    vessel, distance = trade.ships[ship], trade.distance[origin, port]
+    vessel, distance = data.ships[ship], data.distance[origin, port]
     if distance == np.inf:
         return np.inf, np.inf
-    time = distance / vessel.speed + trade.ports[port].setup
-    return time, distance * vessel.rate + time * vessel.charter + trade.terms[ship, port].call_cost
+    time = distance / vessel.speed + data.ports[port].setup
+    return time, distance * vessel.cost_per_distance + time * vessel.charter + data.terms[ship, port].call_cost
 
 
 @kernel
-def ballast_leg(trade: Trade, ship: int, origin: int, port: int, on_hire: bool) -> tuple[float, float]:
+def ballast_leg(data: ProblemData, ship: int, origin: int, port: int, on_hire: bool) -> tuple[float, float]:
     """The same for the way to a loading port, or home if that is NONE. Hire ends on arrival."""
-    vessel = trade.ships[ship]
-    distance = trade.terms[ship, origin].home if port == NONE else trade.distance[origin, port]
+    vessel = data.ships[ship]
+    distance = data.terms[ship, origin].home if port == NONE else data.distance[origin, port]
     if distance == np.inf:
         return np.inf, np.inf
     time = distance / vessel.ballast_speed
-    cost = distance * vessel.ballast_rate + time * vessel.charter * on_hire
+    cost = distance * vessel.ballast_cost_per_distance + time * vessel.charter * on_hire
     if port == NONE:
         return time, cost
-    return time + trade.ports[port].setup, cost + trade.terms[ship, port].call_cost
+    return time + data.ports[port].setup, cost + data.terms[ship, port].call_cost
 
 
 @inlined
-def unit_terms(trade: Trade, ship: int, port: int, product: int) -> tuple[float, float]:
+def unit_terms(data: ProblemData, ship: int, port: int, product: int) -> tuple[float, float]:
     """The time and the cost of moving one unit between a ship and a port."""
-    goods, terms = trade.goods[port, product], trade.terms[ship, port]
-    pace, price = max(trade.ships[ship].pace, goods.pace), goods.price if trade.ports[port].loading else terms.freight
-    return pace, pace * (trade.ships[ship].charter + terms.berth_cost) + price
+    goods, terms = data.goods[port, product], data.terms[ship, port]
+    pace, price = max(data.ships[ship].pace, goods.pace), goods.price if data.ports[port].loading else terms.freight
+    return pace, pace * (data.ships[ship].charter + terms.berth_cost) + price
 
 
 @inlined
-def idle_price(trade: Trade, ship: int) -> float:
+def idle_price(data: ProblemData, ship: int) -> float:
     """The cost of a unit of time in which a ship on a voyage neither sails nor pumps."""
-    return trade.ships[ship].demurrage + trade.ships[ship].charter
+    return data.ships[ship].demurrage + data.ships[ship].charter
 
 
 @inlined
 def needs_wash(product: int, residue: int) -> bool:
     return product != NONE and residue != NONE and product != residue
+
+
+@inlined
+def can_carry(data: ProblemData, ship: int, product: int) -> bool:
+    for hold in range(data.ships[ship].holds):
+        if data.room[ship, hold, product] > 0:
+            return True
+    return False

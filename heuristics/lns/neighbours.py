@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.trade import NONE, Trade
-from ..runtime.dice import below, chance, uniform
-from ..runtime.jit import Array, inlined, kernel
+from mirp.data import NONE, ProblemData
+from mirp.data.tables import Array
+from mirp.runtime.jit import inlined, kernel
+from mirp.runtime.rng import below, chance, uniform
 
 # Ports with no leg between them are still neighbours, after the others.
 NO_LEG = 1e200
@@ -23,7 +24,7 @@ class Neighbours(NamedTuple):
     sources: Array  # [port]: the same for loading ports
 
 
-def neighbours_of(data: Trade) -> Neighbours:
+def neighbours_of(data: ProblemData) -> Neighbours:
     apart = np.minimum(np.minimum(data.distance, data.distance.T), NO_LEG)
     np.fill_diagonal(apart, -1.0)
     kinds = np.flatnonzero(~data.ports["loading"]), np.flatnonzero(data.ports["loading"])
@@ -46,7 +47,7 @@ def _favour_low(draw: float, count: int) -> float:
 
 
 @kernel
-def source_for(rng: Array, data: Trade, sources: Array, port: int, product: int) -> int:
+def source_for(rng: Array, data: ProblemData, sources: Array, port: int, product: int) -> int:
     """A loading port with a product, more often the nearer it is; or NONE."""
     found = NONE
     for rank in range(sources.shape[1]):

@@ -5,12 +5,12 @@ from __future__ import annotations
 import threading
 from dataclasses import replace
 
+from mirp.data import ProblemData, problem_data
 from mirp.methods import Outcome, Run
 from mirp.methods.voyages import plan_of
 from mirp.problem import Instance
+from mirp.runtime.budget import on_all_threads, until_stopped
 
-from ..core.trade import Trade, trade_of
-from ..runtime.budget import on_all_threads, until_stopped
 from .starting import read_start
 
 # Writing out and verifying the plan counts against the time limit. It takes about this long for each call.
@@ -19,8 +19,8 @@ SECONDS_A_CALL = 1.2e-4
 LEAST_CALL = 0.1
 
 
-def _seconds_to_finish(trade: Trade) -> float:
-    silos, capacities = trade.silos, trade.ships["capacity"]
+def _seconds_to_finish(data: ProblemData) -> float:
+    silos, capacities = data.silos, data.ships["capacity"]
     return float(
         SECONDS_A_CALL * (silos["total"] / silos["span"].clip(LEAST_CALL * capacities.min(), capacities.max())).sum()
     )
@@ -28,10 +28,11 @@ def _seconds_to_finish(trade: Trade) -> float:
 
 def search_whole_plan(instance: Instance, run: Run, without: frozenset[str] = frozenset()) -> Outcome:
     """`without` names parts of the inventory search to leave out, for measuring."""
-    trade, start, lock = trade_of(instance), read_start(instance, run.initial, run.change_price), threading.Lock()
+    data, lock = problem_data(instance), threading.Lock()
+    start = read_start(instance, data, run.initial, run.change_price)
     run.report("starting", start.cost)
     if run.time_limit is not None:
-        run = replace(run, time_limit=max(0.5 * run.time_limit, run.time_limit - _seconds_to_finish(trade)))
+        run = replace(run, time_limit=max(0.5 * run.time_limit, run.time_limit - _seconds_to_finish(data)))
 
     def report(stage: str, cost: float | None) -> None:
         with lock:
@@ -41,7 +42,7 @@ def search_whole_plan(instance: Instance, run: Run, without: frozenset[str] = fr
         from .delivery.search import search_deliveries
 
         found, moves = on_all_threads(
-            run, lambda thread, budget: search_deliveries(instance, trade, start, (run.seed, thread), budget, report)
+            run, lambda thread, budget: search_deliveries(instance, data, start, (run.seed, thread), budget, report)
         )
         best = min(found)
     else:
@@ -49,7 +50,7 @@ def search_whole_plan(instance: Instance, run: Run, without: frozenset[str] = fr
         from .inventory.search import search_inventory
 
         best, moves = until_stopped(
-            run, lambda halt: search_inventory(Problem(trade, start, halt, without), run, report)
+            run, lambda halt: search_inventory(Problem(data, start, halt, without), run, report)
         )
     details = {"moves": moves}
     if start.cost is not None and (best.shortfall > 0 or best.cost >= start.steered_cost - 1e-6):

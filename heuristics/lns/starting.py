@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from mirp.data import ProblemData
+from mirp.methods.starting import REPAIRED, judge_start
 from mirp.methods.voyages import Voyage, voyages_in
 from mirp.problem import Instance, Plan
-from mirp.solving.starting import REPAIRED, judge_start
 
 
 @dataclass
@@ -25,8 +26,8 @@ class Start:
         return math.inf if self.cost is None else self.cost - self.change_price * len(self.voyages)
 
 
-def read_start(instance: Instance, plan: Plan | None, change_price: float = 0.0) -> Start:
+def read_start(instance: Instance, data: ProblemData, plan: Plan | None, change_price: float = 0.0) -> Start:
     if plan is None:
         return Start()
     cost, faults, _ = judge_start(instance, plan)
-    return Start(voyages_in(instance, plan), cost, (REPAIRED,) if faults else (), change_price)
+    return Start(voyages_in(instance, data, plan), cost, (REPAIRED,) if faults else (), change_price)

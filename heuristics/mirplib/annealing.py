@@ -6,8 +6,10 @@ import math
 
 import numpy as np
 
-from ..runtime.dice import below, spin, uniform
-from ..runtime.jit import Array, by_reference, entry, inlined
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, inlined
+from mirp.runtime.rng import below, spin, uniform
+
 from .evaluator import accept, checkpoint_before, evaluate
 from .moves import WEIGHTS, make_move
 from .network import NONE, Network
@@ -42,11 +44,11 @@ def anneal(routes: Routes, wheel: Array, moves: int, temperature: float) -> int:
         accept(routes, 0)
     cost = _fined_cost(routes)
     for _ in range(moves):
-        vessel = tally.second = below(routes.dice, len(routes.voyagers))
-        made = make_move(routes, spin(routes.dice, wheel), vessel) and refit(routes, vessel)
+        vessel = tally.second = below(routes.rng, len(routes.voyagers))
+        made = make_move(routes, spin(routes.rng, wheel), vessel) and refit(routes, vessel)
         if made and (tally.second == vessel or refit(routes, tally.second)):
             checkpoint = min(checkpoint_before(routes, vessel), checkpoint_before(routes, tally.second))
-            if evaluate(routes, checkpoint, cost - temperature * math.log(1 - uniform(routes.dice))):
+            if evaluate(routes, checkpoint, cost - temperature * math.log(1 - uniform(routes.rng))):
                 accept(routes, checkpoint)
                 cost = _fined_cost(routes)
         copy_route(routes, vessel, PRESENT, TRIAL)

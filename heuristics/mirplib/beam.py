@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.jit import Array, Record, by_reference, entry, inlined, kernel, table
+from mirp.data.tables import Array, Record, table
+from mirp.runtime.jit import by_reference, entry, inlined, kernel
+
 from .network import NONE, TINY, Network, buy_spot, when_accrued
 from .prices import IMPOSSIBLE, Market, cells_in
 from .selection import Shortlist, new_shortlist, propose, thin_out
@@ -30,7 +32,7 @@ class Beam(NamedTuple):
     steps: Array  # the log: each step names the one before it
     shortlist: Shortlist
     standby: Array  # [class, from, period]: the worth of a vessel that can load from then on, and its part of a key
-    quays: Array  # [port]: the shortest sailing to it, and the factors of its part of a key
+    ports: Array  # [port]: the shortest sailing to it, and the factors of its part of a key
     choices: Array  # [class]: the vessel that would load, of one state
     tally: Array
 
@@ -42,17 +44,15 @@ def bytes_a_state(network: Network) -> int:
 
 def new_beam(network: Network, market: Market, width: int, coarseness: int) -> Beam:
     """States whose vessels' times differ by less than `coarseness` may count as one."""
-    source, dice = market.source, np.random.default_rng(0)
+    source, rng = market.source, np.random.default_rng(0)
     ports, periods = len(network.ports), network.periods
-    quays = table(ports, lead=int, by_quantity=int, by_period=int)
-    quays["lead"] = network.legs["periods"][:, source].min(axis=0) * (np.arange(ports) != source)
-    quays["by_quantity"], quays["by_period"] = dice.integers(2**34, size=(2, ports))
+    keys = table(ports, lead=int, by_quantity=int, by_period=int)
+    keys["lead"] = network.legs["periods"][:, source].min(axis=0) * (np.arange(ports) != source)
+    keys["by_quantity"], keys["by_period"] = rng.integers(2**34, size=(2, ports))
     standby = table((len(network.legs), ports, periods + 1), worth=float, key=int)
     standby["worth"] = network.legs["cost"][:, :, source, None] + market.values["worth"][:, None, source]
     standby["worth"][:, ~network.ports["loading"]] = np.minimum(0, standby["worth"][:, ~network.ports["loading"]])
-    standby["key"] = dice.integers(2**50, size=(len(standby), 1, periods + 1))[
-        ..., np.arange(periods + 1) // coarseness
-    ]
+    standby["key"] = rng.integers(2**50, size=(len(standby), 1, periods + 1))[..., np.arange(periods + 1) // coarseness]
     beam = Beam(
         network,
         market,
@@ -67,7 +67,7 @@ def new_beam(network: Network, market: Market, width: int, coarseness: int) -> B
         ),
         new_shortlist(width),
         standby,
-        quays,
+        keys,
         np.zeros(len(network.legs), np.int64),
         table(1, living=int, steps=int),
     )
@@ -95,12 +95,12 @@ def _operate(network: Network, port: int, tank: Record, arrival: int, cargo: flo
 @inlined
 def _outlook(beam: Beam, port: int, handled: float, last: int, period: int) -> tuple[float, int]:
     """A port's cost from when a vessel that loads after `period` could serve it, and its part of the key."""
-    network, quay = beam.network, beam.quays[port]
-    start = min(max(last, period + quay.lead) + 1, network.periods)
+    network, own = beam.network, beam.ports[port]
+    start = min(max(last, period + own.lead) + 1, network.periods)
     day, capacity = network.days[port, start], network.ports[port].capacity
     available = day.accrued - handled
     cost = beam.market.stocks[port, start, cells_in(beam.market, port, min(max(available, 0.0), capacity))]
-    key = int(handled / network.grain) * quay.by_quantity + start * quay.by_period
+    key = int(handled / network.grain) * own.by_quantity + start * own.by_period
     return cost + max(available - capacity, 0.0) * day.spot_price, key
 
 
@@ -123,7 +123,7 @@ def _appraise(beam: Beam, slot: int, period: int) -> tuple[float, int]:
             rival, legs = beam.choices[ship.kind], network.legs[ship.kind]
             if rival == NONE or legs[origin, source].cost < legs[fleet[rival].origin, source].cost:
                 beam.choices[ship.kind] = vessel
-    for port in range(len(beam.quays)):
+    for port in range(len(beam.ports)):
         cost, part = _outlook(beam, port, beam.tanks[slot, port].handled, beam.tanks[slot, port].last, period)
         score, key = score + cost, key + part
     return score, key
@@ -175,7 +175,8 @@ def _branch(beam: Beam, slot: int, period: int, may_load: bool) -> None:
         after, key_after = _outlook(beam, source, handled, period, period)
         score, key = idle_score + cost + after - before - standby.worth, idle_key + key_after - key_before - standby.key
         # Steps of one period are taken in rising order, so that no two sisters sail the same leg together.
-        for port in range(max(0, state.choice + 1 - kind * len(tanks)) if state.period == period else 0, len(tanks)):
+        first_port = max(0, state.choice + 1 - kind * len(tanks)) if state.period == period else 0
+        for port in range(first_port, len(tanks)):
             if port == source:
                 propose(beam.shortlist, score, key + beam.standby[kind, port, -1].key, slot, vessel, port)
                 continue
@@ -219,9 +220,9 @@ def _take_step(beam: Beam, parent: int, slot: int, vessel: int, port: int, perio
     beam.tanks[slot, source].last, when = period, NONE
     state.cost, state.step, state.period = beam.states[parent].cost + cost, beam.states[parent].step, period
     # Any number of sisters may exit together.
-    state.choice = beam.network.vessels[vessel].kind * len(beam.quays) + port - (port == source)
+    state.choice = beam.network.vessels[vessel].kind * len(beam.ports) + port - (port == source)
     if port == source:
-        voyager.ready, voyager.origin = beam.network.periods, (source + 1) % len(beam.quays)
+        voyager.ready, voyager.origin = beam.network.periods, (source + 1) % len(beam.ports)
     else:
         when, cost, handled = _delivery(beam, parent, vessel, port, period)
         state.cost += cost

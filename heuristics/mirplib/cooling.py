@@ -10,7 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..runtime.budget import MOVES_A_SECOND, Budget
+from mirp.runtime.budget import MOVES_A_SECOND, Budget
+
 from .annealing import adopt, anneal, wheel_of
 from .network import NONE, TINY, Network, typical_leg
 from .routes import BEST, PRESENT, Itineraries, Routes, copy_plan, itineraries_of, new_routes, write_route
@@ -27,7 +28,7 @@ class Cooler:
         self, network: Network, seed: tuple[int, ...], budget: Budget, report: Callable[[float], None], tuning: Tuning
     ) -> None:
         self.network, self.budget, self.report, self.tuning = network, budget, report, tuning
-        self.dice, self.wheel, self.unit = np.random.default_rng(seed), wheel_of(network), typical_leg(network)
+        self.rng, self.wheel, self.unit = np.random.default_rng(seed), wheel_of(network), typical_leg(network)
         worth = network.ports["revenue"].max(), network.days["spot_price"].max()
         self.least_fine = np.array(tuning.least_fines) * max(*worth, 2 * self.unit / network.vessels["capacity"].mean())
         self.fines = np.full((len(network.ports), 2), self.least_fine)
@@ -36,7 +37,7 @@ class Cooler:
 
     def take(self, itineraries: Itineraries) -> Routes | None:
         """A plan from these routes. One that cannot be mended is cut down to the vessel's first cargo."""
-        network, routes = self.network, new_routes(self.network, int(self.dice.integers(2**62)))
+        network, routes = self.network, new_routes(self.network, int(self.rng.integers(2**62)))
         for vessel, itinerary in enumerate(itineraries):
             write_route(routes, vessel, itinerary)
         for _ in range(FIRST_TRIES * len(network.vessels)):
@@ -45,7 +46,7 @@ class Cooler:
                 return routes
             ship = network.vessels[vessel]
             region = network.ports[ship.first_port].region
-            port = int(self.dice.choice(network.members[region, : network.ports[region].neighbours]))
+            port = int(self.rng.choice(network.members[region, : network.ports[region].neighbours]))
             write_route(routes, vessel, [(port, 0, ship.first_cargo)] if ship.first_cargo > TINY else [])
         return None
 
@@ -102,7 +103,7 @@ class Cooler:
         """Resample by Boltzmann's weights for this rise in 1 / temperature."""
         costs = np.array([routes.tally[0].cost + (routes.breaches * self.fines).sum() for routes in plans])
         weights = np.exp(-cooling * (costs - costs.min())).cumsum()
-        copies = np.diff(np.floor(weights / weights[-1] * len(plans) + self.dice.random()), prepend=0).astype(int)
+        copies = np.diff(np.floor(weights / weights[-1] * len(plans) + self.rng.random()), prepend=0).astype(int)
         parents = np.repeat(np.arange(len(plans)), np.maximum(copies - 1, 0))
         for parent, child in zip(parents, np.flatnonzero(copies == 0), strict=False):
             copy_plan(plans[parent], plans[child])

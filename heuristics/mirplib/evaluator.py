@@ -11,7 +11,9 @@ The state is saved every few periods, and a trial resumes from the last *checkpo
 
 from __future__ import annotations
 
-from ..runtime.jit import Record, inlined, kernel
+from mirp.data.tables import Record
+from mirp.runtime.jit import inlined, kernel
+
 from .network import NONE, TINY, buy_spot, when_accrued
 from .routes import BEST, EXCESS, OVERRUN, PRESENT, TRIAL, Routes, copy_route
 

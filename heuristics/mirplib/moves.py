@@ -7,15 +7,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.dice import below, uniform
-from ..runtime.jit import Record, inlined, kernel
+from mirp.data.tables import Record
+from mirp.runtime.jit import inlined, kernel
+from mirp.runtime.rng import below, uniform
+
 from .network import NONE, TINY
 from .routes import PRESENT, TRIAL, Routes, port_in, region_at, resize, split, visit_around
 
 # How often each move is tried, in Group 1 and in Group 2. The order is that of `make_move`.
 WEIGHTS = {
     "shift cargo": (12, 0),
-    "trade cargo": (8, 0),
+    "data cargo": (8, 0),
     "change turn": (6, 2),
     "change port": (5, 0),
     "swap calls": (6, 0),
@@ -43,7 +45,7 @@ def _mate(routes: Routes, vessel: int, position: int) -> int:
     first, end = visit_around(routes, TRIAL, vessel, position)
     if end == first + 1:
         return NONE
-    mate = first + below(routes.dice, end - first - 1)
+    mate = first + below(routes.rng, end - first - 1)
     return mate + (mate >= position)
 
 
@@ -52,29 +54,30 @@ def _partner(routes: Routes, vessel: int, position: int, in_region: bool) -> int
     """An operation of the same kind, by another vessel and close in time. That vessel is noted in the tally."""
     ports, own = routes.network.ports, routes.operations[PRESENT, vessel, position]
     nearest, partner = np.inf, NONE
-    for _ in range(1 + below(routes.dice, DRAWS)):
-        other = below(routes.dice, len(routes.voyagers))
-        for place in range(routes.heads[PRESENT, other].length if other != vessel else 0):
-            theirs = routes.operations[PRESENT, other, place]
-            alike = ports[theirs.port].loading == ports[own.port].loading
-            alike &= not in_region or ports[theirs.port].region == ports[own.port].region
-            apart = abs(theirs.period - own.period)
-            if alike and apart < nearest:
-                nearest, partner, routes.tally[0].second = apart, place, other
+    for _ in range(1 + below(routes.rng, DRAWS)):
+        other = below(routes.rng, len(routes.voyagers))
+        if other != vessel:
+            for place in range(routes.heads[PRESENT, other].length):
+                theirs = routes.operations[PRESENT, other, place]
+                alike = ports[theirs.port].loading == ports[own.port].loading
+                alike &= not in_region or ports[theirs.port].region == ports[own.port].region
+                apart = abs(theirs.period - own.period)
+                if alike and apart < nearest:
+                    nearest, partner, routes.tally[0].second = apart, place, other
     return partner
 
 
 @kernel
 def _amount(routes: Routes, gaining: Record, losing: Record) -> float:
     """A quantity to move between two operations: often one that just fills a period's worth at either port."""
-    network, dice = routes.network, routes.dice
-    gainer, loser, draw = network.ports[gaining.port], network.ports[losing.port], uniform(dice)
+    network, rng = routes.network, routes.rng
+    gainer, loser, draw = network.ports[gaining.port], network.ports[losing.port], uniform(rng)
     if draw < 0.3:
-        amount = gaining.spare + round(gainer.rate) * below(dice, 3)
+        amount = gaining.spare + round(gainer.rate) * below(rng, 3)
     elif draw < 0.55:
-        amount = round(loser.rate) * below(dice, 3) - losing.spare
+        amount = round(loser.rate) * below(rng, 3) - losing.spare
     else:
-        amount = network.grain * int(losing.quantity / network.grain * uniform(dice) ** 4 + 1)
+        amount = network.grain * int(losing.quantity / network.grain * uniform(rng) ** 4 + 1)
     return min(amount, gainer.most - gaining.quantity, losing.quantity - loser.least)
 
 
@@ -103,10 +106,10 @@ def _shift_cargo(routes: Routes, vessel: int, position: int, is_traded: bool) ->
 
 @kernel
 def _change_turn(routes: Routes, vessel: int, position: int) -> bool:
-    step = (1 + int(12 * uniform(routes.dice) ** 3)) * (2 * below(routes.dice, 2) - 1)
+    step = (1 + int(12 * uniform(routes.rng) ** 3)) * (2 * below(routes.rng, 2) - 1)
     operation = routes.operations[TRIAL, vessel, position]
     operation.period += step
-    operation.waits = routes.network.ports[operation.port].varies and below(routes.dice, 2) == 0
+    operation.waits = routes.network.ports[operation.port].varies and below(routes.rng, 2) == 0
     if step < 0:
         _hurry(routes, vessel, position + 1, step)
     return True
@@ -115,7 +118,7 @@ def _change_turn(routes: Routes, vessel: int, position: int) -> bool:
 @kernel
 def _hurry(routes: Routes, vessel: int, first: int, step: int) -> None:
     """Bring forward the turns from `first` on, half of the time, so that a vessel that is early can gain by it."""
-    for position in range(first, _length(routes, vessel) * below(routes.dice, 2)):
+    for position in range(first, _length(routes, vessel) * below(routes.rng, 2)):
         routes.operations[TRIAL, vessel, position].period += step
 
 
@@ -123,7 +126,7 @@ def _hurry(routes: Routes, vessel: int, first: int, step: int) -> None:
 def _change_port(routes: Routes, vessel: int, position: int) -> bool:
     operation = routes.operations[TRIAL, vessel, position]
     former, operation.port = operation.port, port_in(routes, region_at(routes, TRIAL, vessel, position))
-    operation.period += below(routes.dice, 7) - 3
+    operation.period += below(routes.rng, 7) - 3
     return bool(operation.port != former)
 
 
@@ -140,7 +143,7 @@ def _swap_calls(routes: Routes, vessel: int, position: int) -> bool:
 @kernel
 def _add_operation(routes: Routes, vessel: int, position: int) -> bool:
     operation = routes.operations[TRIAL, vessel, position]
-    amount = routes.network.grain * int(operation.quantity / routes.network.grain * uniform(routes.dice))
+    amount = routes.network.grain * int(operation.quantity / routes.network.grain * uniform(routes.rng))
     operation.quantity -= amount
     return split(routes, vessel, position, amount)
 
@@ -153,12 +156,12 @@ def _drop_operation(routes: Routes, vessel: int, position: int) -> bool:
 @kernel
 def _draw_visit(routes: Routes, vessel: int, first: int, end: int, port: int, period: int) -> bool:
     """Put a new visit, which begins at `port`, in place of the operations from `first` up to `end`."""
-    network, dice = routes.network, routes.dice
-    count = 1 if network.shuttles or network.ports[port].neighbours == 1 else 1 + int(2.2 * uniform(dice))
+    network, rng = routes.network, routes.rng
+    count = 1 if network.shuttles or network.ports[port].neighbours == 1 else 1 + int(2.2 * uniform(rng))
     if not resize(routes, vessel, first, end, count):
         return False
     for position in range(first, first + count):
-        operation, share = routes.operations[TRIAL, vessel, position], (0.5 + uniform(dice)) / count
+        operation, share = routes.operations[TRIAL, vessel, position], (0.5 + uniform(rng)) / count
         operation.port, operation.period, operation.spare = port, period, 0.0
         operation.quantity = network.grain * int(share * network.vessels[vessel].capacity / network.grain)
         port = port_in(routes, network.ports[port].region)
@@ -167,7 +170,7 @@ def _draw_visit(routes: Routes, vessel: int, first: int, end: int, port: int, pe
 
 @inlined
 def _port_of_kind(routes: Routes, loading: bool) -> int:
-    return routes.network.kinds[int(loading), below(routes.dice, routes.network.kind_sizes[int(loading)])]
+    return routes.network.kinds[int(loading), below(routes.rng, routes.network.kind_sizes[int(loading)])]
 
 
 @kernel
@@ -175,11 +178,11 @@ def _redraw_visit(routes: Routes, vessel: int, position: int) -> bool:
     first, end = visit_around(routes, TRIAL, vessel, position)
     operation = routes.operations[TRIAL, vessel, first]
     port = _port_of_kind(routes, routes.network.ports[operation.port].loading)
-    if not routes.network.shuttles and below(routes.dice, 2):
+    if not routes.network.shuttles and below(routes.rng, 2):
         port = port_in(routes, routes.network.ports[operation.port].region)
     if routes.network.ports[port].region != routes.network.ports[operation.port].region:
         _hurry(routes, vessel, end, -routes.network.periods)
-    return _draw_visit(routes, vessel, first, end, port, operation.period + below(routes.dice, 9) - 5)
+    return _draw_visit(routes, vessel, first, end, port, operation.period + below(routes.rng, 9) - 5)
 
 
 @kernel
@@ -191,7 +194,7 @@ def _add_visits(routes: Routes, vessel: int, position: int, count: int) -> bool:
         origin, period = (before.port, before.period) if position else (ship.first_port, ship.first_period)
         port = _port_of_kind(routes, not network.ports[origin].loading)
         period += network.legs[ship.kind, origin, port].periods
-        period += int(network.periods * uniform(routes.dice) ** 4)
+        period += int(network.periods * uniform(routes.rng) ** 4)
         if not _draw_visit(routes, vessel, position, position, port, period):
             return False
         position += _length(routes, vessel) - length
@@ -201,7 +204,7 @@ def _add_visits(routes: Routes, vessel: int, position: int, count: int) -> bool:
 @kernel
 def _change_ending(routes: Routes, vessel: int) -> bool:
     """Drop up to two of the last visits, and add up to two."""
-    dropped, added = below(routes.dice, 3), below(routes.dice, 3)
+    dropped, added = below(routes.rng, 3), below(routes.rng, 3)
     for _ in range(dropped):
         if _length(routes, vessel):
             routes.heads[TRIAL, vessel].length = visit_around(routes, TRIAL, vessel, _length(routes, vessel) - 1)[0]
@@ -212,7 +215,7 @@ def _change_ending(routes: Routes, vessel: int) -> bool:
 def _change_round_trips(routes: Routes, vessel: int, position: int) -> bool:
     """Add two visits after this one, or drop this one and the next."""
     first, end = visit_around(routes, TRIAL, vessel, position)
-    if below(routes.dice, 2) or end == _length(routes, vessel):
+    if below(routes.rng, 2) or end == _length(routes, vessel):
         return _add_visits(routes, vessel, end, 2)
     resize(routes, vessel, first, visit_around(routes, TRIAL, vessel, end)[1], 0)
     _hurry(routes, vessel, first, -routes.network.periods)
@@ -227,7 +230,7 @@ def _swap_ports(routes: Routes, vessel: int, position: int) -> bool:
         return False
     one, two = routes.operations[TRIAL, vessel, position], routes.operations[TRIAL, routes.tally[0].second, place]
     one.port, two.port, one.period, two.period = two.port, one.port, two.period, one.period
-    if below(routes.dice, 2):
+    if below(routes.rng, 2):
         one.quantity, two.quantity = two.quantity, one.quantity
     return True
 
@@ -247,7 +250,7 @@ def _swap_visits(routes: Routes, vessel: int, position: int, to_the_end: bool) -
     place = _partner(routes, vessel, position, False)
     if place == NONE:
         return False
-    other, draw = routes.tally[0].second, uniform(routes.dice)
+    other, draw = routes.tally[0].second, uniform(routes.rng)
     first, end = visit_around(routes, TRIAL, vessel, position)
     start, stop = visit_around(routes, TRIAL, other, place)
     if to_the_end:
@@ -264,7 +267,7 @@ def _swap_visits(routes: Routes, vessel: int, position: int, to_the_end: bool) -
 
 @inlined
 def make_move(routes: Routes, move: int, vessel: int) -> bool:
-    position = below(routes.dice, _length(routes, vessel))
+    position = below(routes.rng, _length(routes, vessel))
     if move == 8 or not _length(routes, vessel):
         return _change_ending(routes, vessel)
     if move <= 1:

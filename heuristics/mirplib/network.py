@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.problem.mirplib import MirplibInstance
-
-from ..runtime.jit import Array, inlined, kernel, table
+from mirp.data.tables import Array, table
+from mirp.mirplib.problem import MirplibInstance
+from mirp.runtime.jit import inlined, kernel
 
 NONE = -1
 TINY = 1e-7

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mirp.problem.mirplib import Call, MirplibInstance, MirplibPlan, Route
+from mirp.mirplib.problem import Call, MirplibInstance, MirplibPlan, Route
 
 from .routes import Itineraries
 

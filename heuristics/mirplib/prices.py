@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.jit import Array, by_reference, entry, inlined, kernel, table, vectorised
+from mirp.data.tables import Array, table
+from mirp.runtime.jit import by_reference, entry, inlined, kernel, vectorised
+
 from .network import Network
 
 IMPOSSIBLE = 1e9

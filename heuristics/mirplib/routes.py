@@ -9,8 +9,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..runtime.dice import below, new_dice
-from ..runtime.jit import Array, inlined, kernel, table
+from mirp.data.tables import Array, table
+from mirp.runtime.jit import inlined, kernel
+from mirp.runtime.rng import below, new_rng
+
 from .network import NONE, TINY, Network
 
 # The layers of routes: the present plan, the same with a move made, and the best valid plan.
@@ -41,7 +43,7 @@ class Routes(NamedTuple):
     saved_positions: Array  # [side, checkpoint, vessel]
     saved_costs: Array  # [side, checkpoint]
     tally: Array
-    dice: Array
+    rng: Array
 
 
 def new_routes(network: Network, *seed: int) -> Routes:
@@ -71,7 +73,7 @@ def new_routes(network: Network, *seed: int) -> Routes:
         np.zeros((2, checkpoints, vessels), np.int64),
         np.zeros((2, checkpoints)),
         tally,
-        new_dice(*seed),
+        new_rng(*seed),
     )
 
 
@@ -104,16 +106,17 @@ def resize(routes: Routes, vessel: int, first: int, end: int, count: int) -> boo
     head, route, shift = routes.heads[TRIAL, vessel], routes.operations[TRIAL, vessel], first + count - end
     if head.length + shift >= len(route):
         return False
-    for step in range(head.length - end if shift else 0):
-        position = head.length - 1 - step if shift > 0 else end + step
-        route[position + shift] = route[position]
+    if shift:
+        for step in range(head.length - end):
+            position = head.length - 1 - step if shift > 0 else end + step
+            route[position + shift] = route[position]
     head.length += shift
     return True
 
 
 @inlined
 def port_in(routes: Routes, region: int) -> int:
-    return routes.network.members[region, below(routes.dice, routes.network.ports[region].neighbours)]
+    return routes.network.members[region, below(routes.rng, routes.network.ports[region].neighbours)]
 
 
 @kernel
@@ -123,9 +126,9 @@ def split(routes: Routes, vessel: int, position: int, quantity: float) -> bool:
     if not resize(routes, vessel, position + 1, position + 1, 1):
         return False
     route[position + 1] = route[position]
-    added = route[position + below(routes.dice, 2)]
+    added = route[position + below(routes.rng, 2)]
     added.quantity, added.port = quantity, port_in(routes, routes.network.ports[added.port].region)
-    added.period += below(routes.dice, 5) - 2
+    added.period += below(routes.rng, 5) - 2
     return True
 
 
@@ -141,7 +144,7 @@ def _fit_cargo(routes: Routes, vessel: int, first: int, end: int, cargo: float) 
             missing -= operation.quantity
         if abs(missing) <= TINY:
             return end
-        chosen = first + below(routes.dice, end - first)
+        chosen = first + below(routes.rng, end - first)
         for turn in range(first, end):
             operation = route[chosen - turn + (first if chosen >= turn else end)]
             fitted = min(max(operation.quantity + missing, ports[operation.port].least), ports[operation.port].most)

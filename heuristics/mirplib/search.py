@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from mirp.methods import Outcome, Run
-from mirp.problem.mirplib import MirplibInstance
-from mirp.solving.starting import REPAIRED, judge_start
+from mirp.methods.starting import REPAIRED, judge_start
+from mirp.mirplib.problem import MirplibInstance
+from mirp.runtime.budget import Budget, on_all_threads
+from mirp.runtime.warm_up import compiling
 
-from ..runtime.budget import Budget, on_all_threads
-from ..runtime.warm_up import compiling
 from .annealing import adopt
 from .beam import advance, new_beam
 from .cooling import Cooler
@@ -71,3 +71,16 @@ def search_routes(instance: MirplibInstance, run: Run, tuning: Tuning = TUNED) -
         )
     plan = plan_of(instance, best.best) if best.best else None
     return Outcome(plan, None if best.breach else best.cost, notes=(REPAIRED,) if faults else (), details=details)
+
+
+def compile_whole_search() -> None:
+    # Full shiploads between two ports, so that every part of the search is needed.
+    terms = {"y": 0, "fee": 1, "berths": 1, "capacity": 20, "initial": 10, "rates": (1,) * 9, "revenues": (0,) * 9}
+    ports = [{"name": f"P{n}", "region": n, "is_loading": not n, "x": 900 * n, **terms} for n in (0, 1)]
+    toy = {
+        **{"name": "toy", "group": 2, "periods": 9, "ports": ports},
+        "classes": [{"capacity": 10, "knots": 15, "cost_per_km": 1, "empty_discount": 0}],
+        "vessels": [{"vessel_class": 0, "load": 0, "first_port": 0, "first_period": 0}],
+        **{"spot_price": 1, "spot_discount": 1, "attempt_cost": 0, "exit_reward": 0},
+    }
+    compile_search(MirplibInstance(**toy), Run())

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.jit import Array, inlined, kernel, table
+from mirp.data.tables import Array, table
+from mirp.runtime.jit import inlined, kernel
+
 from .network import NONE
 
 # Proposals are thinned out whenever there are this many times as many as will be kept.

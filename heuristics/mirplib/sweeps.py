@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..runtime.jit import Array
+from mirp.data.tables import Array
+
 from .beam import Beam, advance, bytes_a_state, new_beam
 from .cooling import Cooler
 from .network import NONE, Network
@@ -56,7 +57,7 @@ class Sweeper:
         tuning, days = self.tuning, self.network.days.copy()
         days["spot_price"] *= tuning.spot_shares[(turn + turn // 3 + thread) % len(tuning.spot_shares)]
         market = new_market(self.network._replace(days=days), tuning.coarse_cells)
-        first, last = tuning.first_blur, math.exp(self.cooler.dice.uniform(*np.log(tuning.blurs)))
+        first, last = tuning.first_blur, math.exp(self.cooler.rng.uniform(*np.log(tuning.blurs)))
         prices, drift, most = market.prices, np.zeros_like(market.prices), tuning.price_rounds * tuning.moves_a_round
         for progress, _ in self.budget.stage(tuning.price_share, tuning.moves_a_round, most):
             blur = self.cooler.unit * max(last, first * (last / first) ** (1.3 * progress))
@@ -92,7 +93,7 @@ def _laden_entries(beam: Beam) -> list[Array]:
     vessels = beam.network.vessels
     laden = np.flatnonzero(vessels["first_port"] != beam.market.source)
     laden = laden[np.argsort(vessels["first_period"][laden], kind="stable")]
-    due = np.maximum(0, vessels["first_period"][laden] - beam.quays["lead"][vessels["first_port"][laden]])
+    due = np.maximum(0, vessels["first_period"][laden] - beam.ports["lead"][vessels["first_port"][laden]])
     return [laden[due == period] for period in range(beam.network.periods)]
 
 

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mirp.data import NONE, problem_data
+from mirp.data.tables import Array
 from mirp.methods import Outcome
 from mirp.methods.voyages import plan_of
 from mirp.problem import Instance
+from mirp.runtime.jit import inlined, kernel
 
 from ..core.evaluator.routes import last_call
 from ..core.evaluator.solutions import solution_in, voyages_of
 from ..core.evaluator.stocks import FORGIVEN_EXCESS, price_of_loss
 from ..core.prices import carrying_costs, typical_voyage_cost
-from ..core.trade import NONE, trade_of
-from ..runtime.jit import Array, inlined, kernel
-from .builder.routing import Builder, is_stranded, new_builder
-from .builder.survey import open_need
+from .builder import Builder, is_stranded, new_builder, open_need
 
 # In multiples of the cost of carrying a unit, and of a voyage.
 SHORTAGE_WEIGHT, STRANDED_WEIGHT = 50.0, 1e6
@@ -32,10 +32,10 @@ class Decoder(NamedTuple):
 
 
 def new_decoder(instance: Instance, drops: int) -> Decoder:
-    trade = trade_of(instance)
-    carrying = carrying_costs(trade)
-    builder = new_builder(trade, min(drops, trade.max_calls), SHORTAGE_WEIGHT * carrying)
-    return Decoder(builder, carrying, typical_voyage_cost(trade))
+    data = problem_data(instance)
+    carrying = carrying_costs(data)
+    builder = new_builder(data, min(drops, data.max_calls), SHORTAGE_WEIGHT * carrying)
+    return Decoder(builder, carrying, typical_voyage_cost(data))
 
 
 def decoded_outcome(instance: Instance, decoder: Decoder, cost: float, details: dict[str, object]) -> Outcome:
@@ -55,12 +55,12 @@ def position_of(decoder: Decoder, ship: int) -> tuple[int, float]:
 @kernel
 def nearest_source(decoder: Decoder, ship: int, port: int, product: int, unlimited: bool) -> int:
     """The loading port with a product that is least out of the ship's way to a port, or NONE."""
-    trade, origin = decoder.builder.routes.data, position_of(decoder, ship)[0]
+    data, origin = decoder.builder.routes.data, position_of(decoder, ship)[0]
     best, least = NONE, np.inf
-    for source in range(len(trade.ports)):
-        goods = trade.goods[source, product]
-        if trade.ports[source].loading and goods.handled and trade.terms[ship, source].admitted:
-            length = trade.distance[origin, source] + min(trade.distance[source, port], NO_LEG)
+    for source in range(len(data.ports)):
+        goods = data.goods[source, product]
+        if data.ports[source].loading and goods.handled and data.terms[ship, source].admitted:
+            length = data.distance[origin, source] + min(data.distance[source, port], NO_LEG)
             length += UNWANTED * (unlimited and goods.silo != NONE)
             if length < least:
                 best, least = source, length

@@ -13,11 +13,12 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..core.linear.highs import new_highs
+from mirp.data import ProblemData
+from mirp.data.tables import Array
+from mirp.highs.solver import Solver
+
 from ..core.linear.parts import Equations
 from ..core.linear.program import COVER, FINAL_COVER, LATENESS, LOSS, QUANTITY, Program
-from ..core.trade import Trade
-from ..runtime.jit import Array
 
 # A drop keeps this share of its quantity, so that the call still has a purpose.
 KEPT_SHARE = 0.1
@@ -43,15 +44,15 @@ PRIMAL_SIMPLEX = 4
 class Covers:
     """A written program, whose values are improved in place."""
 
-    def __init__(self, program: Program, trade: Trade, asked: float) -> None:
+    def __init__(self, program: Program, data: ProblemData, asked: float) -> None:
         self.equations = Equations(program)
         self.variables = self.equations.variables
-        lasts = trade.silos["span"] / trade.silos["rate"]
-        self.marks = min(trade.horizon, float(np.median(lasts)) if len(lasts) else np.inf) * np.array(MARKS)
+        lasts = data.silos["span"] / data.silos["rate"]
+        self.marks = min(data.horizon, float(np.median(lasts)) if len(lasts) else np.inf) * np.array(MARKS)
         # With steps, only a reserve for the highest rate is enough at any time.
-        peaks = np.array([trade.pieces["rate"][silo.first_piece : silo.end_piece].max() for silo in trade.silos])
-        self.asked = asked * peaks / trade.silos["rate"] if asked else None
-        self.dearest_hour = _dearest_hour(self.variables, trade)
+        peaks = np.array([data.pieces["rate"][silo.first_piece : silo.end_piece].max() for silo in data.silos])
+        self.asked = asked * peaks / data.silos["rate"] if asked else None
+        self.dearest_hour = _dearest_hour(self.variables, data) if asked else 0.0
 
     def raise_within(self, owners: Array, seconds: float, again: bool) -> None:
         """Change only what some ships and ports own. `again`, if they have had a turn."""
@@ -72,9 +73,9 @@ class Covers:
             self.variables["value"][free] += part.changes
 
 
-def _dearest_hour(variables: Array, trade: Trade) -> float:
+def _dearest_hour(variables: Array, data: ProblemData) -> float:
     """The highest price of a unit of time, or of carrying what the fastest silo draws in it."""
-    units = np.where(variables["role"] == QUANTITY, trade.silos["rate"].max(initial=0.0), variables["role"] != LOSS)
+    units = np.where(variables["role"] == QUANTITY, data.silos["rate"].max(initial=0.0), variables["role"] != LOSS)
     return float((variables["cost"] * units * ~variables["hard"]).max()) or 1.0
 
 
@@ -99,7 +100,7 @@ class _Part:
         # To the program a loss is a decision, and one taken early would pass for stock.
         self.upper[(roles == LOSS) | variables["hard"]] = 0.0
         self.upper[1:][((roles == LOSS) & (values > LEEWAY))[:-1]] = 0.0
-        self.highs = new_highs(simplex_strategy=PRIMAL_SIMPLEX)
+        self.highs = Solver(simplex_strategy=PRIMAL_SIMPLEX)
         self.highs.addVars(len(variables), self.lower, self.upper)
         self._add_rows(matrix, np.zeros(matrix.shape[0]), np.zeros(matrix.shape[0]))
 

@@ -1,6 +1,6 @@
 """Sail a plan again and again under random delays, call by call in the order of time.
 
-A *trial* bends its own copy of the trade's speeds and rates. The evaluator then gives each time, stock and cost.
+A *trial* bends its own copy of the data's speeds and rates. The evaluator then gives each time, stock and cost.
 """
 
 from __future__ import annotations
@@ -8,6 +8,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+
+from mirp.data import NONE, ProblemData
+from mirp.data.silos import PINNED_SLACK
+from mirp.data.tables import Array, table
+from mirp.runtime.jit import by_reference, entry, inlined, kernel
+from mirp.runtime.rng import normal
 
 from ..core.calendars import MOMENT, last_opening, next_opening
 from ..core.curves import flowed_by, order_at
@@ -18,10 +24,6 @@ from ..core.evaluator.legs import price_cargo, price_leg, price_washes
 from ..core.evaluator.log import accept
 from ..core.evaluator.routes import Routes, Solution, head_of, is_real, new_routes, start_of
 from ..core.evaluator.stocks import FORGIVEN_LOSS, restart, set_times, take_stock
-from ..core.stores import PINNED_SLACK
-from ..core.trade import NONE, Trade
-from ..runtime.dice import normal
-from ..runtime.jit import Array, by_reference, entry, inlined, kernel, table
 
 # A valid plan's times may be off by twice what the verifier forgives: this share of a time, and this much more.
 GRACE_SHARE, GRACE = 2e-6, 2e-4
@@ -33,8 +35,8 @@ class Trials(NamedTuple):
     sailing: float  # the deviations of the factors' logarithms
     handling: float
     demand: float
-    dice: Array
-    usual_ships: Array  # the trade's tables as the instance has them
+    rng: Array
+    usual_ships: Array  # the data's tables as the instance has them
     usual_goods: Array
     usual_pieces: Array
     fleet: Array  # [ship]: its next call, when it is ready there, and when it asks for a berth
@@ -43,51 +45,53 @@ class Trials(NamedTuple):
     silos: Array  # [silo]: the same
 
 
-def new_trials(trade: Trade, planned: Solution, dice: Array, sailing: float, handling: float, demand: float) -> Trials:
+def new_trials(
+    data: ProblemData, planned: Solution, rng: Array, sailing: float, handling: float, demand: float
+) -> Trials:
     """The three figures are deviations as shares of the mean."""
     sailing, handling, demand = (float(np.sqrt(np.log1p(share**2))) for share in (sailing, handling, demand))
     return Trials(
-        new_routes(trade, len(planned.calls)),
+        new_routes(data, len(planned.calls)),
         planned,
         sailing,
         handling,
         demand,
-        dice,
-        trade.ships.copy(),
-        trade.goods.copy(),
-        trade.pieces.copy(),
-        table(len(trade.ships), call=int, ready=float, wished=float),
-        np.zeros(len(trade.ports), np.bool_),
+        rng,
+        data.ships.copy(),
+        data.goods.copy(),
+        data.pieces.copy(),
+        table(len(data.ships), call=int, ready=float, wished=float),
+        np.zeros(len(data.ports), np.bool_),
         table(len(planned.calls), delay=float, lost=float, failures=int, too_late=bool),
-        table(len(trade.silos), lost=float, dry=int),
+        table(len(data.silos), lost=float, dry=int),
     )
 
 
 @inlined
-def _factor(dice: Array, deviation: float) -> float:
+def _factor(rng: Array, deviation: float) -> float:
     """Log-normal, with a mean of 1."""
-    return np.exp(deviation * (normal(dice) - 0.5 * deviation)) if deviation > 0 else 1.0
+    return np.exp(deviation * (normal(rng) - 0.5 * deviation)) if deviation > 0 else 1.0
 
 
 @kernel
 def _draw_demand(trials: Trials) -> None:
-    trade = trials.routes.data
-    for port in range(len(trade.ports)):
+    data = trials.routes.data
+    for port in range(len(data.ports)):
         trials.upset[port] = False
-    for silo in trade.silos:
-        if trials.demand > 0 and not (silo.ordered or trade.ports[silo.port].loading):
-            factor, before = _factor(trials.dice, trials.demand), flowed_by(trade, silo, trade.horizon)
+    for silo in data.silos:
+        if trials.demand > 0 and not (silo.ordered or data.ports[silo.port].loading):
+            factor, before = _factor(trials.rng, trials.demand), flowed_by(data, silo, data.horizon)
             for piece in range(silo.first_piece, silo.end_piece):
-                trade.pieces[piece].rate = factor * trials.usual_pieces[piece].rate
-                trade.pieces[piece].flowed = factor * trials.usual_pieces[piece].flowed
-            silo.total += flowed_by(trade, silo, trade.horizon) - before
+                data.pieces[piece].rate = factor * trials.usual_pieces[piece].rate
+                data.pieces[piece].flowed = factor * trials.usual_pieces[piece].flowed
+            silo.total += flowed_by(data, silo, data.horizon) - before
             trials.upset[silo.port] = True
 
 
 @kernel
 def _set_out(trials: Trials, ship: int, row: int) -> None:
     """Sail to a call, or home."""
-    routes, cursor, factor = trials.routes, trials.fleet[ship], _factor(trials.dice, trials.sailing)
+    routes, cursor, factor = trials.routes, trials.fleet[ship], _factor(trials.rng, trials.sailing)
     vessel, usual, call = routes.data.ships[ship], trials.usual_ships[ship], routes.calls[row]
     vessel.speed, vessel.ballast_speed = usual.speed / factor, usual.ballast_speed / factor
     price_leg(routes, row)
@@ -108,22 +112,22 @@ def _grace(time: float) -> float:
 
 @kernel
 def _draw_handling(trials: Trials, ship: int, port: int) -> None:
-    trade, factor = trials.routes.data, _factor(trials.dice, trials.handling)
-    trade.ships[ship].pace = factor * trials.usual_ships[ship].pace
-    for product in range(trade.goods.shape[1]):
-        trade.goods[port, product].pace = factor * trials.usual_goods[port, product].pace
+    data, factor = trials.routes.data, _factor(trials.rng, trials.handling)
+    data.ships[ship].pace = factor * trials.usual_ships[ship].pace
+    for product in range(data.goods.shape[1]):
+        data.goods[port, product].pace = factor * trials.usual_goods[port, product].pace
 
 
 @kernel
 def _cancel_late_orders(trials: Trials, row: int, start: float) -> bool:
     """Cargo for an order stays aboard if the call cannot start within the laycan that it was meant for."""
-    routes, trade, planned, cancelled = trials.routes, trials.routes.data, trials.planned.calls[row], False
-    for number in range(trade.ports[planned.port].first_silo, trade.ports[planned.port].end_silo):
-        silo = trade.silos[number]
+    routes, data, planned, cancelled = trials.routes, trials.routes.data, trials.planned.calls[row], False
+    for number in range(data.ports[planned.port].first_silo, data.ports[planned.port].end_silo):
+        silo = data.silos[number]
         lot = routes.lots[row, silo.product]
         if silo.ordered and lot.quantity > 0:
-            order = order_at(trade, silo, planned.start - _grace(planned.start))
-            if order == silo.end_order or start > trade.orders[order].latest + PINNED_SLACK:
+            order = order_at(data, silo, planned.start - _grace(planned.start))
+            if order == silo.end_order or start > data.orders[order].latest + PINNED_SLACK:
                 trials.calls[row].lost += lot.quantity
                 lot.quantity, cancelled = 0.0, True
     trials.calls[row].too_late |= cancelled

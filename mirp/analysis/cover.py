@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..data.curves import DrainingSilo
 from ..problem import Instance
 from ..verifier.verdict import SiloCall, Verdict
-from .needs import DrainingSilo
 
 
 class Arrival(NamedTuple):

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 
-from ..problem import Instance, Port
-from .facts import admits, capacity_for, handling_pace
-from .needs import DrainingSilo
+from ..data.named import NamedData, NamedPort
 
 
-def held_stays(instance: Instance) -> dict[str, float]:
+def held_stays(named: NamedData) -> dict[str, float]:
     """The ports at which a committed `end` may hold a ship after its pumping, each with the longest such call."""
     stays: dict[str, float] = {}
-    for ship in instance.ships:
+    for ship in named.ships.values():
         for call in ship.committed:
             if call.end is not None:
                 stay = call.end - (ship.start_time if call.start is None else call.start)
@@ -20,33 +18,33 @@ def held_stays(instance: Instance) -> dict[str, float]:
     return stays
 
 
-def longest_stays(instance: Instance) -> dict[str, float]:
+def longest_stays(named: NamedData) -> dict[str, float]:
     """No call gains by outlasting its pumping, its commitment, and the time for a silo to absorb the ship."""
-    held, stays = held_stays(instance), {}
-    for port in instance.ports:
-        ships = [ship for ship in instance.ships if admits(port, ship)]
-        times = [ship.capacity * handling_pace(port, ship, product) for ship in ships for product in port.products]
-        times += [
-            DrainingSilo.of(silo).longest_to_draw(capacity_for(ship, silo.product), instance.horizon or 0.0)
-            for ship in ships
-            for silo in port.silos
-            if not port.is_concurrent
-        ]
-        stays[port.name] = max([held.get(port.name, 0.0), *times])
+    held, stays = held_stays(named), {}
+    for i, port in named.ports.items():
+        ships = named.ships_at(port)
+        times = [ship.capacity * ship.pace_at(port, k) for ship in ships for k in port.products]
+        if port.single_berth:
+            times += [
+                silo.longest_to_draw(ship.room_for(k), named.horizon)
+                for ship in ships
+                for k, silo in port.silos.items()
+            ]
+        stays[i] = max([held.get(i, 0.0), *times])
     return stays
 
 
-def may_queue(instance: Instance, port: Port) -> bool:
+def may_queue(named: NamedData, port: NamedPort) -> bool:
     """Whether a ship may have to wait for a berth. Among several berths, it takes more ships than that."""
-    return not port.is_concurrent or sum(admits(port, ship) for ship in instance.ships) > (port.berths or math.inf)
+    return port.single_berth or len(named.ships_at(port)) > (port.berths or math.inf)
 
 
-def unhindered_ports(instance: Instance) -> list[str]:
+def unhindered_ports(named: NamedData) -> list[str]:
     """Nothing at such a port depends on the order in which different ships call, and no ship lingers there."""
-    held = held_stays(instance)
+    held = held_stays(named)
     return [
-        port.name
-        for port in instance.ports
-        if not (port.silos or port.orders or port.windows or port.closures or port.name in held)
-        and not may_queue(instance, port)
+        i
+        for i, port in named.ports.items()
+        if not (port.silos or port.orders or port.calendar.windows or port.calendar.closures or i in held)
+        and not may_queue(named, port)
     ]

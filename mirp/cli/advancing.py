@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
+from ..files import require_writable
 from ..io import read_fitting_plan, require_plan_ending, write
 from ..io.json_file import to_json
-from ..io.text import require_writable
 from ..planning import advancing
 from ..problem.dates import show_time
 from ..problem.errors import InputError

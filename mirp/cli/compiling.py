@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..methods.registry import load_service
-from ..solving import available_cores
+from ..methods.contract import available_cores
 from .terminal import say, warn
 
 
@@ -15,8 +14,8 @@ def compile_all(
     jobs: Annotated[int | None, typer.Option(min=1, help="Processes to use. By default, one for each core.")] = None,
 ) -> None:
     """Compile every method now, so that no later command waits for it: before a class, or in a container."""
+    from ..planning.compiling import compile_everything
+
     warn("Compiling every method. This is done once, and takes a minute or two.")
-    folder = load_service("compile")(
-        jobs or available_cores(), lambda part, done, parts: warn(f"{done} of {parts}: {part}")
-    )
+    folder = compile_everything(jobs or available_cores(), lambda part, done, parts: warn(f"{done} of {parts}: {part}"))
     say(f"The kernels are in {folder}")

@@ -11,21 +11,21 @@ import typer
 
 from ..analysis import checking
 from ..analysis.findings import Findings
+from ..files import require_writable
 from ..generator import FAMILIES, generate_with_plan
 from ..io import copy_bundled_workbook, read_plan, write
 from ..io.json_file import to_json
 from ..io.json_schema import json_schema
-from ..io.text import require_writable
-from ..methods.registry import load_method, load_service
+from ..methods.registry import load_method
+from ..mirplib import cli as mirplib
+from ..mirplib.problem import MirplibInstance
 from ..problem import Instance, Plan
 from ..problem.dates import show_time, unit_length
 from ..problem.errors import InputError
 from ..problem.instance import doubts_about
 from ..problem.kinds import AnyInstance
-from ..problem.mirplib import MirplibInstance
 from ..solving import check_parameters
 from ..verifier.measures import figure
-from . import mirplib
 from .options import (
     AsJson,
     Encoding,
@@ -177,8 +177,10 @@ def export(
     periods: Periods = None,
 ) -> None:
     """Write the exact model for another solver. It takes milp's parameters."""
+    from ..solving.milp import export_model
+
     parameters = check_parameters(*load_method("milp"), key_values(settings, "--set"))
-    load_service("export")(load_any_instance(source, rules, unrounded, encoding, periods), parameters, output)
+    export_model(load_any_instance(source, rules, unrounded, encoding, periods), parameters, output)
     warn(f"Wrote {output}")
 
 

@@ -10,11 +10,11 @@ import typer
 
 from ..analysis.commitments import impossible_commitments
 from ..io import places_in, read
-from ..io.mirplib.records import MissingPeriodsError
+from ..mirplib.io.records import MissingPeriodsError
+from ..mirplib.problem import MirplibInstance
 from ..problem import Instance
 from ..problem.errors import InputError, Problem
 from ..problem.kinds import AnyInstance
-from ..problem.mirplib import MirplibInstance
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a bundled instance.")]
 PlanName = Annotated[

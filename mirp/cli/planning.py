@@ -11,19 +11,19 @@ import typer
 
 from .. import solving, verifier
 from ..analysis.commitments import impossible_commitments
+from ..files import require_writable
 from ..io import blaming, read_fitting_plan, read_plan, require_plan_ending, write
-from ..io.text import require_writable
+from ..mirplib import cli as mirplib
+from ..mirplib.problem import MirplibInstance
+from ..mirplib.verifier.verdict import MirplibVerdict
 from ..problem import Instance
 from ..problem.dates import read_duration
 from ..problem.kinds import AnyInstance
-from ..problem.mirplib import MirplibInstance
 from ..report import write_page, write_report
 from ..solving.changes import Change
 from ..solving.result import Result
 from ..verifier.measures import amount
-from ..verifier.mirplib.verdict import MirplibVerdict
 from ..verifier.verdict import Verdict
-from . import mirplib
 from .options import (
     AsJson,
     Encoding,

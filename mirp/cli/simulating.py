@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from ..files import require_writable
 from ..io import read_fitting_plan
-from ..io.text import require_writable
 from ..planning import simulating
 from ..planning.spread import Simulation
 from ..problem.errors import InputError

@@ -30,7 +30,7 @@ class Sketch:
     """An instance in the making."""
 
     family: str
-    dice: random.Random
+    rng: random.Random
     horizon: float
     products: list[str]
 
@@ -48,13 +48,13 @@ class Sketch:
 
 
 def inventory_instance(
-    family: str, ports: int, ships: int | None, horizon: float | None, dice: random.Random, prepare: Prepare | None
+    family: str, ports: int, ships: int | None, horizon: float | None, rng: random.Random, prepare: Prepare | None
 ) -> tuple[Fields, list[Fields]]:
     """The instance's fields, and the routes of its planted plan."""
     islands = family.startswith("islands")
-    usual_horizon = 720 * min(6, max(1, round(math.sqrt(ports) / 3))) if islands else dice.choice((200, 240, 300))
+    usual_horizon = 720 * min(6, max(1, round(math.sqrt(ports) / 3))) if islands else rng.choice((200, 240, 300))
     products = list("ABC" if family == "tanker" or (islands and ports > 50) else "AB")
-    sketch = Sketch(family, dice, horizon or usual_horizon, products)
+    sketch = Sketch(family, rng, horizon or usual_horizon, products)
     sources, sinks = _lay_out(sketch, ports)
     fleet = [_ship(sketch, n) for n in range(1, (ships or max(2, round(ports / (4 if islands else 2)))) + 1)]
     rotas = _rotas(sketch, sources, sinks, fleet)
@@ -78,11 +78,11 @@ def inventory_instance(
 
 
 def _lay_out(sketch: Sketch, count: int) -> tuple[list[Fields], list[Fields]]:
-    dice, side = sketch.dice, max(380, 165 * math.sqrt(count))
+    rng, side = sketch.rng, max(380, 165 * math.sqrt(count))
 
     def port(name: str, inset: float = 0.0) -> Fields:
-        x, y = (round(side * dice.uniform(inset, 1 - inset), 1) for _ in "xy")
-        setup = 2 if sketch.islands else dice.choice((1, 2, 4)) if sketch.family == "tanker" else 0
+        x, y = (round(side * rng.uniform(inset, 1 - inset), 1) for _ in "xy")
+        setup = 2 if sketch.islands else rng.choice((1, 2, 4)) if sketch.family == "tanker" else 0
         return {"name": name, "x": x, "y": y, "setup_time": setup}
 
     loading = max(1 + (sketch.family == "producer"), round(count / 30))
@@ -94,53 +94,53 @@ def _lay_out(sketch: Sketch, count: int) -> tuple[list[Fields], list[Fields]]:
         if sketch.family == "tanker":
             sink |= {"windows": [[6, 18]], "window_period": 24}
         if sketch.family == "direct":
-            sink |= {"concurrent": True, "handling_rate": dice.choice((150, 250))}
+            sink |= {"concurrent": True, "handling_rate": rng.choice((150, 250))}
     return sources, sinks
 
 
 def _ship(sketch: Sketch, number: int) -> Fields:
-    dice = sketch.dice
+    rng = sketch.rng
     sizes = range(1500, 4001, 250) if sketch.islands else range(600, 1801, 100)
-    holds = [dice.choice(sizes) for _ in range(dice.choice((1, 2, 2)))]
-    ship = {"name": f"V{number}", "compartments": holds, "speed": dice.choice((11, 12, 13, 14))}
+    holds = [rng.choice(sizes) for _ in range(rng.choice((1, 2, 2)))]
+    ship = {"name": f"V{number}", "compartments": holds, "speed": rng.choice((11, 12, 13, 14))}
     if sketch.islands:
         return ship | {
-            "handling_rate": dice.choice((250, 300, 400)),
-            "cost_per_distance": round((5.5 + sum(holds) / 680) * dice.uniform(0.95, 1.05), 1),
+            "handling_rate": rng.choice((250, 300, 400)),
+            "cost_per_distance": round((5.5 + sum(holds) / 680) * rng.uniform(0.95, 1.05), 1),
             "demurrage_cost": 60,
-            "start_time": dice.randrange(49),
+            "start_time": rng.randrange(49),
         }
     ship |= {
-        "handling_rate": dice.choice((120, 200, 300)),
-        "cost_per_distance": dice.randint(2, 5),
-        "start_time": dice.choice((0, 12, 30)),
+        "handling_rate": rng.choice((120, 200, 300)),
+        "cost_per_distance": rng.randint(2, 5),
+        "start_time": rng.choice((0, 12, 30)),
     }
     if sketch.family == "tanker":
         return ship | {
-            "compartments": [{"capacity": size, "last_product": dice.choice(sketch.products)} for size in holds],
+            "compartments": [{"capacity": size, "last_product": rng.choice(sketch.products)} for size in holds],
             "dwt": 4500 if number % 2 else 6500,
-            "charter_cost": dice.choice((8, 25)),
-            "wash_cost": dice.choice((300, 800)),
-            "wash_time": dice.choice((3, 6)),
+            "charter_cost": rng.choice((8, 25)),
+            "wash_cost": rng.choice((300, 800)),
+            "wash_time": rng.choice((3, 6)),
         }
     if sketch.family == "producer":
-        return ship | {"fixed_cost": dice.choice((0, 1500)), "demurrage_cost": 5}
-    return ship | {"demurrage_cost": dice.choice((2, 6, 15)) if sketch.family == "stockout" else 0}
+        return ship | {"fixed_cost": rng.choice((0, 1500)), "demurrage_cost": 5}
+    return ship | {"demurrage_cost": rng.choice((2, 6, 15)) if sketch.family == "stockout" else 0}
 
 
 def _rotas(sketch: Sketch, sources: list[Fields], sinks: list[Fields], fleet: list[Fields]) -> list[Rota]:
     """Give each ship a few clusters of neighbouring ports. The largest ships get the farthest."""
-    dice = sketch.dice
+    rng = sketch.rng
     nearest = {sink["name"]: min(sources, key=partial(distance, sink)) for sink in sinks}
     left = sorted(sinks, key=lambda sink: -distance(sink, nearest[sink["name"]]))
     rotas = []
     for waiting, ship in reversed(list(enumerate(sorted(fleet, key=lambda ship: sum(_sizes(ship))), 1))):
-        source = nearest[left[0]["name"]] if left else dice.choice(sources)
+        source = nearest[left[0]["name"]] if left else rng.choice(sources)
         ship["start_port"], last = source["name"], left[0] if left else source
-        rota = Rota(ship, rest=dice.uniform(2, 12) if sketch.islands else dice.uniform(10, 50))
+        rota = Rota(ship, rest=rng.uniform(2, 12) if sketch.islands else rng.uniform(10, 50))
         share = math.ceil(len(left) / waiting)
         while share:
-            calls = min(share, dice.randint(1 + sketch.islands, sketch.max_calls or 3))
+            calls = min(share, rng.randint(1 + sketch.islands, sketch.max_calls or 3))
             seed = min(left, key=partial(distance, last))
             cluster = shortest_order(source, sorted(left, key=partial(distance, seed))[:calls])
             rota.voyages.append(_voyage(sketch, ship, source, cluster))
@@ -154,14 +154,14 @@ def _sizes(ship: Fields) -> list[float]:
 
 
 def _voyage(sketch: Sketch, ship: Fields, source: Fields, ports: list[Fields]) -> Voyage:
-    dice = sketch.dice
+    rng = sketch.rng
     sizes = _sizes(ship)
-    compatible = dice.choice((["A", "B"], ["B", "C"])) if sketch.family == "tanker" else sketch.products
-    stowage = dice.sample(compatible, len(sizes))
-    weights = [[dice.uniform(1, 2) * (dice.random() < 0.7) for _ in sizes] for _ in ports]
+    compatible = rng.choice((["A", "B"], ["B", "C"])) if sketch.family == "tanker" else sketch.products
+    stowage = rng.sample(compatible, len(sizes))
+    weights = [[rng.uniform(1, 2) * (rng.random() < 0.7) for _ in sizes] for _ in ports]
     for p in range(max(len(ports), len(sizes))):
-        weights[p % len(ports)][p % len(sizes)] = dice.uniform(1, 2)
-    fill = 1.0 if sketch.full_loads else dice.uniform(0.9, 1) if sketch.islands else dice.uniform(0.5, 0.9)
+        weights[p % len(ports)][p % len(sizes)] = rng.uniform(1, 2)
+    fill = 1.0 if sketch.full_loads else rng.uniform(0.9, 1) if sketch.islands else rng.uniform(0.5, 0.9)
     scales = [size * fill / sum(row[c] for row in weights) for c, size in enumerate(sizes)]
     drops = [{c: weight * scales[c] for c, weight in enumerate(row) if weight} for row in weights]
     return Voyage(source, stowage, list(zip(ports, drops, strict=True)))
@@ -197,37 +197,37 @@ def _add_silos(sketch: Sketch, rotas: list[Rota], routes: list[Fields], ports: l
 
 
 def _silo(sketch: Sketch, product: str, rate: float, moves: Moves, producing: bool) -> Fields:
-    dice = sketch.dice
-    initial, span, final = size_silo([(0, rate)], moves, sketch.horizon, 0.3 if sketch.islands else 0.5, dice)
-    priced = sketch.full_loads or (sketch.family == "producer" and dice.random() < 0.5)
+    rng = sketch.rng
+    initial, span, final = size_silo([(0, rate)], moves, sketch.horizon, 0.3 if sketch.islands else 0.5, rng)
+    priced = sketch.full_loads or (sketch.family == "producer" and rng.random() < 0.5)
     if producing:
         silo = {"product": product, "initial": span - initial, "capacity": span, "production": rate}
         return silo | {"overflow_cost": 30 if priced else None}
-    floor = 0 if sketch.islands or priced else dice.choice((0, span // 20))
+    floor = 0 if sketch.islands or priced else rng.choice((0, span // 20))
     if priced and not sketch.islands:
-        initial = round(initial * dice.uniform(0.1, 1))
+        initial = round(initial * rng.uniform(0.1, 1))
     silo = {"product": product, "initial": initial + floor, "capacity": span + floor, "minimum": floor}
     if priced:
-        silo["stockout_cost"] = math.ceil(25 * rate) if sketch.islands else dice.choice((20, 40, 80))
+        silo["stockout_cost"] = math.ceil(25 * rate) if sketch.islands else rng.choice((20, 40, 80))
     if sketch.family in ("islands", "producer"):
-        silo["final_minimum"] = floor + math.floor(final * dice.uniform(0.3, 0.9))
+        silo["final_minimum"] = floor + math.floor(final * rng.uniform(0.3, 0.9))
     return silo | {"consumption": rate}
 
 
 def _add_port_terms(sketch: Sketch, rotas: list[Rota], fleet: list[Fields], ports: list[Fields]) -> None:
     """Prices, and limits that still admit each port's planted ship."""
-    dice = sketch.dice
+    rng = sketch.rng
     callers = {port["name"]: s.ship for s in rotas for voyage in s.voyages for port, _ in voyage.drops}
     for port in ports:
         caller = callers.get(port["name"])
         if sketch.islands and caller:
             port["call_cost"] = 400
         elif sketch.family == "tanker":
-            port["call_cost"] = {ship["name"]: dice.randrange(100, 551, 50) for ship in fleet}
-            if caller and caller["dwt"] <= 5000 and dice.random() < 0.5:
+            port["call_cost"] = {ship["name"]: rng.randrange(100, 551, 50) for ship in fleet}
+            if caller and caller["dwt"] <= 5000 and rng.random() < 0.5:
                 port["max_dwt"] = 5000
         elif sketch.family == "direct" and caller:
-            port["freight_cost"] = {ship["name"]: dice.choice((1, 1.5, 2.5)) for ship in fleet}
-            other = dice.choice(rotas).ship
-            if other is not caller and dice.random() < 0.5:
+            port["freight_cost"] = {ship["name"]: rng.choice((1, 1.5, 2.5)) for ship in fleet}
+            other = rng.choice(rotas).ship
+            if other is not caller and rng.random() < 0.5:
                 other.setdefault("barred_ports", []).append(port["name"])

@@ -33,12 +33,12 @@ LOSS_COSTS, SAFETY_COSTS, BERTH_COSTS, LOADING_COSTS = (8, 15, 25), (0.5, 2), (1
 class Operations:
     """A family calls `prepare` before it sails its rotas, and `complete` takes the family's outcome."""
 
-    def __init__(self, dice: random.Random) -> None:
-        self.dice = dice
+    def __init__(self, rng: random.Random) -> None:
+        self.rng = rng
         self.terminals: dict[str, Fields] = {}
 
     def _some(self, items: Sequence[T], feature: str) -> list[T]:
-        return self.dice.sample(items, min(len(items), max(1, round(SHARES[feature] * len(items)))))
+        return self.rng.sample(items, min(len(items), max(1, round(SHARES[feature] * len(items)))))
 
     def prepare(self, rotas: list[Rota], ports: list[Fields], horizon: float) -> None:
         busy = [rota for rota in rotas if rota.voyages]
@@ -54,8 +54,8 @@ class Operations:
             rota.ship["outages"] = [self._span(horizon, OUTAGE_HOURS)]
 
     def _span(self, horizon: float, hours: tuple[int, int]) -> list[int]:
-        since = FIRST_STOPPAGE + round(horizon * self.dice.uniform(0.2, 0.8))
-        return [since, since + self.dice.randint(*hours)]
+        since = FIRST_STOPPAGE + round(horizon * self.rng.uniform(0.2, 0.8))
+        return [since, since + self.rng.randint(*hours)]
 
     def _add_top_up(self, voyage: Voyage) -> None:
         """The last compartment takes all or part of its cargo at a second terminal nearby."""
@@ -64,7 +64,7 @@ class Operations:
         fields = {"name": f"{source['name']}b", **place, "setup_time": source["setup_time"], "supplies": []}
         terminal = self.terminals.setdefault(source["name"], fields)
         terminal["supplies"] = sorted({*terminal["supplies"], voyage.stowage[hold]})
-        share = self.dice.choice((0.5, 1)) if hold else 0.5
+        share = self.rng.choice((0.5, 1)) if hold else 0.5
         voyage.top_up = terminal, {hold: round(share * sum(drop.get(hold, 0) for _, drop in voyage.drops))}
 
     def complete(self, fields: Fields, routes: list[Fields]) -> Fields:
@@ -85,11 +85,11 @@ class Operations:
             port["silos"].remove(silo)
             orders: list[Fields] = []
             for time, quantity in sorted(moves[port["name"], silo["product"]]):
-                before, after = (self.dice.randint(*LAYCAN_MARGIN_HOURS) for _ in range(2))
+                before, after = (self.rng.randint(*LAYCAN_MARGIN_HOURS) for _ in range(2))
                 if not orders or time > orders[-1]["latest"] + 1:
                     earliest = max(math.floor(time) - before, orders[-1]["latest"] + 1 if orders else 0)
                     laycan = {"earliest": earliest, "latest": math.ceil(time) + after}
-                    price = self.dice.choice((None, self.dice.choice(LOSS_COSTS)))
+                    price = self.rng.choice((None, self.rng.choice(LOSS_COSTS)))
                     orders.append({"product": silo["product"], "quantity": 0, "loss_cost": price} | laycan)
                 orders[-1]["quantity"] += quantity
                 orders[-1]["latest"] = max(orders[-1]["latest"], math.ceil(time))
@@ -100,27 +100,27 @@ class Operations:
         for name, silo in self._some(silos, "steps"):
             self._add_steps(silo, moves[name, silo["product"]], horizon)
         for _, silo in self._some(silos, "loss_cost"):
-            silo |= {"stockout_cost": None, "overflow_cost": None, "loss_cost": self.dice.choice(LOSS_COSTS)}
+            silo |= {"stockout_cost": None, "overflow_cost": None, "loss_cost": self.rng.choice(LOSS_COSTS)}
         for silo in self._some([silo for _, silo in silos if "consumption" in silo], "safety_stock"):
             floor = silo.get("minimum", 0)
             level = floor + round(SAFETY_SHARE * (silo["capacity"] - floor))
-            silo |= {"safety_stock": level, "safety_cost": self.dice.choice(SAFETY_COSTS)}
+            silo |= {"safety_stock": level, "safety_cost": self.rng.choice(SAFETY_COSTS)}
 
     def _add_steps(self, silo: Fields, moves: Moves, horizon: float) -> None:
         """About the same total in steps, and the silo sized again to suit."""
         flow, floor = "consumption" if "consumption" in silo else "production", silo.get("minimum", 0)
-        factors = self.dice.sample(STEP_FACTORS, STEPS)
+        factors = self.rng.sample(STEP_FACTORS, STEPS)
         times = dict.fromkeys(round(horizon * n / STEPS) for n in range(STEPS))
         rates = (round(silo[flow] * factor * STEPS / sum(factors), 2) for factor in factors)
         steps = list(zip(times, rates, strict=False))
-        initial, span, final = size_silo(steps, moves, horizon, SILO_MARGIN, self.dice)
+        initial, span, final = size_silo(steps, moves, horizon, SILO_MARGIN, self.rng)
         span = max(span, 1)
         silo |= {flow: steps, "capacity": floor + span}
         silo["initial"] = floor + (initial if flow == "consumption" else span - initial)
         if "final_minimum" in silo:
             silo["final_minimum"] = floor + math.floor(final / 2)
         if silo.pop("stockout_cost", None) or silo.pop("overflow_cost", None):
-            silo["loss_cost"] = self.dice.choice(LOSS_COSTS)
+            silo["loss_cost"] = self.rng.choice(LOSS_COSTS)
 
     def _add_berths(self, ports: list[Fields], routes: list[Fields]) -> None:
         changes: dict[str, list[tuple[float, int]]] = defaultdict(list)
@@ -128,12 +128,12 @@ class Operations:
             changes[call["port"]] += [(call["start"], 1), (call["end"], -1)]
         for port in self._some(ports, "berths"):
             busiest = max(accumulate(change for _, change in sorted(changes[port["name"]])), default=0)
-            port |= {"berths": max(busiest, self.dice.choice((1, 2))), "concurrent": None}
+            port |= {"berths": max(busiest, self.rng.choice((1, 2))), "concurrent": None}
 
     def _add_prices(self, sources: list[Fields], sinks: list[Fields], fields: Fields) -> None:
         def price(choices: Sequence[float], names: list[str]) -> float | dict[str, float]:
-            by_name = {name: self.dice.choice(choices) for name in names}
-            return self.dice.choice((by_name, self.dice.choice(choices)))
+            by_name = {name: self.rng.choice(choices) for name in names}
+            return self.rng.choice((by_name, self.rng.choice(choices)))
 
         for port in self._some(sources + sinks, "berth_cost"):
             port["berth_cost"] = price(BERTH_COSTS, [ship["name"] for ship in fields["ships"]])
@@ -148,7 +148,7 @@ class Operations:
         for route in self._some(routes, "committed"):
             # The further off a call is, the less of it is settled.
             settled = [("port", "start", "end", "transfers"), ("port", "transfers"), ("port",)]
-            kept = zip(route["calls"], settled[self.dice.randrange(2) :], strict=False)
+            kept = zip(route["calls"], settled[self.rng.randrange(2) :], strict=False)
             ships[route["ship"]]["committed"] = [{name: call[name] for name in names} for call, names in kept]
 
 

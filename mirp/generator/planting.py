@@ -12,9 +12,14 @@ from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
 
+from ..data.calendars import Calendar
+from ..data.named import NamedData
+from ..problem import Instance
+
 Fields = dict[str, Any]
 Moves = list[tuple[float, float]]
 """(time, quantity) of each transfer at a silo."""
+CARGO = "cargo"
 UNITS = {"time": "h", "distance": "nmi", "quantity": "t", "money": "USD"}
 
 
@@ -67,33 +72,43 @@ def shortest_order(source: Fields, ports: list[Fields]) -> list[Fields]:
     return list(min(permutations(ports), key=lambda way: sum(map(distance, (source, *way), (*way, source)))))
 
 
+def _without_silos(rotas: list[Rota], ports: list[Fields], horizon: float) -> NamedData:
+    """What sets the times. The silos are sized only afterwards, and all products are pumped alike."""
+    terminals = {v.top_up[0]["name"]: v.top_up[0] for rota in rotas for v in rota.voyages if v.top_up}
+    ports = [port | {"silos": (), "supplies": [CARGO]} for port in (*ports, *terminals.values())]
+    ships = [rota.ship | {"compartments": [1]} for rota in rotas]
+    return NamedData(Instance.from_dict({"horizon": horizon, "products": [CARGO], "ports": ports, "ships": ships}))
+
+
 def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]:
     """Each ship's calls, for as long as whole voyages start by the horizon."""
-    by_name = {port["name"]: port for port in ports}
+    named = _without_silos(rotas, ports, horizon)
     routes: list[list[Fields]] = [[] for _ in rotas]
     berth_free: dict[str, float] = defaultdict(float)
-    booked: dict[str, list[tuple[float, float]]] = defaultdict(list)
-    booked |= {port["name"]: [(since, until) for since, until in port.get("closures", ())] for port in ports}
+    booked = {name: list(port.calendar.closures) for name, port in named.ports.items()}
     queue = [(s.ship["start_time"], n, 0) for n, s in enumerate(rotas) if s.voyages]
     heapq.heapify(queue)
     while queue:
         clock, number, turn = heapq.heappop(queue)
         rota = rotas[number]
         calls: list[Fields] = []
-        ship, voyage = rota.ship, rota.voyages[turn % len(rota.voyages)]
-        position = by_name[routes[number][-1]["port"] if turn else ship["start_port"]]
+        ship, voyage = named.ships[rota.ship["name"]], rota.voyages[turn % len(rota.voyages)]
+        position = named.ports[routes[number][-1]["port"]].number if turn else ship.start_port
         departure, loadings = clock, voyage.loadings()
-        for port, moves in [*loadings, *voyage.drops]:
-            clock += distance(position, port) / ship["speed"] + port.get("setup_time", 0)
+        for fields, moves in [*loadings, *voyage.drops]:
+            port = named.ports[fields["name"]]
+            leg = named.leg(ship, position, port, ballast=not calls)
+            assert leg is not None
+            clock += leg.time + port.setup
             if len(calls) < len(loadings):
-                clock += len(moves) * ship.get("wash_time", 0) + rota.rest * (turn > 0 and not calls)
-            handling = sum(moves.values()) / min(ship["handling_rate"], port.get("handling_rate", math.inf))
-            start = _first_gap(port, max(clock, berth_free[port["name"]]), handling, booked[port["name"]])
+                clock += len(moves) * ship.compartments[0].wash_time + (rota.rest if turn and not calls else 0)
+            handling = sum(moves.values()) * ship.pace_at(port, CARGO)
+            start = _first_gap(port.calendar, max(clock, berth_free[port.name]), handling, booked[port.name])
             clock = start + handling
             transfers = [{"compartment": c + 1, "product": voyage.stowage[c], "quantity": q} for c, q in moves.items()]
-            calls.append({"port": port["name"], "start": start, "end": clock, "transfers": transfers})
-            position = port
-        if docked := [until for since, until in ship.get("outages", ()) if since < clock and departure < until]:
+            calls.append({"port": port.name, "start": start, "end": clock, "transfers": transfers})
+            position = port.number
+        if docked := [until for since, until in ship.calendar.outages if since < clock and departure < until]:
             heapq.heappush(queue, (docked[0], number, turn))
         elif calls[-1]["start"] <= horizon:
             routes[number] += calls
@@ -105,20 +120,13 @@ def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]
     return [{"ship": s.ship["name"], "calls": calls} for s, calls in zip(rotas, routes, strict=True) if calls]
 
 
-def _first_gap(port: Fields, ready: float, handling: float, booked: list[tuple[float, float]]) -> float:
+def _first_gap(calendar: Calendar, ready: float, handling: float, booked: list[tuple[float, float]]) -> float:
     """The earliest start of a call that keeps clear of those booked, which are in order of time."""
-    start = _in_daylight(port, ready)
+    start = calendar.next_window(ready)
     for begins, ends in booked:
         if start < ends and begins < start + handling:
-            start = _in_daylight(port, ends)
+            start = calendar.next_window(ends)
     return start
-
-
-def _in_daylight(port: Fields, time: float) -> float:
-    if "windows" not in port:
-        return time
-    [(opens, closes)], period = port["windows"], port["window_period"]
-    return time if opens <= time % period <= closes else time + (opens - time) % period
 
 
 def moves_by_silo(routes: list[Fields]) -> dict[tuple[str, str], Moves]:
@@ -131,7 +139,7 @@ def moves_by_silo(routes: list[Fields]) -> dict[tuple[str, str], Moves]:
 
 
 def size_silo(
-    steps: Sequence[tuple[float, float]], moves: Moves, horizon: float, margin: float, dice: random.Random
+    steps: Sequence[tuple[float, float]], moves: Moves, horizon: float, margin: float, rng: random.Random
 ) -> tuple[int, int, float]:
     """(initial level, span, final level) such that the moves fit, and nothing is lost at these (from, rate).
 
@@ -148,6 +156,6 @@ def size_silo(
         moved += quantity
         highest = max(highest, moved - flowed(time))
     swing = highest - lowest
-    initial = math.ceil(-lowest + swing * dice.uniform(0.1, 1) * margin)
-    span = math.ceil(initial + highest + swing * dice.uniform(0.1, 1) * margin)
+    initial = math.ceil(-lowest + swing * rng.uniform(0.1, 1) * margin)
+    span = math.ceil(initial + highest + swing * rng.uniform(0.1, 1) * margin)
     return initial, span, initial + moved - flowed(horizon)

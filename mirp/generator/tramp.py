@@ -46,16 +46,16 @@ class _Sea:
 
 
 def tramp_instance(
-    ports: int, ships: int | None, horizon: float | None, dice: random.Random, prepare: Prepare | None
+    ports: int, ships: int | None, horizon: float | None, rng: random.Random, prepare: Prepare | None
 ) -> tuple[Fields, list[Fields]]:
     """The instance's fields, and the routes of its planted plan."""
     horizon = horizon or 360 * min(4, max(1, round(math.sqrt(ports))))
-    products = list(dice.choice(("AB", "ABC")))
-    finite, washing, final = (dice.random() < CHANCES[feature] for feature in ("finite", "washing", "final"))
-    sea = _lay_out(ports, products, finite, dice)
-    fleet = [_ship(n + 1, sea, washing, dice) for n in range(ships or max(2, round(ports / PORTS_PER_SHIP)))]
-    _limit_small_ports(sea, fleet, dice)
-    rotas = [_rota(ship, sea, horizon, dice) for ship in fleet]
+    products = list(rng.choice(("AB", "ABC")))
+    finite, washing, final = (rng.random() < CHANCES[feature] for feature in ("finite", "washing", "final"))
+    sea = _lay_out(ports, products, finite, rng)
+    fleet = [_ship(n + 1, sea, washing, rng) for n in range(ships or max(2, round(ports / PORTS_PER_SHIP)))]
+    _limit_small_ports(sea, fleet, rng)
+    rotas = [_rota(ship, sea, horizon, rng) for ship in fleet]
     if prepare:
         prepare(rotas, sea.sources + sea.sinks, horizon)
     routes = sail(rotas, sea.sources + sea.sinks, horizon)
@@ -64,70 +64,70 @@ def tramp_instance(
         name, producing = port["name"], port["name"] not in sea.wants
         served = [product for product in products if moves[name, product]]
         port["silos"] = [
-            _silo(product, moves[name, product], horizon, producing, final, dice)
+            _silo(product, moves[name, product], horizon, producing, final, rng)
             for product in served or sea.wants.get(name, products)[:1]
         ]
     fields = {"units": UNITS, "horizon": horizon, "products": products, "rules": {"max_calls_per_voyage": MAX_CALLS}}
     return fields | {"ports": sea.sources + sea.sinks, "ships": fleet}, routes
 
 
-def _lay_out(count: int, products: list[str], finite: bool, dice: random.Random) -> _Sea:
+def _lay_out(count: int, products: list[str], finite: bool, rng: random.Random) -> _Sea:
     side = 420 * count**0.25
 
     def port(name: str, inset: float = 0.0) -> Fields:
-        x, y = (round(side * dice.uniform(inset, 1 - inset), 1) for _ in "xy")
+        x, y = (round(side * rng.uniform(inset, 1 - inset), 1) for _ in "xy")
         return {"name": name, "x": x, "y": y, "setup_time": 2}
 
     loading = max(1 + (count > 3), round(count / PORTS_PER_LOADING_PORT))
     sources: list[Fields] = [
         port(f"L{n + 1}", 0.2) | ({} if finite else {"supplies": products}) for n in range(loading)
     ]
-    call_cost = dice.choice((300, 500, 800))
+    call_cost = rng.choice((300, 500, 800))
     sinks: list[Fields] = [port(f"D{n + 1}") | {"call_cost": call_cost} for n in range(count)]
     for sink in sinks:
-        if dice.random() < CHANCES["daylight"]:
+        if rng.random() < CHANCES["daylight"]:
             sink |= {"windows": [[6, 18]], "window_period": 24}
-    wants = {sink["name"]: dice.sample(products, 1 + (dice.random() < CHANCES["second product"])) for sink in sinks}
+    wants = {sink["name"]: rng.sample(products, 1 + (rng.random() < CHANCES["second product"])) for sink in sinks}
     nearest = {here["name"]: sorted(sinks, key=partial(distance, here)) for here in sources + sinks}
     return _Sea(sources, sinks, wants, nearest)
 
 
-def _ship(number: int, sea: _Sea, washing: bool, dice: random.Random) -> Fields:
-    holds = [dice.randrange(1500, 4001, 250) for _ in range(2)]
+def _ship(number: int, sea: _Sea, washing: bool, rng: random.Random) -> Fields:
+    holds = [rng.randrange(1500, 4001, 250) for _ in range(2)]
     return {
         "name": f"V{number}",
         "compartments": holds,
         "dwt": sum(holds) + 900,
-        "speed": dice.choice((11, 12, 13)),
-        "handling_rate": dice.choice((250, 300, 400)),
-        "cost_per_distance": round((5.5 + sum(holds) / 680) * dice.uniform(0.95, 1.05), 1),
+        "speed": rng.choice((11, 12, 13)),
+        "handling_rate": rng.choice((250, 300, 400)),
+        "cost_per_distance": round((5.5 + sum(holds) / 680) * rng.uniform(0.95, 1.05), 1),
         "demurrage_cost": 60,
-        "start_port": dice.choice(sea.sources)["name"],
-        "start_time": dice.randrange(73),
+        "start_port": rng.choice(sea.sources)["name"],
+        "start_time": rng.randrange(73),
     } | ({"wash_cost": 600, "wash_time": 4} if washing else {})
 
 
-def _limit_small_ports(sea: _Sea, fleet: list[Fields], dice: random.Random) -> None:
+def _limit_small_ports(sea: _Sea, fleet: list[Fields], rng: random.Random) -> None:
     """Every port admits the smallest ship, and the first port admits them all."""
     limit = max(SMALL_PORT_DWT, min(ship["dwt"] for ship in fleet))
     for sink in sea.sinks[1:]:
-        if dice.random() < CHANCES["small"]:
+        if rng.random() < CHANCES["small"]:
             sink["max_dwt"] = limit
 
 
-def _rota(ship: Fields, sea: _Sea, horizon: float, dice: random.Random) -> Rota:
+def _rota(ship: Fields, sea: _Sea, horizon: float, rng: random.Random) -> Rota:
     """More voyages than the ship has time for, so that it never comes round to the first again."""
 
     def admitting(near: str, count: int) -> list[Fields]:
         return [port for port in sea.nearest[near] if ship["dwt"] <= port.get("max_dwt", math.inf)][:count]
 
-    rota, position, least_time = Rota(ship, rest=dice.uniform(2, 24)), ship["start_port"], 0.0
+    rota, position, least_time = Rota(ship, rest=rng.uniform(2, 24)), ship["start_port"], 0.0
     while least_time <= horizon + rota.rest:
-        target = dice.choice(admitting(position, RANGE))
-        source = min(sea.sources, key=lambda source: distance(source, target) * dice.uniform(1, 2))
+        target = rng.choice(admitting(position, RANGE))
+        source = min(sea.sources, key=lambda source: distance(source, target) * rng.uniform(1, 2))
         others = [port for port in admitting(target["name"], NEIGHBOURS + 1) if port is not target]
-        ports = [target, *dice.sample(others, min(len(others), dice.randrange(MAX_CALLS)))]
-        voyage = _voyage(ship, source, shortest_order(source, ports), sea.wants, dice)
+        ports = [target, *rng.sample(others, min(len(others), rng.randrange(MAX_CALLS)))]
+        voyage = _voyage(ship, source, shortest_order(source, ports), sea.wants, rng)
         rota.voyages.append(voyage)
         position = voyage.drops[-1][0]["name"]
         least_time += rota.rest + distance(source, voyage.drops[0][0]) / ship["speed"]
@@ -135,25 +135,25 @@ def _rota(ship: Fields, sea: _Sea, horizon: float, dice: random.Random) -> Rota:
 
 
 def _voyage(
-    ship: Fields, source: Fields, ports: list[Fields], wants: dict[str, list[str]], dice: random.Random
+    ship: Fields, source: Fields, ports: list[Fields], wants: dict[str, list[str]], rng: random.Random
 ) -> Voyage:
     """Each compartment is shared out among the ports that want its product. A port that gets nothing is left out."""
     wanted = [product for port in ports for product in wants[port["name"]]]
     sizes = ship["compartments"]
-    stowage = dice.sample(wanted * len(sizes) if len(wanted) < len(sizes) else wanted, len(sizes))
+    stowage = rng.sample(wanted * len(sizes) if len(wanted) < len(sizes) else wanted, len(sizes))
     drops: list[dict[int, float]] = [{} for _ in ports]
     for hold, (size, product) in enumerate(zip(sizes, stowage, strict=True)):
-        weights = {n: dice.uniform(1, 2) for n, port in enumerate(ports) if product in wants[port["name"]]}
-        load = size * dice.uniform(0.7, 1)
+        weights = {n: rng.uniform(1, 2) for n, port in enumerate(ports) if product in wants[port["name"]]}
+        load = size * rng.uniform(0.7, 1)
         for n, weight in weights.items():
             drops[n][hold] = math.floor(load * weight / sum(weights.values()))
     return Voyage(source, stowage, [(port, drop) for port, drop in zip(ports, drops, strict=True) if drop])
 
 
-def _silo(product: str, moves: Moves, horizon: float, producing: bool, final: bool, dice: random.Random) -> Fields:
+def _silo(product: str, moves: Moves, horizon: float, producing: bool, final: bool, rng: random.Random) -> Fields:
     rate = max(0.01, round(sum(quantity for _, quantity in moves) / horizon, 2)) if moves else UNSERVED_RATE
-    initial, span, left = size_silo([(0, rate)], moves, horizon, SILO_MARGIN, dice)
+    initial, span, left = size_silo([(0, rate)], moves, horizon, SILO_MARGIN, rng)
     if producing:
         return {"product": product, "initial": span - initial, "capacity": span, "production": rate}
     silo = {"product": product, "initial": initial, "capacity": span, "consumption": rate}
-    return silo | ({"final_minimum": math.floor(left * dice.uniform(0.3, 0.9))} if final else {})
+    return silo | ({"final_minimum": math.floor(left * rng.uniform(0.3, 0.9))} if final else {})

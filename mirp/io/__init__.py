@@ -9,18 +9,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, overload
 
+from ..files import read_text, replacing
+from ..mirplib.io.group1 import is_group1, read_group1
+from ..mirplib.io.group2 import is_group2, read_group2
+from ..mirplib.problem import MirplibInstance, MirplibPlan
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, InputWarning, Location, nearest_name
 from ..problem.instance import doubts_about
 from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
-from ..problem.mirplib import MirplibInstance, MirplibPlan
 from ..problem.plan import require_fit
 from ..problem.schema import describe
 from . import bundled
 from .json_file import read_json, write_json
-from .mirplib.group1 import is_group1, read_group1
-from .mirplib.group2 import is_group2, read_group2
-from .text import read_text, replacing
 
 Source = str | os.PathLike[str]
 _FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan", "mirplib-plan/1": "a MIRPLib plan"}

@@ -9,9 +9,9 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from ..files import read_text, write_text
 from ..problem import limits
 from ..problem.errors import InputError
-from .text import read_text, write_text
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
 _LONG = re.compile(r"\d{18}")

@@ -48,4 +48,4 @@ def _choices(schema: dict[str, Any]) -> list[dict[str, Any]]:
 def _allow(fields: dict[str, Any], field: str, other: dict[str, Any]) -> None:
     labels = {key: fields[field].pop(key) for key in ("title", "description", "default") if key in fields[field]}
     choices = fields[field].get("anyOf", [fields[field]])
-    fields[field] = {"anyOf": choices + [other] * (other not in choices)} | labels
+    fields[field] = {"anyOf": choices + ([other] if other not in choices else [])} | labels

@@ -30,7 +30,7 @@ def remarks(instance: Instance, verdict: Verdict) -> Iterator[str]:
 def _on_route(
     instance: Instance, ship: Ship, calls: list[VerifiedCall], closures: dict[str, Stoppages]
 ) -> list[list[str]]:
-    found = [["committed"] * (number < len(ship.committed)) for number in range(len(calls))]
+    found = [(["committed"] if number < len(ship.committed) else []) for number in range(len(calls))]
     for since, until in sorted(ship.outages):
         following = bisect_left(calls, True, key=lambda call: exceeds(call.end or 0.0, since))
         when = "after" if following < len(calls) else "then"

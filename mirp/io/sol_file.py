@@ -11,13 +11,13 @@ from pathlib import Path
 import vrplib
 from vrplib.parse import parse_solution
 
+from ..files import replacing
 from ..methods.voyages import Voyage, plan_of
 from ..problem import Instance, Plan
 from ..problem.errors import InputError
 from ..verifier import verify
 from ..verifier.verdict import Verdict
 from .json_file import parse_json
-from .text import replacing
 
 # Where the routes do not say it all, the file ends with the whole plan as JSON, in a line that other readers pass over.
 _WHOLE_PLAN = re.compile(r"(?m)^Plan:? (\{.*)$")

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
+import os
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
+from ..problem import Instance
+from ..problem.errors import UnsupportedError
+from ..problem.rules import RULES
 from ..problem.schema import Model
 
 # An Instance and its Plan or, for a method with `takes_mirplib`, also a MirplibInstance and its MirplibPlan.
 # `solve` sees that they match, so each method may declare the types that it takes.
 GivenInstance: TypeAlias = Any
 MatchingPlan: TypeAlias = Any
+Honours: TypeAlias = Mapping[str, Collection[str]]
+"""For each problem that is taken, "inventory" or "delivery", the names of the rules that are honoured in it."""
 
 
 class Parameters(Model):
@@ -119,3 +125,27 @@ class Method:
     """`solve` and `prepare` also take a MirplibInstance, for which `run.initial` and the plan are MirplibPlans."""
     spends_slack: bool = False
     """Its plan is retimed for the most cover at no higher cost, within the time limit."""
+    honours: Honours | None = None
+    """An instance that uses any other rule is refused. Without this, only the verifier stands in the way."""
+
+
+def why_refused(honours: Honours, instance: Instance) -> str | None:
+    """What follows a method's name in its refusal; None if it honours all that the instance uses."""
+    honoured = honours.get("delivery" if instance.is_delivery else "inventory")
+    if honoured is None and instance.is_delivery:
+        return f"needs a horizon and silos, and {instance.name} is a delivery problem"
+    if honoured is None:
+        return f"is for delivery problems, and {instance.name} has a horizon"
+    for name, use in instance.rules_used.items():
+        if name not in honoured:
+            return f"cannot honour rule {RULES[name].number}, {name}, and {use}"
+    return None
+
+
+def require_honoured(name: str, honours: Honours | None, instance: GivenInstance) -> None:
+    if honours is not None and isinstance(instance, Instance) and (why := why_refused(honours, instance)):
+        raise UnsupportedError(f"{name} {why}; use lns or auto")
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
 
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, UnsupportedError, unknown
@@ -18,12 +17,6 @@ PlainMethod = Callable[[Instance], Plan | None]
 @cache
 def _entries() -> dict[str, EntryPoint]:
     return {entry.name: entry for entry in entry_points(group="mirp.methods")}
-
-
-@cache
-def load_service(name: str) -> Callable[..., Any]:
-    """What a folder needs of code that it may not import, as pyproject.toml lists it. Not for plug-ins."""
-    return entry_points(group="mirp.services")[name].load()
 
 
 def method_names() -> list[str]:
@@ -50,7 +43,8 @@ def require_mirplib(name: str, method: Method) -> None:
     able = []
     for other in method_names():
         with suppress(InputError):  # A broken plug-in is not this user's concern.
-            able += [other] * load_method(other)[1].takes_mirplib
+            if load_method(other)[1].takes_mirplib:
+                able.append(other)
     advice = f"; use {' or '.join(able)}" if able else ""
     if name not in _entries():
         advice += ", or wrap it in a Method with takes_mirplib=True"

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from ..problem import Instance, Plan
 from ..problem.dimensions import POWERS
-from .contract import GivenInstance, Method, Outcome, Run
+from .contract import GivenInstance, Method, Outcome, Run, require_honoured
 
 
 class Usual(NamedTuple):
@@ -74,8 +74,9 @@ class Scale:
         # With the defaults, since a speed of 1 is scaled too. Pydantic would warn that a default 0 is not a float.
         data = instance.model_dump(exclude=spent, warnings=False)
         data["distances"] = instance.distance_table
-        for ship in data["ships"] if instance.is_delivery else ():
-            ship["cost_per_distance"] = 1.0 if ship["cost_per_distance"] is None else ship["cost_per_distance"]
+        if instance.is_delivery:
+            for ship in data["ships"]:
+                ship["cost_per_distance"] = 1.0 if ship["cost_per_distance"] is None else ship["cost_per_distance"]
         return Instance.from_dict(self._part(data))
 
     def plan(self, plan: Plan) -> Plan:
@@ -116,13 +117,17 @@ def _prices(instance: Instance) -> Iterator[tuple[str, float]]:
 
 
 def in_usual_units(method: Method) -> Method:
-    """The method, with its instance, starting plan and outcome scaled where they need it."""
+    """The method, with its instance, starting plan and outcome scaled where they need it.
+
+    It refuses what it does not honour even when it is called directly.
+    """
 
     def prepare(instance: GivenInstance, run: Run) -> None:
         if method.prepare:
             method.prepare(*_scaled(instance, run)[1:])
 
     def solve(instance: GivenInstance, run: Run) -> Outcome:
+        require_honoured("this method", method.honours, instance)
         scale, scaled, own_run = _scaled(instance, run)
         found = method.solve(scaled, own_run)
         if not scale:

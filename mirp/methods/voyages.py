@@ -9,8 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analysis.facts import admits
-from ..analysis.stowages import EMPTY
+from ..data import NONE, ProblemData
 from ..problem import Call, Instance, Plan
 from ..verifier.measures import Measure
 
@@ -30,7 +29,7 @@ class Voyage:
     ship: int
     laden: bool
     stowage: list[int]
-    """The product in each compartment, or EMPTY."""
+    """The product in each compartment, or NONE."""
     ports: list[int]
     cargo: list[list[float]]
     """[call][product]"""
@@ -38,34 +37,33 @@ class Voyage:
     loads: int = 1
 
 
-def start_of_route(instance: Instance, number: int) -> Voyage:
+def start_of_route(data: ProblemData, number: int) -> Voyage:
     """The voyage of a ship with cargo aboard, before its first call."""
-    ship, products = instance.ships[number], instance.products
-    stowage = [products.index(hold.residue) if hold.residue and hold.aboard else EMPTY for hold in ship.compartments]
-    cargo = [sum(hold.aboard for hold in ship.compartments if hold.residue == product) for product in products]
-    port = [port.name for port in instance.ports].index(ship.start_port)
-    return Voyage(number, True, stowage, [port], [cargo], [] if instance.is_delivery else [(ship.start_time,) * 2])
+    ship = data.ships[number]
+    stowage = [int(hold.residue) if hold.cargo else NONE for hold in data.holds[number, : ship.holds]]
+    times = [] if data.is_delivery else [(float(ship.start_time), float(ship.start_time))]
+    return Voyage(number, True, stowage, [int(ship.start_port)], [data.aboard[number].tolist()], times)
 
 
-def voyages_in(instance: Instance, plan: Plan) -> list[Voyage]:
+def voyages_in(instance: Instance, data: ProblemData, plan: Plan) -> list[Voyage]:
     """A plan's voyages, ship by ship, without the ships, ports and products that the instance does not have."""
     numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
     routes = {numbers[route.ship]: route.calls for route in plan.routes if route.ship in numbers}
-    return [voyage for ship, calls in routes.items() for voyage in _voyages(instance, ship, calls)]
+    return [voyage for ship, calls in routes.items() for voyage in _voyages(instance, data, ship, calls)]
 
 
-def _voyages(instance: Instance, number: int, calls: tuple[Call, ...]) -> list[Voyage]:
-    ship, limit = instance.ships[number], instance.rules.max_calls_per_voyage or len(calls)
-    most_loads = instance.rules.max_loads_per_voyage
+def _voyages(instance: Instance, data: ProblemData, number: int, calls: tuple[Call, ...]) -> list[Voyage]:
+    ship, admitted = instance.ships[number], data.terms["admitted"][number]
+    limit, most_loads = data.max_calls, data.max_loads
     ports = {port.name: p for p, port in enumerate(instance.ports)}
     products = {product: k for k, product in enumerate(instance.products)}
-    voyages = [start_of_route(instance, number)] if ship.starts_laden else []
-    for call in (call for call in calls if call.port in ports and admits(instance.port(call.port), ship)):
+    voyages = [start_of_route(data, number)] if ship.starts_laden else []
+    for call in (call for call in calls if call.port in ports and admitted[ports[call.port]]):
         loading = instance.port(call.port).is_loading
         if loading and voyages and not voyages[-1].laden and len(voyages[-1].ports) == voyages[-1].loads < most_loads:
             voyages[-1].loads += 1
         elif loading:
-            voyages.append(Voyage(number, False, [EMPTY] * len(ship.compartments), [], [], []))
+            voyages.append(Voyage(number, False, [NONE] * len(ship.compartments), [], [], []))
         if not voyages or len(voyages[-1].ports) - voyages[-1].loads >= limit:
             continue
         voyage, cargo = voyages[-1], [0.0] * len(products)
@@ -108,31 +106,38 @@ def _moves(instance: Instance, voyage: Voyage, firm: dict[int, Moves]) -> list[M
     """Each call's quantities by compartment. Those of the `firm` calls are given, and the rest fit around them."""
     ship, moves = instance.ships[voyage.ship], [firm.get(call, {}) for call in range(len(voyage.ports))]
     holds = [
-        (hold, product) for hold, product in enumerate(voyage.stowage[: len(ship.compartments)]) if product != EMPTY
+        (hold, product) for hold, product in enumerate(voyage.stowage[: len(ship.compartments)]) if product != NONE
     ]
     loadings, drops = range(voyage.loads), range(voyage.loads, len(moves))
     aboard = {hold: sum(moves[call].get(hold, 0.0) for call in loadings) for hold, _ in holds}
     promised = {hold: sum(moves[call].get(hold, 0.0) for call in drops) for hold, _ in holds}
     left = [list(cargo) for cargo in voyage.cargo]
+
+    def load(hold: int, product: int, up_to: float) -> None:
+        compartment, listed = ship.compartments[hold], False
+        # Listing a product with no quantity still washes the compartment, which the method has counted.
+        washable = ship.wash_cost_of(compartment) or ship.wash_time_of(compartment)
+        for call in loadings:
+            if call not in firm and instance.products[product] in instance.ports[voyage.ports[call]].products:
+                quantity = max(0.0, min(left[call][product], up_to - aboard[hold]))
+                left[call][product] -= quantity
+                aboard[hold] += quantity
+                if quantity > NOTHING or (washable and not listed):
+                    moves[call][hold] = moves[call].get(hold, 0.0) + quantity
+            listed |= hold in moves[call]
+
     if voyage.laden:
         aboard = {hold: ship.compartments[hold].aboard for hold, _ in holds}
-    for filling in () if voyage.laden else (False, True):
+    else:
         for hold, product in holds:
-            compartment, listed = ship.compartments[hold], False
-            for call in loadings:
-                if call not in firm and instance.products[product] in instance.ports[voyage.ports[call]].products:
-                    room = (compartment.capacity if filling else promised[hold]) - aboard[hold]
-                    quantity = max(0.0, min(left[call][product], room))
-                    left[call][product] -= quantity
-                    aboard[hold] += quantity
-                    # Listing a product with no quantity still washes the compartment, which the method has counted.
-                    washable = ship.wash_cost_of(compartment) or ship.wash_time_of(compartment)
-                    if quantity > NOTHING or (washable and not listed):
-                        moves[call][hold] = moves[call].get(hold, 0.0) + quantity
-                listed |= hold in moves[call]
+            load(hold, product, promised[hold])
+        for hold, product in holds:
+            load(hold, product, ship.compartments[hold].capacity)
     measure = Measure.of_cargo(instance)
     for call in drops:
-        for hold, product in () if call in firm else holds:
+        if call in firm:
+            continue
+        for hold, product in holds:
             if (quantity := min(aboard[hold] - promised[hold], left[call][product])) > NOTHING:
                 moves[call][hold] = quantity
                 aboard[hold] = measure.left_aboard(aboard[hold], quantity)

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from ..mirplib.problem import MirplibInstance
 from ..problem import Instance, Plan, Route
 from ..problem.dates import Calendar, read_time, show_time
 from ..problem.errors import InputError, Problem
-from ..problem.mirplib import MirplibInstance
 from ..verifier import verify
 from ..verifier.ports import port_calls
 from ..verifier.verdict import Findings, Violation

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ..analysis.needs import DrainingSilo
+from ..data.curves import DrainingSilo
 from ..problem import Port, Silo
 from ..verifier.measures import exceeds
 from ..verifier.ports import PortCall
@@ -34,8 +34,9 @@ def advance_silo(clock: Clock, port: Port, silo: Silo, made: Sequence[PortCall],
 def _flow(clock: Clock, silo: Silo, flows_from: float) -> dict[str, Any]:
     """The fields for a flow that stands still until `flows_from`, and then goes on as it would have."""
     rates = {0.0: 0.0}
-    for since, rate in silo.steps if flows_from < math.inf else ():
-        rates[clock.shift(max(since, flows_from))] = rate
+    if flows_from < math.inf:
+        for since, rate in silo.steps:
+            rates[clock.shift(max(since, flows_from))] = rate
     field, is_constant = "consumption" if silo.consumption else "production", len(rates) == 1 and rates[0.0] > 0
     if is_constant:
         return {field: rates[0.0]}

@@ -9,13 +9,13 @@ from typing import Annotated
 from pydantic import Field
 
 from ..methods import Progress, Run
-from ..methods.registry import load_service
+from ..methods.contract import why_refused
 from ..methods.scaling import Scale
 from ..problem import Instance, Plan
-from ..problem.errors import InputError, Problem
+from ..problem.errors import InputError, Problem, UnsupportedError
 from ..problem.schema import Model
 from ..verifier import verify
-from .spread import CallRisk, Noise, SiloRisk, Simulation, Spread, Sums
+from .spread import CallRisk, Noise, SiloRisk, Simulation, Spread
 
 # A call adds to the loss if it does so by more than this share of the whole.
 NOTICEABLE = 1e-6
@@ -41,17 +41,23 @@ def simulate(
 
     The plan must keep every rule, except that it may fall short at hard limits.
     """
+    from mirp.heuristics.methods import EVALUATOR
+
+    from .sampling import run_trials
+
     if not isinstance(instance, Instance) or instance.is_delivery:
         raise InputError(f"simulate is for an inventory problem, with a horizon and times, and {instance.name} is none")
+    if why := why_refused(EVALUATOR, instance):
+        raise UnsupportedError(f"simulate {why}")
     noise, repeats = Noise(sailing=sailing, handling=handling, demand=demand), _Repeats(runs=runs, seed=seed)
     verdict = verify(instance, plan)
     if broken := [Problem(f"the plan cannot be sailed: {v}") for v in verdict.violations if not v.is_shortfall]:
         raise InputError(broken)
-    sail, run = load_service("trials"), Run(seed=repeats.seed, listener=progress)
+    run = Run(seed=repeats.seed, listener=progress)
     scale = Scale.of(instance)
     scaled, back = (scale.instance(instance), scale.plan(plan)), scale.inverse
-    calm: Sums = sail(*scaled, Noise(), 1, run)
-    sums: Sums = sail(*scaled, noise, repeats.runs, run)
+    calm = run_trials(*scaled, Noise(), 1, run)
+    sums = run_trials(*scaled, noise, repeats.runs, run)
     runs, lost = repeats.runs, math.fsum([*(s.lost for s in verdict.stocks), *(o.missing for o in verdict.orders)])
     silos = [SiloRisk(*silo, own.dry / runs, back.quantity * own.lost / runs) for silo, own in sums.silos.items()]
     calls = [

@@ -37,9 +37,12 @@ class _Checker:
             yield from self._known("product", pair, ("incompatible", number))
             if pair[0] == pair[1]:
                 yield Problem("name two different products", ("incompatible", number))
-        for rule in () if instance.is_delivery else ("split_deliveries", "max_voyages_per_ship"):
-            if rule in instance.rules.to_dict():
-                yield Problem("is for delivery problems, and this instance has a horizon; remove it", ("rules", rule))
+        if not instance.is_delivery:
+            for rule in ("split_deliveries", "max_voyages_per_ship"):
+                if rule in instance.rules.to_dict():
+                    yield Problem(
+                        "is for delivery problems, and this instance has a horizon; remove it", ("rules", rule)
+                    )
         for number, port in enumerate(instance.ports):
             yield from self._port(port, ("ports", number))
         for number, ship in enumerate(instance.ships):

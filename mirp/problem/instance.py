@@ -13,6 +13,7 @@ from .dates import with_numeric_times
 from .distances import Matrix, by_sea, distance_table, is_by_sea
 from .errors import Problem, counted
 from .fields import InstanceFields, Port, Ship
+from .rules import find_rules_used
 
 # Times are taken for timestamps if all that ships can do lies in this last share of a horizon that is this large.
 LATE_START, LEAST_TIMESTAMP = 0.05, 10_000
@@ -48,6 +49,11 @@ class Instance(InstanceFields):
     def with_rules(self, **changes: Any) -> Self:
         """A copy with some of `rules` changed."""
         return self.replace(rules=self.rules.to_dict() | changes)
+
+    @cached_property
+    def rules_used(self) -> dict[str, str]:
+        """The optional rules that it uses, by name, each with its first use."""
+        return find_rules_used(self)
 
     @cached_property
     def _port_numbers(self) -> dict[str, int]:

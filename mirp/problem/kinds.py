@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from ..mirplib.problem import MirplibInstance, MirplibPlan
 from .errors import InputError
 from .instance import Instance
-from .mirplib import MirplibInstance, MirplibPlan
 from .plan import Plan
 
 AnyInstance = Instance | MirplibInstance

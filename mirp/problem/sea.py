@@ -105,4 +105,4 @@ def _great_circle(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def _listed(items: list[str]) -> str:
-    return "; ".join(items[:MOST_NAMED]) + f"; and {len(items) - MOST_NAMED} more" * (len(items) > MOST_NAMED)
+    return "; ".join(items[:MOST_NAMED]) + (f"; and {len(items) - MOST_NAMED} more" if len(items) > MOST_NAMED else "")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ..files import write_text
 from ..io import Source
-from ..io.text import write_text
 from ..planning.spread import Simulation
 from ..problem.kinds import AnyInstance, AnyPlan
 from ..solving.result import Result

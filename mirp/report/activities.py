@@ -96,7 +96,7 @@ class _Lane:
         yield Bar(
             name, "waiting", pumped, end, f"for {'cargo' if call.loading else 'room'} at the berth in {call.port}"
         )
-        detail = f"{call.port}{' (committed)' * committed}: {cargo_text(call)}"
+        detail = f"{call.port}{(' (committed)' if committed else '')}: {cargo_text(call)}"
         yield Bar(name, "loading" if call.loading else "discharging", start, pumped, detail, call.port, committed)
 
 

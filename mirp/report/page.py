@@ -17,18 +17,19 @@ import numpy as np
 from ..analysis.cover import tightest
 from ..analysis.totals import by_ship, by_voyage, route_of
 from ..io.remarks import deliveries_text
+from ..mirplib import report as mirplib
+from ..mirplib.problem import MirplibInstance
 from ..planning.spread import Simulation
 from ..problem import Instance
 from ..problem.dates import Calendar, show_time, unit_length
 from ..problem.kinds import AnyInstance
-from ..problem.mirplib import MirplibInstance
 from ..solving.result import Result
 from ..verifier.measures import amount, figure
-from ..verifier.mirplib.verdict import MirplibVerdict, vessel_name
 from ..verifier.verdict import Verdict, Violation
-from . import activities, mirplib, views
+from . import activities, views
 from .berths import berth_use
 from .risks import risk_tables
+from .ticks import round_ticks, time_ticks
 
 # Past this many bars, only calls keep their details, so that the file stays small.
 MOST_DETAILED_BARS = 40_000
@@ -97,16 +98,21 @@ def notebook_view(result: Result) -> str:
 
 def _context(instance: AnyInstance, verdict: Verdict | None, result: Result | None) -> dict[str, Any]:
     """What the page's frame and the schedule by ship need."""
-    own = _in_periods(instance, verdict) if isinstance(instance, MirplibInstance) else _in_time(instance, verdict)
+    own: dict[str, Any]
+    if isinstance(instance, MirplibInstance):
+        own = mirplib.in_periods(instance, verdict) | {"mirplib": mirplib}
+    else:
+        own = _in_time(instance, verdict)
     bars = own["bars"]
     lanes, sources = defaultdict(list), {bar.port for bar in bars if bar.activity == "loading"}
     faults: dict[object, list[Violation]] = defaultdict(list)
     for bar in bars:
         if bar.port or len(bars) <= MOST_DETAILED_BARS or bar.activity in ("sailing", *activities.ABSENT):
             lanes[bar.ship].append(bar)
-    for violation in verdict.violations if verdict else ():
-        faults[violation.ship].append(violation)
-        faults[violation.port, violation.product].append(violation)
+    if verdict:
+        for violation in verdict.violations:
+            faults[violation.ship].append(violation)
+            faults[violation.port, violation.product].append(violation)
     return own | {
         "instance": instance,
         "verdict": verdict,
@@ -121,7 +127,7 @@ def _context(instance: AnyInstance, verdict: Verdict | None, result: Result | No
         "faults": faults,
         "views": views,
         "activities": activities,
-        "round_ticks": _round_ticks,
+        "round_ticks": round_ticks,
         "unit": partial(instance.units.titled, ""),
     }
 
@@ -139,45 +145,8 @@ def _in_time(instance: Instance, verdict: Verdict | None) -> dict[str, Any]:
         "horizon": instance.horizon,
         "until": until,
         "when": partial(show_time, instance),
-        "ticks": partial(_time_ticks, instance),
+        "ticks": partial(time_ticks, instance),
     }
-
-
-def _in_periods(instance: MirplibInstance, verdict: Verdict | None) -> dict[str, Any]:
-    return {
-        "ships": [vessel_name(vessel) for vessel in range(len(instance.vessels))],
-        "ports": [mirplib.port_label(instance, port) for port in range(len(instance.ports))],
-        "calendar_ms": None,
-        "bars": list(mirplib.bars(instance, verdict)) if isinstance(verdict, MirplibVerdict) else [],
-        "activity_colours": {activity: activities.ACTIVITIES[activity] for activity in mirplib.ACTIVITIES},
-        "horizon": instance.periods,
-        "until": instance.periods,
-        "when": math.floor,
-        "ticks": lambda until, most: [(time, figure(time)) for time in _round_ticks(0, until, min(most, until))],
-        "mirplib": mirplib,
-    }
-
-
-def _round_ticks(low: float, high: float, most: int, steps: tuple[float, ...] = ()) -> list[float]:
-    rough = max(high - low, 1e-9) / most
-    decade = 10 ** math.floor(math.log10(rough))
-    step = min(
-        step
-        for step in (*steps, *(() if steps and steps[-1] >= rough else (decade * m for m in (1, 2, 5, 10))))
-        if step >= rough
-    )
-    return [n * step for n in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
-
-
-def _time_ticks(instance: Instance, until: float, most: int) -> list[tuple[float, str]]:
-    calendar = Calendar.of(instance)
-    if calendar is None:
-        return [(time, figure(time)) for time in _round_ticks(0, until, most)]
-    day = 86400 / calendar.unit.total_seconds()
-    midnight = calendar.first_midnight
-    days = _round_ticks(-midnight / day, (until - midnight) / day, most, (0.125, 0.25, 0.5, 1, 2, 7, 14, 28))
-    dates = [(midnight + d * day, calendar.date(midnight + d * day + 1e-6)) for d in days]
-    return [(time, f"{date:%H:%M}" if date.hour else f"{date.day} {date:%b}") for time, date in dates]
 
 
 def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
@@ -188,8 +157,6 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
     height = points[:, 1].max() + 70
     points = np.column_stack([points[:, 0] + (1100 - points[:, 0].max()) / 2, height - 35 - points[:, 1]])
     legs = views.legs_sailed(instance, verdict)
-    troubled = {stock.port for stock in views.losses(verdict)} | {violation.port for violation in verdict.violations}
-    troubled |= {order.port for order in verdict.orders if order.is_short}
     colours = views.colours([key[0] for key in legs])
     return {
         "points": points.tolist(),
@@ -197,7 +164,7 @@ def _map(instance: Instance, verdict: Verdict) -> dict[str, Any]:
         "true": true,
         "legs": legs,
         "colours": colours,
-        "troubled": troubled,
+        "troubled": views.troubled_ports(verdict),
     }
 
 

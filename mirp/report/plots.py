@@ -25,7 +25,6 @@ from . import activities, views
 from .views import literal
 
 Subject = Result | tuple[AnyInstance, AnyPlan]
-MOST_LABELLED_SHIPS = 12
 RATES_HEIGHT = 0.2
 """The share of a stock chart's height that its highest rate takes."""
 
@@ -52,16 +51,12 @@ def _begin(subject: Subject, ax: Axes | None, timed: bool = False) -> tuple[Inst
     return instance, verdict, _axes(ax)
 
 
-def _label(name: str, unit: str | None) -> str:
-    return literal(f"{name} ({unit})" if unit else name)
-
-
 def _time_axis(ax: Axes, instance: Instance, until: float) -> None:
     ax.set_xlim(0, until)
     if calendar := Calendar.of(instance):
         ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: f"{calendar.date(time):%d %b\n%H:%M}"))
     else:
-        ax.set_xlabel(_label("time", instance.units.time))
+        ax.set_xlabel(literal(instance.units.titled("time", "time")))
 
 
 def _rows(ax: Axes, names: list[str]) -> None:
@@ -71,7 +66,7 @@ def _rows(ax: Axes, names: list[str]) -> None:
 
 def _legend(ax: Axes, colours: dict[str, str], committed: bool = False) -> None:
     keys = [(Patch(color=colour), literal(name)) for name, colour in colours.items()]
-    keys += [(Patch(fill=False), "committed")] * committed
+    keys += [(Patch(fill=False), "committed")] if committed else []
     ax.legend(*zip(*keys, strict=True), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
@@ -83,7 +78,7 @@ def gantt(subject: Subject, ax: Axes | None = None) -> Axes:
     colours = activities.legend(bars, until)
     for ship, row in rows.items():
         own = [bar for bar in bars if bar.ship == ship and bar.start <= until]
-        _lane(ax, own, row, until, labels=len(rows) <= MOST_LABELLED_SHIPS)
+        _lane(ax, own, row, until, labels=len(rows) <= views.MOST_LABELLED_SHIPS)
     closing = [port for port in instance.ports if any(since < until for since, _ in port.closures)]
     for row, port in enumerate(closing, len(rows)):
         colour = colours[activities.CLOSED] = activities.ACTIVITIES[activities.CLOSED]
@@ -107,10 +102,11 @@ def _lane(ax: Axes, bars: list[activities.Bar], row: int, until: float, labels: 
     draw([bar for bar in bars if bar.activity not in activities.ABSENT], 0.5)
     draw([bar for bar in bars if bar.committed], 0.5, edgecolor="black")
     labelled = -np.inf
-    for bar in bars if labels else ():
-        if bar.port and labelled <= bar.start:
-            ax.text(bar.start, row - 0.28, literal(bar.port), fontsize=8)
-            labelled = bar.start + 0.012 * until * len(bar.port)
+    if labels:
+        for bar in bars:
+            if bar.port and labelled <= bar.start:
+                ax.text(bar.start, row - 0.28, literal(bar.port), fontsize=8)
+                labelled = bar.start + 0.012 * until * len(bar.port)
 
 
 def stock(subject: Subject, port: str | None = None, product: str | None = None, ax: Axes | None = None) -> Axes:
@@ -129,13 +125,11 @@ def stock(subject: Subject, port: str | None = None, product: str | None = None,
     if silo.safety_stock is not None:
         ax.axhline(silo.safety_stock, color=views.CAUTION, linestyle=":", linewidth=1.5)
         ax.text(0, silo.safety_stock, " safety stock", color=views.CAUTION, fontsize=9, va="bottom")
-    for span in line.safety_spans:
-        ax.axvspan(*span, color=views.CAUTION, alpha=0.12, linewidth=0)
+    for since, until, colour in views.shaded(line):
+        ax.axvspan(since, until, color=colour, linewidth=0, zorder=0)
     if steps := views.rate_steps(instance, silo):
         _rates(ax.twinx(), instance, silo, steps)
-    for span in line.outages:
-        ax.axvspan(*span, color=views.TROUBLE, alpha=0.2, linewidth=0)
-    ax.set(title=literal(f"{line.port}, {line.product}"), ylabel=_label("stock", instance.units.quantity))
+    ax.set(title=literal(f"{line.port}, {line.product}"), ylabel=literal(instance.units.titled("stock", "quantity")))
     _time_axis(ax, instance, instance.horizon or 1)
     return ax
 
@@ -144,9 +138,9 @@ def _rates(ax: Any, instance: Instance, silo: Silo, steps: list[tuple[float, flo
     """Along the foot of the stock chart, on a scale of their own."""
     rates, units = [rate for _, _, rate in steps], instance.units
     ax.stairs(rates, [0, *(until for _, until, _ in steps)], fill=True, color="grey", alpha=0.25)
-    unit = f"{units.quantity}/{units.time}" if units.quantity and units.time else None
+    unit = f" ({units.quantity}/{units.time})" if units.quantity and units.time else ""
     ax.set(ylim=(0, max(rates) / RATES_HEIGHT or 1), yticks=sorted({0, max(rates)}))
-    ax.set_ylabel(_label("consumption" if silo.consumption else "production", unit), loc="bottom")
+    ax.set_ylabel(literal(("consumption" if silo.consumption else "production") + unit), loc="bottom")
 
 
 def route_map(subject: Subject, ax: Axes | None = None) -> Axes:
@@ -157,8 +151,10 @@ def route_map(subject: Subject, ax: Axes | None = None) -> Axes:
     for (owner, a, b, ballast), count in legs.items():
         style: dict[str, Any] = {"color": colours[owner], "linewidth": count**0.5, "linestyle": ":" if ballast else "-"}
         ax.add_line(Line2D(*places[[a, b]].T, alpha=0.7, **style))
+    troubled = views.troubled_ports(verdict)
     for port, (x, y) in zip(instance.ports, places, strict=True):
-        ax.plot(x, y, "s" if port.is_loading else "o", color="black", markersize=7 if port.is_loading else 4)
+        colour = views.TROUBLE if port.name in troubled else "black"
+        ax.plot(x, y, "s" if port.is_loading else "o", color=colour, markersize=7 if port.is_loading else 4)
         if port.is_loading or len(places) <= 60:
             ax.annotate(literal(port.name), (x, y), (4, 4), textcoords="offset points", fontsize=8)
     ax.set(aspect="equal", xticks=[], yticks=[])
@@ -172,14 +168,13 @@ def stowage(subject: Subject, ax: Axes | None = None) -> Axes:
     instance, verdict, ax = _begin(subject, ax)
     colours = views.colours(instance.products)
     for row, voyage in enumerate(verdict.voyages):
-        left, aboard = 0.0, views.stowed(instance, voyage)
-        for number, hold in enumerate(instance.ship(voyage.ship).compartments, 1):
-            if number in aboard:
-                product, quantity = aboard[number]
-                ax.barh(row, quantity, left=left, color=colours[product])
+        left = 0.0
+        for hold in views.stowed(instance, voyage):
+            if hold.product:
+                ax.barh(row, hold.quantity, left=left, color=colours[hold.product])
             ax.barh(row, hold.capacity, left=left, fill=False, linewidth=0.6)
             left += hold.capacity
-    ax.set_xlabel(_label("capacity", instance.units.quantity))
+    ax.set_xlabel(literal(instance.units.titled("capacity", "quantity")))
     _rows(ax, [f"{voyage.ship} #{voyage.number}" for voyage in verdict.voyages])
     _legend(ax, colours)
     return ax
@@ -190,7 +185,7 @@ def costs(subject: Subject, ax: Axes | None = None) -> Axes:
     instance, verdict = _judged(subject)
     ax, parts = _axes(ax), views.costs_shown(verdict)
     ax.bar_label(ax.barh(range(len(parts)), list(parts.values()), color=views.PALETTE[0]), fmt="{:,.0f}", padding=3)
-    ax.set(xlabel=_label("cost", instance.units.money), xmargin=0.15)
+    ax.set(xlabel=literal(instance.units.titled("cost", "money")), xmargin=0.15)
     _rows(ax, list(parts))
     return ax
 
@@ -218,6 +213,6 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
     ax.step([second for second, _ in points], [cost for _, cost in points], where="post", label=literal(result.method))
     if result.bound is not None:
         ax.axhline(result.bound, color="black", linestyle="--", linewidth=1, label="bound")
-    ax.set(xlabel="seconds", ylabel=_label("best cost", instance.units.money))
+    ax.set(xlabel="seconds", ylabel=literal(instance.units.titled("best cost", "money")))
     ax.legend(frameon=False)
     return ax

@@ -6,10 +6,11 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.facts import distance_matrix
+from ..data.building import distance_matrix
 from ..io.remarks import show_span
 from ..problem import Instance, Silo
 from ..verifier.measures import Timing, figure
@@ -19,6 +20,8 @@ from ..verifier.verdict import OrderOutcome, Passage, StockTimeline, Verdict, Ve
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#555555")
 TROUBLE, CAUTION, LAYCAN = "#c62828", "#b26a00", "#3d5a80"
 MOST_SPANS_LISTED = 4
+# With more ships than this, a schedule's lanes are thin and its calls have no labels.
+MOST_LABELLED_SHIPS = 12
 
 
 def literal(name: str) -> str:
@@ -35,21 +38,33 @@ def costs_shown(verdict: Verdict) -> dict[str, float]:
 def cargo_text(call: VerifiedCall) -> str:
     washed = call.washed if call.wash_time > 0 else ()
     moves = (
-        f"[{t.compartment}] {figure(t.quantity)} {t.product}{' (washed)' * (t.compartment in washed)}"
+        f"[{t.compartment}] {figure(t.quantity)} {t.product}{(' (washed)' if t.compartment in washed else '')}"
         for t in call.transfers
     )
     return ", ".join(moves) or "nothing"
 
 
-def stowed(instance: Instance, voyage: Voyage) -> dict[int, tuple[str, float]]:
-    """The product and quantity in each compartment used, counted from 1, as the voyage leaves its last loading."""
+class Stowed(NamedTuple):
+    capacity: float
+    product: str | None
+    quantity: float
+
+
+def stowed(instance: Instance, voyage: Voyage) -> list[Stowed]:
+    """Each compartment as the voyage leaves its last loading."""
+    compartments = instance.ship(voyage.ship).compartments
     if not voyage.stops[0].loading:
-        holds = enumerate(instance.ship(voyage.ship).compartments, 1)
-        return {number: (hold.cargo.product, hold.cargo.quantity) for number, hold in holds if hold.cargo}
-    aboard: dict[int, tuple[str, float]] = {}
+        return [Stowed(hold.capacity, hold.cargo.product if hold.cargo else None, hold.aboard) for hold in compartments]
+    holds = [Stowed(hold.capacity, None, 0.0) for hold in compartments]
     for load in (transfer for call in voyage.stops if call.loading for transfer in call.transfers):
-        aboard[load.compartment] = load.product, aboard.get(load.compartment, ("", 0.0))[1] + load.quantity
-    return aboard
+        capacity, _, quantity = holds[load.compartment - 1]
+        holds[load.compartment - 1] = Stowed(capacity, load.product, quantity + load.quantity)
+    return holds
+
+
+def shaded(stock: StockTimeline) -> list[tuple[float, float, str]]:
+    """(from, to, colour) of the times at or below the safety stock, and then of those empty or full."""
+    return [(*span, "#fdf0d5") for span in stock.safety_spans] + [(*span, "#f8d7d7") for span in stock.outages]
 
 
 def rate_steps(instance: Instance, silo: Silo) -> list[tuple[float, float, float]]:
@@ -115,6 +130,12 @@ def legs_sailed(instance: Instance, verdict: Verdict) -> Counter[tuple[str, int,
     return legs
 
 
+def troubled_ports(verdict: Verdict) -> set[str | None]:
+    """Those with a loss, an order short or a broken rule."""
+    troubled = {stock.port for stock in losses(verdict)} | {violation.port for violation in verdict.violations}
+    return troubled | {order.port for order in verdict.orders if order.is_short}
+
+
 def colours(names: list[str] | tuple[str, ...]) -> dict[str, str]:
     return {name: PALETTE[n % len(PALETTE)] for n, name in enumerate(dict.fromkeys(names))}
 
@@ -133,7 +154,7 @@ def outage_text(instance: Instance, stock: StockTimeline) -> str:
     state = "full" if instance.port(stock.port).is_loading else "empty"
     parts = [f"{state} {spans}"] if (spans := spans_text(instance, stock.outages)) else []
     return "; ".join(
-        parts + [f"ends {figure(stock.final_shortfall)} short"] * (stock.final_shortfall > stock.negligible)
+        parts + ([f"ends {figure(stock.final_shortfall)} short"] if stock.final_shortfall > stock.negligible else [])
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import threading
 import time
@@ -15,18 +14,21 @@ from pydantic import Field
 
 from ..analysis.causes import find_causes
 from ..analysis.commitments import impossible_commitments
-from ..analysis.mirplib import find_mirplib_causes
 from ..analysis.reach import Reach
+from ..data import problem_data
 from ..methods import Method, Outcome, Parameters, Progress, Run
+from ..methods.contract import available_cores, require_honoured
 from ..methods.registry import PlainMethod, load_method, require_mirplib
+from ..mirplib.analysis import find_mirplib_causes
+from ..mirplib.problem import MirplibInstance, require_fit
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, Problem, unknown
 from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
-from ..problem.mirplib import MirplibInstance, require_fit
+from ..problem.rules import RULES
 from ..problem.schema import Model
 from .changes import changes_between
-from .course import Course
 from .judging import judge
+from .pipeline import Pipeline
 from .relaxing import with_soft_limits
 from .result import Result
 
@@ -95,17 +97,17 @@ def solve(
 def _solve(instance: Instance, name: str, method: Method, run: Run, relax: bool, cover: float) -> Result:
     if run.change_price:
         _require_pricing_of_changes(instance, name, method, run.initial)
-    causes = find_causes(instance, Reach(instance))
+    causes = find_causes(instance, Reach(problem_data(instance)))
     # No relaxed limit lets a ship keep a commitment that cannot be sailed.
     if causes and (not relax or any(impossible_commitments(instance))):
         return judge(instance, name, run, _impossible(causes))
     if relax:
         result = _solve_relaxed(instance, name, method, run, causes)
     else:
-        _prepare(method, instance, run)
-        course = Course(instance, name, method, run, cover)
+        _prepare(name, method, instance, run)
+        pipeline = Pipeline(instance, name, method, run, cover)
         with _running(run):
-            result = course.follow()
+            result = pipeline.follow()
     if isinstance(result.plan, Plan) and run.initial:
         return replace(result, changes=changes_between(instance, run.initial, result.plan))
     return result
@@ -113,8 +115,9 @@ def _solve(instance: Instance, name: str, method: Method, run: Run, relax: bool,
 
 def _solve_relaxed(instance: Instance, name: str, method: Method, run: Run, causes: tuple[str, ...]) -> Result:
     """The method's cost and bound are those of the relaxed prices, so only its plan is kept."""
+    require_honoured("relaxing the hard limits", {"inventory": RULES}, instance)
     relaxed = with_soft_limits(instance)
-    _prepare(method, relaxed, run)
+    _prepare(name, method, relaxed, run)
     with _running(run):
         plan = method.solve(relaxed, run.quietly()).plan
         notes = *_listed(causes), "The hard limits were relaxed, and the shortfall made as small as could be found."
@@ -132,12 +135,13 @@ def _solve_mirplib(instance: MirplibInstance, name: str, method: Method, run: Ru
         require_fit(instance, run.initial)
     if causes := find_mirplib_causes(instance):
         return judge(instance, name, run, _impossible(causes))
-    _prepare(method, instance, run)
+    _prepare(name, method, instance, run)
     with _running(run):
         return judge(instance, name, run, method.solve(instance, run))
 
 
-def _prepare(method: Method, instance: AnyInstance, run: Run) -> None:
+def _prepare(name: str, method: Method, instance: AnyInstance, run: Run) -> None:
+    require_honoured(name, method.honours, instance)
     if method.prepare:
         method.prepare(instance, run)
 
@@ -175,10 +179,6 @@ def _require_cover_applies(instance: AnyInstance, run: Run, relax: bool) -> None
 
 def _listed(causes: tuple[str, ...]) -> list[str]:
     return [f"  - {cause}" for cause in causes]
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def check_parameters(name: str, method: Method, given: Mapping[str, Any]) -> Parameters:

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..analysis.cover import arrivals, tightest
-from ..analysis.needs import DrainingSilo
+from ..data.curves import DrainingSilo
 from ..problem import Instance, Silo
 from ..problem.dates import show_time
 from ..verifier.measures import figure
@@ -67,7 +67,7 @@ class Cover:
             f" at {show_time(instance, silo.start)}"
             for silo in self.thin[:MOST_NAMED]
         ]
-        return lines + [f"  and {len(self.thin) - MOST_NAMED} more"] * (len(self.thin) > MOST_NAMED)
+        return lines + ([f"  and {len(self.thin) - MOST_NAMED} more"] if len(self.thin) > MOST_NAMED else [])
 
 
 def cover_lacking(instance: Instance, verdict: Verdict, asked: float) -> float:

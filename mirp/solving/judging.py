@@ -6,15 +6,13 @@ from dataclasses import replace
 
 from ..methods import Outcome, Run
 from ..methods.scaling import Scale
+from ..methods.starting import WITHDRAWN, judge_start, with_faults
 from ..problem import Instance, Plan
 from ..problem.kinds import AnyInstance
 from ..verifier import verify
 from ..verifier.measures import amount
 from .result import Result, Status
-from .starting import judge_start, with_faults
 from .tidying import without_idle_calls
-
-WITHDRAWN = "A valid plan contradicts the proof that {} gave, so the proof is withdrawn and the plan is kept."
 
 
 def judge(instance: AnyInstance, name: str, run: Run, outcome: Outcome) -> Result:

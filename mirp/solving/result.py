@@ -8,7 +8,6 @@ from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from ..methods.registry import load_service
 from ..problem import Instance
 from ..problem.kinds import AnyInstance, AnyPlan
 from ..verifier.measures import amount
@@ -108,7 +107,9 @@ class Result:
         return f"Result({self.instance.name!r}, {self.status.value}, cost={self.cost}, method={self.method!r})"
 
     def _repr_html_(self) -> str:
-        return load_service("notebook")(self)
+        from ..report.page import notebook_view
+
+        return notebook_view(self)
 
     def __str__(self) -> str:
         return "\n".join(self.summary())

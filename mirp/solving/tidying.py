@@ -28,13 +28,14 @@ def _tidied(instance: Instance, route: Route) -> Route:
     for index in reversed(range(committed, len(calls))):
         # The later tries take the loading calls too, for a voyage that carried nothing.
         firsts = range(index, max(committed, index - instance.rules.max_loads_per_voyage) - 1, -1)
-        for first in firsts if index < len(calls) else ():
-            if not _is_idle(calls[first]):
-                break
-            shorter = calls[:first] + calls[index + 1 :]
-            if cost_of(shorter) <= cost_of(calls) * (1 + 1e-12):
-                calls = shorter
-                break
+        if index < len(calls):
+            for first in firsts:
+                if not _is_idle(calls[first]):
+                    break
+                shorter = calls[:first] + calls[index + 1 :]
+                if cost_of(shorter) <= cost_of(calls) * (1 + 1e-12):
+                    calls = shorter
+                    break
     return route if calls is route.calls else route.replace(calls=calls)
 
 

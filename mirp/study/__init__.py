@@ -11,9 +11,9 @@ from pydantic import Field
 
 from ..io import Source, read
 from ..methods import Run
-from ..methods.registry import load_service
+from ..methods.contract import available_cores
 from ..problem.kinds import AnyInstance
-from ..solving import Limits, available_cores
+from ..solving import Limits
 from .design import MethodChoice, entrants, require_applicable, variants
 from .results import Study
 from .statistics import reference
@@ -86,12 +86,14 @@ def compare(
     made = [store.records[task.key] for task in tasks if task.key in store.records]
     complete = len(made) == len(tasks)
     unproven = [i for i in cases if reference([r for r in made if r["instance"] == i.name], None)[0] is None]
-    bounds = (
-        {i.name: load_service("bound")(i, Run(iterations=100, time_limit=10)).bound for i in unproven}
-        if complete
-        else {}
-    )
+    bounds = {instance.name: _quick_bound(instance) for instance in unproven} if complete else {}
     study = Study(made, complete, bounds, series)
     if output is not None:
         study.save(Path(output))
     return study
+
+
+def _quick_bound(instance: AnyInstance) -> float | None:
+    from mirp.models.bounds import lower_bound
+
+    return lower_bound(instance, Run(iterations=100, time_limit=10)).bound

@@ -7,14 +7,13 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle, islice, product
 from typing import Any
 
-from ..analysis.facts import require_horizon
 from ..io.tables.layout import COSTS_BY_SHIP
 from ..methods import Method
 from ..methods.registry import PlainMethod, load_method, require_mirplib
+from ..mirplib.problem import MirplibInstance
 from ..problem import Instance
-from ..problem.errors import InputError
+from ..problem.errors import InputError, UnsupportedError
 from ..problem.kinds import AnyInstance
-from ..problem.mirplib import MirplibInstance
 from ..solving import check_parameters
 from .tasks import Entrant
 
@@ -67,7 +66,10 @@ def variants(
         labels = [f"{what}={value:g}" for what, value in changes.items() if value is not None]
         instance = base if count is None else _with_fleet(base, count)
         if horizon is not None:
-            require_horizon(base, "varying the horizon")
+            if base.is_delivery:
+                raise UnsupportedError(
+                    f"{base.name} is a delivery problem, with no horizon to vary; leave --horizons out"
+                )
             instance = instance.replace(horizon=horizon)
         found.append(instance.replace(name=" ".join([base.name, *labels])) if labels else instance)
         if labels:

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from ..io.text import replacing, write_text
+from ..files import replacing, write_text
 from ..problem.errors import InputError
 from .statistics import Comparison, Summary, compare_methods, summarise
 from .tables import TextTable, comparison_table, summary_table
@@ -76,13 +76,14 @@ class Study:
             write_text(folder / f"{name}.csv", csv_text([[f.name for f in fields(kind)], *map(astuple, rows)]))
         write_text(folder / "summary.md", str(self))
         write_text(folder / "summary.tex", "\n\n".join(table.latex() for table in self.tables()) + "\n")
-        for name, draw in self._charts().items() if self.runs else ():
-            figure, picture = Figure(figsize=(9, 4.5), layout="constrained"), io.BytesIO()
-            draw(figure.subplots())
-            figure.savefig(picture, format="png", dpi=110)
-            with replacing(folder / f"{name}.png") as scratch:
-                scratch.write_bytes(picture.getvalue())
-            pictures[name] = base64.b64encode(picture.getvalue()).decode()
+        if self.runs:
+            for name, draw in self._charts().items():
+                figure, picture = Figure(figsize=(9, 4.5), layout="constrained"), io.BytesIO()
+                draw(figure.subplots())
+                figure.savefig(picture, format="png", dpi=110)
+                with replacing(folder / f"{name}.png") as scratch:
+                    scratch.write_bytes(picture.getvalue())
+                pictures[name] = base64.b64encode(picture.getvalue()).decode()
         write_text(
             folder / "summary.html",
             templates().get_template("study.html").render(tables=self.tables(), pictures=pictures),

@@ -6,11 +6,11 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ..files import write_text
 from ..io.json_file import write_json
 from ..io.tables.grids import csv_text
-from ..io.text import write_text
+from ..mirplib.verifier.verdict import COST_PARTS as MIRPLIB_PARTS
 from ..problem.errors import InputError
-from ..verifier.mirplib.verdict import COST_PARTS as MIRPLIB_PARTS
 from ..verifier.verdict import COST_PARTS
 from .tasks import FORMAT, PACKAGES, Record
 

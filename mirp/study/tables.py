@@ -60,7 +60,7 @@ def summary_table(rows: Sequence[Summary]) -> TextTable:
             *(
                 row.instance,
                 row.method,
-                f"{row.runs}" + f" ({row.failed} failed)" * bool(row.failed),
+                f"{row.runs}" + (f" ({row.failed} failed)" if row.failed else ""),
                 f"{row.valid:.0%}",
             ),
             *(_shown(value, "z,.2f") for value in (row.best, row.mean, row.spread, row.seconds)),

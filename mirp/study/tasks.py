@@ -14,12 +14,12 @@ from typing import Any
 
 from ..methods import Method
 from ..methods.registry import PlainMethod
+from ..mirplib import report as mirplib
+from ..mirplib.problem import MirplibInstance
+from ..mirplib.verifier.verdict import MirplibVerdict
 from ..problem.kinds import AnyInstance
-from ..problem.mirplib import MirplibInstance
-from ..report import mirplib
 from ..report.activities import bars, busy_share, fleet_use
 from ..solving import solve
-from ..verifier.mirplib.verdict import MirplibVerdict
 from ..verifier.verdict import Verdict
 
 Record = dict[str, Any]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import cast
 
+from ..mirplib.problem import MirplibInstance, MirplibPlan
+from ..mirplib.verifier import verify_mirplib
 from ..problem import Instance, Plan
 from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
-from ..problem.mirplib import MirplibInstance, MirplibPlan
 from ..problem.plan import require_fit
-from .mirplib import verify_mirplib
 from .orders import follow_orders
 from .ports import check_berths, check_demand, port_calls
 from .ships import ShipLog

@@ -74,9 +74,10 @@ class Holds:
             elif complete and self.instance.rules.full_loads and self.measure.exceeds(compartment.capacity, quantity):
                 self._broken(4, f"{holds}, and loads must be full", compartment.capacity - quantity)
         listed = {transfer.product for transfer in self.listed}
-        for one, other in self.instance.incompatible if len(listed) > 1 else ():
-            if one in listed and other in listed:
-                self._broken(5, f"{one} and {other} are incompatible and are aboard together")
+        if len(listed) > 1:
+            for one, other in self.instance.incompatible:
+                if one in listed and other in listed:
+                    self._broken(5, f"{one} and {other} are incompatible and are aboard together")
 
     def discharge(self, port: Port, transfers: Sequence[Transfer]) -> None:
         for transfer in transfers:

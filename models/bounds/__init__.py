@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from mirp.analysis.reach import Reach
+from mirp.analysis.reach import Reach, bounds_hold
+from mirp.data import problem_data
+from mirp.data.named import NamedData
+from mirp.highs.integer import solve_program
 from mirp.methods import Outcome, Run
+from mirp.mirplib.problem import MirplibInstance
 from mirp.problem import Instance
 from mirp.problem.kinds import AnyInstance
-from mirp.problem.mirplib import MirplibInstance
 from mirp.verifier.verdict import Verdict
 
-from ..solvers.highs import solve_program
-from .class_flow import class_flow_bound
+from ..mirplib.class_flow import class_flow_bound
 from .opening import drains_steadily, least_loss
 from .patterns import pattern_bound
 from .round_trip import RoundTrips, round_trip_bound
@@ -27,43 +29,33 @@ WORTHWHILE = 5e-4
 OPENING_SHARE = 0.75
 
 
-def lower_bound(instance: AnyInstance, run: Run, known: Verdict | None = None) -> Outcome:
-    """The best bound that the time allows, with its kind.
-
-    The outcome is `proven`, with no bound, if there is no valid plan. A `known` plan asks for `opening_bound` instead.
-    """
+def lower_bound(instance: AnyInstance, run: Run) -> Outcome:
+    """The best bound that the time allows, with its kind. It is `proven`, with no bound, if there is no valid plan."""
     if isinstance(instance, MirplibInstance):
-        return _mirplib_bound(instance, run)
-    if known is not None:
-        return opening_bound(instance, run, known)
-    reach = Reach(instance)
-    bounds = _linear_bounds(instance, reach, run)
-    if is_small(instance) and not run.should_stop:
-        found, _ = solve_program(Traffic(instance, reach), run.quietly())
+        return class_flow_bound(instance, run, SAFETY)
+    if not bounds_hold(instance):
+        return Outcome()
+    reach = Reach(problem_data(instance))
+    bounds = _linear_bounds(reach, run)
+    if is_small(reach.data) and not run.should_stop:
+        found, _ = solve_program(Traffic(NamedData(instance, reach.data), reach), run.quietly())
         if found.proven and found.cost is None:
             return Outcome(proven=True)
         bounds["traffic relaxation"] = found.bound
     return _best(bounds)
 
 
-def linear_bound(instance: Instance, run: Run) -> Outcome:
+def linear_bound(reach: Reach, run: Run) -> Outcome:
     """The best of the bounds that need no branching."""
-    return _best(_linear_bounds(instance, Reach(instance), run))
+    return _best(_linear_bounds(reach, run))
 
 
-def _linear_bounds(instance: Instance, reach: Reach, run: Run) -> dict[str, float | None]:
-    round_trips = round_trip_bound(instance, reach, run.remaining)
+def _linear_bounds(reach: Reach, run: Run) -> dict[str, float | None]:
+    round_trips = round_trip_bound(reach, run.remaining)
     bounds = {"round-trip relaxation": None if round_trips is None else round_trips.cost}
-    if not instance.is_delivery and not run.should_stop:
-        bounds["pattern relaxation"] = pattern_bound(instance, reach, run)
+    if not reach.data.is_delivery and not run.should_stop:
+        bounds["pattern relaxation"] = pattern_bound(reach, run)
     return bounds
-
-
-def _mirplib_bound(instance: MirplibInstance, run: Run) -> Outcome:
-    bound = class_flow_bound(instance, run)
-    if math.isinf(bound):
-        return Outcome(proven=bound > 0)
-    return Outcome(bound=bound - (1 - SAFETY) * abs(bound), bound_kind="class-flow relaxation")
 
 
 def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:
@@ -71,15 +63,17 @@ def opening_bound(instance: Instance, run: Run, known: Verdict) -> Outcome:
 
     A `known` plan ends the search, since no more loss can be forced than that plan has.
     """
-    reach = Reach(instance)
-    if not known.costs["stockout"] or (round_trips := round_trip_bound(instance, reach, run.remaining)) is None:
+    if not (known.costs["stockout"] and bounds_hold(instance)):
+        return Outcome()
+    reach = Reach(problem_data(instance))
+    if (round_trips := round_trip_bound(reach, run.remaining)) is None:
         return Outcome()
     search = run.within(OPENING_SHARE * run.remaining)
     if not (forced := _forced_surcharge(instance, reach, round_trips, known, search)):
         return Outcome()
     bounds: dict[str, float | None] = {"round-trip and opening relaxations": round_trips.cost + forced}
-    if is_small(instance) and not run.should_stop:
-        traffic = Traffic(instance, reach)
+    if is_small(reach.data) and not run.should_stop:
+        traffic = Traffic(NamedData(instance, reach.data), reach)
         traffic.row({traffic.losses[need]: rate for need, rate in round_trips.surcharges.items()}, forced)
         bounds["traffic and opening relaxations"] = solve_program(traffic, run.quietly())[0].bound
     return _best(bounds)
@@ -98,7 +92,7 @@ def _forced_surcharge(instance: Instance, reach: Reach, round_trips: RoundTrips,
     )
     if paid <= (1 - SAFETY) * known.cost:
         return 0.0
-    return least_loss(instance, reach, weights, run, paid * SAFETY, WORTHWHILE * known.cost)
+    return least_loss(reach, weights, run, paid * SAFETY, WORTHWHILE * known.cost)
 
 
 def _best(bounds: Mapping[str, float | None]) -> Outcome:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from mirp.analysis.facts import outages_of
 from mirp.analysis.stays import may_queue
 
 from ..solvers.notation import Model, Sum
@@ -19,7 +18,7 @@ def closures(model: Model, net: Network) -> None:
     spans = {
         (i, m, s): (closes, reopens)
         for i, m in net.nodes
-        for s, (closes, reopens) in enumerate(net.instance.port(i).closures, 1)
+        for s, (closes, reopens) in enumerate(net.ports[i].calendar.closures, 1)
         if net.callers[i, m] and closes < net.latest_end((i, m)) and reopens > net.starts[i, m].earliest
     }
     model.reopened = pyo.Var(list(spans), domain=pyo.Binary)
@@ -36,7 +35,7 @@ def berth_counts(model: Model, net: Network) -> None:
 
     end[i,m] ≤ start[i,n] + M (alongside[i,m,n] + 1 - used[i,n])  for m < n;   Σ_m alongside[i,m,n] ≤ B - 1
     """
-    ports = [port for port in net.instance.ports if port.is_concurrent and may_queue(net.instance, port)]
+    ports = [port for port in net.ports.values() if not port.single_berth and may_queue(net, port)]
     berths = {port.name: port.berths for port in ports if port.berths}
     crowded = [(i, n) for i, n in net.nodes if i in berths and n > berths[i]]
     model.alongside = pyo.Var([(i, m, n) for i, n in crowded for m in range(1, n)], domain=pyo.Binary)
@@ -55,13 +54,13 @@ def outages(model: Model, net: Network) -> None:
     resumed[v,j,n,s] ≤ resumed[v,i,m,s] + 1 - sails[v,i,m,j,n]  on a laden arc
     resumed[v,j,n,s] ≤ visits[v,j,n], less begins[v,j,n] if the ship starts with cargo
     """
-    spans = {(*stop, s): span for stop in net.stops for s, span in enumerate(outages_of(net.instance.ship(stop[0])), 1)}
+    spans = {(*stop, s): span for stop in net.stops for s, span in enumerate(net.ships[stop[0]].calendar.outages, 1)}
     model.resumed = pyo.Var(list(spans), domain=pyo.Binary)
     model.outages = rules = pyo.ConstraintList()
     for (v, j, n, s), span in spans.items():
         resumed, visits = model.resumed[v, j, n, s], model.visits[v, j, n]
         _one_side(model, net, rules, (v, j, n), span, resumed, visits)
-        rules.add(resumed <= visits - int(net.instance.ship(v).starts_laden) * model.begins[v, j, n])
+        rules.add(resumed <= visits - int(net.ships[v].laden) * model.begins[v, j, n])
         for arc in filter(net.is_laden, net.into[v, j, n]):
             rules.add(resumed <= model.resumed[*arc[:3], s] + 1 - model.sails[arc])
 
@@ -74,8 +73,8 @@ def pauses_in_outages(model: Model, net: Network) -> None:
     """
     model.pauses_in_outages = pyo.ConstraintList()
     for stop in (stop for stop in net.stops if net.is_loading(stop[1])):
-        ship = net.instance.ship(stop[0])
-        lengths = {s: until - max(since, ship.start_time) for s, (since, until) in enumerate(outages_of(ship), 1)}
+        ship = net.ships[stop[0]]
+        lengths = {s: until - max(since, ship.start_time) for s, (since, until) in enumerate(ship.calendar.outages, 1)}
         if not lengths:
             continue
         # Each way has its variable, when the ship is ready if it never stops, and the latest that this can be.
@@ -89,15 +88,15 @@ def pauses_in_outages(model: Model, net: Network) -> None:
             model.pauses_in_outages.add(start >= ready - max(0.0, latest - soonest) * (1 - taken))
 
 
-def end_of_service(model: Model, net: Network) -> None:
+def end_times(model: Model, net: Network) -> None:
     """A ship's calls end by its end_time.
 
     end[i,m] ≤ end_time[v] + M (1 - visits[v,i,m])
     """
-    model.end_of_service = pyo.ConstraintList()
+    model.end_times = pyo.ConstraintList()
     for stop in net.stops:
-        if (last := net.instance.ship(stop[0]).end_time) is not None and last < (latest := net.latest_end(stop[1:])):
-            model.end_of_service.add(model.call_end[stop] <= last + (latest - last) * (1 - model.visits[stop]))
+        if (last := net.ships[stop[0]].end_time) < (latest := net.latest_end(stop[1:])):
+            model.end_times.add(model.call_end[stop] <= last + (latest - last) * (1 - model.visits[stop]))
 
 
 def _off_hire(model: Model, stop: Stop, lengths: dict[int, float]) -> Sum:

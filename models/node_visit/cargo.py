@@ -14,7 +14,7 @@ def stowage_variables(model: Model, net: Network) -> None:
     compartments = [(v, i, m, c) for v, i, m in loadings for c in net.compartments(v)]
     model.LOADING_COMPARTMENTS = pyo.Set(initialize=compartments, dimen=4)
     model.LOADS = pyo.Set(initialize=[(v, i, m, c, k) for v, i, m in loadings for c, k in net.holds(v, i)], dimen=5)
-    model.DEALS = pyo.Set(initialize=[(v, i, m, k) for v, i, m in net.stops for k in net.products(v, i)], dimen=4)
+    model.DEALS = pyo.Set(initialize=[(v, i, m, k) for v, i, m in net.stops for k in net.cargoes(v, i)], dimen=4)
     model.stows = pyo.Var(model.LOADS, domain=pyo.Binary)
 
 
@@ -40,7 +40,7 @@ def assignments(model: Model, net: Network) -> pyo.Var:
 
 def stowed(model: Model, net: Network, v: str, i: str, m: int, c: int, but: str | None = None) -> Sum:
     """1 if the call loads compartment c, with anything `but` one product."""
-    products = net.instance.port(i).products
+    products = net.ports[i].products
     return sum(model.stows[v, i, m, c, k] for k in products if k != but and (v, i, m, c, k) in model.LOADS)
 
 
@@ -83,7 +83,7 @@ def incompatible_products(model: Model, net: Network) -> None:
         (v, i, m, c, k, d, other)
         for v, i, m, c, k in assigned
         for d, other in net.holds(v)
-        if d != c and (k, other) in net.instance.incompatible and (v, i, m, d, other) in assigned
+        if d != c and (k, other) in net.incompatible and (v, i, m, d, other) in assigned
     ]
 
     @model.Constraint(clashes)
@@ -125,11 +125,13 @@ def least_quantity(model: Model, net: Network) -> None:
 
     Σ_k quantity[v,i,m,k] ≥ least · (visits[v,i,m] - Σ_t keeps[v,t,m])
     """
-    least, model.least_quantity = net.instance.rules.min_call_quantity, pyo.ConstraintList()
-    for v, i, m in net.stops if least else ():
-        committed = (t for t, call in enumerate(net.instance.ship(v).committed, 1) if call.port == i)
+    model.least_quantity = pyo.ConstraintList()
+    for v, i, m in net.stops:
+        if not (least := net.ships[v].terms(net.ports[i]).least_moved):
+            continue
+        committed = (t for t, call in enumerate(net.ships[v].committed, 1) if call.port == i)
         free = model.visits[v, i, m] - sum(model.keeps[v, t, m] for t in committed)
-        require(model.least_quantity, sum(model.quantity[v, i, m, k] for k in net.products(v, i)) >= least * free)
+        require(model.least_quantity, sum(model.quantity[v, i, m, k] for k in net.cargoes(v, i)) >= least * free)
 
 
 def washing(model: Model, net: Network) -> None:
@@ -145,7 +147,7 @@ def washing(model: Model, net: Network) -> None:
     model.washing = pyo.ConstraintList()
     for v, j, n, c, k in tracked:
         residue = model.residue[v, j, n, c, k]
-        if net.instance.ship(v).compartments[c - 1].residue == k:
+        if net.ships[v].compartments[c - 1].last_product == k:
             model.washing.add(residue >= model.begins[v, j, n])
         for arc in net.into[v, j, n]:
             _, i, m, _, _ = arc

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import pyomo.environ as pyo
 
-from mirp.problem import CommittedCall, Ship
+from mirp.data.named import NamedShip
+from mirp.problem import CommittedCall
 
 from ..solvers.notation import Model, Sum, require
 from .network import Network, Stop
@@ -32,7 +33,7 @@ def committed_route(model: Model, net: Network) -> None:
         for m in places.get((v, t - 1), ()):
             rules.add(model.keeps[v, t - 1, m] == sum(model.follows[v, t, m, n] for n in places[v, t]))
             for n in places[v, t]:
-                arc = v, net.instance.ship(v).committed[t - 2].port, m, call.port, n
+                arc = v, net.ships[v].committed[t - 2].port, m, call.port, n
                 rules.add(model.follows[v, t, m, n] <= (model.sails[arc] if arc in net.arcs else 0))
 
 
@@ -61,7 +62,7 @@ def committed_compartments(model: Model, net: Network) -> None:
     0 ≤ quantity[v,i,m,k] - Σ_c pledged[v,t,m,c,k] ≤ capacity[v] (visits[v,i,m] - keeps[v,t,m])
     0 ≤ cargo[v,c,k] + Σ_(u≤t) Σ_m ± pledged[v,u,m,c,k] ≤ capacity[v,c]
     """
-    followed = [(v, t, call) for v, t, call in _commitments(net) if t <= pledged_calls(net.instance.ship(v))]
+    followed = [(v, t, call) for v, t, call in _commitments(net) if t <= pledged_calls(net.ships[v])]
     transfers = [
         (v, t, m, c, k) for v, t, call in followed for _, i, m in _stops(net, v, call) for c, k in net.holds(v, i)
     ]
@@ -74,10 +75,10 @@ def committed_compartments(model: Model, net: Network) -> None:
             for c, k in holds:
                 for listed in (model.keeps[v, t, m], *([model.stows[v, i, m, c, k]] if loading else [])):
                     rules.add(model.pledged[v, t, m, c, k] <= net.capacity(v, c) * listed)
-            for k in net.products(v, i):
+            for k in net.cargoes(v, i):
                 other = model.quantity[v, i, m, k] - sum(model.pledged[v, t, m, c, p] for c, p in holds if p == k)
                 rules.add(other >= 0)
-                rules.add(other <= net.instance.ship(v).capacity * (model.visits[v, i, m] - model.keeps[v, t, m]))
+                rules.add(other <= net.ships[v].capacity * (model.visits[v, i, m] - model.keeps[v, t, m]))
         for c, k in holds:
             change = pledged(model, net, v, t, c, k) * (1 if loading else -1)
             aboard[v, c, k] = aboard.get((v, c, k), net.cargo(v, c, k)) + change
@@ -94,30 +95,31 @@ def committed_transfers(model: Model, net: Network) -> None:
     for v, t, call in _commitments(net):
         if call.transfers is None:
             continue
-        port, holds = net.instance.port(call.port), list(net.holds(v, call.port))
+        port, holds = net.ports[call.port], list(net.holds(v, call.port))
         listed = {(transfer.compartment, transfer.product): transfer.quantity for transfer in call.transfers}
-        require(rules, all(hold in holds if port.is_loading else hold[1] in port.products for hold in listed))
+        require(rules, all(hold in holds if port.loading else hold[1] in port.products for hold in listed))
         for hold in dict.fromkeys([*holds, *listed]):
             due, moved = listed.get(hold, 0.0), pledged(model, net, v, t, *hold)
             forgiven = _forgiven(model, due) if hold in listed and hold in holds else 0
             require(rules, moved <= due + forgiven)
             require(rules, moved >= due - forgiven)
         for _, i, m in _stops(net, v, call):
-            for hold in holds if port.is_loading else ():
-                stows = model.stows[v, i, m, *hold]
-                rules.add(model.keeps[v, t, m] <= (stows if hold in listed else model.visits[v, i, m] - stows))
-            for k in dict.fromkeys(k for _, k in listed if k in port.orders_by_product):
+            if port.loading:
+                for hold in holds:
+                    stows = model.stows[v, i, m, *hold]
+                    rules.add(model.keeps[v, t, m] <= (stows if hold in listed else model.visits[v, i, m] - stows))
+            for k in dict.fromkeys(k for _, k in listed if k in port.orders):
                 rules.add(model.keeps[v, t, m] <= fills_an_order(model, net, i, m, k))
 
 
-def pledged_calls(ship: Ship) -> int:
+def pledged_calls(ship: NamedShip) -> int:
     """How many of a ship's first calls have `pledged` quantities."""
     return max((t for t, call in enumerate(ship.committed, 1) if call.transfers is not None), default=0)
 
 
 def pledged(model: Model, net: Network, v: str, t: int, c: int, k: str) -> Sum:
     """What commitment t moves of a product in a compartment, whichever of the port's calls keeps it."""
-    calls = range(1, net.limits[net.instance.ship(v).committed[t - 1].port] + 1)
+    calls = range(1, net.limits[net.ships[v].committed[t - 1].port] + 1)
     return sum(model.pledged[v, t, m, c, k] for m in calls if (v, t, m, c, k) in model.pledged)
 
 
@@ -126,7 +128,7 @@ def _forgiven(model: Model, figure: float) -> Sum:
 
 
 def _commitments(net: Network) -> Iterator[tuple[str, int, CommittedCall]]:
-    return ((ship.name, t, call) for ship in net.instance.ships for t, call in enumerate(ship.committed, 1))
+    return ((ship.name, t, call) for ship in net.ships.values() for t, call in enumerate(ship.committed, 1))
 
 
 def _stops(net: Network, v: str, call: CommittedCall) -> list[Stop]:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from mirp.analysis.facts import capacity_for
-
 from ..solvers.notation import Model, require
 from .network import Network
 
@@ -20,17 +18,17 @@ def cargo_flows(model: Model, net: Network) -> None:
     """
     laden = [arc for arc in net.arcs if net.is_laden(arc)]
     model.quantity = pyo.Var(model.DEALS, domain=pyo.NonNegativeReals)
-    model.carried = pyo.Var([(*arc, k) for arc in laden for k in net.products(arc[0])], domain=pyo.NonNegativeReals)
+    model.carried = pyo.Var([(*arc, k) for arc in laden for k in net.cargoes(arc[0])], domain=pyo.NonNegativeReals)
     model.cargo_flows = pyo.ConstraintList()
     for arc in laden:
-        ship, products = net.instance.ship(arc[0]), net.products(arc[0])
+        ship, products = net.ships[arc[0]], net.cargoes(arc[0])
         load, room = sum(model.carried[*arc, k] for k in products), ship.capacity * model.sails[arc]
-        full = net.instance.rules.full_loads and net.is_loading(arc[1]) and not net.tops_up(arc)
+        full = net.data.full_loads and net.is_loading(arc[1]) and not net.tops_up(arc)
         model.cargo_flows.add(load == room if full else load <= room)
-        for k in (k for k in products if capacity_for(ship, k) < ship.capacity):
-            model.cargo_flows.add(model.carried[*arc, k] <= capacity_for(ship, k) * model.sails[arc])
+        for k in (k for k in products if ship.room_for(k) < ship.capacity):
+            model.cargo_flows.add(model.carried[*arc, k] <= ship.room_for(k) * model.sails[arc])
     for v, i, m in net.stops:
-        for k in net.products(v):
+        for k in net.cargoes(v):
             quantity = model.quantity[v, i, m, k] if (v, i, m, k) in model.DEALS else 0
             arriving, leaving = (
                 sum(model.carried[*arc, k] for arc in arcs[v, i, m] if net.is_laden(arc))

@@ -6,9 +6,8 @@ from collections.abc import Callable, Collection, Iterator
 
 import pyomo.environ as pyo
 
-from mirp.analysis.facts import admits, has_several_loadings
-from mirp.analysis.stays import unhindered_ports
-from mirp.problem import Instance, Port
+from mirp.data.named import NamedData, NamedPort
+from mirp.problem import Instance
 from mirp.problem.errors import InputError, UnsupportedError, unknown
 
 from ..solvers.notation import Model
@@ -64,7 +63,7 @@ CALENDARS: tuple[Family, ...] = (
     calendars.closures,
     calendars.outages,
     calendars.pauses_in_outages,
-    calendars.end_of_service,
+    calendars.end_times,
 )
 STOCK: tuple[Family, ...] = (
     steps.rate_steps,
@@ -93,58 +92,52 @@ SEVERAL_LOADINGS = {
 INEQUALITIES: dict[str, Family] = {
     "least_calls": inequalities.least_calls,
     "covers": inequalities.drop_covers,
-    "voyage_lengths": inequalities.voyage_lengths,
     "ship_links": inequalities.ship_links,
     "arrivals": inequalities.arrivals,
 }
-STRENGTHENINGS = ("windows", "cargo_flows", "shared_timing", "own_calls", *INEQUALITIES, "sister_ships")
-ALIASES = {"time_flows": "shared_timing"}
+STRENGTHENINGS = ("windows", "cargo_flows", "own_calls", *INEQUALITIES, "sister_ships")
 # The model has no such inequalities, but scripts that leave them out must still run.
-RETIRED = ("first_call", "working_time")
+RETIRED = ("first_call", "working_time", "shared_timing", "time_flows", "voyage_lengths")
 
 
 def strengthenings(formulation: str, without: Collection[str] = ()) -> set[str]:
     """The plain formulation is the strong one with none of them."""
     if formulation not in ("strong", "plain"):
         raise InputError(unknown("formulation", formulation, ("strong", "plain")))
-    without = [ALIASES.get(name, name) for name in without if name not in RETIRED]
+    without = [name for name in without if name not in RETIRED]
     if strangers := [name for name in without if name not in STRENGTHENINGS]:
         raise InputError(f"without: {unknown('strengthening', strangers[0], STRENGTHENINGS)}")
     return set(STRENGTHENINGS) - set(without) if formulation == "strong" else set()
 
 
-def refuse_if_too_large(instance: Instance, limits: dict[str, int]) -> None:
-    size = 0
-    for ship in instance.ships:
-        ports = [port for port in instance.ports if admits(port, ship)]
-        loading, discharge = (sum(limits[p.name] for p in ports if p.is_loading == kind) for kind in (True, False))
-        arcs = 2 * loading * discharge + discharge**2 * (instance.rules.max_calls_per_voyage != 1)
-        arcs += loading**2 * has_several_loadings(instance)
-        holds, committed = (
-            len(ship.compartments) * len(instance.products),
-            [limits[call.port] for call in ship.committed],
-        )
-        size += (arcs + 10 * (loading + discharge)) * (3 + 2 * holds + len(ship.outages))
+def refuse_if_too_large(named: NamedData, limits: dict[str, int]) -> None:
+    size, data = 0, named.data
+    for ship in named.ships.values():
+        admitted = named.ports_for(ship)
+        loading, discharge = (sum(limits[p.name] for p in admitted if p.loading == kind) for kind in (True, False))
+        arcs = 2 * loading * discharge + discharge**2 * (data.max_calls > 1) + loading**2 * (data.max_loads > 1)
+        holds, committed = ship.holds * len(named.products), [limits[call.port] for call in ship.committed]
+        size += (arcs + 10 * (loading + discharge)) * (3 + 2 * holds + len(ship.calendar.outages))
         size += sum(calls * (calls + 3 * holds) for calls in committed)
-    size += sum(limits[port.name] * _size_of_a_call(port, limits[port.name]) for port in instance.ports)
+    size += sum(limits[i] * _size_of_a_call(port, limits[i]) for i, port in named.ports.items())
     if size > LARGEST_MODEL:
         raise UnsupportedError(
-            f"the node-visit model of {instance.name} would have about {size:,} constraints, and the limit is "
+            f"the node-visit model of {named.name} would have about {size:,} constraints, and the limit is "
             f"{LARGEST_MODEL:,}; use lns, or lower the caps with visits"
         )
 
 
-def _size_of_a_call(port: Port, cap: int) -> int:
-    changes = len({since for silo in port.silos for since, _ in silo.steps[1:]})
-    others = cap // 2 if (port.berths or 1) > 1 else 0
-    return 5 + len(port.windows or ()) + 2 * len(port.closures) + len(port.orders) + 4 * changes + others
+def _size_of_a_call(port: NamedPort, cap: int) -> int:
+    changes = len({piece.since for silo in port.silos.values() for piece in silo.pieces[1:]})
+    others, orders = cap // 2 if port.berths > 1 else 0, sum(map(len, port.orders.values()))
+    return 5 + len(port.calendar.windows) + 2 * len(port.calendar.closures) + orders + 4 * changes + others
 
 
 def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) -> Iterator[Model]:
     """Yields the model after each family, so that a caller can give up part way."""
-    refuse_if_too_large(instance, limits)
+    refuse_if_too_large(NamedData(instance), limits)
     model = pyo.ConcreteModel(name="mirp")
-    model.network = net = Network(instance, limits, unhindered_ports(instance) if "own_calls" in using else ())
+    model.network = net = Network(instance, limits, own_calls="own_calls" in using)
     if "windows" in using:
         tightening.narrow_windows(net)
         tightening.remove_impossible_arcs(net)
@@ -154,7 +147,7 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
         *([flows.cargo_flows] if "cargo_flows" in using else CARGO),
         timing.time_variables,
         timing.call_duration,
-        timing.shared_sailing_time if "shared_timing" in using else timing.sailing_time,
+        timing.sailing_time,
         timing.own_loading_calls,
         loadings.unbroken_hire,
         *CALENDARS,

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import pyomo.environ as pyo
 
 from ..solvers.notation import Model, Sum, require
-from .loadings import topping_up
 from .network import Network, Stop
 from .tightening import SLACK, largest_drop, least_calls_at, soonest_arrival
 
@@ -17,7 +16,7 @@ def least_calls(model: Model, net: Network) -> None:
 
     used[i,m] = 1  for m ≤ ⌈need / largest drop⌉
     """
-    least = {port.name: least_calls_at(net, port) for port in net.instance.ports}
+    least = {port.name: least_calls_at(net, port) for port in net.ports.values()}
     for i, m in net.nodes:
         model.used[i, m].setlb(int(m <= least[i]))
 
@@ -26,16 +25,16 @@ def _serving(model: Model, net: Network) -> dict[tuple[str, str, int, str], Sum]
     """Σ_k serves[v,i,m,k] ≤ compartments · visits[v,i,m], and two incompatible products share one visit."""
 
     def clashes(v: str, i: str) -> list[tuple[str, str]]:
-        return [pair for pair in net.instance.incompatible if set(pair) <= set(net.products(v, i))]
+        return [pair for pair in net.incompatible if set(pair) <= set(net.cargoes(v, i))]
 
     choosing = [
         (v, i, m)
         for v, i, m in net.stops
-        if net.instance.port(i).silos and (len(net.products(v, i)) > len(net.compartments(v)) or clashes(v, i))
+        if net.ports[i].silos and (len(net.cargoes(v, i)) > len(net.compartments(v)) or clashes(v, i))
     ]
-    model.serves = pyo.Var([(v, i, m, k) for v, i, m in choosing for k in net.products(v, i)], domain=pyo.Binary)
+    model.serves = pyo.Var([(v, i, m, k) for v, i, m in choosing for k in net.cargoes(v, i)], domain=pyo.Binary)
     for v, i, m in choosing:
-        served = {k: model.serves[v, i, m, k] for k in net.products(v, i)}
+        served = {k: model.serves[v, i, m, k] for k in net.cargoes(v, i)}
         model.drop_covers.add(sum(served.values()) <= len(net.compartments(v)) * model.visits[v, i, m])
         for group in (*clashes(v, i), *zip(served)):
             model.drop_covers.add(sum(served[k] for k in group) <= model.visits[v, i, m])
@@ -52,7 +51,7 @@ def drop_covers(model: Model, net: Network) -> None:
     model.drop_covers = pyo.ConstraintList()
     serves = _serving(model, net)
     for (i, k), silo in net.silos.items():
-        need, port = silo.need(net.horizon), net.instance.port(i)
+        need, port = silo.need(net.horizon), net.ports[i]
         lost = sum(model.lost[i, m, k] for m in range(1, net.limits[i] + 2))
         brought = []
         for v, _, m in (stop for stop in net.stops if stop[1] == i):
@@ -70,36 +69,14 @@ def _order_drops(model: Model, net: Network) -> None:
 
     quantity[v,i,m,k] ≤ largest order open at or after soonest[v,i,m] · visits[v,i,m]
     """
-    for v, i, m, k in model.DEALS if net.orders else ():
-        if orders := net.instance.port(i).orders_by_product.get(k):
-            most = max((order.quantity for order in orders if order.latest >= net.soonest[v, i, m] - SLACK), default=0)
-            if most < net.instance.ship(v).capacity:
-                model.drop_covers.add(model.quantity[v, i, m, k] <= most * model.visits[v, i, m])
-
-
-def voyage_lengths(model: Model, net: Network) -> None:
-    """Each voyage has at most K - 1 legs between discharge calls, and with K = 2 no call has one on both sides.
-
-    Σ sails[v, discharge to discharge] ≤ (K - 1) · voyages[v],  and the same for the legs between its L loadings
-    """
-    rules, model.voyage_lengths = net.instance.rules, pyo.ConstraintList()
-    if rules.max_calls_per_voyage is not None:
-        _calls_in_a_row(model, net, rules.max_calls_per_voyage, loading=False)
-    if net.several_loadings:
-        _calls_in_a_row(model, net, rules.max_loads_per_voyage, loading=True)
-
-
-def _calls_in_a_row(model: Model, net: Network, limit: int, loading: bool) -> None:
-    onward = {arc for arc in net.arcs if net.is_loading(arc[1]) == net.is_loading(arc[3]) == loading}
-    for ship in net.instance.ships:
-        own = [arc for arc in net.arcs if arc[0] == ship.name]
-        if legs := [model.sails[arc] for arc in own if arc in onward]:
-            loadings = sum(model.calls[ship.name, i] for i in net.limits if net.is_loading(i))
-            voyages = loadings + int(ship.starts_laden and not loading) - topping_up(model, net, own)
-            model.voyage_lengths.add(sum(legs) <= (limit - 1) * voyages)
-    for stop in net.stops if limit == 2 else ():
-        if legs := [model.sails[arc] for arc in net.into[stop] + net.out_of[stop] if arc in onward]:
-            model.voyage_lengths.add(sum(legs) <= model.visits[stop])
+    if net.orders:
+        for v, i, m, k in model.DEALS:
+            if orders := net.ports[i].orders.get(k):
+                most = max(
+                    (order.quantity for order in orders if order.latest >= net.soonest[v, i, m] - SLACK), default=0
+                )
+                if most < net.ships[v].capacity:
+                    model.drop_covers.add(model.quantity[v, i, m, k] <= most * model.visits[v, i, m])
 
 
 def ship_links(model: Model, net: Network) -> None:

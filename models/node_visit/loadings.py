@@ -22,7 +22,7 @@ def loadings_per_voyage(model: Model, net: Network) -> None:
 
     1 ≤ loading_rank[i,m] ≤ L;   loading_rank[j,n] ≥ loading_rank[i,m] + 1 - L (1 - Σ_v sails[v,i,m,j,n])
     """
-    arcs, limit = [arc for arc in net.arcs if net.tops_up(arc)], net.instance.rules.max_loads_per_voyage
+    arcs, limit = [arc for arc in net.arcs if net.tops_up(arc)], net.data.max_loads
     model.loading_rank, model.loadings_per_voyage = ranking(model, net, arcs, min(limit, sum(net.limits.values())))
 
 
@@ -73,7 +73,7 @@ def cargo_between_loadings(model: Model, net: Network) -> None:
             for arc in filter(net.tops_up, net.into[stop]):
                 rules.add(earlier - model.aboard[*arc[:3], c, k] <= capacity * (1 - model.sails[arc]))
                 rules.add(model.aboard[*arc[:3], c, k] - earlier <= capacity * (1 - model.sails[arc]))
-        if net.instance.rules.full_loads:
+        if net.data.full_loads:
             last = model.visits[stop] - topping_up(model, net, net.out_of[stop])
             rules.add(sum(model.aboard[*stop, c, k] for k in products) >= capacity * last)
 
@@ -90,12 +90,13 @@ def no_needless_washing(model: Model, net: Network) -> None:
         return sum(model.residue[v, i, m, d, k] for d, k in net.residues(v) if d == c)
 
     for stop in net.stops:
-        ship = net.instance.ship(stop[0])
-        for c, hold in ((c, hold) for c, hold in enumerate(ship.compartments, 1) if ship.wash_time_of(hold)):
-            require(rules, dirty(*stop, c) <= 1 - int(hold.residue is None) * model.begins[stop])
-            for arc in net.into[stop] if hold.residue is None else ():
-                before = dirty(*arc[:3], c) + stowed(model, net, *arc[:3], c)
-                rules.add(dirty(*stop, c) <= before + 1 - model.sails[arc])
+        ship = net.ships[stop[0]]
+        for c, hold in ((c, hold) for c, hold in enumerate(ship.compartments, 1) if hold.wash_time):
+            require(rules, dirty(*stop, c) <= 1 - int(hold.last_product is None) * model.begins[stop])
+            if hold.last_product is None:
+                for arc in net.into[stop]:
+                    before = dirty(*arc[:3], c) + stowed(model, net, *arc[:3], c)
+                    rules.add(dirty(*stop, c) <= before + 1 - model.sails[arc])
             if net.is_loading(stop[1]):
                 washed = model.washed[*stop, c]
                 rules.add(washed <= dirty(*stop, c))
@@ -113,8 +114,8 @@ def unbroken_hire(model: Model, net: Network) -> None:
     loadings = [stop for stop in net.stops if net.is_loading(stop[1])]
     model.hired_preparing = pyo.Var(loadings, domain=pyo.NonNegativeReals)
     model.unbroken_hire = pyo.ConstraintList()
-    for stop in (stop for stop in loadings if net.instance.ship(stop[0]).charter_cost):
+    for stop in (stop for stop in loadings if net.ships[stop[0]].charter):
         later = topping_up(model, net, net.into[stop])
-        washing = model.hired_preparing[stop] - net.instance.port(stop[1]).setup_time * later
+        washing = model.hired_preparing[stop] - net.ports[stop[1]].setup * later
         model.unbroken_hire.add(washing >= 0)
         model.unbroken_hire.add(washing >= model.wash_time[stop] - net.longest_wash(stop[0]) * (1 - later))

@@ -3,23 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import networkx as nx
 
-from mirp.analysis.facts import (
-    Leg,
-    admits,
-    carries,
-    has_several_loadings,
-    last_leg,
-    leg,
-    onward_leg,
-)
-from mirp.analysis.needs import DrainingSilo
-from mirp.analysis.stays import held_stays, longest_stays
-from mirp.problem import Instance, Port, Ship
+from mirp.analysis.stays import held_stays, longest_stays, unhindered_ports
+from mirp.data.named import Leg, NamedData, NamedPort, NamedShip
+from mirp.problem import Instance
 
 Node = tuple[str, int]
 Stop = tuple[str, str, int]
@@ -34,50 +25,48 @@ class Span:
     latest: float
 
 
-class Network:
+class Network(NamedData):
     """The index sets of the model, with the sailing time and cost of each arc."""
 
-    def __init__(self, instance: Instance, limits: Mapping[str, int], private: Collection[str] = ()) -> None:
-        """At a `private` port each ship counts its own calls, and there are no shared nodes."""
-        self.private = frozenset(private)
+    def __init__(self, instance: Instance, limits: Mapping[str, int], own_calls: bool = False) -> None:
+        """With `own_calls`, each ship counts its own calls at the `private` ports, which have no shared nodes."""
+        super().__init__(instance)
         self.instance, self.limits = instance, dict(limits)
-        self.horizon = instance.horizon or 0.0
-        self.nodes = [(i, m) for i, cap in limits.items() if i not in private for m in range(1, cap + 1)]
-        self.silos = {(p.name, silo.product): DrainingSilo.of(silo) for p in instance.ports for silo in p.silos}
+        self.private = frozenset(unhindered_ports(self) if own_calls else ())
+        self.nodes = [(i, m) for i, cap in limits.items() if i not in self.private for m in range(1, cap + 1)]
+        self.silos = {(i, k): silo for i, port in self.ports.items() for k, silo in port.silos.items()}
         self.orders = {
-            (port.name, k, o): order
-            for port in instance.ports
-            for k, orders in port.orders_by_product.items()
+            (i, k, o): order
+            for i, port in self.ports.items()
+            for k, orders in port.orders.items()
             for o, order in enumerate(orders, 1)
         }
-        self.several_loadings = has_several_loadings(instance)
-        self.fills_at_once = instance.rules.full_loads and not self.several_loadings
-        self._held = held_stays(instance)
-        self.longest_stay = longest_stays(instance)
+        self.several_loadings = self.data.max_loads > 1
+        self.fills_at_once = self.data.full_loads and not self.several_loadings
+        self._held = held_stays(self)
+        self.longest_stay = longest_stays(self)
         self.starts: dict[Node, Span] = defaultdict(lambda: Span(0.0, self.horizon))
         self.soonest: dict[Stop, float] = defaultdict(float)
         self.stops: list[Stop] = []
         self.arcs: dict[Arc, Leg] = {}
         self.first_legs: dict[Stop, Leg] = {}
         self.last_legs: dict[Stop, Leg] = {}
-        for ship in instance.ships:
+        for ship in self.ships.values():
             self._add_ship(ship)
         self.index()
 
-    def _add_ship(self, ship: Ship) -> None:
-        instance, v = self.instance, ship.name
-        ports = [port for port in instance.ports if admits(port, ship)]
+    def _add_ship(self, ship: NamedShip) -> None:
+        v, ports = ship.name, self.ports_for(ship)
         for port in ports:
-            first = leg(instance, ship, ship.start_port, port) if port.is_loading != ship.starts_laden else None
-            last = None if port.is_loading else last_leg(instance, ship, port.name)
-            onward = [(to, onward_leg(instance, ship, port, to)) for to in ports]
+            first, last = self.first_leg(ship, port), self.last_leg(ship, port)
+            onward = [(to, self.onward_leg(ship, port, to)) for to in ports]
             for stop in self._stops_at(v, port):
                 self.stops.append(stop)
                 self.first_legs |= {stop: first} if first else {}
                 self.last_legs |= {stop: last} if last else {}
                 self.arcs |= {(*stop, *s[1:]): way for to, way in onward if way for s in self._stops_at(v, to)}
 
-    def _stops_at(self, ship: str, port: Port) -> list[Stop]:
+    def _stops_at(self, ship: str, port: NamedPort) -> list[Stop]:
         return [(ship, port.name, m) for m in range(1, self.limits[port.name] + 1)]
 
     def index(self) -> None:
@@ -92,7 +81,7 @@ class Network:
             self.callers[i, m].append(v)
 
     def is_loading(self, port: str) -> bool:
-        return self.instance.port(port).is_loading
+        return self.ports[port].loading
 
     def tops_up(self, arc: Arc) -> bool:
         """Whether it joins two loading calls."""
@@ -107,24 +96,23 @@ class Network:
 
     def holds(self, ship: str, port: str | None = None) -> Iterator[tuple[int, str]]:
         """(compartment, product) pairs that a ship can carry or, given a port, move there."""
-        products = self.instance.products if port is None else self.instance.port(port).products
-        for number, compartment in enumerate(self.instance.ship(ship).compartments, 1):
-            yield from ((number, product) for product in products if carries(compartment, product))
+        products = self.products if port is None else self.ports[port].products
+        for number, compartment in enumerate(self.ships[ship].compartments, 1):
+            yield from ((number, product) for product in products if product in compartment.room)
 
     def residues(self, ship: str) -> Iterator[tuple[int, str]]:
         """(compartment, last product) pairs that could lead to a wash that costs time or money."""
-        vessel = self.instance.ship(ship)
-        for number, hold in enumerate(vessel.compartments, 1):
-            if vessel.wash_cost_of(hold) or vessel.wash_time_of(hold):
-                yield from ((number, k) for k in self.instance.products if carries(hold, k) or k == hold.residue)
+        for number, hold in enumerate(self.ships[ship].compartments, 1):
+            if hold.wash_cost or hold.wash_time:
+                yield from ((number, k) for k in self.products if k in hold.room or k == hold.last_product)
 
     def compartments(self, ship: str) -> range:
-        return range(1, len(self.instance.ship(ship).compartments) + 1)
+        return range(1, len(self.ships[ship].compartments) + 1)
 
     def cargo(self, ship: str, compartment: int, product: str) -> float:
         """The quantity aboard at the start."""
-        hold = self.instance.ship(ship).compartments[compartment - 1]
-        return hold.aboard if hold.residue == product else 0.0
+        hold = self.ships[ship].compartments[compartment - 1]
+        return hold.cargo if hold.last_product == product else 0.0
 
     def links(self, arcs: Iterable[Arc]) -> dict[tuple[str | int, ...], list[Arc]]:
         """The arcs that join the same two calls, by (owner, i, m, owner, j, n). Only a private call has an owner."""
@@ -139,29 +127,28 @@ class Network:
     def latest_end(self, node: Node) -> float:
         return self.starts[node].latest + self.longest_stay[node[0]]
 
-    def products(self, ship: str, port: str | None = None) -> list[str]:
+    def cargoes(self, ship: str, port: str | None = None) -> list[str]:
         return list(dict.fromkeys(product for _, product in self.holds(ship, port)))
 
     def may_linger(self, port: str) -> bool:
         """Lingering helps only where a silo makes room meanwhile, or to keep a committed `end`."""
-        makes_room = bool(self.instance.port(port).silos) and not self.instance.port(port).is_concurrent
+        makes_room = bool(self.ports[port].silos) and self.ports[port].single_berth
         return makes_room or port in self._held
 
     def longest_wash(self, ship: str) -> float:
-        vessel = self.instance.ship(ship)
-        return sum(map(vessel.wash_time_of, vessel.compartments))
+        return sum(hold.wash_time for hold in self.ships[ship].compartments)
 
     def passage(self, arc: Arc) -> float:
         """Sailing and setup."""
-        return self.arcs[arc].time + self.instance.port(arc[3]).setup_time
+        return self.arcs[arc].time + self.ports[arc[3]].setup
 
     def first_ready(self, stop: Stop) -> float:
         """When a ship is ready for this call if it is its first, washing aside."""
-        ship, port = self.instance.ship(stop[0]), self.instance.port(stop[1])
-        return ship.start_time + self.first_legs[stop].time + port.setup_time
+        ship, port = self.ships[stop[0]], self.ports[stop[1]]
+        return ship.start_time + self.first_legs[stop].time + port.setup
 
     def capacity(self, ship: str, compartment: int) -> float:
-        return self.instance.ship(ship).compartments[compartment - 1].capacity
+        return self.ships[ship].compartments[compartment - 1].capacity
 
     def graph(self) -> nx.DiGraph:
         """The nodes, and every arc that some ship may sail."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from mirp.problem import Order
+from mirp.data.rows import OrderRow
 
 from ..solvers.notation import Model, Sum
 from .network import Network
@@ -20,9 +20,7 @@ def order_variables(model: Model, net: Network) -> None:
     choices = [(i, m, k, o) for i, k, o in net.orders for m in range(1, net.limits[i] + 1)]
     model.fills = pyo.Var(choices, domain=pyo.Binary)
     model.delivered = pyo.Var(choices, domain=pyo.NonNegativeReals)
-    model.missing = pyo.Var(
-        list(net.orders), bounds=lambda _, *key: (0, 0 if net.orders[key].loss_cost is None else None)
-    )
+    model.missing = pyo.Var(list(net.orders), bounds=lambda _, *key: (0, 0 if net.orders[key].hard else None))
 
 
 def fills_an_order(model: Model, net: Network, i: str, m: int, k: str) -> Sum:
@@ -54,15 +52,15 @@ def order_balance(model: Model, net: Network) -> None:
     for i, m, k in _ordering_calls(net):
         rules.add(handled(model, net, i, m, k) == sum(model.delivered[i, m, k, o] for o, _ in _numbered(net, i, k)))
     for (i, k, o), order in net.orders.items():
-        calls, most = range(1, net.limits[i] + 1), min(order.quantity, largest_drop(net, net.instance.port(i), k))
+        calls, most = range(1, net.limits[i] + 1), min(order.quantity, largest_drop(net, net.ports[i], k))
         rules.add(sum(model.delivered[i, m, k, o] for m in calls) + model.missing[i, k, o] == order.quantity)
         for m in calls:
             rules.add(model.delivered[i, m, k, o] <= most * model.fills[i, m, k, o])
 
 
 def _ordering_calls(net: Network) -> list[tuple[str, int, str]]:
-    return [(i, m, k) for i, m in net.nodes for k in net.instance.port(i).orders_by_product]
+    return [(i, m, k) for i, m in net.nodes for k in net.ports[i].orders]
 
 
-def _numbered(net: Network, i: str, k: str) -> enumerate[Order]:
-    return enumerate(net.instance.port(i).orders_by_product[k], 1)
+def _numbered(net: Network, i: str, k: str) -> enumerate[OrderRow]:
+    return enumerate(net.ports[i].orders[k], 1)

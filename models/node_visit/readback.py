@@ -7,7 +7,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from mirp.problem import Plan, Ship
+from mirp.data.named import NamedShip
+from mirp.problem import Plan
 from mirp.problem.errors import InputError
 from mirp.verifier.measures import Measure
 
@@ -29,9 +30,9 @@ def read_plan(model: Model) -> Plan:
         raise InputError("the model holds no solution; solve it first")
     routes = []
     for first in (stop for stop in net.first_legs if _is_one(model.begins[stop])):
-        reader = _RouteReader(model, net.instance.ship(first[0]))
+        reader = _RouteReader(model, net.ships[first[0]])
         routes.append({"ship": first[0], "calls": list(reader.calls_from(first))})
-    return Plan.from_dict({"instance": net.instance.name, "routes": routes})
+    return Plan.from_dict({"instance": net.name, "routes": routes})
 
 
 def _is_one(binary: Sum) -> bool:
@@ -41,7 +42,7 @@ def _is_one(binary: Sum) -> bool:
 class _RouteReader:
     """Follows a ship, and spreads each product's quantity over the compartments that hold it."""
 
-    def __init__(self, model: Model, ship: Ship) -> None:
+    def __init__(self, model: Model, ship: NamedShip) -> None:
         self.model, self.ship = model, ship
         self.net: Network = model.network
         self.measure = Measure.of_cargo(self.net.instance)
@@ -90,7 +91,7 @@ class _RouteReader:
 
     def _spread(self, stop: Stop) -> dict[Hold, float]:
         net, moves = self.net, {}
-        left = {k: pyo.value(self.model.quantity[*stop, k]) for k in net.products(*stop[:2])}
+        left = {k: pyo.value(self.model.quantity[*stop, k]) for k in net.cargoes(*stop[:2])}
         for c, k in self._movable(stop):
             most = net.capacity(stop[0], c) - self.aboard[c, k] if net.is_loading(stop[1]) else self.aboard[c, k]
             moves[c, k] = max(0.0, min(left[k], most))
@@ -99,7 +100,7 @@ class _RouteReader:
 
     def _movable(self, stop: Stop) -> Iterator[Hold]:
         """Outside its laycans, not even a trace of an ordered product may be listed."""
-        port = self.net.instance.port(stop[1])
+        port = self.net.ports[stop[1]]
         for c, k in (hold for hold in self.net.holds(*stop[:2]) if hold in self.aboard):
-            if k not in port.orders_by_product or _is_one(fills_an_order(self.model, self.net, *stop[1:], k)):
+            if k not in port.orders or _is_one(fills_an_order(self.model, self.net, *stop[1:], k)):
                 yield c, k

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
+from mirp.data import NO_LIMIT
+
 from ..solvers.notation import Model, Relation, Sum
 from .network import Arc, Network
 
@@ -19,7 +21,7 @@ def routing_variables(model: Model, net: Network) -> None:
     model.visits = pyo.Var(model.STOPS, domain=pyo.Binary)
     model.used = pyo.Var(model.NODES, domain=pyo.Binary)
 
-    @model.Expression([ship.name for ship in net.instance.ships], list(net.limits))
+    @model.Expression(list(net.ships), list(net.limits))
     def calls(model: Model, v: str, i: str) -> Sum:
         return sum(model.visits[v, i, m] for m in range(1, net.limits[i] + 1) if (v, i, m) in model.STOPS)
 
@@ -29,9 +31,9 @@ def one_route_per_ship(model: Model, net: Network) -> None:
 
     Σ_(i,m) begins[v,i,m] ≤ 1
     """
-    model.ship_used = pyo.Var([ship.name for ship in net.instance.ships], domain=pyo.Binary)
-    for ship in net.instance.ships:
-        model.ship_used[ship.name].setlb(int(ship.starts_laden or bool(ship.committed)))
+    model.ship_used = pyo.Var(list(net.ships), domain=pyo.Binary)
+    for ship in net.ships.values():
+        model.ship_used[ship.name].setlb(int(ship.laden or bool(ship.committed)))
 
     @model.Constraint(model.ship_used.index_set())
     def one_route_per_ship(model: Model, v: str) -> Relation:
@@ -80,7 +82,7 @@ def calls_per_voyage(model: Model, net: Network) -> None:
 
     1 ≤ rank[i,m] ≤ K;   rank[j,n] ≥ rank[i,m] + 1 - K (1 - Σ_v sails[v,i,m,j,n])
     """
-    if (limit := net.instance.rules.max_calls_per_voyage) is not None:
+    if (limit := net.data.max_calls) < NO_LIMIT:
         arcs = [arc for arc in net.arcs if not net.is_loading(arc[1]) and not net.is_loading(arc[3])]
         model.rank, model.calls_per_voyage = ranking(model, net, arcs, min(limit, sum(net.limits.values())))
 

@@ -49,5 +49,7 @@ def loss_only_when_dry(model: Model, net: Network) -> None:
 
 def _highest_level(net: Network, i: str, k: str) -> float:
     """Cargo counts from the start of its call, so at a single berth the level may pass the span for a while."""
-    port, silo = net.instance.port(i), net.silos[i, k]
-    return silo.span + (0 if port.is_concurrent else min(largest_drop(net, port, k), silo.rate * net.longest_stay[i]))
+    port, silo = net.ports[i], net.silos[i, k]
+    return silo.span + (
+        0 if not port.single_berth else min(largest_drop(net, port, k), silo.rate * net.longest_stay[i])
+    )

@@ -6,33 +6,32 @@ Only the method `milp` does this. A model that a user builds or exports may get 
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 import pyomo.environ as pyo
 
-from mirp.problem import Instance, Plan, Ship
+from mirp.data.named import NamedData, NamedShip
+from mirp.problem import Plan
 
 from ..solvers.notation import Model, require
 
 
-def are_sisters(instance: Instance, one: Ship, other: Ship) -> bool:
-    return one.replace(name=other.name) == other and all(
-        port.call_cost_for(one.name) == port.call_cost_for(other.name)
-        and port.freight_cost_for(one.name) == port.freight_cost_for(other.name)
-        and port.berth_cost_for(one.name) == port.berth_cost_for(other.name)
-        for port in instance.ports
-    )
+def are_sisters(named: NamedData, one: NamedShip, other: NamedShip) -> bool:
+    twin = replace(one, name=other.name, number=other.number)
+    twin = replace(twin, first_committed=other.first_committed, end_committed=other.end_committed)
+    return twin == other and all(one.terms(port) == other.terms(port) for port in named.ports.values())
 
 
-def order_sister_ships(model: Model, instance: Instance, start: Plan | None) -> None:
+def order_sister_ships(model: Model, named: NamedData, start: Plan | None) -> None:
     """Any order will do, so it is one that the starting plan keeps.
 
     Σ_i calls[v,i] ≥ Σ_i calls[next sister of v,i]
     """
     calls = Counter(route.ship for route in (start.routes if start else ()) for _ in route.calls)
-    classes: list[list[Ship]] = []
-    for ship in sorted(instance.ships, key=lambda ship: -calls[ship.name]):
-        if own := next((sisters for sisters in classes if are_sisters(instance, sisters[0], ship)), None):
+    classes: list[list[NamedShip]] = []
+    for ship in sorted(named.ships.values(), key=lambda ship: -calls[ship.name]):
+        if own := next((sisters for sisters in classes if are_sisters(named, sisters[0], ship)), None):
             own.append(ship)
         else:
             classes.append([ship])

@@ -48,9 +48,9 @@ def _time(model: Model, i: str, m: int, moment: str) -> Sum:
 
 def _steps(net: Network, i: str, m: int, moment: str) -> list[tuple[float, float]]:
     """The times at which the moment may fall, cut wherever a silo of the port changes its rate."""
-    port, starts = net.instance.port(i), net.starts[i, m]
-    if moment == "end" and port.is_concurrent:
+    port, starts = net.ports[i], net.starts[i, m]
+    if moment == "end" and not port.single_berth:
         return []
     latest = starts.latest if moment == "start" else net.latest_end((i, m))
-    changes = {piece.since for silo in port.silos for piece in net.silos[i, silo.product].pieces}
+    changes = {piece.since for silo in port.silos.values() for piece in silo.pieces}
     return list(pairwise([starts.earliest, *sorted(t for t in changes if starts.earliest < t < latest), latest]))

@@ -64,7 +64,7 @@ def cargo_fits(model: Model, net: Network) -> None:
     @model.Constraint(model.SILO_CALLS)
     def cargo_fits(model: Model, i: str, m: int, k: str) -> Relation:
         silo, filled = net.silos[i, k], level_after(model, net, i, m, k)
-        if net.instance.port(i).is_concurrent:
+        if not net.ports[i].single_berth:
             return filled <= silo.span
         # A call that is not made may fall while the previous ship is still pumping.
         unless_unused = silo.rate * net.longest_stay[i] * (1 - model.used[i, m]) if m > 1 else 0

@@ -8,9 +8,8 @@ from collections.abc import Iterator, Mapping
 
 import networkx as nx
 
-from mirp.analysis.facts import admits, capacity_for, done_by, handling_pace, next_opening
-from mirp.analysis.needs import DrainingSilo
-from mirp.problem import Port, Ship
+from mirp.data.curves import DrainingSilo
+from mirp.data.named import NamedPort, NamedShip
 
 from .network import Arc, Network, Span, Stop
 
@@ -22,36 +21,36 @@ Times = Mapping[tuple[str, str], float]
 """By ship and port."""
 
 
-def largest_drop(net: Network, port: Port, product: str, ship: str | None = None) -> float:
+def largest_drop(net: Network, port: NamedPort, product: str, ship: str | None = None) -> float:
     """The most that one call can move. At a single berth a ship may linger, so the silo's size is no limit."""
-    ships = [s for s in net.instance.ships if admits(port, s)] if ship is None else [net.instance.ship(ship)]
-    most = max((capacity_for(s, product) for s in ships), default=0.0)
+    ships = net.ships_at(port) if ship is None else [net.ships[ship]]
+    most = max((s.room_for(product) for s in ships), default=0.0)
     silo = net.silos.get((port.name, product))
-    return min(most, silo.span) if silo and port.is_concurrent else most
+    return min(most, silo.span) if silo and not port.single_berth else most
 
 
-def _hard_silos(net: Network, port: Port) -> Iterator[tuple[DrainingSilo, float]]:
-    for silo in port.silos:
-        if silo.is_hard:
-            yield net.silos[port.name, silo.product], largest_drop(net, port, silo.product)
+def _hard_silos(net: Network, port: NamedPort) -> Iterator[tuple[DrainingSilo, float]]:
+    for k, silo in port.silos.items():
+        if silo.price is None:
+            yield silo, largest_drop(net, port, k)
 
 
-def least_calls_at(net: Network, port: Port) -> int:
+def least_calls_at(net: Network, port: NamedPort) -> int:
     """A hard silo needs at least need / largest drop calls, and a port at least its total / largest ship.
 
     The hard orders of one product cannot share a call.
     """
-    largest_ship = max((ship.capacity for ship in net.instance.ships if admits(port, ship)), default=0.0)
+    largest_ship = max((ship.capacity for ship in net.ships_at(port)), default=0.0)
     shares = [(silo.need(net.horizon), drop) for silo, drop in _hard_silos(net, port)]
     shares.append((sum(need for need, _ in shares), largest_ship))
     return max([_drops(need, drop) for need, drop in shares] + [calls for calls, _ in _calls_due(net, port)])
 
 
-def _calls_due(net: Network, port: Port) -> Iterator[tuple[int, float]]:
+def _calls_due(net: Network, port: NamedPort) -> Iterator[tuple[int, float]]:
     """For each hard order, the calls that it and its product's earlier ones need, and when the last must start."""
-    for product, orders in port.orders_by_product.items():
+    for product, orders in port.orders.items():
         calls, drop = 0, largest_drop(net, port, product)
-        for order in (order for order in orders if order.loss_cost is None):
+        for order in (order for order in orders if order.hard):
             calls += _drops(order.quantity, drop)
             yield calls, order.latest
 
@@ -62,14 +61,14 @@ def _drops(quantity: float, largest: float) -> int:
 
 def narrow_windows(net: Network) -> None:
     """Call m starts before m - 1 calls would leave a hard silo or order short, and not before a ship can be there."""
-    for port in net.instance.ports:
+    for port in net.ports.values():
         due = list(_calls_due(net, port))
         for m in range(1, net.limits[port.name] + 1):
             deadlines = [silo.runs_out((m - 1) * drop) for silo, drop in _hard_silos(net, port)]
             deadlines += [latest for calls, latest in due if calls >= m]
             net.starts[port.name, m] = Span(0.0, min([net.horizon, *deadlines]))
     rounds = {(v, i): time for v in {stop[0] for stop in net.stops} for i, time in _shortest_rounds(net, v)}
-    bound_ships = (ship for ship in net.instance.ships if ship.committed)
+    bound_ships = (ship for ship in net.ships.values() if ship.committed)
     held = {(ship.name, i): time for ship in bound_ships for i, time in _first_calls(net, ship)}
     # A later call at a port is no sooner than an earlier one, which may in turn delay others.
     for _ in range(NARROWING_PASSES):
@@ -90,10 +89,10 @@ def _mth_arrival(net: Network, rounds: Times, i: str, m: int) -> float:
 
 
 def shortest_stay(net: Network, stop: Stop) -> float:
-    ship, port = net.instance.ship(stop[0]), net.instance.port(stop[1])
-    if not (port.is_loading and net.fills_at_once):
+    ship, port = net.ships[stop[0]], net.ports[stop[1]]
+    if not (port.loading and net.fills_at_once):
         return 0.0
-    return ship.capacity * min(handling_pace(port, ship, product) for product in port.products)
+    return ship.capacity * min(ship.pace_at(port, product) for product in port.products)
 
 
 def _find_soonest(net: Network, rounds: Times, held: Times) -> None:
@@ -106,9 +105,8 @@ def _find_soonest(net: Network, rounds: Times, held: Times) -> None:
         v, i, m = stop
         if stop in found or (i in net.private and m > 1 and not in_turn):
             continue
-        start = next_opening(net.instance.port(i), max(ready, net.starts[i, m].earliest, held.get((v, i), 0.0)))
-        last = net.instance.ship(v).end_time
-        if start > min(net.starts[i, m].latest, math.inf if last is None else last) + SLACK:
+        start = net.ports[i].calendar.next_opening(max(ready, net.starts[i, m].earliest, held.get((v, i), 0.0)))
+        if start > min(net.starts[i, m].latest, net.ships[v].end_time) + SLACK:
             continue
         found[stop] = start
         for arc in net.out_of[stop]:
@@ -119,16 +117,16 @@ def _find_soonest(net: Network, rounds: Times, held: Times) -> None:
         net.soonest[stop] = found.get(stop, math.inf)
 
 
-def _first_calls(net: Network, ship: Ship) -> Iterator[tuple[str, float]]:
+def _first_calls(net: Network, ship: NamedShip) -> Iterator[tuple[str, float]]:
     """The soonest that a ship can call at each port, given that it makes its committed calls before any other."""
     lanes, here, clock = _sea_lanes(net, ship.name), None, ship.start_time
     committed: dict[str, float] = {}
     for call in ship.committed:
-        port = net.instance.port(call.port)
+        port = net.ports[call.port]
         passage = lanes[here][call.port]["passage"] if lanes.has_edge(here, call.port) else 0.0
         start = max(clock + passage, call.start or 0.0)
         committed.setdefault(call.port, start)
-        pumping = sum(moved.quantity * handling_pace(port, ship, moved.product) for moved in call.transfers or ())
+        pumping = sum(moved.quantity * ship.pace_at(port, moved.product) for moved in call.transfers or ())
         here, clock = call.port, max(start + pumping, call.end or 0.0)
     onward = nx.single_source_dijkstra_path_length(lanes, here, weight="passage") if here in lanes else {}
     for i, time in ({i: clock + passage for i, passage in onward.items()} | committed).items():
@@ -136,8 +134,8 @@ def _first_calls(net: Network, ship: Ship) -> Iterator[tuple[str, float]]:
 
 
 def _first_ready(net: Network, stop: Stop) -> float:
-    ship = net.instance.ship(stop[0])
-    return done_by(ship, ship.start_time, net.first_ready(stop) - ship.start_time)
+    ship = net.ships[stop[0]]
+    return ship.calendar.done_by(ship.start_time, net.first_ready(stop) - ship.start_time)
 
 
 def _sea_lanes(net: Network, v: str) -> nx.DiGraph:
@@ -155,9 +153,9 @@ def _sea_lanes(net: Network, v: str) -> nx.DiGraph:
 
 def _shortest_rounds(net: Network, v: str) -> Iterator[tuple[str, float]]:
     """The least time between the starts of two calls by one ship at each port."""
-    lanes, ship = _sea_lanes(net, v), net.instance.ship(v)
-    ports = [net.instance.port(i) for i in lanes if not net.is_loading(i)]
-    pace = min((handling_pace(port, ship, k) for port in ports for k in port.products), default=0.0)
+    lanes, ship = _sea_lanes(net, v), net.ships[v]
+    ports = [net.ports[i] for i in lanes if not net.is_loading(i)]
+    pace = min((ship.pace_at(port, k) for port in ports for k in port.products), default=0.0)
     emptying = ship.capacity * pace if net.fills_at_once else 0.0
     for i in lanes:
         out = nx.single_source_dijkstra_path_length(lanes, i)
@@ -166,7 +164,7 @@ def _shortest_rounds(net: Network, v: str) -> Iterator[tuple[str, float]]:
 
 
 def _arrival(net: Network, arc: Arc, start: float) -> float:
-    return done_by(net.instance.ship(arc[0]), start + shortest_stay(net, arc[:3]), net.passage(arc))
+    return net.ships[arc[0]].calendar.done_by(start + shortest_stay(net, arc[:3]), net.passage(arc))
 
 
 def soonest_arrival(net: Network, arc: Arc) -> float:

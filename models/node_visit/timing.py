@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 
 import pyomo.environ as pyo
 
-from mirp.analysis.facts import handling_pace, windows_of
-
 from ..solvers.notation import Model, Relation, Sum
-from .network import Arc, Network, Span, Stop
+from .network import Network, Span, Stop
 
 
 def time_variables(model: Model, net: Network) -> None:
@@ -22,8 +19,8 @@ def time_variables(model: Model, net: Network) -> None:
 
     @model.Expression(model.STOPS)
     def handling(model: Model, v: str, i: str, m: int) -> Sum:
-        port, ship = net.instance.port(i), net.instance.ship(v)
-        return sum(handling_pace(port, ship, k) * model.quantity[v, i, m, k] for k in net.products(v, i))
+        port, ship = net.ports[i], net.ships[v]
+        return sum(ship.pace_at(port, k) * model.quantity[v, i, m, k] for k in net.cargoes(v, i))
 
     own = [stop for stop in net.stops if stop[1] in net.private]
     model.own_start = pyo.Var(own, bounds=lambda _, *stop: (net.earliest_start(stop), net.horizon))
@@ -38,9 +35,9 @@ def time_variables(model: Model, net: Network) -> None:
 
     @model.Expression(model.STOPS)
     def wash_time(model: Model, v: str, i: str, m: int) -> Sum:
-        ship = net.instance.ship(v)
+        ship = net.ships[v]
         holds = enumerate(ship.compartments, 1) if net.is_loading(i) else ()
-        return sum(ship.wash_time_of(compartment) * model.washed[v, i, m, c] for c, compartment in holds)
+        return sum(compartment.wash_time * model.washed[v, i, m, c] for c, compartment in holds)
 
 
 def call_duration(model: Model, net: Network) -> None:
@@ -65,43 +62,27 @@ def sailing_time(model: Model, net: Network) -> None:
     ready = end[i,m] + (sailing + setup[j]) sails[v,i,m,j,n] + washing;  on an arc that is sailed, by big-M,
     start[j,n] ≥ ready,  and if it is laden  waits[v,j,n] ≥ start[j,n] - ready
     """
-    _sail(model, net, [[arc] for arc in net.arcs])
-
-
-def shared_sailing_time(model: Model, net: Network) -> None:
-    """The same, summed over the ships that might sail between two nodes, since at most one of them does.
-
-    start[j,n] ≥ end[i,m] + Σ_v passage · sails[v,i,m,j,n] + washing - M (1 - Σ_v sails[v,i,m,j,n])
-    waits[v,j,n] ≤ horizon · visits[v,j,n]
-    """
-    _sail(model, net, net.links(net.arcs).values())
-    for stop in (stop for stop in net.stops if net.may_arrive_laden(stop[1])):
-        model.sailing_time.add(model.waits[stop] <= net.starts[stop[1:]].latest * model.visits[stop])
-
-
-def _sail(model: Model, net: Network, links: Iterable[list[Arc]]) -> None:
     model.sailing_time = pyo.ConstraintList()
-    for arcs in links:
-        origin, stops = arcs[0][:3], [(v, j, n) for v, _, _, j, n in arcs]
-        ready = model.call_end[origin] + sum(net.passage(arc) * model.sails[arc] for arc in arcs)
+    for arc in net.arcs:
+        origin, stop = arc[:3], (arc[0], arc[3], arc[4])
+        ready = model.call_end[origin] + net.passage(arc) * model.sails[arc]
         leaves = Span(net.earliest_start(origin), net.latest_end(origin[1:]))
-        _arrive(model, net, stops, ready, leaves, sum(model.sails[arc] for arc in arcs), net.is_laden(arcs[0]))
+        _arrive(model, net, stop, ready, leaves, model.sails[arc], net.is_laden(arc))
     for stop in net.first_legs:
         ready = net.first_ready(stop)
-        _arrive(model, net, [stop], ready, Span(ready, ready), model.begins[stop], not net.is_loading(stop[1]))
+        _arrive(model, net, stop, ready, Span(ready, ready), model.begins[stop], not net.is_loading(stop[1]))
 
 
-def _arrive(model: Model, net: Network, stops: list[Stop], ready: Sum, idle: Span, taken: Sum, laden: bool) -> None:
-    """`stops` are one call as made by different ships. Unless the way is `taken`, `ready` lies in the `idle` span."""
-    ships, start = [net.instance.ship(v) for v, _, _ in stops], model.call_start[stops[0]]
-    _, j, n = stops[0]
-    longest_wash = max(net.longest_wash(ship.name) for ship in ships) * net.is_loading(j)
-    too_early = max(0, idle.latest + longest_wash - net.earliest_start(stops[0]))
-    ready = ready + sum(model.wash_time[stop] for stop in stops)
+def _arrive(model: Model, net: Network, stop: Stop, ready: Sum, idle: Span, taken: Sum, laden: bool) -> None:
+    """Unless the way is `taken`, `ready` lies in the `idle` span."""
+    ship, start = net.ships[stop[0]], model.call_start[stop]
+    longest = net.longest_wash(ship.name) * net.is_loading(stop[1])
+    too_early = max(0, idle.latest + longest - net.earliest_start(stop))
+    ready = ready + model.wash_time[stop]
     model.sailing_time.add(start >= ready - too_early * (1 - taken))
-    if laden and any(ship.demurrage_cost or ship.charter_cost for ship in ships):
-        longest_wait = max(0, net.starts[j, n].latest - idle.earliest)
-        model.sailing_time.add(sum(model.waits[stop] for stop in stops) >= start - ready - longest_wait * (1 - taken))
+    if laden and (ship.demurrage or ship.charter):
+        longest_wait = max(0, net.starts[stop[1:]].latest - idle.earliest)
+        model.sailing_time.add(model.waits[stop] >= start - ready - longest_wait * (1 - taken))
 
 
 def own_loading_calls(model: Model, net: Network) -> None:
@@ -115,7 +96,7 @@ def own_loading_calls(model: Model, net: Network) -> None:
         model.own_loading_calls.add(model.call_start[v, i, m] >= model.call_start[v, i, m - 1])
         model.begins[v, i, m].setub(0)
     for i in sorted({i for _, i, _ in net.stops if i in net.private}):
-        model.own_loading_calls.add(sum(model.calls[ship.name, i] for ship in net.instance.ships) <= net.limits[i])
+        model.own_loading_calls.add(sum(model.calls[ship.name, i] for ship in net.ships.values()) <= net.limits[i])
 
 
 def berth_order(model: Model, net: Network) -> None:
@@ -129,7 +110,7 @@ def berth_order(model: Model, net: Network) -> None:
     def starts_in_order(model: Model, i: str, m: int) -> Relation:
         return model.start[i, m] >= model.start[i, m - 1]
 
-    @model.Constraint([(i, m) for i, m in later if not net.instance.port(i).is_concurrent])
+    @model.Constraint([(i, m) for i, m in later if net.ports[i].single_berth])
     def one_ship_at_the_berth(model: Model, i: str, m: int) -> Relation:
         return model.start[i, m] >= model.end[i, m - 1] - net.longest_stay[i] * (1 - model.used[i, m])
 
@@ -140,13 +121,13 @@ def time_windows(model: Model, net: Network) -> None:
     Σ_w in_window[i,m,w] = used[i,m]
     Σ_w open[w] in_window[i,m,w] ≤ start[i,m] - period · cycle[i,m] ≤ Σ_w close[w] in_window[i,m,w]
     """
-    windows = {port.name: windows_of(port) for port in net.instance.ports}
+    windows = {i: port.calendar.windows for i, port in net.ports.items()}
     nodes = [(i, m) for i, m in net.nodes if windows[i]]
     model.in_window = pyo.Var([(i, m, w) for i, m in nodes for w in range(len(windows[i]))], domain=pyo.Binary)
     model.cycle = pyo.Var(nodes, domain=pyo.Integers, bounds=(0, 0))
     model.time_windows = pyo.ConstraintList()
     for i, m in nodes:
-        period = net.instance.port(i).window_period or 0
+        period = net.ports[i].calendar.period
         if period:
             # Cycle -1 is the night that began before time 0.
             model.cycle[i, m].bounds = (-int(windows[i][-1][1] >= period), math.floor(net.horizon / period))

@@ -53,7 +53,7 @@ def _stops(net: Network, plan: Plan) -> list[list[tuple[Stop, Call]]]:
         for turn, call in enumerate(route.calls):
             start, end = call.start or 0, call.end or 0
             # An instant call goes before a longer one that starts with it, and so needs no berth of its own.
-            time = (round(start, SAME_TIME), end) if net.instance.port(call.port).is_concurrent else (start + end,)
+            time = (round(start, SAME_TIME), end) if not net.ports[call.port].single_berth else (start + end,)
             queues[call.port, route.ship if call.port in net.private else ""].append((time, route.ship, turn))
     numbers = {(ship, turn): m for queue in queues.values() for m, (_, ship, turn) in enumerate(sorted(queue), 1)}
     return [

@@ -11,7 +11,7 @@ from typing import Any
 
 from pyomo.common.errors import InfeasibleConstraintException
 
-from mirp.io.text import replacing
+from mirp.files import replacing
 from mirp.problem.errors import InputError
 
 from .notation import Model

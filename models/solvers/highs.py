@@ -1,4 +1,4 @@
-"""The one adapter to HiGHS for Pyomo models and other programs with integers.
+"""Solve a Pyomo model with HiGHS.
 
 Pyomo compiles the model to a matrix and highspy solves it. Going to highspy directly gives what Pyomo's
 own interfaces do not offer together: a warm start, progress, and a stop on Ctrl-C.
@@ -7,55 +7,19 @@ own interfaces do not offer together: a warm start, progress, and a stop on Ctrl
 from __future__ import annotations
 
 import math
-import re
-import threading
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-import highspy
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
+from mirp.highs.integer import Solution, solve_program, with_exact_integers
+from mirp.highs.program import Program
 from mirp.methods import Run
-from mirp.problem.errors import UnsupportedError
 
 from .notation import Model
-from .program import Program, quiet_highs
-
-RELATIVE_GAP = 1e-6
-SMALL_MODEL = 700
-# Where a good plan is known or easily found, sub-MIPs, strong branching, restarts and more cuts only delay the proof.
-PROOF_OPTIONS = {
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_pscost_minreliable": 0,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pool_soft_limit": 1,
-}
-# In HiGHS 1.16 the presolve rule "enumeration", number 16, can call a feasible model infeasible.
-SAFE_PRESOLVE = {"presolve_rule_off": 1 << 16}
-# The other warnings are about a warm start or a limit reached, which the result shows.
-_COMPLAINT = re.compile(r"(?:ERROR:|WARNING:(?=.*(?:excessively large|exceed|infinit)))\s*(.*)")
-_Status = highspy.HighsModelStatus
-
-
-@dataclass(frozen=True)
-class Solution:
-    """How a solve ended. The values themselves are loaded into the model's variables."""
-
-    cost: float | None = None
-    bound: float | None = None
-    proven: bool = False
-    """Optimal or, without a cost, infeasible."""
-    nodes: int = 0
-    simplex_iterations: int = 0
 
 
 def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: bool = False) -> Solution:
@@ -68,67 +32,11 @@ def solve_with_highs(model: Model, run: Run, warm_start: bool = False, relaxed: 
     found, values = solve_program(program, run, [x.value or 0.0 for x in form.columns] if warm_start else None)
     if found.cost is None:
         return found
-    values = _with_exact_integers(program, values)
+    values = with_exact_integers(program, values)
     for variable, value in zip(form.columns, values, strict=True):
         variable.set_value(float(value), skip_validation=True)
     fill_unseen(model)
     return replace(found, cost=float(values @ program.costs + program.offset))
-
-
-def solve_program(
-    program: Program, run: Run, start: list[float] | None = None, cutoff: float = math.inf
-) -> tuple[Solution, np.ndarray]:
-    """Branch and bound within the run's limits. Also gives the best values found, if there are any.
-
-    Solutions that cost `cutoff` or more are not looked for, and a proof or a bound is only about the others.
-    """
-    integers, none = np.array(program.integers, np.int32), np.zeros(0)
-    if not program.costs:
-        feasible = all(least <= 0 <= most for least, most in zip(program.floors, program.ceilings, strict=True))
-        return Solution(program.offset, program.offset, True) if feasible else Solution(proven=True), none
-    options = SAFE_PRESOLVE | (
-        PROOF_OPTIONS if start is not None or cutoff < math.inf or len(integers) <= SMALL_MODEL else {}
-    )
-    limits = {"time_limit": run.remaining, "objective_bound": cutoff, "mip_rel_gap": RELATIVE_GAP}
-    limits |= {"mip_max_nodes": min(run.iterations, 2**31 - 1)} if run.iterations else {}
-    highs = quiet_highs(threads=run.threads, random_seed=run.seed % 2**31, **limits, **options)
-    complaints = _listen_for_complaints(highs)
-    if not program.load(highs):
-        raise UnsupportedError(f"HiGHS refuses the model: {' '.join(complaints)} Check the units, or use lns")
-    highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
-    if start is not None:
-        incumbent = highspy.HighsSolution()
-        incumbent.col_value = start
-        highs.setSolution(incumbent)
-    _run_watched(highs, run)
-    for complaint in complaints:
-        warnings.warn(
-            f"HiGHS says: {complaint}. If a proof looks wrong, check the units.", RuntimeWarning, stacklevel=2
-        )
-    status, info = highs.getModelStatus(), highs.getInfo()
-    work = max(0, info.mip_node_count), max(0, info.simplex_iteration_count)
-    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
-        return Solution(None, None, True, *work), none
-    proven = status == _Status.kOptimal
-    bound = info.mip_dual_bound if len(integers) else info.objective_function_value if proven else math.nan
-    bound = bound if math.isfinite(bound) else None
-    if info.primal_solution_status != highspy.kSolutionStatusFeasible or info.objective_function_value >= cutoff:
-        return Solution(None, None if proven else bound, proven, *work), none
-    return Solution(info.objective_function_value, bound, proven, *work), np.array(highs.getSolution().col_value)
-
-
-def _listen_for_complaints(highs: highspy.Highs) -> list[str]:
-    """Its warnings and errors about the model's figures. It logs nothing unless its output is on."""
-    complaints: list[str] = []
-
-    def note(event: Any) -> None:
-        if found := _COMPLAINT.match(event.message):
-            complaints.append(found[1].strip(" .\n"))
-
-    highs.setOptionValue("log_to_console", False)
-    highs.setOptionValue("output_flag", True)
-    highs.cbLogging += note
-    return complaints
 
 
 def fill_unseen(model: Model) -> None:
@@ -148,36 +56,3 @@ def _compiled(form: Any, relaxed: bool) -> Program:
         terms = dict(zip(matrix.indices[first:last].tolist(), matrix.data[first:last].tolist(), strict=True))
         program.row(terms, -math.inf if row.bound_type > 0 else limit, math.inf if row.bound_type < 0 else limit)
     return program
-
-
-def _run_watched(highs: highspy.Highs, run: Run) -> None:
-    """HiGHS works in a thread of its own, so that this one can take Ctrl-C and report progress."""
-    incumbents: list[float] = []
-    cancelled = threading.Event()
-
-    def stop_if_asked(event: Any) -> None:
-        if cancelled.is_set() or run.should_stop:
-            event.interrupt()
-
-    highs.cbMipInterrupt += stop_if_asked
-    highs.cbMipImprovingSolution += lambda event: incumbents.append(event.data_out.objective_function_value)
-    worker = threading.Thread(target=highs.run)
-    worker.start()
-    try:
-        while worker.is_alive():
-            worker.join(0.05)
-            run.report("branch and bound", incumbents[-1] if incumbents else None)
-    finally:
-        cancelled.set()
-        worker.join()
-
-
-def _with_exact_integers(program: Program, values: np.ndarray) -> np.ndarray:
-    """Round the integers and solve for the rest: times a big-M, a binary of 1e-6 breaks a rule."""
-    if not program.integers:
-        return values
-    highs, integers, whole = quiet_highs(), np.array(program.integers, np.int32), np.round(values[program.integers])
-    program.load(highs)
-    highs.changeColsBounds(len(integers), integers, whole, whole)
-    _run_watched(highs, Run())
-    return np.array(highs.getSolution().col_value) if highs.getModelStatus() == _Status.kOptimal else values

@@ -9,10 +9,11 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
 
+from mirp.highs.integer import Solution
 from mirp.methods import Run
 from mirp.problem.errors import InputError
 
-from .highs import Solution, fill_unseen, solve_with_highs
+from .highs import fill_unseen, solve_with_highs
 from .notation import Model
 
 _TIME_OPTIONS = {"cbc": "sec", "glpk": "tmlim", "scip": "limits/time", "gurobi": "TimeLimit", "cplex": "timelimit"}

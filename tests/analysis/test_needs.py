@@ -6,8 +6,10 @@ import pytest
 from builders import coast, plan, silo
 
 import mirp
-from mirp.analysis.needs import DrainingSilo, needs_of
+from mirp.analysis.needs import needs_of
 from mirp.analysis.reach import Reach
+from mirp.data import problem_data
+from mirp.data.curves import DrainingSilo
 
 
 def test_a_consumption_silo():
@@ -27,7 +29,7 @@ def test_a_producer_runs_out_of_room():
 
 def test_only_a_priced_silo_has_loss_before_the_first_ship():
     instance = coast(D1={"silos": [silo(initial=0)]}, D2={"silos": [silo(initial=0, stockout_cost=5)]})
-    needs = needs_of(instance, Reach(instance).soonest)
+    needs = needs_of(Reach(problem_data(instance)))
     assert [(need.port, need.quantity, need.lost) for need in needs] == [(1, 500, 0), (2, 500, 5 * 20)]
 
 
@@ -57,4 +59,4 @@ def test_outages_and_closures_delay_the_first_ship_past_an_order():
     orders = [{"product": "A", "quantity": 70, "earliest": a, "latest": b, "loss_cost": 1} for a, b in spans]
     ships = {"V1": {"start_port": "D1", "outages": [[2, 7]]}, "V2": {"start_time": 50}}
     instance = coast(D1={"silos": [], "orders": orders, "closures": [[24, 30]]}, **ships)
-    assert [need.lost for need in needs_of(instance, Reach(instance).soonest) if need.order] == [70, 0, 70]
+    assert [need.lost for need in needs_of(Reach(problem_data(instance))) if need.order] == [70, 0, 70]

@@ -123,8 +123,8 @@ def test_a_cause_holds_up_to_its_border(words):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_calls_of_a_valid_plan_can_be_committed_to(seed):
-    instance, plan, dice = random_case(seed)
-    for some in (None, dice, dice, dice):
+    instance, plan, rng = random_case(seed)
+    for some in (None, rng, rng, rng):
         assert mirp.check(committed_to(instance, plan, some)).causes == ()
 
 

@@ -19,6 +19,7 @@ FUZZ = settings(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", mirp.best_known())
 def test_bundled_instances_and_plans_survive_every_format(tmp_path, name):
     instance, best = mirp.read(name), mirp.best_known()[name]

@@ -58,13 +58,13 @@ KINDS = ["tables", "workbook", "schedule", "json", "vrp", "tsp", "sol", "long so
 SLOWEST = 10
 
 
-def damaged(text, dice):
-    for _ in range(dice.choice([1, 1, 1, 2, 4])):
-        lines = dice.random() < 0.3
+def damaged(text, rng):
+    for _ in range(rng.choice([1, 1, 1, 2, 4])):
+        lines = rng.random() < 0.3
         parts = re.split(r"(\n|(?=<row))" if lines else r'([,\n<>"]|:? +(?!\d\d:))', text)
-        at, other = dice.randrange(len(parts)) & ~1, dice.choice(parts[::2])
-        odd = dice.choice(ODD)
-        parts[at] = dice.choice([odd, odd, odd, other, other, "", parts[at] + odd, parts[at] * 2, parts[at][:-1]])
+        at, other = rng.randrange(len(parts)) & ~1, rng.choice(parts[::2])
+        odd = rng.choice(ODD)
+        parts[at] = rng.choice([odd, odd, odd, other, other, "", parts[at] + odd, parts[at] * 2, parts[at][:-1]])
         text = "".join(parts)
     return text
 
@@ -92,19 +92,19 @@ def prepared(kind, folder):
     return files or [path], lambda: mirp.check(mirp.read(path))
 
 
-def damage_file(file, dice):
+def damage_file(file, rng):
     if file.suffix != ".xlsx":
-        file.write_bytes(damaged(file.read_text("utf-8"), dice).encode())
+        file.write_bytes(damaged(file.read_text("utf-8"), rng).encode())
         return
     with zipfile.ZipFile(file) as archive:
         parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    name = dice.choice([name for name in parts if "worksheets/sheet" in name or "sharedStrings" in name])
+    name = rng.choice([name for name in parts if "worksheets/sheet" in name or "sharedStrings" in name])
     values = list(re.finditer(r"<[vt]>([^<]*)", parts[name]))
-    if values and dice.random() < 0.8:
-        since, until = dice.choice(values).span(1)
-        parts[name] = parts[name][:since] + dice.choice(ODD) + parts[name][until:]
+    if values and rng.random() < 0.8:
+        since, until = rng.choice(values).span(1)
+        parts[name] = parts[name][:since] + rng.choice(ODD) + parts[name][until:]
     else:
-        parts[name] = damaged(parts[name], dice)
+        parts[name] = damaged(parts[name], rng)
     with zipfile.ZipFile(file, "w") as archive:
         for name, text in parts.items():
             archive.writestr(name, text)
@@ -114,9 +114,9 @@ def fuzz(kind, seeds, folder):
     """How many are read and refused, and whatever else happened, by seed."""
     (files, read), counts, faults = prepared(kind, folder), Counter(), {}
     for seed in seeds:
-        file = (dice := random.Random(seed)).choice(files)
+        file = (rng := random.Random(seed)).choice(files)
         sound, began = file.read_bytes(), time.perf_counter()
-        damage_file(file, dice)
+        damage_file(file, rng)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error")

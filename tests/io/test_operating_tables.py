@@ -29,6 +29,7 @@ def assert_round_trip(instance, folder, targets=("a.xlsx", "a")):
         assert mirp.read(folder / target) == instance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*(f"week-{n}" for n in range(1, 13)), *(f"season-{n}" for n in (10, 20, 40, 100))])
 def test_the_cases_survive_tables_exactly(tmp_path, name):
     instance, planted = case(name), mirp.read_plan(CASES / f"{name}.plan.json")

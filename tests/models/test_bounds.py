@@ -9,14 +9,20 @@ from random_plans import committed_to, random_case
 
 import mirp
 from mirp.analysis.reach import Reach
+from mirp.data import problem_data
+from mirp.data.named import NamedData
+from mirp.highs.integer import solve_program
 from mirp.models.bounds.patterns import pattern_bound
 from mirp.models.bounds.round_trip import round_trip_bound
 from mirp.models.bounds.traffic import Traffic
-from mirp.models.solvers.highs import solve_program
+
+
+def reach(instance):
+    return Reach(problem_data(instance))
 
 
 def patterns(instance, rounds=None):
-    return pattern_bound(instance, Reach(instance), mirp.Run(iterations=rounds))
+    return pattern_bound(reach(instance), mirp.Run(iterations=rounds))
 
 
 def searched(instance, moves=20_000):
@@ -39,9 +45,18 @@ def shuttle_trade():
 
 def test_a_small_silo_takes_a_whole_number_of_calls():
     instance = shuttle_trade()
-    assert round_trip_bound(instance, Reach(instance), 10).cost < 1000
+    assert round_trip_bound(reach(instance), 10).cost < 1000
     assert patterns(instance) == pytest.approx(1200, rel=2e-3)
     assert patterns(instance) <= 1200
+
+
+@pytest.mark.parametrize("most_at_d1, cost", [(2, 1200), (3, 1600), (4, 2000)])
+def test_traffic_beyond_some_caps_counts_only_plans_with_more_calls(most_at_d1, cost):
+    instance = shuttle_trade()
+    traffic = Traffic(NamedData(instance), reach(instance))
+    traffic.exceed({"D1": most_at_d1})
+    found, values = solve_program(traffic, mirp.Run())
+    assert (found.cost, traffic.calls_in(values)["D1"]) == (pytest.approx(cost), most_at_d1 + 1)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +76,7 @@ def test_round_trips_price_one_full_voyage_exactly(changes, cost):
     instance = coast(**{"D1": {"silos": [silo(consumption=15, capacity=2000)]}} | changes | {"V1": ship})
     instance = instance.replace(ships=instance.ships[:1], ports=instance.ports[:2], distances=[[0, 100], [100, 0]])
     assert searched(instance, 2000).cost == pytest.approx(cost)
-    assert round_trip_bound(instance, Reach(instance), 10).cost == pytest.approx(cost)
+    assert round_trip_bound(reach(instance), 10).cost == pytest.approx(cost)
 
 
 def test_cargo_aboard_needs_no_round_trip():
@@ -69,7 +84,7 @@ def test_cargo_aboard_needs_no_round_trip():
     holds = [{"capacity": 600, "cargo": {"product": "A", "quantity": 300}}]
     laden = {"start_port": "D1", "compartments": holds, "ballast_cost_per_distance": 0}
     instance = coast(D1={"silos": [silo(initial=200)]}, V1=laden)
-    assert searched(instance, 2000).cost == round_trip_bound(instance, Reach(instance), 10).cost == 0
+    assert searched(instance, 2000).cost == round_trip_bound(reach(instance), 10).cost == 0
 
 
 def test_a_silo_that_drains_while_it_is_filled_takes_more_than_it_holds_in_one_call():
@@ -86,30 +101,34 @@ def test_a_silo_that_drains_while_it_is_filled_takes_more_than_it_holds_in_one_c
 
 def bounds_stay_below_a_plan(seed):
     """Whether there was a plan to hold them against."""
-    instance, dice = any_rules(seed), random.Random(seed)
+    instance, rng = any_rules(seed), random.Random(seed)
     if (cost := searched(instance).cost) is None:
         return False
-    for rounds in (dice.randint(1, 6), None):
+    for rounds in (rng.randint(1, 6), None):
         assert (patterns(instance, rounds) or 0) <= cost + 1e-4
-    traffic = Traffic(instance, Reach(instance), {port.name: dice.randint(0, 2) for port in instance.ports})
+    traffic = Traffic(NamedData(instance), reach(instance), {port.name: rng.randint(0, 2) for port in instance.ports})
     found, _ = solve_program(traffic, mirp.Run(iterations=100))
     assert found.cost is not None or not found.proven
     assert (found.bound or 0) <= cost + 1e-3
     return True
 
 
-def test_no_bound_exceeds_a_valid_cost():
-    assert sum(map(bounds_stay_below_a_plan, range(60))) >= 35
+@pytest.mark.slow
+@pytest.mark.parametrize("first, least", [(0, 9), (20, 13), (40, 13)])
+def test_no_bound_exceeds_a_valid_cost(first, least):
+    assert sum(map(bounds_stay_below_a_plan, range(first, first + 20))) >= least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["islands", "tramp", "producer", "tanker"])
 @pytest.mark.parametrize("operations", [False, True])
 def test_the_pattern_bound_lies_between_round_trips_and_a_plan(family, operations, seed=1):
     instance = mirp.generate(family, ports=8, seed=seed, operations=operations)
     cost = searched(instance, 30_000).cost
-    assert round_trip_bound(instance, Reach(instance), 10).cost < patterns(instance) <= cost
+    assert round_trip_bound(reach(instance), 10).cost < patterns(instance) <= cost
 
 
+@pytest.mark.slow
 def test_a_proof_goes_beyond_the_caps_that_the_stocks_suggest():
     """Within its listed caps, this case has no valid plan."""
     instance = case("tanker-17")
@@ -126,11 +145,13 @@ def test_an_unfinished_proof_gives_a_bound_and_says_how_far_it_got():
     assert "With at most these calls at each port" in result.notes[-1]
 
 
+@pytest.mark.slow
 def test_a_proof_with_no_limit_ends(monkeypatch):
-    monkeypatch.setattr("mirp.models.proof.MOST_NODES", 20)
+    monkeypatch.setattr("mirp.solving.proof.MOST_NODES", 20)
     assert mirp.solve(case("stockout-10"), "milp", threads=1).status == "feasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(32))
 def test_nothing_beats_an_outright_proof(seed):
     """The proof starts from a poor plan, so that it has to find the optimum too."""

@@ -14,6 +14,7 @@ def listed(name, **parameters):
     return mirp.solve(case(name), "milp", threads=1, parameters={"visits": known_costs()[name]["visits"]} | parameters)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["strong", "plain"])
 @pytest.mark.parametrize("name", QUICK)
 def test_both_formulations_prove_the_known_cost(name, formulation):
@@ -28,11 +29,7 @@ def test_each_strengthening_can_be_left_out(strengthening):
     assert listed("tanker-110", without=strengthening).cost == pytest.approx(3645.91, abs=2e-3)
 
 
-def test_a_strengthening_keeps_its_other_name():
-    assert strengthenings("strong", ["time_flows"]) == set(STRENGTHENINGS) - {"shared_timing"}
-
-
-@pytest.mark.parametrize("name", ["first_call", "working_time"])
+@pytest.mark.parametrize("name", ["first_call", "working_time", "shared_timing", "time_flows", "voyage_lengths"])
 def test_a_retired_strengthening_is_accepted_and_changes_nothing(name):
     assert strengthenings("strong", [name]) == set(STRENGTHENINGS)
     assert listed("tanker-110", without=name).cost == pytest.approx(3645.91, abs=2e-3)

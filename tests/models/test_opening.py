@@ -47,6 +47,7 @@ def test_a_hard_silo_is_forgiven_as_much_as_by_the_verifier():
     assert (forced(instance, poor) or 0) <= mirp.verify(instance, plan(V1=good)).cost
 
 
+@pytest.mark.slow
 def test_auto_reports_it():
     result = mirp.solve(mirp.read("cement-direct-15"), iterations=400_000, threads=1)
     assert result.bound_kind == "round-trip and opening relaxations"

@@ -144,6 +144,7 @@ OPTIMA = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["strong", "plain"])
 @pytest.mark.parametrize("instance, cost", OPTIMA.values(), ids=OPTIMA)
 def test_the_optimum(instance, cost, formulation):
@@ -153,6 +154,7 @@ def test_the_optimum(instance, cost, formulation):
     assert [result.cost, result.method_cost] == pytest.approx([cost, cost], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, (_, cost) in OPTIMA.items() if cost])
 def test_the_default_caps_and_the_bounds_allow_the_optimum(name):
     instance, cost = OPTIMA[name]

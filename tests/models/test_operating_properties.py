@@ -8,8 +8,8 @@ from random_plans import committed_to, valid_plan, with_every_loss_priced
 
 import mirp
 from mirp.models.bounds import lower_bound, opening_bound
-from mirp.models.method import MILP
 from mirp.problem.plan import calls_by_port
+from mirp.solving.milp import MILP
 
 FORMULATIONS = ("strong", "plain")
 

@@ -5,8 +5,10 @@ import math
 import pytest
 
 import mirp
-from mirp.models.solvers.highs import solve_program
-from mirp.models.solvers.program import Program, each, quiet_highs, solve_linear, total
+from mirp.highs.integer import solve_program
+from mirp.highs.linear import solve_linear
+from mirp.highs.program import Program, each, total
+from mirp.highs.solver import Solver
 
 
 def cover(need):
@@ -20,7 +22,7 @@ def cover(need):
 
 
 def test_a_relaxation_has_values_and_duals():
-    cost, solution = solve_linear(cover(4.5), quiet_highs())
+    cost, solution = solve_linear(cover(4.5), Solver())
     assert (cost, solution.col_value, solution.row_dual) == (100 + 2 * 3 + 5 * 1.5, [3, 1.5], [5])
 
 
@@ -31,11 +33,11 @@ def test_branch_and_bound_keeps_the_integers():
 
 @pytest.mark.parametrize("need", [14, math.inf])
 def test_no_solution_costs_infinitely_much(need):
-    assert solve_linear(cover(need), quiet_highs()) == (math.inf, None)
+    assert solve_linear(cover(need), Solver()) == (math.inf, None)
 
 
 def test_a_solver_that_gives_up_does_not_say_infeasible():
-    assert solve_linear(cover(4.5), quiet_highs(presolve="off", simplex_iteration_limit=0)) == (-math.inf, None)
+    assert solve_linear(cover(4.5), Solver(presolve="off", simplex_iteration_limit=0)) == (-math.inf, None)
 
 
 @pytest.mark.parametrize("least, cost", [(0, 0), (1, None)])

@@ -56,16 +56,16 @@ def split(instance, plan, now):
     return advanced
 
 
-def split_twice(instance, plan, dice, count):
+def split_twice(instance, plan, rng, count):
     times = telling_times(instance, plan)
-    for now in dice.sample(times, min(count, len(times))):
+    for now in rng.sample(times, min(count, len(times))):
         advanced = split(instance, plan, now)
-        split(advanced.instance, advanced.plan, dice.choice(telling_times(advanced.instance, advanced.plan) or [0]))
+        split(advanced.instance, advanced.plan, rng.choice(telling_times(advanced.instance, advanced.plan) or [0]))
 
 
 def with_commitments(seed):
-    instance, plan, dice = random_case(seed)
-    return committed_to(instance, plan, dice) if seed % 2 else instance, plan, dice
+    instance, plan, rng = random_case(seed)
+    return committed_to(instance, plan, rng) if seed % 2 else instance, plan, rng
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -96,8 +96,8 @@ def test_a_new_plan_can_follow_what_was_sailed():
     """The new instance allows no more than the old one did."""
     followed = 0
     for seed in SEEDS:
-        instance, sailed, dice = random_case(seed)
-        now = dice.choice(telling_times(instance, sailed))
+        instance, sailed, rng = random_case(seed)
+        now = rng.choice(telling_times(instance, sailed))
         advanced = mirp.advance(instance, sailed, now)
         fresh = valid_plan(advanced.instance, seed, tries=30)
         if fresh is None or any("the new instance does not" in note.lower() for note in advanced.notes):

@@ -37,6 +37,7 @@ def copy_files(record, folder):
     return shutil.copytree(record / "files", folder / "files")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "record, part", [(r, part) for r in RECORDS for part in PARTS if (r / f"{part.__name__}.txt").exists()], ids=label
 )
@@ -55,6 +56,7 @@ def test_nothing_is_removed_changed_or_newly_required(record, part, tmp_path):
     assert [fact for fact in added if fact.endswith(REQUIRED) and fact.partition(": ")[0] in owners] == []
 
 
+@pytest.mark.slow
 def test_caps_that_are_asked_for_are_reported_by_port(cli):
     solved = json.loads(cli("solve", SMALL, "--method", "milp", "--set", "visits=2", "--json")[1])
     study = mirp.compare([SMALL], {"capped": ("milp", {"visits": 2})}, runs=1, jobs=1)
@@ -67,6 +69,7 @@ def test_no_recorded_part_goes_unchecked(record):
     assert {path.parent.name for path in record.glob("files/*/runs")} <= set(STUDIES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "code",
     [
@@ -179,6 +182,7 @@ def table(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "record, name", [(r, name) for r in RECORDS for name in STUDIES if (r / "files" / name).exists()], ids=label
 )

@@ -73,6 +73,7 @@ def test_an_invalid_plan_shows_where_it_breaks_and_names_stay_text(tmp_path):
     assert "<img" not in page and MARKUP in html.unescape(page)
 
 
+@pytest.mark.slow
 def test_the_largest_report_is_under_10_mb(tmp_path):
     mirp.write_report(tmp_path / "r.html", *mirp.generator.generate_with_plan("islands", 300, None, None, 0))
     assert 1e6 < (tmp_path / "r.html").stat().st_size < 10e6

@@ -44,6 +44,7 @@ def test_a_plan_that_no_longer_fits_changes_only_where_it_must():
     assert "1 altered" in str(result)
 
 
+@pytest.mark.slow
 def test_a_higher_price_keeps_more_of_a_long_plan():
     instance, planted = generate_with_plan("tramp", 12, None, 900, 1, operations=True)
     free, priced = (

@@ -8,7 +8,7 @@ from random_plans import random_case
 import mirp
 from mirp.analysis.cover import arrivals
 from mirp.heuristics.planning.covers import _Part
-from mirp.heuristics.planning.slack import Slack
+from mirp.solving.slack import Slack
 
 
 def covers(instance, sailed):
@@ -85,6 +85,7 @@ def test_a_large_plan_is_eased_part_by_part():
     assert mirp.verify(instance, eased).cost <= mirp.verify(instance, known).cost * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_a_large_plan_gets_the_cover_asked_for_and_no_program_fails(monkeypatch):
     solved, solve = [], _Part._solve
     monkeypatch.setattr(

@@ -56,6 +56,7 @@ def test_paired_tests_are_corrected():
     assert (ab.p, ab.p_corrected, ab.better, ac.better, bc.better) == (2 / 256, 6 / 256, "a", None, "c")
 
 
+@pytest.mark.slow
 def test_a_study_keeps_its_plans_and_resumes_without_repeating(cli):
     command = ["compare", *CASES, "--methods", "pso,pso:fitness=paper", "--runs", 2, "--iterations", 5, "-o", "out"]
     code, out, _ = cli(*command)
@@ -73,6 +74,7 @@ def test_a_study_keeps_its_plans_and_resumes_without_repeating(cli):
     assert len(table("out")) == 16
 
 
+@pytest.mark.slow
 def test_failures_are_recorded_and_harm_no_other_run(tmp_path):
     def raises(instance):
         raise ValueError("no idea")
@@ -85,8 +87,9 @@ def test_failures_are_recorded_and_harm_no_other_run(tmp_path):
     assert mirp.compare(CASES[:1], methods, runs=2, output=tmp_path).runs[2]["status"] == "feasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_study_resumes(tmp_path, how):
+def test_a_stopped_study_resumes(tmp_path, how, ctrl_c):
     command = [sys.executable, "-m", "mirp", "compare", CASES[0], "--methods", "lns", "--time-limit", "0.4"]
     command += ["--runs", "6", "--jobs", "1", "-o", str(tmp_path)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
@@ -100,6 +103,7 @@ def test_a_stopped_study_resumes(tmp_path, how):
     assert [row["status"] for row in table(tmp_path)] == ["feasible"] * 6
 
 
+@pytest.mark.slow
 def test_a_fleet_study(tmp_path):
     study = mirp.compare(["cement"], ["pso"], runs=1, ships=[1, 6], horizons=[600], output=tmp_path)
     assert [(run["ships"], run["horizon"]) for run in study.runs] == [(1, 600), (6, 600)]
@@ -119,6 +123,7 @@ def test_a_fleet_study_carries_the_operating_costs(tmp_path):
     assert [float(row[f"{part}_cost"]) for part in ("loading", "calls", "safety")] == pytest.approx([150, 21, 400])
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results():
     import distributed
 
@@ -137,6 +142,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results():
     assert [(run["key"], run["plan"]) for run in remote.runs] == [(run["key"], run["plan"]) for run in local.runs]
 
 
+@pytest.mark.slow
 def test_a_crash_on_a_cluster_is_blamed_on_its_own_run_alone(monkeypatch):
     import distributed
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.jit import kernel
+from mirp.data import EPSILON
+from mirp.data.silos import PINNED_SLACK
+from mirp.runtime.jit import kernel
+
 from ..calendars import MOMENT, done_by, earliest_open, has_outages, is_always_open, last_opening
 from ..curves import flowed_by, time_of_flow
 from ..sailing import idle_price
-from ..stores import PINNED_SLACK
-from ..trade import EPSILON
 from .log import save_call
 from .routes import Routes, charge, fine
 
@@ -89,7 +90,7 @@ def _bounds(routes: Routes, row: int) -> tuple[float, float, float]:
         earliest, latest = call.fixed_start, min(latest, call.fixed_start)
     if call.fixed_end >= 0:
         deadline = min(deadline, call.fixed_end)
-    if data.ports[call.port].orders:
+    if data.ports[call.port].has_orders:
         for number in range(data.ports[call.port].first_silo, data.ports[call.port].end_silo):
             lot = routes.lots[row, data.silos[number].product]
             if lot.quantity > 0 and 0 <= lot.order < data.silos[number].end_order:

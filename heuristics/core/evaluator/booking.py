@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...runtime.jit import kernel
+from mirp.runtime.jit import kernel
+
 from ..calendars import MOMENT, earliest_open, has_outages, ship_calendar
 from .berthing import berth, free_berth, price_idling, ready_time
 from .routes import TINY, Routes, calls_in, is_real

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.jit import inlined, kernel
+from mirp.data import NONE
+from mirp.runtime.jit import inlined, kernel
+
 from ..calendars import MOMENT
 from ..curves import flowed_by
-from ..trade import NONE
 from .legs import SIZE_SLACK, loading_of
 from .routes import TINY, Routes, fine, is_real
 from .stocks import set_quantity
@@ -19,15 +20,15 @@ UNBALANCED = 20
 @inlined
 def bound_product(routes: Routes, number: int, hold: int) -> int:
     """The product that a compartment must hold, or NONE."""
-    duty = routes.voyages[number].duty
-    return NONE if duty == NONE else routes.data.duties.stowage[duty, hold]
+    committed = routes.voyages[number].committed
+    return NONE if committed == NONE else routes.data.commitments.stowage[committed, hold]
 
 
 @kernel
 def may_stow(routes: Routes, number: int, hold: int, product: int) -> bool:
     """Whether a compartment may take a product beside what the others hold, and the voyage can load it."""
     data, ship = routes.data, routes.voyages[number].ship
-    if not data.carries[ship, hold, product]:
+    if data.room[ship, hold, product] == 0:
         return False
     if data.clashing:
         for other in range(data.ships[ship].holds):
@@ -114,7 +115,7 @@ def measure_space(routes: Routes, number: int) -> float:
                 wasted += capacity
     for product in range(routes.lots.shape[1]):
         cargo = routes.cargoes[number, product]
-        cargo.least = 0.0 if voyage.duty == NONE else data.duties.least[voyage.duty, product]
+        cargo.least = 0.0 if voyage.committed == NONE else data.commitments.least[voyage.committed, product]
         if laden or data.full_loads:
             cargo.least = cargo.space
     return wasted

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.jit import inlined, kernel
-from ..trade import NONE
+from mirp.data import NONE
+from mirp.runtime.jit import inlined, kernel
+
 from .log import save_call, save_lot, save_voyage
 from .routes import FREE, Routes, Solution, is_real, reset_call, start_of
 
@@ -49,7 +50,7 @@ def commit(routes: Routes, row: int, commitment: int) -> None:
     call = routes.calls[row]
     call.commitment, call.fixed_start, call.fixed_end, call.firm = commitment, FREE, FREE, False
     if commitment != NONE:
-        given = routes.data.duties.calls[commitment]
+        given = routes.data.commitments.calls[commitment]
         call.fixed_start, call.fixed_end, call.firm = given.start, given.end, given.firm
 
 
@@ -87,7 +88,7 @@ def new_voyage(routes: Routes, ship: int) -> int:
     mark_edited(routes, number)
     voyage = routes.voyages[number]
     voyage.ship, voyage.first, voyage.last, voyage.loads, voyage.drops = ship, NONE, NONE, 0, 0
-    voyage.duty, voyage.fault, voyage.steering, voyage.release, voyage.deadline = NONE, 0.0, 0.0, -np.inf, np.inf
+    voyage.committed, voyage.fault, voyage.steering, voyage.release, voyage.deadline = NONE, 0.0, 0.0, -np.inf, np.inf
     voyage.live, voyage.kept, voyage.restow, voyage.held_until = True, False, True, 0.0
     for hold in range(routes.stowage.shape[1]):
         routes.stowage[number, hold].product, routes.stowage[number, hold].residue = NONE, NONE
@@ -173,7 +174,7 @@ def copy_voyage(routes: Routes, source: Solution, original: int, previous: int, 
         previous, row = copy, model.next
     for hold in range(routes.stowage.shape[1]):
         routes.stowage[number, hold].product = source.stowage[original, hold]
-    voyage.duty, voyage.kept, voyage.restow = given.duty, keep, given.restow
+    voyage.committed, voyage.kept, voyage.restow = given.committed, keep, given.restow
     return number
 
 
@@ -198,7 +199,7 @@ def may_follow(routes: Routes, previous: int) -> bool:
 def may_begin_voyage(routes: Routes, previous: int) -> bool:
     """The same for a voyage, which must not come before the cargo that a ship starts with either."""
     following = routes.calls[previous].next
-    return not is_real(routes, following) or routes.voyages[routes.calls[following].voyage].duty == NONE
+    return not is_real(routes, following) or routes.voyages[routes.calls[following].voyage].committed == NONE
 
 
 @kernel

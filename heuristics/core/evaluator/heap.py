@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...runtime.jit import kernel
+from mirp.runtime.jit import kernel
+
 from .routes import Routes
 
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.jit import kernel
+from mirp.data import NONE
+from mirp.runtime.jit import inlined, kernel
+
 from ..sailing import ballast_leg, laden_leg, needs_wash, unit_terms
-from ..trade import NONE
 from .heap import enqueue
 from .log import save_call, save_voyage
 from .routes import Routes, charge, fine, is_real
@@ -51,6 +52,12 @@ def refund(routes: Routes, row: int) -> None:
     call.cargo_fault, call.time_fault = fine(routes, call.cargo_fault, 0.0), fine(routes, call.time_fault, 0.0)
 
 
+@inlined
+def least_moved(routes: Routes, row: int) -> float:
+    call = routes.calls[row]
+    return routes.data.terms[call.ship, call.port].least_moved if call.commitment == NONE else 0.0
+
+
 @kernel
 def price_cargo(routes: Routes, row: int) -> None:
     """The time and cost of pumping. A call that moves too little is a fault, unless it is committed."""
@@ -60,7 +67,7 @@ def price_cargo(routes: Routes, row: int) -> None:
         if quantity > 0:
             pace, price = unit_terms(data, call.ship, call.port, product)
             time, cost, moved = time + quantity * pace, cost + quantity * price, moved + quantity
-    lacking = data.least_call - moved if call.commitment == NONE else 0.0
+    lacking = least_moved(routes, row) - moved
     call.pumping, call.moved, call.cargo_cost = time, moved, charge(routes, call.cargo_cost, cost)
     call.cargo_fault = fine(routes, call.cargo_fault, routes.prices[0].quantity * lacking * (lacking > SIZE_SLACK))
 
@@ -71,8 +78,8 @@ def loading_of(routes: Routes, number: int, hold: int, product: int) -> int:
     data, row = routes.data, routes.voyages[number].first
     for _ in range(routes.voyages[number].loads):
         call = routes.calls[row]
-        if call.commitment != NONE and data.duties.calls[call.commitment].firm:
-            if data.duties.lists[call.commitment, hold]:
+        if call.commitment != NONE and data.commitments.calls[call.commitment].firm:
+            if data.commitments.lists[call.commitment, hold]:
                 return row
         elif data.goods[call.port, product].handled:
             return row

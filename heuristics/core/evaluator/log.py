@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ...runtime.jit import inlined, kernel
-from ..trade import NONE
+from mirp.data import NONE
+from mirp.runtime.jit import inlined, kernel
+
 from .heap import empty_heap
 from .routes import Routes, Solution, is_real
 

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.jit import Array, inlined, kernel, table
+from mirp.data import NONE, ProblemData
+from mirp.data.tables import Array, table
+from mirp.runtime.jit import inlined, kernel
+
 from ..calendars import last_opening
-from ..trade import NONE, Trade
 
 # A smaller quantity is rounding. It is far below what the verifier forgives.
 TINY = 1e-6
@@ -41,7 +43,7 @@ class Records(NamedTuple):
 
 
 class Routes(NamedTuple):
-    data: Trade
+    data: ProblemData
     calls: Array
     lots: Array
     voyages: Array
@@ -76,7 +78,7 @@ LOT = {
     **dict.fromkeys(("saved", "stale", "tried"), bool),
 }
 VOYAGE = {
-    **dict.fromkeys(("ship", "first", "last", "loads", "drops", "duty"), int),
+    **dict.fromkeys(("ship", "first", "last", "loads", "drops", "committed"), int),
     # It lies between two of its ship's outages, and may be held back. `steering` is the price of changing it.
     **dict.fromkeys(("release", "deadline", "held_until", "fault", "steering"), float),
     # A voyage that is `kept` has its times and quantities fixed. `restow` asks the search for a new stowage.
@@ -84,7 +86,7 @@ VOYAGE = {
 }
 
 
-def _records(data: Trade, size: int) -> Records:
+def _records(data: ProblemData, size: int) -> Records:
     products, holds = len(data.clashes), data.holds.shape[1]
     return Records(
         table(size, **CALL),
@@ -96,11 +98,11 @@ def _records(data: Trade, size: int) -> Records:
     )
 
 
-def dummy_calls(data: Trade) -> int:
+def dummy_calls(data: ProblemData) -> int:
     return 2 * (len(data.ships) + len(data.ports))
 
 
-def new_solution(data: Trade, size: int) -> Solution:
+def new_solution(data: ProblemData, size: int) -> Solution:
     return Solution(
         table(size, **CALL),
         np.zeros((size, len(data.clashes))),
@@ -109,7 +111,7 @@ def new_solution(data: Trade, size: int) -> Solution:
     )
 
 
-def new_routes(data: Trade, size: int) -> Routes:
+def new_routes(data: ProblemData, size: int) -> Routes:
     """With `size` rows for calls. `clear` must follow."""
     lists = ("call", "voyage", "relinked", "edited", "free_call", "free_voyage", "new_call", "new_voyage")
     flags = ("call_saved", "voyage_saved", "relinked", "edited", "queued", "new_call", "new_voyage")
@@ -182,7 +184,7 @@ def clear(routes: Routes) -> None:
         start.port, start.start, start.end = vessel.start_port, vessel.start_time, vessel.start_time
         start.ship, start.voyage, start.next = ship, ship, first + 1
         end.ship, end.previous, end.start = ship, first, np.inf
-        voyage.ship, voyage.first, voyage.last, voyage.duty = ship, first, first, NONE
+        voyage.ship, voyage.first, voyage.last, voyage.committed = ship, first, first, NONE
         for hold in range(vessel.holds):
             routes.stowage[ship, hold].residue = data.holds[ship, hold].residue
     for port in range(len(data.ports)):

@@ -10,10 +10,12 @@ hard limit, or an *excess*: cargo that does not fit.
 
 from __future__ import annotations
 
-from ...runtime.jit import Record, inlined, kernel
+from mirp.data import NONE, ProblemData
+from mirp.data.tables import Record
+from mirp.runtime.jit import inlined, kernel
+
 from ..calendars import MOMENT
 from ..curves import flowed_by, order_at, order_holding
-from ..trade import NONE, Trade
 from .heap import enqueue
 from .legs import price_cargo
 from .log import save_call, save_lot
@@ -147,7 +149,7 @@ def set_times(routes: Routes, row: int, start: float, end: float, reorder: bool)
 
 
 @kernel
-def _price_orders(data: Trade, silo: Record, low: float, high: float) -> tuple[float, float]:
+def _price_orders(data: ProblemData, silo: Record, low: float, high: float) -> tuple[float, float]:
     """The cost of missing a stretch of the curve, which may span several orders, and how much of it is hard."""
     cost, hard = 0.0, 0.0
     for number in range(order_holding(data, silo, low), silo.end_order):

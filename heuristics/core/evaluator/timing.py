@@ -10,10 +10,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.jit import kernel
+from mirp.data.silos import PINNED_SLACK
+from mirp.runtime.jit import kernel
+
 from ..calendars import MOMENT, earliest_open, has_outages, is_always_open, latest_open, ship_calendar
 from ..sailing import idle_price
-from ..stores import PINNED_SLACK
 from .berthing import SAME, berth, due_time, price_idling, ready_time
 from .editing import commit, open_for_change
 from .heap import dequeue, enqueue
@@ -76,7 +77,7 @@ def _time_call(routes: Routes, row: int, choose: bool) -> None:
     if (
         overtaken
         and time <= routes.ports[call.port].last_start
-        and not data.ports[call.port].orders
+        and not data.ports[call.port].has_orders
         and call.fixed_start < 0
     ):
         # A ship that is late loses its turn.

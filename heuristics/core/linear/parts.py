@@ -7,20 +7,20 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
+from mirp.data import ProblemData
+from mirp.data.tables import Array
 from mirp.methods.voyages import Voyage
 
-from ...runtime.jit import Array
-from ..trade import Trade
 from .program import Program
 
 
-def parts_of(trade: Trade, voyages: Sequence[Voyage], size: int, backwards: bool = False) -> Iterator[Array]:
+def parts_of(data: ProblemData, voyages: Sequence[Voyage], size: int, backwards: bool = False) -> Iterator[Array]:
     """Masks over the program's owners: ships that share ports, with about so many calls, and all their ports."""
-    calls = np.zeros((len(trade.ships), len(trade.ports)))
+    calls = np.zeros((len(data.ships), len(data.ports)))
     for voyage in voyages:
         for port in voyage.ports[voyage.laden :]:
             calls[voyage.ship, port] += 1
-    stocked = calls * (trade.ports["first_silo"] < trade.ports["end_silo"])
+    stocked = calls * (data.ports["first_silo"] < data.ports["end_silo"])
     shared, work = stocked @ stocked.T, calls.sum(axis=1)
     waiting = np.flatnonzero(work)[:: -1 if backwards else 1].tolist()
     while waiting:

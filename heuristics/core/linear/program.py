@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.jit import Array, inlined, kernel, table
+from mirp.data import NONE, ProblemData
+from mirp.data.tables import Array, table
+from mirp.runtime.jit import inlined, kernel
+
 from ..evaluator.routes import Routes, Solution, new_routes
-from ..trade import NONE, Trade
 
 # A decision below this is a solver's rounding.
 ROUNDING = 1e-8
@@ -39,14 +41,14 @@ class Program(NamedTuple):
     orders: Array  # [order]: the variable for what it has received so far
 
 
-def new_program(trade: Trade, given: Solution, hard_price: float = 0.0) -> Program:
-    calls, products = len(given.calls), len(trade.clashes)
-    variables = calls * (BY_CALL + BY_PRODUCT * int(trade.goods["handled"].sum(axis=1).max()) + products)
-    variables += BY_PRODUCT * len(trade.silos) + 2 * len(trade.orders)
+def new_program(data: ProblemData, given: Solution, hard_price: float = 0.0) -> Program:
+    calls, products = len(given.calls), len(data.clashes)
+    variables = calls * (BY_CALL + BY_PRODUCT * int(data.goods["handled"].sum(axis=1).max()) + products)
+    variables += BY_PRODUCT * len(data.silos) + 2 * len(data.orders)
     outline = table(1, variables=int, terms=int, fixed=float, owner=int, hard_price=float)
     outline["hard_price"] = hard_price
     return Program(
-        new_routes(trade, calls),
+        new_routes(data, calls),
         given,
         table(
             variables,
@@ -67,11 +69,11 @@ def new_program(trade: Trade, given: Solution, hard_price: float = 0.0) -> Progr
         outline,
         table(calls, start=int, end=int),
         np.zeros((calls, products), np.int64),
-        table(len(trade.ships), call=int, end=int, outage=int, soonest=float),
-        np.zeros(len(trade.ports), np.int64),
-        table((len(trade.ports), trade.ports["berths"].max()), variable=int, present=float),
-        table(len(trade.silos), variable=int, flow=int, present_level=float, present_flow=float),
-        np.zeros(len(trade.orders), np.int64),
+        table(len(data.ships), call=int, end=int, outage=int, soonest=float),
+        np.zeros(len(data.ports), np.int64),
+        table((len(data.ports), data.ports["berths"].max()), variable=int, present=float),
+        table(len(data.silos), variable=int, flow=int, present_level=float, present_flow=float),
+        np.zeros(len(data.orders), np.int64),
     )
 
 

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.jit import kernel
+from mirp.data import NONE
+from mirp.data.silos import PINNED_SLACK
+from mirp.runtime.jit import kernel
+
 from ..calendars import MOMENT, closure_after, has_windows, last_opening, next_opening, ship_calendar, windows_around
-from ..evaluator.legs import SIZE_SLACK
+from ..evaluator.legs import SIZE_SLACK, least_moved
 from ..evaluator.routes import calls_in, is_real
 from ..sailing import idle_price, unit_terms
-from ..stores import PINNED_SLACK
-from ..trade import NONE
 from .program import QUANTITY, Program, add, at_least, at_most, cast, decide, define
 
 
 @kernel
 def write_cargo(program: Program, number: int, product: int) -> None:
     """A decision for each drop, and the load as their sum. Where loading is shared or committed, each call has one."""
-    routes, trade, quantities = program.routes, program.routes.data, program.quantities
+    routes, data, quantities = program.routes, program.routes.data, program.quantities
     voyage, cargo = routes.voyages[number], routes.cargoes[number, product]
     source, sources, firm_loads, firm_drops, row = NONE, 0, 0, 0, voyage.first
     for _ in range(calls_in(routes, number)):
@@ -26,19 +27,19 @@ def write_cargo(program: Program, number: int, product: int) -> None:
             firm_loads + (call.firm and call.loading),
             firm_drops + (call.firm and not call.loading),
         )
-        if call.loading and trade.goods[call.port, product].handled:
+        if call.loading and data.goods[call.port, product].handled:
             source, sources = row, sources + 1
         quantities[row, product], row = NONE, call.next
     summed, row = sources == 1 and firm_loads + firm_drops == 0, voyage.first
-    loading = unit_terms(trade, voyage.ship, routes.calls[source].port, product)[1] if summed else 0.0
+    loading = unit_terms(data, voyage.ship, routes.calls[source].port, product)[1] if summed else 0.0
     for _ in range(calls_in(routes, number)):
         call, quantity = routes.calls[row], routes.lots[row, product].quantity
-        price = loading + unit_terms(trade, voyage.ship, call.port, product)[1]
+        price = loading + unit_terms(data, voyage.ship, call.port, product)[1]
         if call.firm and quantity > 0:
             quantities[row, product] = define(program, quantity, -np.inf, np.inf)
             program.outline[0].fixed += price * quantity
         elif (
-            cargo.space > 0 and trade.goods[call.port, product].handled and not (call.firm or (summed and call.loading))
+            cargo.space > 0 and data.goods[call.port, product].handled and not (call.firm or (summed and call.loading))
         ):
             quantities[row, product] = cast(program, decide(program, price), QUANTITY, NONE)
         row = call.next
@@ -68,8 +69,9 @@ def _add_calls(program: Program, number: int, product: int, loading: bool) -> No
 
 @kernel
 def write_least_quantity(program: Program, row: int) -> None:
-    if program.routes.data.least_call > 0 and program.routes.calls[row].commitment == NONE:
-        define(program, 0.0, program.routes.data.least_call, np.inf)
+    least = least_moved(program.routes, row)
+    if least > 0:
+        define(program, 0.0, least, np.inf)
         for product in range(program.quantities.shape[1]):
             add(program, program.quantities[row, product], 1.0)
 
@@ -77,31 +79,32 @@ def write_least_quantity(program: Program, row: int) -> None:
 @kernel
 def _pass_outages(program: Program, row: int) -> tuple[float, float]:
     """The time spent in outages since the voyage before, and when the last of them ends."""
-    trade, call, paused, over = program.routes.data, program.routes.calls[row], 0.0, -np.inf
+    data, call, paused, over = program.routes.data, program.routes.calls[row], 0.0, -np.inf
     cursor = program.ships[call.ship]
-    while cursor.outage < trade.calendars[ship_calendar(trade, call.ship)].end_closure:
-        outage = trade.spans[cursor.outage]
+    while cursor.outage < data.calendars[ship_calendar(data, call.ship)].end_closure:
+        outage = data.spans[cursor.outage]
         if outage.until == np.inf or max(call.start, cursor.soonest) <= outage.since - MOMENT:
             break
-        paused, over, cursor.outage = paused + outage.until - outage.since, outage.until, cursor.outage + 1
+        since = max(outage.since, data.ships[call.ship].start_time)
+        paused, over, cursor.outage = paused + outage.until - since, outage.until, cursor.outage + 1
     return paused, over
 
 
 @kernel
 def write_start(program: Program, row: int) -> bool:
     """start = previous end + passage + waiting. False if no time is left for it."""
-    routes, trade, call = program.routes, program.routes.data, program.routes.calls[row]
-    cursor, windows = program.ships[call.ship], has_windows(trade, call.port)
+    routes, data, call = program.routes, program.routes.data, program.routes.calls[row]
+    cursor, windows = program.ships[call.ship], has_windows(data, call.port)
     begins_voyage = call.loading and row == routes.voyages[call.voyage].first
     paused, over = _pass_outages(program, row) if begins_voyage else (0.0, -np.inf)
     sailing = call.passage + call.washing + paused
-    cursor.soonest = next_opening(trade, call.port, max(cursor.soonest + sailing, over, call.fixed_start))
-    waiting = decide(program, 0.0 if begins_voyage else idle_price(trade, call.ship))
+    cursor.soonest = next_opening(data, call.port, max(cursor.soonest + sailing, over, call.fixed_start))
+    waiting = decide(program, 0.0 if begins_voyage else idle_price(data, call.ship))
     program.times[row].start = define(
         program,
-        sailing + (trade.ships[call.ship].start_time if cursor.end == NONE else 0.0),
+        sailing + (data.ships[call.ship].start_time if cursor.end == NONE else 0.0),
         cursor.soonest if windows or over > -np.inf else -np.inf,
-        last_opening(trade, call.port, trade.horizon) if windows or not is_real(routes, call.next) else np.inf,
+        last_opening(data, call.port, data.horizon) if windows or not is_real(routes, call.next) else np.inf,
     )
     add(program, cursor.end, 1.0)
     add(program, waiting, 1.0)
@@ -109,41 +112,41 @@ def write_start(program: Program, row: int) -> bool:
     if call.fixed_start >= 0:
         start.lower, start.upper = call.fixed_start, call.fixed_start + 0.5 * PINNED_SLACK
     elif windows:
-        _, opens, closes = windows_around(trade, call.port, min(max(call.start, start.lower), start.upper))
+        _, opens, closes = windows_around(data, call.port, min(max(call.start, start.lower), start.upper))
         start.lower, start.upper = max(start.lower, opens), min(start.upper, closes)
-    return cursor.soonest <= min(start.upper, trade.horizon) + MOMENT
+    return cursor.soonest <= min(start.upper, data.horizon) + MOMENT
 
 
 @kernel
 def write_end(program: Program, row: int) -> bool:
     """end = start + handling + lingering, before the next outage. False if no time is left for it."""
-    routes, trade, call, times = program.routes, program.routes.data, program.routes.calls[row], program.times[row]
-    place, cursor = trade.ports[call.port], program.ships[call.ship]
+    routes, data, call, times = program.routes, program.routes.data, program.routes.calls[row], program.times[row]
+    place, cursor = data.ports[call.port], program.ships[call.ship]
     lingering, lower, upper = NONE, -np.inf, np.inf
     if call.fixed_end >= 0:
         lower, upper = call.fixed_end, call.fixed_end + 0.5 * PINNED_SLACK
     if call.fixed_end >= 0 or (place.single_berth and place.first_silo < place.end_silo):
-        lingering = decide(program, idle_price(trade, call.ship) + trade.terms[call.ship, call.port].berth_cost)
-    outage_ahead = cursor.outage < trade.calendars[ship_calendar(trade, call.ship)].end_closure
+        lingering = decide(program, idle_price(data, call.ship) + data.terms[call.ship, call.port].berth_cost)
+    outage_ahead = cursor.outage < data.calendars[ship_calendar(data, call.ship)].end_closure
     if outage_ahead and row == routes.voyages[call.voyage].last:
-        upper = min(upper, trade.spans[cursor.outage].since)
+        upper = min(upper, data.spans[cursor.outage].since)
     times.end = cursor.end = define(program, 0.0, lower, upper)
     add(program, times.start, 1.0)
     add(program, lingering, 1.0)
     for product in range(program.quantities.shape[1]):
-        add(program, program.quantities[row, product], unit_terms(trade, call.ship, call.port, product)[0])
+        add(program, program.quantities[row, product], unit_terms(data, call.ship, call.port, product)[0])
     return max(lower, cursor.soonest) <= upper + MOMENT
 
 
 @kernel
 def write_closures(program: Program, row: int) -> None:
     """A call stays between the two closures that it is between."""
-    trade, call, times = program.routes.data, program.routes.calls[row], program.times[row]
-    ahead = closure_after(trade, call.port, max(call.start, program.ships[call.ship].soonest) + MOMENT)
-    if ahead > trade.calendars[call.port].first_closure:
-        at_least(program, times.start, trade.spans[ahead - 1].until)
-    if ahead < trade.calendars[call.port].end_closure:
-        at_most(program, times.end, trade.spans[ahead].since)
+    data, call, times = program.routes.data, program.routes.calls[row], program.times[row]
+    ahead = closure_after(data, call.port, max(call.start, program.ships[call.ship].soonest) + MOMENT)
+    if ahead > data.calendars[call.port].first_closure:
+        at_least(program, times.start, data.spans[ahead - 1].until)
+    if ahead < data.calendars[call.port].end_closure:
+        at_most(program, times.end, data.spans[ahead].since)
 
 
 @kernel

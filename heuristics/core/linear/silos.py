@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.jit import kernel
+from mirp.data import NONE
+from mirp.data.silos import PINNED_SLACK
+from mirp.runtime.jit import kernel
+
 from ..curves import flowed_by, order_at, piece_at
-from ..stores import PINNED_SLACK
-from ..trade import NONE
 from .program import COVER, FINAL_COVER, LATENESS, LOSS, Program, add, at_least, at_most, cast, decide, define
 
 
@@ -22,15 +23,15 @@ def open_silo(program: Program, number: int) -> None:
 @kernel
 def _write_flow(program: Program, number: int, time: int, present: float) -> int:
     """The variable for a silo's flow by the variable `time`, which stays between two steps of the rate."""
-    trade, silo = program.routes.data, program.routes.data.silos[number]
-    if silo.first_piece + 1 == silo.end_piece and trade.pieces[silo.first_piece].rate > 0:
+    data, silo = program.routes.data, program.routes.data.silos[number]
+    if silo.first_piece + 1 == silo.end_piece and data.pieces[silo.first_piece].rate > 0:
         return time
-    now = piece_at(trade, silo, present)
-    piece = trade.pieces[now]
+    now = piece_at(data, silo, present)
+    piece = data.pieces[now]
     if now > silo.first_piece:
         at_least(program, time, piece.since)
     if now + 1 < silo.end_piece:
-        at_most(program, time, trade.pieces[now + 1].since)
+        at_most(program, time, data.pieces[now + 1].since)
     flow = define(program, (piece.flowed - piece.rate * piece.since) / silo.rate, -np.inf, np.inf)
     add(program, time, piece.rate / silo.rate)
     return flow
@@ -69,14 +70,14 @@ def _write_dip(program: Program, number: int, flow: int) -> None:
 @kernel
 def write_stock(program: Program, row: int, number: int) -> None:
     """A silo is covered when the call starts, and the cargo fits by its end."""
-    routes, trade, call, times = program.routes, program.routes.data, program.routes.calls[row], program.times[row]
-    silo, cover, soonest = trade.silos[number], program.covers[number], program.ships[call.ship].soonest
+    routes, data, call, times = program.routes, program.routes.data, program.routes.calls[row], program.times[row]
+    silo, cover, soonest = data.silos[number], program.covers[number], program.ships[call.ship].soonest
     flow = _write_flow(program, number, times.start, max(call.start, soonest))
     lost, stock = _write_loss(program, number, flow)
     if silo.safety_price > 0:
         _write_dip(program, number, flow)
         # A loss that is taken before the silo is dry would lift it above its safety stock.
-        present = flowed_by(trade, silo, call.start)
+        present = flowed_by(data, silo, call.start)
         program.variables[lost if cover.present_level >= present else stock].upper = 0.0
         cover.present_level = max(cover.present_level, present) + routes.lots[row, silo.product].quantity
         cover.present_flow = present
@@ -84,7 +85,7 @@ def write_stock(program: Program, row: int, number: int) -> None:
     add(program, stock, 1.0)
     add(program, program.quantities[row, silo.product], 1 / silo.rate)
     add(program, flow, 1.0)
-    if trade.ports[call.port].single_berth:
+    if data.ports[call.port].single_berth:
         flow = _write_flow(program, number, times.end, max(call.end, soonest))
     at_most(program, cover.variable, silo.span / silo.rate)
     add(program, flow, -1.0)
@@ -93,16 +94,16 @@ def write_stock(program: Program, row: int, number: int) -> None:
 @kernel
 def write_delivery(program: Program, row: int, number: int) -> None:
     """A call stays in the laycan that it is in. Outside any, it moves nothing for the orders."""
-    trade, call, start = program.routes.data, program.routes.calls[row], program.times[row].start
-    silo, soonest = trade.silos[number], program.ships[call.ship].soonest
+    data, call, start = program.routes.data, program.routes.calls[row], program.times[row].start
+    silo, soonest = data.silos[number], program.ships[call.ship].soonest
     quantity, present = program.quantities[row, silo.product], max(call.start, soonest)
-    order = order_at(trade, silo, present)
-    if order == silo.end_order or trade.orders[order].earliest > present + PINNED_SLACK:
+    order = order_at(data, silo, present)
+    if order == silo.end_order or data.orders[order].earliest > present + PINNED_SLACK:
         at_most(program, quantity, 0.0)
         return
-    if soonest < trade.orders[order].earliest:
-        at_least(program, start, trade.orders[order].earliest)
-    cast(program, at_most(program, start, max(trade.orders[order].latest, soonest)), LATENESS, number)
+    if soonest < data.orders[order].earliest:
+        at_least(program, start, data.orders[order].earliest)
+    cast(program, at_most(program, start, max(data.orders[order].latest, soonest)), LATENESS, number)
     before, program.orders[order] = program.orders[order], define(program, 0.0, -np.inf, np.inf)
     add(program, before, 1.0)
     add(program, quantity, 1.0)
@@ -111,16 +112,16 @@ def write_delivery(program: Program, row: int, number: int) -> None:
 @kernel
 def close_silo(program: Program, number: int) -> None:
     """What is lost after the last call, or missing from each order."""
-    trade, silo, outline = program.routes.data, program.routes.data.silos[number], program.outline[0]
-    outline.owner = len(trade.ships) + silo.port
+    data, silo, outline = program.routes.data, program.routes.data.silos[number], program.outline[0]
+    outline.owner = len(data.ships) + silo.port
     if not silo.ordered:
         if silo.safety_price > 0:
-            flow = define(program, flowed_by(trade, silo, trade.horizon) / silo.rate, -np.inf, np.inf)
+            flow = define(program, flowed_by(data, silo, data.horizon) / silo.rate, -np.inf, np.inf)
             _write_dip(program, number, flow)
         stock = _write_loss(program, number, NONE)[1]
         program.variables[stock].constant -= silo.total / silo.rate
     for order in range(silo.first_order, silo.end_order):
-        placed = trade.orders[order]
+        placed = data.orders[order]
         missing = decide(program, outline.hard_price if placed.hard else placed.price)
         program.variables[missing].hard = placed.hard
         define(program, placed.low - placed.high, 0.0, 0.0)

@@ -6,10 +6,12 @@ from functools import cache
 
 import numpy as np
 
+from mirp.data import NONE, problem_data
+from mirp.data.tables import Array, Record
 from mirp.methods.voyages import Voyage
+from mirp.runtime.jit import by_reference, entry, kernel
+from mirp.runtime.warm_up import toy_like
 
-from ...runtime.jit import Array, Record, by_reference, entry, kernel
-from ...runtime.warm_up import toy_like
 from ..calendars import ship_calendar
 from ..evaluator.cargo import measure_space
 from ..evaluator.editing import copy_plan
@@ -17,7 +19,6 @@ from ..evaluator.legs import price_legs, price_washes
 from ..evaluator.log import accept
 from ..evaluator.routes import clear, is_real, start_of
 from ..evaluator.solutions import solution_of, voyages_of
-from ..trade import NONE, trade_of
 from .program import QUANTITY, ROUNDING, Program, new_program
 from .ships import write_cargo, write_closures, write_end, write_least_quantity, write_start, write_turn
 from .silos import close_silo, open_silo, write_delivery, write_stock
@@ -25,18 +26,18 @@ from .silos import close_silo, open_silo, write_delivery, write_stock
 
 @kernel
 def _write_call(program: Program, row: int) -> bool:
-    trade, call = program.routes.data, program.routes.calls[row]
+    data, call = program.routes.data, program.routes.calls[row]
     program.outline[0].owner = call.ship
     write_least_quantity(program, row)
     if not (write_start(program, row) and write_end(program, row)):
         return False
     write_closures(program, row)
-    program.outline[0].owner = len(trade.ships) + call.port
+    program.outline[0].owner = len(data.ships) + call.port
     write_turn(program, row)
-    for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
-        if program.quantities[row, trade.silos[number].product] == NONE:
+    for number in range(data.ports[call.port].first_silo, data.ports[call.port].end_silo):
+        if program.quantities[row, data.silos[number].product] == NONE:
             continue
-        if trade.silos[number].ordered:
+        if data.silos[number].ordered:
             write_delivery(program, row, number)
         else:
             write_stock(program, row, number)
@@ -46,10 +47,10 @@ def _write_call(program: Program, row: int) -> bool:
 @kernel
 def _write_ship(program: Program, ship: int) -> None:
     """Its cargo, and its washing."""
-    routes, trade, cursor = program.routes, program.routes.data, program.ships[ship]
+    routes, data, cursor = program.routes, program.routes.data, program.ships[ship]
     row = routes.calls[start_of(ship)].next
-    cursor.call, cursor.end, cursor.soonest = row, NONE, trade.ships[ship].start_time
-    cursor.outage, program.outline[0].owner = trade.calendars[ship_calendar(trade, ship)].first_closure + 1, ship
+    cursor.call, cursor.end, cursor.soonest = row, NONE, data.ships[ship].start_time
+    cursor.outage, program.outline[0].owner = data.calendars[ship_calendar(data, ship)].first_closure + 1, ship
     while is_real(routes, row):
         number = routes.calls[row].voyage
         price_washes(routes, number)
@@ -112,20 +113,20 @@ def _take_present_values(program: Program) -> None:
 def write_program(program: Program) -> bool:
     """With the values that the given plan has. False if no times or quantities could make its calls valid."""
     program = by_reference(program)
-    routes, trade, outline = program.routes, program.routes.data, program.outline[0]
+    routes, data, outline = program.routes, program.routes.data, program.outline[0]
     clear(routes)
     copy_plan(routes, program.given)
     price_legs(routes)
     outline.variables, outline.terms, outline.fixed = 0, 0, 0.0
-    for ship in range(len(trade.ships)):
+    for ship in range(len(data.ships)):
         _write_ship(program, ship)
     outline.fixed += routes.totals[0].cost
     accept(routes)
-    for port in range(len(trade.ports)):
+    for port in range(len(data.ports)):
         program.queues[port] = NONE
-        for berth in range(trade.ports[port].berths):
+        for berth in range(data.ports[port].berths):
             program.berths[port, berth].variable, program.berths[port, berth].present = NONE, -np.inf
-    for silo in range(len(trade.silos)):
+    for silo in range(len(data.silos)):
         open_silo(program, silo)
     row = _next_call(program)
     while row != NONE:
@@ -133,7 +134,7 @@ def write_program(program: Program) -> bool:
             return False
         program.ships[routes.calls[row].ship].call = routes.calls[row].next
         row = _next_call(program)
-    for silo in range(len(trade.silos)):
+    for silo in range(len(data.silos)):
         close_silo(program, silo)
     _take_present_values(program)
     return routes.totals[0].breaches == 0
@@ -162,7 +163,7 @@ def read_solution(program: Program) -> list[Voyage]:
 
 @cache
 def compile_program() -> None:
-    toy = trade_of(toy_like(delivery=False))
+    toy = problem_data(toy_like(delivery=False))
     program = new_program(toy, solution_of(toy, []))
     write_program(program)
     read_solution(program)

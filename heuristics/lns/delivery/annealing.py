@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.trade import NONE
-from ...runtime.dice import below, uniform
-from ...runtime.jit import Array, by_reference, entry, kernel
+from mirp.data import NONE
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, kernel
+from mirp.runtime.rng import below, uniform
+
 from .assignment import change_ship, choose_cheaper_ships, random_voyage
 from .costs import measure, total_cost
 from .insertion import call_on_the_way, serve_waiting_ports
@@ -25,15 +27,15 @@ DETOURING_LINKED, DETOURING = 0.7, 0.1
 
 @kernel
 def _ruin(solution: Solution) -> None:
-    dice = solution.dice
-    if solution.fleet.linked and uniform(dice) < REASSIGNING:
-        for _ in range(1 + below(dice, 2)):
+    rng = solution.rng
+    if solution.fleet.linked and uniform(rng) < REASSIGNING:
+        for _ in range(1 + below(rng, 2)):
             voyage = random_voyage(solution, NONE, False)
             if voyage != NONE:
                 change_ship(solution, voyage)
         return
-    remove_strings(solution, below(dice, len(solution.neighbours)))
-    if len(solution.fleet.options) > 1 and uniform(dice) < CHANGING_SHIP:
+    remove_strings(solution, below(rng, len(solution.neighbours)))
+    if len(solution.fleet.options) > 1 and uniform(rng) < CHANGING_SHIP:
         voyage = random_voyage(solution, NONE, True)
         if voyage != NONE:
             change_ship(solution, voyage)
@@ -41,16 +43,16 @@ def _ruin(solution: Solution) -> None:
 
 @kernel
 def _recreate(solution: Solution) -> None:
-    dice, linked, mixed = solution.dice, solution.fleet.linked, len(solution.fleet.options) > 1
+    rng, linked, mixed = solution.rng, solution.fleet.linked, len(solution.fleet.options) > 1
     serve_waiting_ports(solution)
-    detouring = solution.trade.least_call == 0 and uniform(dice) < (DETOURING_LINKED if linked else DETOURING)
+    detouring = solution.data.empty_calls and uniform(rng) < (DETOURING_LINKED if linked else DETOURING)
     for voyage in range(solution.tally[0].end):
         if solution.voyages[voyage].touched and solution.voyages[voyage].last > 0:
             if detouring:
                 call_on_the_way(solution, voyage)
             if mixed:
                 measure(solution, voyage)
-    if mixed and (not (linked or solution.trade.full_loads) or uniform(dice) < TRUSTING_ESTIMATES):
+    if mixed and (not (linked or solution.data.full_loads) or uniform(rng) < TRUSTING_ESTIMATES):
         choose_cheaper_ships(solution)
 
 
@@ -88,7 +90,7 @@ def anneal(solution: Solution, moves: int, temperature: float, halt: Array) -> N
             _ruin(solution)
         _recreate(solution)
         cost = total_cost(solution)
-        accepted = cost < tally.cost - temperature * np.log(1.0 - uniform(solution.dice))
+        accepted = cost < tally.cost - temperature * np.log(1.0 - uniform(solution.rng))
         _settle(solution, accepted)
         if accepted:
             tally.cost = cost

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from ...core.trade import NONE
-from ...runtime.dice import below, uniform
-from ...runtime.jit import kernel
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import below, uniform
+
 from .costs import fees_with, hire_cost, measure, sailing_with
 from .solution import TINY, Solution, class_of, has_spare_voyage, remove_calls, set_option
 from .stowing import can_stow, keep_stowage
@@ -23,7 +24,7 @@ def random_voyage(solution: Solution, ship_class: int, touched: bool) -> int:
             continue
         if ship_class == NONE or class_of(solution, voyage) == ship_class:
             seen += 1
-            if below(solution.dice, seen) == 0:
+            if below(solution.rng, seen) == 0:
                 chosen = voyage
     return chosen
 
@@ -33,9 +34,9 @@ def _force_option(solution: Solution, voyage: int, option: int) -> None:
     """Remove the calls that the new ship may not make, and then others until it holds the cargo."""
     trip, ship = solution.voyages[voyage], solution.fleet.options[option].ship
     for stop in range(trip.last, 0, -1):
-        if not solution.trade.terms[ship, solution.stops[voyage, stop]].admitted:
+        if not solution.data.terms[ship, solution.stops[voyage, stop]].admitted:
             remove_calls(solution, voyage, stop, 1)
-    stop = 1 + below(solution.dice, trip.last)
+    stop = 1 + below(solution.rng, trip.last)
     while trip.last > 0 and not can_stow(solution, voyage, option):
         remove_calls(solution, voyage, min(stop, trip.last), 1)
     keep_stowage(solution, voyage)
@@ -45,7 +46,7 @@ def _force_option(solution: Solution, voyage: int, option: int) -> None:
 @kernel
 def _hand_over(solution: Solution, ship_class: int, option: int) -> None:
     """A fixed cost is saved only when all of a ship's voyages leave it."""
-    left = (solution.usage[ship_class].voyages - 1) % solution.trade.max_voyages + 1
+    left = (solution.usage[ship_class].voyages - 1) % solution.data.max_voyages + 1
     for _ in range(left):
         voyage = random_voyage(solution, ship_class, False)
         if voyage == NONE or not has_spare_voyage(solution, solution.fleet.options[option].ship_class):
@@ -56,13 +57,13 @@ def _hand_over(solution: Solution, ship_class: int, option: int) -> None:
 @kernel
 def change_ship(solution: Solution, voyage: int) -> None:
     """Give a voyage another turn and a random option, whatever that costs."""
-    dice, trip, options = solution.dice, solution.voyages[voyage], solution.fleet.options
-    option, former = below(dice, len(options)), trip.option
+    rng, trip, options = solution.rng, solution.voyages[voyage], solution.fleet.options
+    option, former = below(rng, len(options)), trip.option
     own, other = options[former].ship_class, options[option].ship_class
-    trip.turn, trip.touched = uniform(dice), True
+    trip.turn, trip.touched = uniform(rng), True
     if options[option].laden:
         return
-    if other != own and (not has_spare_voyage(solution, other) or uniform(dice) < SWAP):
+    if other != own and (not has_spare_voyage(solution, other) or uniform(rng) < SWAP):
         partner = random_voyage(solution, other, True)
         if partner == NONE:
             partner = random_voyage(solution, other, False)
@@ -71,7 +72,7 @@ def change_ship(solution: Solution, voyage: int) -> None:
             _force_option(solution, voyage, option)
         return
     _force_option(solution, voyage, option)
-    if other != own and solution.trade.max_voyages > 1 and uniform(dice) < HAND_OVER:
+    if other != own and solution.data.max_voyages > 1 and uniform(rng) < HAND_OVER:
         _hand_over(solution, own, option)
 
 

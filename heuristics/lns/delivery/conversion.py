@@ -7,10 +7,9 @@ import math
 
 import numpy as np
 
-from mirp.methods.voyages import EMPTY, Voyage, start_of_route
-from mirp.problem import Instance
+from mirp.data.tables import Array
+from mirp.methods.voyages import NONE, Voyage, start_of_route
 
-from ...runtime.jit import Array
 from .solution import BEST, TINY, Solution
 
 # A plan's quantities are rounded, so they may miss a demand by this much.
@@ -18,25 +17,25 @@ ROUNDING = 1e-4
 
 
 def _demand_ports(solution: Solution) -> Array:
-    return np.repeat(np.arange(len(solution.trade.ports)), np.diff(solution.first_demand))
+    return np.repeat(np.arange(len(solution.data.ports)), np.diff(solution.first_demand))
 
 
 def _holds_cargo(solution: Solution, voyage: Voyage, option: int, loads: Array) -> bool:
-    trade, aboard = solution.trade, loads > TINY
-    if (loads > solution.fleet.space[option] + ROUNDING).any() or trade.clashes[np.ix_(aboard, aboard)].any():
+    data, aboard = solution.data, loads > TINY
+    if (loads > solution.fleet.space[option] + ROUNDING).any() or data.clashes[np.ix_(aboard, aboard)].any():
         return False
     space = np.zeros(len(loads))
     for hold, product in enumerate(voyage.stowage):
-        if product != EMPTY and aboard[product]:
-            if not trade.carries[voyage.ship, hold, product]:
+        if product != NONE and aboard[product]:
+            if data.room[voyage.ship, hold, product] == 0:
                 return False
-            space[product] += trade.holds[voyage.ship, hold].capacity
+            space[product] += data.holds[voyage.ship, hold].capacity
     return bool((loads <= space + TINY).all())
 
 
 def load_voyages(solution: Solution, voyages: list[Voyage]) -> None:
     """Keep the starting plan's voyages that still fit. Whatever they leave open is served in the first move."""
-    tally, fleet, demand = solution.tally[0], solution.fleet, solution.trade.goods["demand"].copy()
+    tally, fleet, demand = solution.tally[0], solution.fleet, solution.data.goods["demand"].copy()
     options = {(o.ship_class, o.source, o.laden): number for number, o in enumerate(fleet.options)}
     demands = _demand_ports(solution), solution.products
     for turn, voyage in enumerate(voyages):
@@ -47,7 +46,7 @@ def load_voyages(solution: Solution, voyages: list[Voyage]) -> None:
         drops = np.zeros_like(demand)
         drops[ports] = voyage.cargo[1:]
         left, loads = demand - drops, drops.sum(axis=0)
-        split = not solution.splits and ((drops > 0) & (left > ROUNDING)).any()
+        split = not solution.data.split_deliveries and ((drops > 0) & (left > ROUNDING)).any()
         if split or (left < -ROUNDING).any() or not _holds_cargo(solution, voyage, option, loads):
             continue
         if voyage.laden:
@@ -68,7 +67,7 @@ def load_voyages(solution: Solution, voyages: list[Voyage]) -> None:
     solution.open[:], solution.waiting["port"][: len(waiting)], tally.waiting = demand[demands], waiting, len(waiting)
 
 
-def best_voyages(instance: Instance, solution: Solution) -> list[Voyage]:
+def best_voyages(solution: Solution) -> list[Voyage]:
     """Each class's voyages are dealt out to its ships in turn: to as few as may be, if they have a fixed cost."""
     fleet, first = solution.fleet, BEST * solution.rows
     rows = first + np.flatnonzero(solution.voyages["last"][first:])
@@ -77,21 +76,21 @@ def best_voyages(instance: Instance, solution: Solution) -> list[Voyage]:
     voyages = []
     for ship_class in np.unique(classes):
         own, ships = rows[classes == ship_class], np.flatnonzero(fleet.class_numbers == ship_class).tolist()
-        if instance.ships[ships[0]].fixed_cost:
-            ships = ships[: math.ceil(len(own) / solution.trade.max_voyages)]
-        voyages += [_voyage(instance, solution, row, ship) for row, ship in zip(own, itertools.cycle(ships))]
+        if solution.data.ships[ships[0]].fixed:
+            ships = ships[: math.ceil(len(own) / solution.data.max_voyages)]
+        voyages += [_voyage(solution, row, ship) for row, ship in zip(own, itertools.cycle(ships))]
     return voyages
 
 
-def _voyage(instance: Instance, solution: Solution, row: int, ship: int) -> Voyage:
+def _voyage(solution: Solution, row: int, ship: int) -> Voyage:
     kept = solution.voyages[row]
     source, *ports = solution.stops[row, : kept.last + 1].tolist()
     if solution.fleet.options[kept.option].laden:
-        voyage = start_of_route(instance, ship)
+        voyage = start_of_route(solution.data, ship)
     else:
-        stowage = solution.stowages[row, : len(instance.ships[ship].compartments)].tolist()
+        stowage = solution.stowages[row, : solution.data.ships[ship].holds].tolist()
         voyage = Voyage(ship, False, stowage, [source], [solution.loads[row].tolist()])
-    drops = np.zeros(solution.trade.goods.shape)
+    drops = np.zeros(solution.data.goods.shape)
     drops[_demand_ports(solution), solution.products] = solution.drops[row]
     voyage.ports += ports
     voyage.cargo += drops[ports].tolist()

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.trade import NONE
-from ...runtime.dice import below, uniform
-from ...runtime.jit import inlined, kernel
+from mirp.data import NONE
+from mirp.runtime.jit import inlined, kernel
+from mirp.runtime.rng import below, uniform
+
 from .costs import fees_with, hire_cost, measure, sailing_with
 from .solution import (
     PRESENT,
@@ -56,7 +57,8 @@ class Insertion(NamedTuple):
 @kernel
 def _take(solution: Solution, voyage: int, option: int, port: int, first: int) -> float:
     """How much of a port's open demand a voyage can add. The scratch has the parts, and their stowage."""
-    scratch, least_call, total = solution.scratch, solution.trade.least_call, 0.0
+    scratch, total = solution.scratch, 0.0
+    least_call = solution.data.terms[solution.fleet.options[option].ship, port].least_moved
     begin, count = solution.first_demand[port], solution.first_demand[port + 1] - solution.first_demand[port]
     try_loads_of(solution, voyage)
     for turn in range(count):
@@ -65,7 +67,7 @@ def _take(solution: Solution, voyage: int, option: int, port: int, first: int) -
         if wanted > TINY:
             # Both parts of a split must be large enough for a call.
             least = max(least_call, 10 * TINY)
-            if not solution.splits or wanted < least + least_call:
+            if not solution.data.split_deliveries or wanted < least + least_call:
                 least = wanted
             load = scratch.loads[product]
             room = space_for(solution, option, product, load + least, load + wanted) - load
@@ -81,15 +83,15 @@ def _take(solution: Solution, voyage: int, option: int, port: int, first: int) -
 def _cheapest_stop(solution: Solution, voyage: int, option: int, port: int) -> tuple[int, float]:
     """Now and then a place is overlooked, so that the same greedy choice is not made every time."""
     trip, stops, distance = solution.voyages[voyage], solution.stops[voyage], solution.distance
-    ship = solution.trade.ships[solution.fleet.options[option].ship]
+    ship = solution.data.ships[solution.fleet.options[option].ship]
     before, home = stops[trip.last], stops[trip.last + 1]
-    best, least = trip.last + 1, distance[before, port] * ship.rate
-    if not (solution.fleet.linked and uniform(solution.dice) < NO_RETURN):
-        least += (distance[port, home] - distance[before, home]) * ship.ballast_rate
+    best, least = trip.last + 1, distance[before, port] * ship.cost_per_distance
+    if not (solution.fleet.linked and uniform(solution.rng) < NO_RETURN):
+        least += (distance[port, home] - distance[before, home]) * ship.ballast_cost_per_distance
     for stop in range(1, trip.last + 1):
         before, after = stops[stop - 1], stops[stop]
-        cost = (distance[before, port] + distance[port, after] - distance[before, after]) * ship.rate
-        if cost < least and uniform(solution.dice) > BLINK:
+        cost = (distance[before, port] + distance[port, after] - distance[before, after]) * ship.cost_per_distance
+        if cost < least and uniform(solution.rng) > BLINK:
             best, least = stop, cost
     return best, least
 
@@ -100,17 +102,17 @@ def _into_voyage(
 ) -> Insertion:
     """The better of `best` and this voyage, where sailing it with `option` costs `extra`."""
     choice, calls = solution.fleet.options[option], solution.calls[voyage, port]
-    terms = solution.trade.terms[choice.ship, port]
+    terms = solution.data.terms[choice.ship, port]
     if not terms.admitted or not (calls or has_spare_call(solution, voyage)):
         return best
     stop, cost, weight = 0, extra, 1.0
     if not calls:
         stop, detour = _cheapest_stop(solution, voyage, option, port)
         cost += detour + terms.call_cost
-    if choice.laden or solution.trade.full_loads:
+    if choice.laden or solution.data.full_loads:
         weight = MUST_FILL
     elif policy.noise:
-        weight += policy.noise * uniform(solution.dice)
+        weight += policy.noise * uniform(solution.rng)
     # Stowing takes longest, so it comes last.
     if cost * weight >= best.cost:
         return best
@@ -128,7 +130,7 @@ def _into_larger_ship(solution: Solution, voyage: int, port: int, policy: Policy
     trip, options, own = solution.voyages[voyage], solution.fleet.options, class_of(solution, voyage)
     load = trip.load + open_at(solution, port)
     present = sailing_with(solution, voyage, trip.option) + trip.fees + hire_cost(solution, own, own)
-    option = below(solution.dice, len(options))
+    option = below(solution.rng, len(options))
     for _ in range(min(len(options), MOST_UPGRADES)):
         option = option + 1 if option + 1 < len(options) else 0
         choice = options[option]
@@ -144,18 +146,18 @@ def _into_larger_ship(solution: Solution, voyage: int, port: int, policy: Policy
 
 @kernel
 def _into_new_voyage(solution: Solution, port: int, policy: Policy, best: Insertion) -> Insertion:
-    trade, options, wanted = solution.trade, solution.fleet.options, open_at(solution, port)
+    data, options, wanted = solution.data, solution.fleet.options, open_at(solution, port)
     for option in range(len(options)):
         choice = options[option]
-        ship, terms = trade.ships[choice.ship], trade.terms[choice.ship, port]
+        ship, terms = data.ships[choice.ship], data.terms[choice.ship, port]
         if choice.laden or not terms.admitted or not has_spare_voyage(solution, choice.ship_class):
             continue
-        cost = solution.distance[choice.source, port] * ship.rate
-        cost += solution.distance[port, choice.source] * ship.ballast_rate
-        cost += terms.call_cost + trade.terms[choice.ship, choice.source].call_cost
+        cost = solution.distance[choice.source, port] * ship.cost_per_distance
+        cost += solution.distance[port, choice.source] * ship.ballast_cost_per_distance
+        cost += terms.call_cost + data.terms[choice.ship, choice.source].call_cost
         cost = min(cost, solution.penalty) + hire_cost(solution, choice.ship_class, NONE)
         if len(options) > 1 or solution.fleet.linked:
-            cost *= 1 + NEW_VOYAGE_NOISE * (2 * uniform(solution.dice) - 1)
+            cost *= 1 + NEW_VOYAGE_NOISE * (2 * uniform(solution.rng) - 1)
         if cost < best.cost:
             taken = _take(solution, NONE, option, port, policy.first)
             if taken > 0:
@@ -171,7 +173,7 @@ def _new_voyage(solution: Solution, option: int) -> int:
     for voyage in range(tally.laden, solution.rows):
         trip = solution.voyages[voyage]
         if trip.last == 0:
-            trip.load, trip.turn = 0.0, uniform(solution.dice)
+            trip.load, trip.turn = 0.0, uniform(solution.rng)
             set_option(solution, voyage, option)
             for product in range(solution.loads.shape[1]):
                 solution.loads[voyage, product] = 0.0
@@ -183,7 +185,9 @@ def _new_voyage(solution: Solution, option: int) -> int:
 @inlined
 def _best_insertion(solution: Solution, port: int, policy: Policy) -> Insertion:
     tally, options, wanted = solution.tally[0], solution.fleet.options, open_at(solution, port)
-    whole_only = not solution.splits and solution.first_demand[port + 1] - solution.first_demand[port] == 1
+    whole_only = (
+        not solution.data.split_deliveries and solution.first_demand[port + 1] - solution.first_demand[port] == 1
+    )
     least_room = wanted - TINY if whole_only else TINY
     best = Insertion(np.inf, NONE, NONE, 0)
     for voyage in range(tally.end):
@@ -227,11 +231,11 @@ def _serve(solution: Solution, port: int, policy: Policy) -> bool:
 @kernel
 def _sort_waiting(solution: Solution) -> None:
     """At random, or the largest, farthest or nearest first, in the paper's proportions of 4, 4, 2 and 1."""
-    waiting, order = solution.waiting, below(solution.dice, 11)
+    waiting, order = solution.waiting, below(solution.rng, 11)
     for place in range(solution.tally[0].waiting):
         port = waiting[place].port
         if order < 4:
-            key = uniform(solution.dice)
+            key = uniform(solution.rng)
         elif order < 8:
             key = -open_at(solution, port)
         else:
@@ -244,10 +248,10 @@ def _sort_waiting(solution: Solution) -> None:
 
 @kernel
 def serve_waiting_ports(solution: Solution) -> None:
-    tally, dice, products = solution.tally[0], solution.dice, solution.loads.shape[1]
-    noise = uniform(dice) if (solution.splits or products > 1) and uniform(dice) < NOISY_MOVES else 0.0
-    upgrades = len(solution.fleet.classes) > 1 and uniform(dice) < UPGRADING_MOVES
-    split_aversion = MOST_SPLIT_AVERSION * uniform(dice)
+    tally, rng, products = solution.tally[0], solution.rng, solution.loads.shape[1]
+    noise = uniform(rng) if (solution.data.split_deliveries or products > 1) and uniform(rng) < NOISY_MOVES else 0.0
+    upgrades = len(solution.fleet.classes) > 1 and uniform(rng) < UPGRADING_MOVES
+    split_aversion = MOST_SPLIT_AVERSION * uniform(rng)
     if upgrades:
         for voyage in range(tally.end):
             if solution.voyages[voyage].touched:
@@ -257,7 +261,7 @@ def serve_waiting_ports(solution: Solution) -> None:
     for place in range(tally.waiting):
         port = solution.waiting[place].port
         while open_at(solution, port) > TINY:
-            if not _serve(solution, port, Policy(split_aversion, noise, upgrades, below(dice, products))):
+            if not _serve(solution, port, Policy(split_aversion, noise, upgrades, below(rng, products))):
                 tally.unserved += 1
                 break
 
@@ -265,18 +269,18 @@ def serve_waiting_ports(solution: Solution) -> None:
 @kernel
 def call_on_the_way(solution: Solution, voyage: int) -> None:
     """Where a leg is missing or, among few ports, longer than a way round, call at a port that lies on the way."""
-    trade, trip, stops = solution.trade, solution.voyages[voyage], solution.stops[voyage]
+    data, trip, stops = solution.data, solution.voyages[voyage], solution.stops[voyage]
     ship = solution.fleet.options[trip.option].ship
     for stop in range(trip.last + 1, 0, -1):
-        via, least = NONE, trade.distance[stops[stop - 1], stops[stop]] - TINY
-        if (least < np.inf and len(trade.ports) > FEW_PORTS) or not has_spare_call(solution, voyage):
+        via, least = NONE, data.distance[stops[stop - 1], stops[stop]] - TINY
+        if (least < np.inf and len(data.ports) > FEW_PORTS) or not has_spare_call(solution, voyage):
             continue
-        for port in range(len(trade.ports)):
-            length = trade.distance[stops[stop - 1], port] + trade.distance[port, stops[stop]]
+        for port in range(len(data.ports)):
+            length = data.distance[stops[stop - 1], port] + data.distance[port, stops[stop]]
             if (
                 length < least
-                and trade.terms[ship, port].admitted
-                and not (trade.ports[port].loading or solution.calls[voyage, port])
+                and data.terms[ship, port].admitted
+                and not (data.ports[port].loading or solution.calls[voyage, port])
             ):
                 via, least = port, length
         if via != NONE:

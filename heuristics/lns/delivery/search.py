@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mirp.data import ProblemData
 from mirp.problem import Instance
+from mirp.runtime.budget import Budget
 
 from ...core.prices import prohibitive_cost
-from ...core.trade import Trade
-from ...runtime.budget import Budget
 from ..candidate import Candidate
 from ..starting import Start
 from .annealing import anneal
@@ -24,18 +24,18 @@ MOVES_PER_PORT = 6000
 
 def search_deliveries(
     instance: Instance,
-    trade: Trade,
+    data: ProblemData,
     start: Start,
     seed: tuple[int, ...],
     budget: Budget,
     report: Callable[[str, float | None], None],
 ) -> Candidate:
-    solution = new_solution(instance, trade, prohibitive_cost(trade), seed, len(start.voyages))
+    solution = new_solution(instance, data, prohibitive_cost(data), seed, len(start.voyages))
     if not len(solution.fleet.options):
-        return Candidate(float(trade.goods["demand"].sum()), 0.0)
+        return Candidate(float(data.goods["demand"].sum()), 0.0)
     load_voyages(solution, start.voyages)
     anneal(solution, 1, 0.0, budget.halt)
-    tally, ports, share = solution.tally[0], np.count_nonzero(trade.goods["demand"]), 0.02
+    tally, ports, share = solution.tally[0], np.count_nonzero(data.goods["demand"]), 0.02
     while budget.spent < 1 and ports:
         calls = solution.voyages["last"][: solution.rows]
         unit = (tally.best % solution.penalty) / max(1, calls.sum() + np.count_nonzero(calls))
@@ -47,5 +47,5 @@ def search_deliveries(
         left, pace = 1 - budget.spent, (budget.moves_made - made) / max(budget.spent - spent, 1e-9)
         share = left / max(1, int(left * pace / (MOVES_PER_PORT * ports * min(1, ports / 60))))
     return Candidate(
-        float(tally.best // solution.penalty), float(tally.best % solution.penalty), best_voyages(instance, solution)
+        float(tally.best // solution.penalty), float(tally.best % solution.penalty), best_voyages(solution)
     )

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mirp.data import NONE, ProblemData
+from mirp.data.tables import Array, table
 from mirp.problem import Instance
 from mirp.problem.errors import UnsupportedError
+from mirp.runtime.jit import inlined, kernel
+from mirp.runtime.rng import new_rng
 
-from ...core.trade import NONE, Trade
-from ...runtime.dice import new_dice
-from ...runtime.jit import Array, inlined, kernel, table
 from .ship_classes import Fleet, fleet_of
 
 TINY = 1e-7
@@ -38,13 +39,12 @@ class Solution(NamedTuple):
     A demand is one product at one port.
     """
 
-    trade: Trade
+    data: ProblemData
     fleet: Fleet
     scratch: Scratch
-    splits: bool
     penalty: float
     rows: int
-    dice: Array
+    rng: Array
     distance: Array  # with a prohibitive length where there is no leg
     neighbours: Array  # [port]: the ports with demand, nearest first
     first_demand: Array  # [port], and one more for the end
@@ -61,19 +61,21 @@ class Solution(NamedTuple):
     tally: Array  # one row
 
 
-def new_solution(instance: Instance, trade: Trade, penalty: float, seed: tuple[int, ...], at_least: int) -> Solution:
+def new_solution(
+    instance: Instance, data: ProblemData, penalty: float, seed: tuple[int, ...], at_least: int
+) -> Solution:
     """A plan that serves nobody yet, with rows for `at_least` voyages."""
-    demand, ships, fleet = trade.goods["demand"], trade.ships, fleet_of(instance, trade)
+    demand, ships, fleet = data.goods["demand"], data.ships, fleet_of(data)
     ports, products = np.nonzero(demand)
-    needy, holds = np.unique(ports), trade.holds.shape[1]
-    smallest = trade.holds["capacity"][trade.holds["capacity"] > 0].min(initial=np.inf)
+    needy, holds = np.unique(ports), data.holds.shape[1]
+    smallest = data.holds["capacity"][data.holds["capacity"] > 0].min(initial=np.inf)
     rows = int(2.2 * demand.sum() / smallest) + len(ports) + 2 * len(fleet.classes) + at_least + 4
     if rows * (len(ports) + sum(demand.shape)) > MOST_CELLS:
         raise UnsupportedError(
             f"{instance.name} could need {rows:,} voyages, which is too many for lns; check the units"
         )
-    rate = min(ships["rate"].min(initial=1), ships["ballast_rate"].min(initial=1))
-    distance = np.where(np.isfinite(trade.distance), trade.distance, penalty / max(rate, 1e-9))
+    rate = min(ships["cost_per_distance"].min(initial=1), ships["ballast_cost_per_distance"].min(initial=1))
+    distance = np.where(np.isfinite(data.distance), data.distance, penalty / max(rate, 1e-9))
     nearest = np.argsort(np.minimum(distance, distance.T)[:, needy], axis=1, kind="stable")
     scratch = Scratch(
         loads=np.zeros(demand.shape[1]),
@@ -86,13 +88,12 @@ def new_solution(instance: Instance, trade: Trade, penalty: float, seed: tuple[i
         sequence=np.zeros(rows, np.int64),
     )
     solution = Solution(
-        trade=trade,
+        data=data,
         fleet=fleet,
         scratch=scratch,
-        splits=instance.rules.split_deliveries,
         penalty=penalty,
         rows=rows,
-        dice=new_dice(*seed),
+        rng=new_rng(*seed),
         distance=distance,
         neighbours=np.ascontiguousarray(needy[nearest[:, :MOST_NEIGHBOURS]]),
         first_demand=np.searchsorted(ports, np.arange(len(demand) + 1)),
@@ -100,7 +101,7 @@ def new_solution(instance: Instance, trade: Trade, penalty: float, seed: tuple[i
         voyages=table(
             3 * rows, option=int, last=int, turn=float, cost=float, load=float, length=float, fees=float, touched=bool
         ),
-        stops=np.zeros((3 * rows, min(trade.max_calls, len(demand)) + 2), np.int64),
+        stops=np.zeros((3 * rows, min(data.max_calls, len(demand)) + 2), np.int64),
         drops=np.zeros((3 * rows, len(ports))),
         calls=np.zeros((3 * rows, len(demand)), np.bool_),
         loads=np.zeros((3 * rows, demand.shape[1])),

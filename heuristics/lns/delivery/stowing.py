@@ -5,8 +5,10 @@ There are too many stowages to list: 60 products in 6 compartments have billions
 
 from __future__ import annotations
 
-from ...core.trade import NONE
-from ...runtime.jit import Record, inlined, kernel
+from mirp.data import NONE
+from mirp.data.tables import Record
+from mirp.runtime.jit import inlined, kernel
+
 from .solution import TINY, Solution
 
 # The search stops this many steps after its first descent, so it may miss a tight stowage of many compartments.
@@ -45,7 +47,7 @@ def _list_parcels(solution: Solution, left_out: int) -> tuple[int, float]:
 @inlined
 def _wash_cost(solution: Solution, ship: int, hold: int, product: int) -> float:
     residue = solution.scratch.residues[hold]
-    return 0.0 if residue == NONE or residue == product else solution.trade.holds[ship, hold].wash_cost
+    return 0.0 if residue == NONE or residue == product else solution.data.holds[ship, hold].wash_cost
 
 
 @kernel
@@ -59,7 +61,7 @@ def _next_hold(solution: Solution, ship_class: int, step: Record, washing: bool)
         place = small + step.tried if small + step.tried < step.below else step.below - 1 - step.tried
         step.tried += 1
         hold = holds[place]
-        if scratch.occupied[place] or not solution.trade.carries[ship, hold.number, product]:
+        if scratch.occupied[place] or solution.data.room[ship, hold.number, product] == 0:
             continue
         if step.hold == NONE:
             return place
@@ -67,7 +69,7 @@ def _next_hold(solution: Solution, ship_class: int, step: Record, washing: bool)
         last = holds[step.hold]
         alike = hold.group == last.group and (place >= small or hold.capacity == last.capacity)
         if washing and alike:
-            costs = solution.trade.holds[ship]
+            costs = solution.data.holds[ship]
             alike = costs[hold.number].wash_cost == costs[last.number].wash_cost
             alike = alike and scratch.residues[hold.number] == scratch.residues[last.number]
         if not alike:
@@ -90,9 +92,9 @@ def _cheapest_stowage(
     The price is the space that they take from the product `rival` or, if that is NONE, the cost of washing.
     They may waste `spare` of the compartments that they use. Each step gives one compartment to a parcel.
     """
-    trade, scratch, holds = solution.trade, solution.scratch, solution.fleet.holds[ship_class]
+    data, scratch, holds = solution.data, solution.scratch, solution.fleet.holds[ship_class]
     ship, steps = solution.fleet.classes[ship_class].ship, scratch.steps
-    count, depth = trade.ships[ship].holds, 0
+    count, depth = data.ships[ship].holds, 0
     for place in range(count):
         scratch.occupied[place] = False
     _begin_step(steps[0], 0, scratch.parcels[0].load, count, 0.0, 0.0)
@@ -110,7 +112,7 @@ def _cheapest_stowage(
         if rival == NONE:
             price = step.price + _wash_cost(solution, ship, hold.number, scratch.parcels[step.parcel].product)
         else:
-            price = step.price + hold.capacity * trade.carries[ship, hold.number, rival]
+            price = step.price + data.room[ship, hold.number, rival]
         left = step.left - hold.capacity
         waste, parcel = step.waste + max(0.0, -left), step.parcel + (left <= TINY)
         if price >= limit or waste > spare + TINY or parcels - parcel + (rival != NONE) >= count - depth:
@@ -137,7 +139,7 @@ def _cheapest_stowage(
 @inlined
 def _give_all_to(solution: Solution, ship: int, product: int) -> None:
     for hold in range(len(solution.scratch.stowage)):
-        carries = product != NONE and solution.trade.carries[ship, hold, product]
+        carries = product != NONE and solution.data.room[ship, hold, product] > 0
         solution.scratch.stowage[hold] = product if carries else NONE
 
 
@@ -157,11 +159,11 @@ def space_for(solution: Solution, option: int, product: int, least: float, enoug
         _give_all_to(solution, choice.ship, product)
         return alone
     spare = choice.capacity - total - least
-    if spare < -TINY or parcels >= solution.trade.ships[choice.ship].holds:
+    if spare < -TINY or parcels >= solution.data.ships[choice.ship].holds:
         return 0.0
     for parcel in range(parcels):
         other = solution.scratch.parcels[parcel].product
-        if solution.trade.clashes[product, other] or solution.fleet.space[option, other] == 0:
+        if solution.data.clashes[product, other] or solution.fleet.space[option, other] == 0:
             return 0.0
     limit = alone - least + TINY
     price = _cheapest_stowage(solution, choice.ship_class, parcels, product, limit, alone - enough + TINY, spare)
@@ -187,7 +189,7 @@ def drop_spare_holds(solution: Solution, voyage: int) -> None:
     for hold in range(solution.stowages.shape[1]):
         product = solution.stowages[voyage, hold]
         if product != NONE and left[product] > TINY:
-            left[product] -= solution.trade.holds[ship, hold].capacity
+            left[product] -= solution.data.holds[ship, hold].capacity
         else:
             solution.stowages[voyage, hold] = NONE
 

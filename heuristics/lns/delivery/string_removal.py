@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ...runtime.dice import below, uniform
-from ...runtime.jit import kernel
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import below, uniform
+
 from .solution import Solution, remove_calls
 
 MEAN_REMOVED, LONGEST_STRING = 10, 10
@@ -13,17 +14,17 @@ SPLIT_STRING, KEEP_ANOTHER = 0.5, 0.9
 
 @kernel
 def _remove_string(solution: Solution, voyage: int, port: int, longest: float) -> None:
-    dice, last, stop = solution.dice, solution.voyages[voyage].last, 1
+    rng, last, stop = solution.rng, solution.voyages[voyage].last, 1
     while solution.stops[voyage, stop] != port:
         stop += 1
-    count, kept = 1 + int(uniform(dice) * min(last, longest + 0.5)), 0
-    if 1 < count < last and uniform(dice) < SPLIT_STRING:
+    count, kept = 1 + int(uniform(rng) * min(last, longest + 0.5)), 0
+    if 1 < count < last and uniform(rng) < SPLIT_STRING:
         kept = 1
-        while count + kept < last and uniform(dice) < KEEP_ANOTHER:
+        while count + kept < last and uniform(rng) < KEEP_ANOTHER:
             kept += 1
     low = max(1, stop - count - kept + 1)
-    first = low + below(dice, min(stop, last - count - kept + 1) - low + 1)
-    head = 1 + below(dice, count - 1) if kept else count
+    first = low + below(rng, min(stop, last - count - kept + 1) - low + 1)
+    head = 1 + below(rng, count - 1) if kept else count
     remove_calls(solution, voyage, first + head + kept, count - head)
     remove_calls(solution, voyage, first, head)
 
@@ -36,7 +37,7 @@ def remove_strings(solution: Solution, centre: int) -> None:
         calls, voyages = calls + solution.voyages[voyage].last, voyages + (solution.voyages[voyage].last > 0)
     longest = min(LONGEST_STRING * (3 if voyages == 1 else 1), calls / max(voyages, 1))
     most_strings = 4 * min(MEAN_REMOVED, 0.5 * calls + 1) / (1 + longest) - 1
-    strings = 1 + int(uniform(solution.dice) * max(1.0, most_strings))
+    strings = 1 + int(uniform(solution.rng) * max(1.0, most_strings))
     for port in solution.neighbours[centre]:
         for voyage in range(end):
             if solution.calls[voyage, port] and not solution.voyages[voyage].touched:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import EPSILON, NONE
+from mirp.runtime.jit import by_reference, entry, kernel
+from mirp.runtime.rng import chance, exponential, spin
+
 from ...core.evaluator.editing import copy_plan, has_free_rows
 from ...core.evaluator.legs import price_legs
 from ...core.evaluator.log import accept, record, save_call, undo
 from ...core.evaluator.routes import TINY, Routes, start_of
 from ...core.evaluator.stocks import restart
 from ...core.evaluator.timing import retime_whatever_it_takes
-from ...core.trade import EPSILON, NONE
-from ...runtime.dice import chance, exponential, spin
-from ...runtime.jit import by_reference, entry, kernel
 from .completion import apply_edits, complete
 from .moves.choosing import SHIFT_TIME, make_move, note_faulty_calls
 from .moves.serving import serve

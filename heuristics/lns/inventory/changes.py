@@ -6,11 +6,12 @@ that alters it costs nothing more, and any other costs the price.
 
 from __future__ import annotations
 
+from mirp.data import NONE
+from mirp.runtime.jit import inlined, kernel
+from mirp.runtime.rng import below
+
 from ...core.evaluator.editing import copy_voyage, may_begin_voyage, remove_voyage
 from ...core.evaluator.routes import charge, is_real, start_of
-from ...core.trade import NONE
-from ...runtime.dice import below
-from ...runtime.jit import inlined, kernel
 from .state import Search
 
 
@@ -54,24 +55,24 @@ def revert(search: Search) -> bool:
     original = former.calls[row].voyage
     if not is_real(routes, row) or not former.voyages[original].kept:
         return False
-    (start, end), duty = _span(search, original), former.voyages[original].duty
+    (start, end), committed = _span(search, original), former.voyages[original].committed
     previous = start_of(former.voyages[original].ship)
     while is_real(routes, routes.calls[previous].next):
         number = routes.calls[routes.calls[previous].next].voyage
         voyage = routes.voyages[number]
-        if voyage.duty != NONE and voyage.duty != duty:
-            if duty != NONE and voyage.duty > duty:
+        if voyage.committed != NONE and voyage.committed != committed:
+            if committed != NONE and voyage.committed > committed:
                 break
             previous = voyage.last
-        elif voyage.duty == NONE and routes.calls[voyage.first].start >= end:
+        elif voyage.committed == NONE and routes.calls[voyage.first].start >= end:
             break
-        elif voyage.duty == NONE and routes.calls[voyage.last].end <= start:
+        elif voyage.committed == NONE and routes.calls[voyage.last].end <= start:
             previous = voyage.last
         elif voyage.kept and routes.calls[voyage.first].start == start:
             return False
         else:
             remove_voyage(routes, number)
-    if duty == NONE and not may_begin_voyage(routes, previous):
+    if committed == NONE and not may_begin_voyage(routes, previous):
         return False
     copy_voyage(routes, former, original, previous, True)
     return True

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import chance, uniform
+
 from ...core.evaluator.cargo import balance
 from ...core.evaluator.editing import mark_edited, remove, remove_voyage
 from ...core.evaluator.legs import price_cargo, price_legs, price_washes, refund
@@ -9,9 +13,6 @@ from ...core.evaluator.log import forget_edits, save_lot
 from ...core.evaluator.routes import TINY, Routes, fine, is_real
 from ...core.evaluator.stocks import take_stock, unbook
 from ...core.evaluator.timing import retime, sketch
-from ...core.trade import NONE
-from ...runtime.dice import chance, uniform
-from ...runtime.jit import kernel
 from .changes import price_changes
 from .flows import mend_flows
 from .state import Search
@@ -110,7 +111,7 @@ def _drop_idle_calls(routes: Routes) -> bool:
         voyage = routes.voyages[call.voyage]
         if (voyage.loads if call.loading else voyage.drops) > 1:
             remove(routes, row)
-        elif voyage.duty == NONE:
+        elif voyage.committed == NONE:
             remove_voyage(routes, call.voyage)
         else:
             continue

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from mirp.methods.voyages import Voyage
+from mirp.runtime.budget import Budget
 
-from ...core.stores import needs_of
-from ...runtime.budget import Budget
+from ...core.prices import needs_of
 from ..services.design import Designer
 from .incumbent import Incumbent, Report
 from .population import anneal_population

@@ -12,15 +12,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.data.tables import Record
+from mirp.runtime.jit import inlined, kernel
+from mirp.runtime.rng import uniform
+
 from ...core.curves import flowed_by
 from ...core.evaluator.cargo import room_at
+from ...core.evaluator.legs import least_moved
 from ...core.evaluator.log import save_voyage
 from ...core.evaluator.routes import TINY, Routes, is_real
 from ...core.evaluator.stocks import price_of_loss, set_quantity, take_stock
 from ...core.sailing import unit_terms
-from ...core.trade import NONE
-from ...runtime.dice import uniform
-from ...runtime.jit import Record, inlined, kernel
 from .state import Search
 
 # A path may go on through this many calls before and after one at the same silo, and through so many voyages in all.
@@ -48,9 +51,8 @@ def _stock_at(search: Search, row: int, silo: Record) -> float:
 def _spare_cargo(routes: Routes, row: int, product: int) -> float:
     """By how much a call's quantity may fall."""
     call, quantity = routes.calls[row], routes.lots[row, product].quantity
-    if routes.data.least_call > 0 and call.commitment == NONE:
-        return min(quantity, call.moved - routes.data.least_call)
-    return quantity
+    least = least_moved(routes, row)
+    return min(quantity, call.moved - least) if least > 0 else quantity
 
 
 @inlined
@@ -221,7 +223,7 @@ def mend_flows(search: Search, cut: bool) -> None:
         if lot.tried or not (call.booked or call.live):
             continue
         if call.cargo_fault > 0 and not call.firm and data.goods[call.port, product].handled:
-            push(search, row, product, data.least_call - call.moved)
+            push(search, row, product, least_moved(routes, row) - call.moved)
         if lot.lacking > TINY or lot.breach > 0:
             excess = min(lot.quantity, lot.level - lot.brim)
             if cut and excess > TINY:

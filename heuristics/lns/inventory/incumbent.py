@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from mirp.data import ProblemData
+
 from ...core.evaluator.routes import Solution
 from ...core.evaluator.solutions import voyages_of
-from ...core.trade import Trade
 from ..candidate import Candidate
 from .replica import Replica
 
@@ -17,7 +18,7 @@ Report = Callable[[str, float | None], None]
 class Incumbent:
     solution: Solution
 
-    def __init__(self, data: Trade, report: Report) -> None:
+    def __init__(self, data: ProblemData, report: Report) -> None:
         self.data, self.report, self.rank = data, report, (math.inf, math.inf)
 
     @property
@@ -35,7 +36,7 @@ class Incumbent:
         return Candidate(*self.rank, voyages, _steering(self.data, self.solution))
 
 
-def _steering(data: Trade, solution: Solution) -> float:
+def _steering(data: ProblemData, solution: Solution) -> float:
     total = 0.0
     for ship in range(len(data.ships)):
         call = solution.calls[solution.calls[2 * ship].next]

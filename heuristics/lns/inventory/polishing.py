@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 
 from mirp.methods.voyages import Voyage
+from mirp.runtime.budget import MOVES_A_SECOND, Budget
 
 from ...core.evaluator.routes import Solution
 from ...core.evaluator.solutions import solution_in, solution_of, voyages_of
-from ...core.linear.highs import lower_cost
 from ...core.linear.parts import Equations, parts_of
 from ...core.linear.program import new_program
+from ...core.linear.solving import lower_cost
 from ...core.linear.writing import read_solution, write_program
-from ...runtime.budget import MOVES_A_SECOND, Budget
 from .incumbent import Incumbent
 from .replica import Problem, Replica
 

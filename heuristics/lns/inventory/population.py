@@ -11,7 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ...runtime.budget import Budget
+from mirp.runtime.budget import Budget
+
 from .incumbent import Incumbent
 from .polishing import Polisher
 from .replica import Pressure, Replica

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mirp.data import ProblemData
+from mirp.data.tables import Array
 from mirp.methods.voyages import Voyage
+from mirp.runtime.rng import new_rng
 
 from ...core.evaluator.routes import Solution, dummy_calls
 from ...core.evaluator.solutions import solution_of
 from ...core.prices import calls_needed, carrying_costs, typical_voyage_cost, typical_voyage_time
-from ...core.trade import Trade
-from ...runtime.dice import new_dice
-from ...runtime.jit import Array
 from ..neighbours import Neighbours, neighbours_of
 from ..starting import Start
 from .annealing import SPARE_ROWS, anneal
@@ -35,7 +35,7 @@ WARP, FIXED_WARP = 3, 15
 class Problem:
     """What the replicas of one run share."""
 
-    data: Trade
+    data: ProblemData
     start: Start
     halt: Array
     without: frozenset[str] = frozenset()
@@ -84,7 +84,7 @@ class Replica:
         self.problem, data, start = problem, problem.data, problem.start
         self.wheel = wheel_without(problem.without if start.change_price else problem.without | {"revert"})
         self.spare = 2 * SPARE_ROWS + len(problem.former.calls)
-        self.search = self._new_search(dummy_calls(data) + self.spare + int(calls_needed(data)), new_dice(*seed))
+        self.search = self._new_search(dummy_calls(data) + self.spare + int(calls_needed(data)), new_rng(*seed))
         self.settings.least_weight, self.settings.most_weight = 1.0, np.inf
         prices, unit = self.search.routes.prices[0], problem.unit + start.change_price
         self.settings.unit, self.settings.change_price = unit, start.change_price

@@ -5,9 +5,9 @@ from __future__ import annotations
 from concurrent.futures import ThreadPoolExecutor
 
 from mirp.methods import Run
+from mirp.runtime.budget import Budget
 
 from ...core.evaluator.solutions import solution_in
-from ...runtime.budget import Budget
 from ..candidate import Candidate
 from .first_plan import FirstPlan
 from .incumbent import Report

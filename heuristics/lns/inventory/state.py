@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mirp.data import ProblemData
+from mirp.data.tables import Array, table
+
 from ...core.evaluator.routes import Routes, Solution, new_routes, new_solution
-from ...core.trade import Trade
-from ...runtime.jit import Array, table
 from ..neighbours import Neighbours
 
 # The search for an augmenting path has room for this many steps.
@@ -35,7 +36,7 @@ class Search(NamedTuple):
 
 
 def new_search(
-    data: Trade,
+    data: ProblemData,
     size: int,
     former: Solution,
     neighbours: Neighbours,

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import uniform
+
 from ...core.evaluator.cargo import bound_product, may_stow, room_at
 from ...core.evaluator.routes import TINY
 from ...core.sailing import needs_wash
-from ...core.trade import NONE
-from ...runtime.dice import uniform
-from ...runtime.jit import kernel
 from .state import Search
 
 # What is wanted of a product counts for up to this share more, at random.

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE, ProblemData
+from mirp.data.tables import Array
 from mirp.methods.voyages import Voyage
+from mirp.runtime.budget import Budget
+from mirp.runtime.rng import new_rng
 
-from ...core.prices import typical_voyage_cost
-from ...core.stores import needs_of
-from ...core.trade import NONE, Trade
-from ...runtime.budget import Budget
-from ...runtime.dice import new_dice
-from ...runtime.jit import Array
+from ...core.prices import needs_of, typical_voyage_cost
 from ..neighbours import Neighbours
 from .master import IN_USE, Master, Rows
 from .pricing import sail_services, seek_services, work_out_margins
@@ -39,12 +38,12 @@ LEAST_POVERTY, LOSS_FIRST = 0.1, 0.7
 
 
 class Designer:
-    def __init__(self, data: Trade, neighbours: Neighbours, seed: tuple[int, ...], budget: Budget) -> None:
-        self.trade, self.budget = data, budget
+    def __init__(self, data: ProblemData, neighbours: Neighbours, seed: tuple[int, ...], budget: Budget) -> None:
+        self.data, self.budget = data, budget
         voyages = needs_of(data.silos).sum() / data.ships["capacity"].sum()
         self.unit = typical_voyage_cost(data) * max(1, voyages / VOYAGES)
-        self.services, self.dice = (
-            new_services(data, neighbours, new_dice(*seed), budget.halt),
+        self.services, self.rng = (
+            new_services(data, neighbours, new_rng(*seed), budget.halt),
             np.random.default_rng(seed),
         )
         self.chosen: list[int] = []
@@ -53,9 +52,9 @@ class Designer:
     def set_weights(self, weights: Array, fine: float = 0.0) -> None:
         """Price loss anew. The most promising services found so far are sailed again at these prices."""
         services, trial = self.services, self.services.trial[0]
-        silos, self.weights, trial.fine = self.trade.silos, weights, fine
+        silos, self.weights, trial.fine = self.data.silos, weights, fine
         services.silos["price"] = np.where(silos["hard"], weights, np.minimum(weights, silos["price"]))
-        self.rows = Rows.of(self.trade, services.silos["price"], weights, fine)
+        self.rows = Rows.of(self.data, services.silos["price"], weights, fine)
         if len(self.duals):
             self.rows.set_prices(services, self.duals)
             kept = np.setdiff1d(
@@ -65,7 +64,7 @@ class Designer:
         else:
             rows = self._direct_services()
             self.duals = (
-                np.where(np.arange(len(self.rows.penalty)) < len(self.trade.ports), self.rows.penalty, 0) * FIRST_PRICES
+                np.where(np.arange(len(self.rows.penalty)) < len(self.data.ports), self.rows.penalty, 0) * FIRST_PRICES
             )
         services.pool[: len(rows)], services.memo["key"], trial.found = rows, 0, len(rows)
         self._sail(np.arange(len(rows)), together=False)
@@ -74,14 +73,14 @@ class Designer:
 
     def _direct_services(self) -> Array:
         """For each port, a ship that sails there and back."""
-        trade, rows = self.trade, []
+        data, rows = self.data, []
         for port in np.flatnonzero(self.rows.lifts.any(axis=1)):
             product = self.rows.lifts[port].argmax()
             for source in self.services.neighbours.sources[port]:
-                ships = np.flatnonzero(trade.terms["admitted"][:, port] & trade.terms["admitted"][:, source])
-                if trade.goods[source, product].handled and len(ships):
+                ships = np.flatnonzero(data.terms["admitted"][:, port] & data.terms["admitted"][:, source])
+                if data.goods[source, product].handled and len(ships):
                     rows.append(np.full(self.services.pool.shape[1], NONE))
-                    rows[-1][:3] = self.dice.choice(ships), *(source * len(trade.ports) + np.array([source, port]))
+                    rows[-1][:3] = self.rng.choice(ships), *(source * len(data.ports) + np.array([source, port]))
                     break
         return np.array(rows, np.int64).reshape(-1, self.services.pool.shape[1])
 
@@ -92,13 +91,13 @@ class Designer:
     def _generate(self, master: Master, duals: Array, rounds: int, starts: Array) -> Array:
         """Rounds of seeking services and solving again. Returns the duals, smoothed over the rounds."""
         services = self.services
-        ports = int(np.count_nonzero((self.rows.lower > master.taken)[: len(self.trade.ports)]))
+        ports = int(np.count_nonzero((self.rows.lower > master.taken)[: len(self.data.ports)]))
         for _ in range(rounds):
             if self.budget.spent >= self.until or not ports:
                 break
             master.set_prices(duals)
             margin = self._margins()
-            promising = self.dice.permutation(_least(margin, ports, np.inf))[
+            promising = self.rng.permutation(_least(margin, ports, np.inf))[
                 : max(int(FRESH_STARTS * ports), ports - len(starts))
             ]
             starts = np.union1d(starts, promising)
@@ -117,7 +116,7 @@ class Designer:
     def _dive(self, master: Master, duals: Array) -> None:
         """Fix services a few at a time, and seek new ones for what is left. Keep the result if it is better."""
         while master.cost < self.cost + DIVE_MARGIN * self.unit and not self.budget.halt[0]:
-            if not master.fix_largest(max(1, int(DIVE_SHARE * (len(self.trade.ships) - len(master.fixed))))):
+            if not master.fix_largest(max(1, int(DIVE_SHARE * (len(self.data.ships) - len(master.fixed))))):
                 break
             starts = np.setdiff1d(master.members[master.values > IN_USE], master.fixed)
             master.solve()
@@ -137,7 +136,7 @@ class Designer:
         )
         master.set_prices(self.duals)
         master.add(
-            np.union1d(_least(self._margins(), FIRST_MEMBERS * (len(self.trade.ships) - len(kept)), np.inf), freed)
+            np.union1d(_least(self._margins(), FIRST_MEMBERS * (len(self.data.ships) - len(kept)), np.inf), freed)
         )
         master.solve()
         duals = self._generate(master, self.duals, rounds, freed)
@@ -152,42 +151,42 @@ class Designer:
 
     def improve(self, until: float) -> None:
         """Free some ships around a loss, a port left out or a poor service, and choose their services again."""
-        self.until, chosen, dice = until, np.array(self.chosen, np.int64), self.dice
+        self.until, chosen, rng = until, np.array(self.chosen, np.int64), self.rng
         # Even a part with nothing to seek takes time, so it must use up an iteration limit.
         self.budget.moves_made += WALK_MOVES
-        freed = dice.integers(*SHIPS_FREED, endpoint=True)
+        freed = rng.integers(*SHIPS_FREED, endpoint=True)
         if len(chosen) <= freed:
             self.design_all(PART_ROUNDS, until)
             return
         losses = self.hard_losses()
         self.rows.set_prices(self.services, self.duals)
-        served = self.rows.columns(self.services.pool[chosen])[:, : len(self.trade.ports)] > 0
+        served = self.rows.columns(self.services.pool[chosen])[:, : len(self.data.ports)] > 0
         poverty = np.maximum(self._margins()[chosen], 0) + LEAST_POVERTY * self.unit
         left_out = self.rows.lifts.any(axis=1) & ~served.any(axis=0)
         chances = poverty @ served + poverty.sum() * left_out
-        if losses.any() and dice.random() < (LOSS_FIRST if self.services.trial[0].fine else 1 - LOSS_FIRST):
+        if losses.any() and rng.random() < (LOSS_FIRST if self.services.trial[0].fine else 1 - LOSS_FIRST):
             chances = np.sqrt(losses)
-        centre = dice.choice(len(chances), p=chances / chances.sum())
-        distance = np.where(served, self.trade.distance[centre], np.inf).min(axis=1)
-        order = np.argsort(distance.argsort().argsort() * dice.random(len(chosen)) / np.sqrt(poverty))
+        centre = rng.choice(len(chances), p=chances / chances.sum())
+        distance = np.where(served, self.data.distance[centre], np.inf).min(axis=1)
+        order = np.argsort(distance.argsort().argsort() * rng.random(len(chosen)) / np.sqrt(poverty))
         self._solve_part(chosen[order[freed:]].tolist(), PART_ROUNDS)
 
     def hard_losses(self) -> Array:
         """At each discharge port."""
         self._sail(np.array(self.chosen, np.int64), together=True)
-        silos, states = self.trade.silos, self.services.silos
+        silos, states = self.data.silos, self.services.silos
         lost = states["lost"] + np.maximum(silos["total"] - states["level"], 0)
-        counted = silos["hard"] & ~self.trade.ports["loading"][silos["port"]] & (lost > TINY)
-        return np.bincount(silos["port"], lost * counted, len(self.trade.ports))
+        counted = silos["hard"] & ~self.data.ports["loading"][silos["port"]] & (lost > TINY)
+        return np.bincount(silos["port"], lost * counted, len(self.data.ports))
 
     def voyages(self) -> list[Voyage]:
         """Of the chosen services."""
         self._sail(np.array(self.chosen, np.int64), together=True)
         services, count, found = self.services, self.services.trial[0].calls, []
-        loading, cargo = self.trade.ports["loading"].tolist(), services.sailed_cargo[:count].tolist()
+        loading, cargo = self.data.ports["loading"].tolist(), services.sailed_cargo[:count].tolist()
         for call, (ship, port, start, end) in enumerate(services.sailed[:count].tolist()):
             if loading[port]:
-                stowage = services.sailed_stowage[call, : self.trade.ships[ship].holds].tolist()
+                stowage = services.sailed_stowage[call, : self.data.ships[ship].holds].tolist()
                 found.append(Voyage(ship, False, stowage, [], []))
             found[-1].ports.append(port)
             found[-1].cargo.append(cargo[call])

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.sailing import ballast_leg, laden_leg, unit_terms
-from ...core.trade import can_carry
-from ...runtime.jit import kernel
+from mirp.runtime.jit import kernel
+
+from ...core.sailing import ballast_leg, can_carry, laden_leg, unit_terms
 from .state import TINY, Services
 
 

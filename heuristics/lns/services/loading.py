@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.data.tables import Record
+from mirp.runtime.jit import kernel
+
 from ...core.curves import flowed_by, order_at, ordered_by, piece_at, time_of_flow
-from ...core.trade import NONE
-from ...runtime.jit import Record, kernel
 from .state import TINY, Services
 
 LEVELLING_STEPS = 4
@@ -90,7 +92,7 @@ def stow(services: Services) -> bool:
         hold, best, most = data.holds[ship, turn].turn, NONE, -np.inf
         for product in range(len(products)):
             sums = products[product]
-            allowed = sums.chosen and (sums.space == 0 or waiting < holds - turn) and data.carries[ship, hold, product]
+            allowed = sums.chosen and (sums.space == 0 or waiting < holds - turn) and data.room[ship, hold, product] > 0
             if allowed and sums.wanted - sums.space > most:
                 best, most = product, sums.wanted - sums.space
         if best != NONE and most <= 0 and not data.full_loads:

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.linear.highs import new_highs
-from ...core.stores import needs_of
-from ...core.trade import EPSILON, NONE, Trade
-from ...runtime.jit import Array
+from mirp.data import EPSILON, NONE, ProblemData
+from mirp.data.tables import Array
+from mirp.highs.solver import Solver
+
+from ...core.prices import needs_of
 from .state import Services
 
 # Silos end with about this share of their room filled beyond their need, which also relieves the producers.
@@ -40,12 +41,12 @@ class Rows:
     scale: Array
 
     @classmethod
-    def of(cls, trade: Trade, prices: Array, weights: Array, fine: float) -> Rows:
+    def of(cls, data: ProblemData, prices: Array, weights: Array, fine: float) -> Rows:
         """For each silo: the price of a unit lost, and the weight of one that a producer does not have."""
-        silos, ports, ships, needs = trade.silos, len(trade.ports), len(trade.ships), needs_of(trade.silos)
-        produces = trade.ports["loading"][silos["port"]]
+        silos, ports, ships, needs = data.silos, len(data.ports), len(data.ships), needs_of(data.silos)
+        produces = data.ports["loading"][silos["port"]]
         made, used, rooms = silos[produces], silos[~produces], np.maximum(silos["span"][produces], EPSILON)
-        lifts, producers = np.zeros(trade.goods.shape), np.full(trade.goods.shape, NONE)
+        lifts, producers = np.zeros(data.goods.shape), np.full(data.goods.shape, NONE)
         lifts[used["port"], used["product"]] = needs[~produces]
         producers[made["port"], made["product"]] = ports + ships + np.arange(len(made))
         needed = lifts.sum() / max(lifts.sum() + TOPPED_UP * used["span"].sum(), EPSILON)
@@ -93,7 +94,7 @@ class Master:
         self.taken = rows.columns(services.pool[fixed]).sum(axis=0)
         self.members, self.values, self.cost = np.zeros(0, np.int64), np.zeros(0), np.inf
         self.duals = np.zeros(len(rows.lower))
-        self.highs = new_highs(presolve="off", simplex_strategy=0, simplex_dual_edge_weight_strategy=DEVEX)
+        self.highs = Solver(presolve="off", simplex_strategy=0, simplex_dual_edge_weight_strategy=DEVEX)
         count = len(rows.lower)
         self.highs.addRows(count, rows.lower - self.taken, rows.upper - self.taken, 0, [], [], [])
         producers = np.arange(len(rows.lifts) + len(services.ship_prices), count)

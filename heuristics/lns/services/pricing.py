@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.trade import NONE
-from ...runtime.dice import below, chance, exponential, mix, spin
-from ...runtime.jit import Array, by_reference, entry, kernel
+from mirp.data import NONE
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, kernel
+from mirp.runtime.rng import below, chance, exponential, mix, spin
+
 from ..neighbours import near, source_for
 from .estimate import estimate
 from .rollout import reset_silo, roll_out

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.data.silos import PINNED_SLACK
+from mirp.data.tables import Record
+from mirp.runtime.jit import kernel
+
 from ...core.calendars import MOMENT, done_by, earliest_open, has_outages, is_always_open, ship_calendar
 from ...core.curves import flowed_by, time_of_flow
 from ...core.sailing import ballast_leg, idle_price, laden_leg, needs_wash, unit_terms
-from ...core.stores import PINNED_SLACK
-from ...core.trade import NONE
-from ...runtime.jit import Record, kernel
 from .loading import come_sooner, room_in, share_cargo, stow, survey
 from .state import TINY, Services
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.prices import calls_needed
-from ...core.stores import needs_of
-from ...core.trade import Trade
-from ...runtime.jit import Array, table
+from mirp.data import ProblemData
+from mirp.data.tables import Array, table
+
+from ...core.prices import calls_needed, needs_of
 from ..neighbours import Neighbours
 
 TINY = 1e-4
@@ -28,7 +28,7 @@ CALL_MARGIN, EXTRA_CALLS = 4, 100
 
 
 class Services(NamedTuple):
-    data: Trade
+    data: ProblemData
     neighbours: Neighbours
     rng: Array
     halt: Array
@@ -51,7 +51,7 @@ class Services(NamedTuple):
     memo: Array  # what each service tried costs, or at least costs
 
 
-def new_services(data: Trade, neighbours: Neighbours, rng: Array, halt: Array) -> Services:
+def new_services(data: ProblemData, neighbours: Neighbours, rng: Array, halt: Array) -> Services:
     most_ports = min(2 * len(data.ports) // len(data.ships) + 3, len(data.ports))
     stops, products, holds = min(data.max_calls, LONGEST_TOUR), len(data.clashes), data.holds.shape[1]
     calls = int(CALL_MARGIN * calls_needed(data)) + EXTRA_CALLS

@@ -6,16 +6,32 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.data.tables import Array, table
+from mirp.runtime.jit import by_reference, entry, inlined, kernel
+
 from ...core.curves import flowed_by
 from ...core.evaluator.log import accept, undo
 from ...core.evaluator.routes import head_of, last_call
 from ...core.evaluator.stocks import price_of_loss
 from ...core.sailing import ballast_leg
-from ...core.trade import NONE
-from ...runtime.jit import Array, by_reference, entry, inlined, kernel, table
-from ..builder.building import ALL_THAT_FITS, AT_ONCE, NEED_THAT_FITS, finish, first_look
-from ..builder.routing import Builder, append_call, begin_plan, call_in, lot_in, open_draft, row_before, valid_cost
-from ..builder.stowage import IN_ORDER, choose_products
+from ..builder import (
+    ALL_THAT_FITS,
+    AT_ONCE,
+    IN_ORDER,
+    NEED_THAT_FITS,
+    Builder,
+    append_call,
+    begin_plan,
+    call_in,
+    choose_products,
+    finish,
+    first_look,
+    lot_in,
+    open_candidate,
+    row_before,
+    valid_cost,
+)
 from ..sequences.fitness import fitness_of
 
 MEMO_SIZE = 65521  # a prime
@@ -43,22 +59,22 @@ def new_memo() -> Array:
 @kernel
 def _want_by_recorded_stock(builder: Builder, now: float) -> None:
     """Need as the paper has it: capacity less the stock last recorded, which is not run down to the present."""
-    routes, trade = builder.routes, builder.routes.data
-    for place in range(builder.draft[0].loads, builder.draft[0].calls):
+    routes, data = builder.routes, builder.routes.data
+    for place in range(builder.candidate[0].loads, builder.candidate[0].calls):
         port = call_in(builder, place).port
         recorded = head_of(routes, port) + 1
         while routes.calls[recorded].start > now:
             recorded = routes.calls[recorded].before
-        for number in range(trade.ports[port].first_silo, trade.ports[port].end_silo):
-            silo = trade.silos[number]
+        for number in range(data.ports[port].first_silo, data.ports[port].end_silo):
+            silo = data.silos[number]
             lot = routes.lots[recorded, silo.product]
-            builder.asks[place, silo.product].wanted = max(lot.flow + silo.span - lot.level, LEAST_WANT * silo.span)
+            builder.requests[place, silo.product].wanted = max(lot.flow + silo.span - lot.level, LEAST_WANT * silo.span)
 
 
 @kernel
 def _build(dispatch: Dispatch, sequence: Array, calls: int, loading_port: int) -> bool:
     builder, amounts = dispatch.builder, NEED_THAT_FITS if dispatch.net else ALL_THAT_FITS
-    if not open_draft(builder, dispatch.ship, loading_port):
+    if not open_candidate(builder, dispatch.ship, loading_port):
         return False
     for position in range(calls):
         append_call(builder, dispatch.free_ports[sequence[position]])
@@ -76,13 +92,13 @@ def _build(dispatch: Dispatch, sequence: Array, calls: int, loading_port: int) -
 @kernel
 def _stockout_charge(builder: Builder) -> float:
     """The paper's stock-out term: each empty silo served is charged until the ship left the port before."""
-    routes, trade, charge = builder.routes, builder.routes.data, 0.0
-    for place in range(builder.draft[0].loads, builder.draft[0].calls):
+    routes, data, charge = builder.routes, builder.routes.data, 0.0
+    for place in range(builder.candidate[0].loads, builder.candidate[0].calls):
         port, left_at = call_in(builder, place).port, routes.calls[row_before(builder, place)].end
-        for number in range(trade.ports[port].first_silo, trade.ports[port].end_silo):
-            lot = lot_in(builder, place, trade.silos[number].product)
+        for number in range(data.ports[port].first_silo, data.ports[port].end_silo):
+            lot = lot_in(builder, place, data.silos[number].product)
             if lot.quantity > 0:
-                missed = flowed_by(trade, trade.silos[number], left_at) - lot.opening
+                missed = flowed_by(data, data.silos[number], left_at) - lot.opening
                 charge += price_of_loss(routes, number) * max(0.0, missed)
     return charge
 
@@ -90,20 +106,20 @@ def _stockout_charge(builder: Builder) -> float:
 @kernel
 def _hard_limit_urgency(builder: Builder) -> float:
     """Extra worth in serving a hard silo that would not last until another ship could come."""
-    routes, trade, draft, worth = builder.routes, builder.routes.data, builder.draft[0], 0.0
-    left = routes.calls[row_before(builder, draft.loads)].start
-    for place in range(draft.calls):
+    routes, data, candidate, worth = builder.routes, builder.routes.data, builder.candidate[0], 0.0
+    left = routes.calls[row_before(builder, candidate.loads)].start
+    for place in range(candidate.calls):
         call, there_and_back = (
             call_in(builder, place),
-            2 * (call_in(builder, max(place, draft.loads)).end - left) + 1e-9,
+            2 * (call_in(builder, max(place, candidate.loads)).end - left) + 1e-9,
         )
-        for number in range(trade.ports[call.port].first_silo, trade.ports[call.port].end_silo):
-            silo = trade.silos[number]
-            ask = builder.asks[place, silo.product]
-            if silo.hard and ask.due < np.inf:
+        for number in range(data.ports[call.port].first_silo, data.ports[call.port].end_silo):
+            silo = data.silos[number]
+            request = builder.requests[place, silo.product]
+            if silo.hard and request.due < np.inf:
                 slack, need = (
-                    max(0.0, min(ask.due, trade.horizon) - call.start),
-                    min(ask.need, silo.rate * there_and_back),
+                    max(0.0, min(request.due, data.horizon) - call.start),
+                    min(request.need, silo.rate * there_and_back),
                 )
                 served = min(1.0, lot_in(builder, place, silo.product).quantity / max(need, 1e-9))
                 worth += (
@@ -114,7 +130,7 @@ def _hard_limit_urgency(builder: Builder) -> float:
 
 @kernel
 def _score(dispatch: Dispatch) -> float:
-    """Of a sailed draft. The paper counts what its ship costs, and not what it does for the silos."""
+    """Of a sailed candidate. The paper counts what its ship costs, and not what it does for the silos."""
     routes = dispatch.builder.routes
     if dispatch.net:
         return routes.totals[0].objective - routes.saved.totals[0].objective - _hard_limit_urgency(dispatch.builder)
@@ -173,7 +189,8 @@ def assign(dispatch: Dispatch, sequence: Array) -> float:
     """Add the voyage that gave a sequence its fitness. Returns the plan's cost if it is valid."""
     dispatch = by_reference(dispatch)
     least, calls, port = np.inf, 0, NONE
-    for tried in range(1 if dispatch.net else len(sequence), len(sequence) + 1):
+    fewest = 1 if dispatch.net else len(sequence)
+    for tried in range(fewest, len(sequence) + 1):
         score, loading_port = _best_voyage(dispatch, sequence, tried)
         if score < least:
             least, calls, port = score, tried, loading_port

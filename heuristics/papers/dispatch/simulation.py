@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from mirp.data import NO_LIMIT, problem_data
+from mirp.data.tables import Array
 from mirp.methods import Outcome, Run
 from mirp.methods.voyages import plan_of
 from mirp.problem import Instance, Plan
+from mirp.runtime.budget import until_stopped
+from mirp.runtime.rng import new_rng
 
 from ...core.evaluator.solutions import solution_in, voyages_of
 from ...core.prices import hard_loss_price
-from ...core.trade import trade_of
-from ...runtime.budget import until_stopped
-from ...runtime.dice import new_dice
-from ...runtime.jit import Array
-from ..builder.routing import new_builder
+from ..builder import new_builder
 from ..sequences.hybrid import Found, Searcher
 from ..sequences.recipes import Recipe
 from .fitness import Dispatch, arrival_at, assign, begin, fitnesses, new_memo, single_fitnesses
@@ -35,15 +35,15 @@ PRODUCERS_TRIED = 4
 class Simulation:
     def __init__(self, instance: Instance, net: bool, max_ports: int | None = None) -> None:
         self.instance, self.net = instance, net
-        self.trade = trade = trade_of(instance)
-        wanted = max_ports or instance.rules.max_calls_per_voyage or PAPER_MAX_PORTS
-        self.depth = min(wanted, trade.max_calls, len(trade.ports))
-        self.builder = new_builder(trade, self.depth, HARD_WEIGHT * hard_loss_price(trade))
+        self.data = data = problem_data(instance)
+        wanted = max_ports or (PAPER_MAX_PORTS if data.max_calls == NO_LIMIT else data.max_calls)
+        self.depth = min(wanted, data.max_calls, len(data.ports))
+        self.builder = new_builder(data, self.depth, HARD_WEIGHT * hard_loss_price(data))
         self.valid_cost, self.memo = begin(self.builder), new_memo()
-        self.reserved_until = np.zeros(len(trade.ports))
-        self.voyages, self.turn = [0] * len(trade.ships), 0
+        self.reserved_until = np.zeros(len(data.ports))
+        self.voyages, self.turn = [0] * len(data.ships), 0
         # A ship with cargo aboard has no choice but to sail, so it picks its ports first.
-        self.free_ships = [(not ship.laden, float(ship.start_time), n) for n, ship in enumerate(trade.ships)]
+        self.free_ships = [(not ship.laden, float(ship.start_time), n) for n, ship in enumerate(data.ships)]
         heapq.heapify(self.free_ships)
 
     def dispatches(self) -> Iterator[Dispatch]:
@@ -51,9 +51,9 @@ class Simulation:
         while self.free_ships:
             empty, now, ship = heapq.heappop(self.free_ships)
             sailed, self.turn = self.voyages[ship], self.turn + 1
-            admitted, loading = self.trade.terms["admitted"][ship], self.trade.ports["loading"]
+            admitted, loading = self.data.terms["admitted"][ship], self.data.ports["loading"]
             ports = np.flatnonzero(admitted & ~loading & ((self.reserved_until <= now) | (not empty)))
-            if len(ports) and now <= self.trade.horizon:
+            if len(ports) and now <= self.data.horizon:
                 sources = self._loading_ports(ship) if empty else np.zeros(1, np.int64)
                 yield Dispatch(self.builder, self.net, ship, now, ports, sources, self.memo, self.turn)
             if empty and self.voyages[ship] == sailed and (later := self._next_event(now, not len(ports))) is not None:
@@ -65,16 +65,16 @@ class Simulation:
 
     def _drops(self) -> Array:
         """Of the voyage that was sent last."""
-        draft = self.builder.draft[0]
-        return self.builder.routes.calls[self.builder.rows[draft.loads : draft.calls]]
+        candidate = self.builder.candidate[0]
+        return self.builder.routes.calls[self.builder.rows[candidate.loads : candidate.calls]]
 
     def _loading_ports(self, ship: int) -> Array:
         """For each product the nearest unlimited source, and the few nearest producers."""
-        trade = self.trade
-        distance = trade.distance[self._position(ship).port]
-        ports = np.flatnonzero(trade.ports["loading"] & trade.terms["admitted"][ship] & np.isfinite(distance))
+        data = self.data
+        distance = data.distance[self._position(ship).port]
+        ports = np.flatnonzero(data.ports["loading"] & data.terms["admitted"][ship] & np.isfinite(distance))
         ports = ports[np.argsort(distance[ports], kind="stable")]
-        goods = trade.goods[ports]
+        goods = data.goods[ports]
         produces = (goods["silo"] >= 0).any(axis=1)
         supplies = goods["handled"] & (goods["silo"] < 0)
         nearest = (supplies & (supplies.cumsum(axis=0) == 1)).any(axis=1)
@@ -82,20 +82,20 @@ class Simulation:
 
     def _next_event(self, now: float, all_reserved: bool) -> float | None:
         """A routine check or, if no port was free or a limit is hard, the next arrival that frees a port."""
-        later = now + self.trade.horizon / IDLE_CHECKS
-        if all_reserved or self.trade.silos["hard"].any():
+        later = now + self.data.horizon / IDLE_CHECKS
+        if all_reserved or self.data.silos["hard"].any():
             later = float(self.reserved_until[self.reserved_until > now].min(initial=later))
-        return later if now < later <= self.trade.horizon else None
+        return later if now < later <= self.data.horizon else None
 
     def worth_sailing(self, dispatch: Dispatch, fitness: float) -> bool:
-        must = not self.net or (self.trade.ships[dispatch.ship].laden and not self.voyages[dispatch.ship])
+        must = not self.net or (self.data.ships[dispatch.ship].laden and not self.voyages[dispatch.ship])
         return fitness < (np.inf if must else 0)
 
     def fitness(self, dispatch: Dispatch, sequence: Array) -> float:
         return float(fitnesses(dispatch, np.array([sequence[: self.depth]]))[0])
 
     def plan_so_far(self) -> Plan:
-        return plan_of(self.instance, voyages_of(self.trade, solution_in(self.builder.routes)))
+        return plan_of(self.instance, voyages_of(self.data, solution_in(self.builder.routes)))
 
     def send(self, dispatch: Dispatch, sequence: Array) -> None:
         ship = dispatch.ship
@@ -124,7 +124,7 @@ def simulate(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
     log, notes = [], []
 
     def work(halt: Array) -> None:
-        searcher = Searcher(recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_dice(run.seed), halt)
+        searcher = Searcher(recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_rng(run.seed), halt)
         for dispatch in simulation.dispatches():
             worst_first = np.argsort(-single_fitnesses(dispatch), kind="stable")
             found = searcher.search(dispatch, worst_first, simulation.depth)

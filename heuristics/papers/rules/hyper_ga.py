@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data.tables import Array, Record, table
 from mirp.methods import Outcome, Run
 from mirp.problem import Instance
+from mirp.runtime.budget import until_stopped
 
-from ...runtime.budget import until_stopped
-from ...runtime.jit import Array, Record, table
 from ..decoding import SHORTAGE_WEIGHT, decoded_outcome, new_decoder
 from .rule_genes import FAMILIES, decode
 
@@ -23,7 +23,7 @@ RULE_COUNTS = np.array([len(rules) for rules in FAMILIES.values()])
 class _Evolution:
     def __init__(self, instance: Instance, run: Run, halt: Array) -> None:
         self.run, self.given, self.halt = run, run.parameters, halt
-        self.decoder, self.dice = new_decoder(instance, drops=2), np.random.default_rng(run.seed)
+        self.decoder, self.rng = new_decoder(instance, drops=2), np.random.default_rng(run.seed)
         self.population = np.zeros((self.given.population, 0, len(FAMILIES)), np.int64)
         self.cheapest: tuple[float, Array] = (np.inf, self.population[0])
 
@@ -38,7 +38,7 @@ class _Evolution:
         return results
 
     def random_genes(self, *shape: int) -> Array:
-        return self.dice.integers(RULE_COUNTS, size=(*shape, len(FAMILIES)))
+        return self.rng.integers(RULE_COUNTS, size=(*shape, len(FAMILIES)))
 
     def evolve(self, completion: float, fresh: int) -> Record:
         """Evolve until the best has stalled, and sort the population. Mutation favours the last `fresh` assignments."""
@@ -51,11 +51,11 @@ class _Evolution:
             self.population, results = self.population[order], results[order]
             if stalled >= self.given.patience or self.halt[0] or self.behind_schedule(generation) or kept == size:
                 break
-            mothers, fathers = self.population[self.dice.integers(size, size=(2, 2, size - kept)).min(axis=1)]
-            cuts = self.dice.integers(length * len(FAMILIES) + 1, size=(size - kept, 1, 1))
+            mothers, fathers = self.population[self.rng.integers(size, size=(2, 2, size - kept)).min(axis=1)]
+            cuts = self.rng.integers(length * len(FAMILIES) + 1, size=(size - kept, 1, 1))
             children = np.where(np.arange(length * len(FAMILIES)).reshape(length, -1) < cuts, mothers, fathers)
             children = np.where(
-                self.dice.random(children.shape) < chance, self.random_genes(size - kept, length), children
+                self.rng.random(children.shape) < chance, self.random_genes(size - kept, length), children
             )
             self.population[kept:], results[kept:] = children, self.score(children, completion)
             stalled = 0 if results["fitness"].min() < results["fitness"][0] - 1e-9 else stalled + 1

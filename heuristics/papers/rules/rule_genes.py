@@ -7,37 +7,43 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, kernel
+
 from ...core.curves import flowed_by
 from ...core.evaluator.cargo import may_stow
-from ...core.trade import NONE
-from ...runtime.jit import Array, by_reference, entry, kernel
-from ..builder.building import (
+from ..builder import (
     ALL_THAT_FITS,
     ALL_THE_NEED,
     AT_ONCE,
+    EVENLY,
     FULL_SHIP,
+    IN_ORDER,
     JUST_IN_TIME,
+    LAST_FIRST,
     NEED_THAT_FITS,
     ONCE_IT_FITS,
-    finish,
-    first_look,
-)
-from ..builder.routing import (
+    URGENT_FIRST,
     Builder,
     append_call,
     begin_plan,
     call_in,
     cheapest_place,
-    close_draft,
+    choose_products,
+    close_candidate,
+    covered_until,
+    finish,
+    first_look,
     has_room,
     insert_call,
     is_laden,
     is_stranded,
-    open_draft,
+    last_level,
+    open_candidate,
+    open_need,
     valid_cost,
 )
-from ..builder.stowage import EVENLY, IN_ORDER, LAST_FIRST, URGENT_FIRST, choose_products
-from ..builder.survey import covered_until, last_level, open_need
 from ..decoding import Decoder, discount, nearest_source, penalised_cost, position_of
 
 SHIP_RULES = ("free first", "cheapest by capacity", "largest", "free last", "smallest")
@@ -89,7 +95,7 @@ def _choose_ship(decoder: Decoder, rule: int) -> int:
         if is_stranded(decoder.builder, ship):
             return ship
         vessel, free = decoder.builder.routes.data.ships[ship], position_of(decoder, ship)[1]
-        key = (free, vessel.rate / vessel.capacity, -vessel.capacity, -free, vessel.capacity)[rule]
+        key = (free, vessel.cost_per_distance / vessel.capacity, -vessel.capacity, -free, vessel.capacity)[rule]
         if free < decoder.builder.routes.data.horizon and (key, free) < least:
             best, least = ship, (key, free)
     return best
@@ -98,12 +104,12 @@ def _choose_ship(decoder: Decoder, rule: int) -> int:
 @kernel
 def _urgent_silo(decoder: Decoder, ship: int, loading: bool, skip: tuple[int, int], by_demand: bool) -> int:
     """The silo with the least coverage or the most open demand, outside the ports in `skip`."""
-    trade, best, least = decoder.builder.routes.data, NONE, np.inf
-    for silo in range(len(trade.silos)):
-        port = trade.silos[silo].port
+    data, best, least = decoder.builder.routes.data, NONE, np.inf
+    for silo in range(len(data.silos)):
+        port = data.silos[silo].port
         if (
-            trade.ports[port].loading == loading
-            and trade.terms[ship, port].admitted
+            data.ports[port].loading == loading
+            and data.terms[ship, port].admitted
             and port != skip[0]
             and port != skip[1]
         ):
@@ -111,7 +117,7 @@ def _urgent_silo(decoder: Decoder, ship: int, loading: bool, skip: tuple[int, in
             key = (
                 -demand
                 if by_demand
-                else covered_until(decoder.builder.routes, silo) + 2 * trade.horizon * (demand < 1e-6)
+                else covered_until(decoder.builder.routes, silo) + 2 * data.horizon * (demand < 1e-6)
             )
             if key < least:
                 best, least = silo, key
@@ -120,41 +126,41 @@ def _urgent_silo(decoder: Decoder, ship: int, loading: bool, skip: tuple[int, in
 
 @kernel
 def _nearest_in_need(decoder: Decoder, ship: int, origin: int) -> int:
-    trade, best, least = decoder.builder.routes.data, NONE, np.inf
-    for silo in range(len(trade.silos)):
-        port = trade.silos[silo].port
-        open_to = port != origin and not trade.ports[port].loading and trade.terms[ship, port].admitted
-        if open_to and trade.distance[origin, port] < least and open_need(decoder.builder.routes, silo) > 1e-6:
-            best, least = port, trade.distance[origin, port]
+    data, best, least = decoder.builder.routes.data, NONE, np.inf
+    for silo in range(len(data.silos)):
+        port = data.silos[silo].port
+        open_to = port != origin and not data.ports[port].loading and data.terms[ship, port].admitted
+        if open_to and data.distance[origin, port] < least and open_need(decoder.builder.routes, silo) > 1e-6:
+            best, least = port, data.distance[origin, port]
     return best
 
 
 @kernel
 def _choose_route(decoder: Decoder, ship: int, rule: int) -> int:
-    """Open a draft with its ports. Returns the product that is most urgent on it, or NONE if there is no draft."""
+    """Open a candidate with its ports. Returns its most urgent product, or NONE if there is no candidate."""
     builder, ports, sources = decoder.builder, rule % _PORT_RULES, rule // _PORT_RULES
-    trade = builder.routes.data
+    data = builder.routes.data
     silo, passed, second = _urgent_silo(decoder, ship, False, (NONE, NONE), ports == 5), NONE, NONE
     if silo == NONE:
         return NONE
-    following = _urgent_silo(decoder, ship, False, (trade.silos[silo].port, NONE), False) if ports in (4, 6) else NONE
+    following = _urgent_silo(decoder, ship, False, (data.silos[silo].port, NONE), False) if ports in (4, 6) else NONE
     if following != NONE:
-        silo, passed = following, trade.silos[silo].port
-    port, product = trade.silos[silo].port, trade.silos[silo].product
+        silo, passed = following, data.silos[silo].port
+    port, product = data.silos[silo].port, data.silos[silo].product
     following = _urgent_silo(decoder, ship, False, (port, passed), False) if ports in (1, 2, 6) else NONE
     if following != NONE:
-        second = trade.silos[following].port
+        second = data.silos[following].port
     elif ports == 3:
         second = _nearest_in_need(decoder, ship, port)
     producer = _urgent_silo(decoder, ship, True, (NONE, NONE), False) if sources == 1 else NONE
     source = (
-        nearest_source(decoder, ship, port, product, sources == 2) if producer == NONE else trade.silos[producer].port
+        nearest_source(decoder, ship, port, product, sources == 2) if producer == NONE else data.silos[producer].port
     )
-    if not open_draft(builder, ship, source):
+    if not open_candidate(builder, ship, source):
         return NONE
     append_call(builder, port)
     if second != NONE and has_room(builder):
-        place = cheapest_place(builder, second) if ports == 3 else builder.draft[0].calls - (ports == 2)
+        place = cheapest_place(builder, second) if ports == 3 else builder.candidate[0].calls - (ports == 2)
         insert_call(builder, place, second)
     return product
 
@@ -162,14 +168,18 @@ def _choose_route(decoder: Decoder, ship: int, rule: int) -> int:
 @kernel
 def _stow_in_order(builder: Builder) -> bool:
     """The paper's L0. False if that leaves a compartment with a product that the voyage cannot move."""
-    routes, trade, draft = builder.routes, builder.routes.data, builder.draft[0]
-    for hold in range(trade.ships[draft.ship].holds):
-        product, taken = hold % len(trade.clashes), False
-        for place in range(draft.loads, draft.calls):
-            taken |= trade.goods[call_in(builder, place).port, product].handled
-        if not taken or builder.asks[0, product].limit == 0 or not may_stow(routes, draft.voyage, hold, product):
+    routes, data, candidate = builder.routes, builder.routes.data, builder.candidate[0]
+    for hold in range(data.ships[candidate.ship].holds):
+        product, taken = hold % len(data.clashes), False
+        for place in range(candidate.loads, candidate.calls):
+            taken |= data.goods[call_in(builder, place).port, product].handled
+        if (
+            not taken
+            or builder.requests[0, product].limit == 0
+            or not may_stow(routes, candidate.voyage, hold, product)
+        ):
             return False
-        routes.stowage[draft.voyage, hold].product = product
+        routes.stowage[candidate.voyage, hold].product = product
     return True
 
 
@@ -211,7 +221,7 @@ def decode(decoder: Decoder, chromosomes: Array, completion: float, results: Arr
         begin_plan(decoder.builder)
         for assignment in range(chromosomes.shape[1]):
             made = not _is_covered(decoder) and _assign(decoder, chromosomes[number, assignment])
-            sailed[assignment] = close_draft(decoder.builder, made)
+            sailed[assignment] = close_candidate(decoder.builder, made)
         result.cost, result.covered = valid_cost(decoder.builder), _is_covered(decoder)
         result.fitness = penalised_cost(decoder, completion)
         # Demand that falls due before any ship is free again is as good as a shortage.

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.dice import below, uniform
-from ...runtime.jit import Array, by_reference, entry, inlined, kernel
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, inlined, kernel
+from mirp.runtime.rng import below, uniform
+
 from .fitness import Search, copy_items, fitness
 
 SWAP, INSERTION, INVERSION, FORWARD, BACKWARD = range(5)
@@ -39,12 +41,12 @@ def mutate(sequence: Array, kind: int, one: int, other: int, block: int) -> None
 def _resample(problem: Any, search: Search, elite: Array, elite_scores: Array, rate: float) -> None:
     """Member 0 stays. The others are drawn from the sorted elite, the better the likelier, and perhaps mutated."""
     problem = by_reference(problem)
-    dice, size = search.dice, search.members.shape[1]
+    rng, size = search.rng, search.members.shape[1]
     for member in range(1, len(search.members)):
-        source, sample, mutated = int(uniform(dice) ** 2 * len(elite)), search.members[member], False
+        source, sample, mutated = int(uniform(rng) ** 2 * len(elite)), search.members[member], False
         copy_items(elite[source], sample, size)
-        while uniform(dice) < rate and not search.halt[0]:
-            mutate(sample, below(dice, 5), below(dice, size), below(dice, size), 2 + below(dice, 3))
+        while uniform(rng) < rate and not search.halt[0]:
+            mutate(sample, below(rng, 5), below(rng, size), below(rng, size), 2 + below(rng, 3))
             mutated = True
         search.scores[member] = fitness(problem, sample, min(size, search.depth)) if mutated else elite_scores[source]
 

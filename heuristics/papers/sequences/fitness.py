@@ -13,7 +13,8 @@ from typing import Any, NamedTuple, TypeVar
 import numba
 from numba.extending import overload
 
-from ...runtime.jit import INLINED_OPTIONS, Array, inlined
+from mirp.data.tables import Array
+from mirp.runtime.jit import INLINED_OPTIONS, inlined
 
 F = TypeVar("F", bound=Callable[..., float])
 
@@ -22,7 +23,7 @@ class Search(NamedTuple):
     """The state that one search hands to the next."""
 
     depth: int  # only this many leading items affect the fitness
-    dice: Array
+    rng: Array
     halt: Array  # set from outside to end the search
     members: Array  # [member, position]: the population, of which member 0 is the best once a search ends
     scores: Array  # [member]

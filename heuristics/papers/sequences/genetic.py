@@ -6,23 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.dice import below, uniform
-from ...runtime.jit import Array, by_reference, entry, inlined, kernel
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, inlined, kernel
+from mirp.runtime.rng import below, uniform
+
 from .fitness import Search, best_member, copy_items, fitness, keep_as_best
 
 
 @inlined
 def _tournament(search: Search) -> int:
-    one, other = below(search.dice, len(search.scores)), below(search.dice, len(search.scores))
+    one, other = below(search.rng, len(search.scores)), below(search.rng, len(search.scores))
     return one if search.scores[one] <= search.scores[other] else other
 
 
 @kernel
-def _order_crossover(dice: Array, mother: Array, father: Array, child: Array, taken: Array, depth: int) -> None:
+def _order_crossover(rng: Array, mother: Array, father: Array, child: Array, taken: Array, depth: int) -> None:
     """Keep a stretch of the mother in place, and fill the rest in the father's order."""
     size = len(child)
-    begin = below(dice, depth)
-    end = begin + 1 + below(dice, depth - begin)
+    begin = below(rng, depth)
+    end = begin + 1 + below(rng, depth - begin)
     for position in range(size):
         taken[mother[position]] = begin <= position < end
     source = 0
@@ -40,7 +42,7 @@ def _order_crossover(dice: Array, mother: Array, father: Array, child: Array, ta
 def evolve(problem: Any, search: Search, crossover: float, mutation: float, trace: Array) -> int:
     """One generation for each entry of `trace`, which gets the best fitness. Returns the generations made."""
     problem = by_reference(problem)
-    members, scores, dice = search.members, search.scores, search.dice
+    members, scores, rng = search.members, search.scores, search.rng
     count, size = members.shape
     depth = min(search.depth, size)
     children, taken = np.empty_like(members), np.empty(size, np.bool_)
@@ -49,12 +51,12 @@ def evolve(problem: Any, search: Search, crossover: float, mutation: float, trac
         keep_as_best(search, members[best], scores[best])
         for member in range(1, count):
             child, mother = children[member], members[_tournament(search)]
-            if uniform(dice) < crossover:
-                _order_crossover(dice, mother, members[_tournament(search)], child, taken, depth)
+            if uniform(rng) < crossover:
+                _order_crossover(rng, mother, members[_tournament(search)], child, taken, depth)
             else:
                 copy_items(mother, child, size)
-            if uniform(dice) < mutation:
-                one, other = below(dice, depth), below(dice, size)
+            if uniform(rng) < mutation:
+                one, other = below(rng, depth), below(rng, size)
                 child[one], child[other] = child[other], child[one]
         for member in range(1, count):
             copy_items(children[member], members[member], size)

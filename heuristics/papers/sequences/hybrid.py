@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.dice import shuffle
-from ...runtime.jit import Array, by_reference, entry
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry
+from mirp.runtime.rng import shuffle
+
 from .cross_entropy import cross_entropy
 from .fitness import Search, fitness
 from .genetic import evolve
@@ -39,7 +41,7 @@ def _scatter(problem: Any, search: Search, first: int) -> None:
         sequence = search.members[member]
         for item in range(size):
             sequence[item] = item
-        shuffle(search.dice, sequence, size)
+        shuffle(search.rng, sequence, size)
         if member == 0 or not search.halt[0]:
             search.scores[member] = fitness(problem, sequence, min(size, search.depth))
 
@@ -51,7 +53,7 @@ class Searcher:
     recipe: Recipe
     parameters: Any
     iterations: int
-    dice: Array
+    rng: Array
     halt: Array
     on_progress: Callable[[str, Found], None] = lambda stage, found: None
 
@@ -60,7 +62,7 @@ class Searcher:
         recipe, size = self.recipe, len(worst_first)
         count = self.parameters.population if recipe.main else 1
         members = np.empty((count, size), np.int64)
-        search = Search(depth, self.dice, self.halt, members, np.full(count, np.inf), np.empty(size, np.int64))
+        search = Search(depth, self.rng, self.halt, members, np.full(count, np.inf), np.empty(size, np.int64))
         found, seeded = Found(members[0], np.inf), 0
         if recipe.neh or getattr(self.parameters, "start", None) == "neh":
             seeded = insert_all(problem, search, worst_first, members, search.scores)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.jit import Array, by_reference, entry, inlined
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, inlined
+
 from .fitness import Search, better, copy_items, fitness
 
 

@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...runtime.dice import uniform
-from ...runtime.jit import Array, by_reference, entry, kernel
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, kernel
+from mirp.runtime.rng import uniform
+
 from .fitness import Search, best_member, better, fitness
 
 # Keys start between -1 and 1. The papers' weights let speeds grow without end unless they are capped.
@@ -30,7 +32,7 @@ def keys_of(sequences: Array) -> Array:
 
 def new_swarm(search: Search, inertia: float, cognitive: float, social: float) -> Swarm:
     keys = keys_of(search.members)
-    velocity = np.random.default_rng(abs(int(search.dice[0]))).uniform(-TOP_SPEED, TOP_SPEED, keys.shape)
+    velocity = np.random.default_rng(abs(int(search.rng[0]))).uniform(-TOP_SPEED, TOP_SPEED, keys.shape)
     return Swarm(inertia, cognitive, social, keys, np.asarray(velocity), keys.copy())
 
 
@@ -55,7 +57,7 @@ def fly(problem: Any, search: Search, swarm: Swarm, trace: Array, patience: int)
     """
     problem = by_reference(problem)
     particles, size = swarm.keys.shape
-    depth, scores, dice = min(search.depth, size), search.scores, search.dice
+    depth, scores, rng = min(search.depth, size), search.scores, search.rng
     leader, moves, stalled = best_member(scores, particles), 0, 0
     while moves < len(trace) and not search.halt[0] and (patience == 0 or stalled < patience):
         record = scores[leader]
@@ -64,8 +66,8 @@ def fly(problem: Any, search: Search, swarm: Swarm, trace: Array, patience: int)
             for item in range(size):
                 speed = (
                     swarm.inertia * velocity[item]
-                    + swarm.cognitive * uniform(dice) * (best_keys[item] - keys[item])
-                    + swarm.social * uniform(dice) * (swarm.best_keys[leader, item] - keys[item])
+                    + swarm.cognitive * uniform(rng) * (best_keys[item] - keys[item])
+                    + swarm.social * uniform(rng) * (swarm.best_keys[leader, item] - keys[item])
                 )
                 velocity[item] = max(-TOP_SPEED, min(TOP_SPEED, speed))
                 keys[item] += velocity[item]

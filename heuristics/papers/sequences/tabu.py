@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...runtime.dice import below
-from ...runtime.jit import Array, by_reference, entry
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry
+from mirp.runtime.rng import below
+
 from .fitness import Search, best_member, better, copy_items, fitness, keep_as_best
 
 
@@ -26,18 +28,19 @@ def tabu_search(problem: Any, search: Search, tenure: int, trace: Array) -> int:
     move = 0
     while move < len(trace) and not search.halt[0]:
         chosen, least = (0, 0, -1), np.inf
-        for _ in range(samples if size > 1 else 0):
-            one = below(search.dice, depth)
-            other = (one + 1 + below(search.dice, size - 1)) % size
-            pair = min(current[one], current[other]) * size + max(current[one], current[other])
-            current[one], current[other] = current[other], current[one]
-            score = fitness(problem, current, depth)
-            current[one], current[other] = current[other], current[one]
-            forbidden = False
-            for earlier in recent:
-                forbidden |= earlier == pair
-            if score < least and (not forbidden or better(score, search.scores[0])):
-                chosen, least = (one, other, pair), score
+        if size > 1:
+            for _ in range(samples):
+                one = below(search.rng, depth)
+                other = (one + 1 + below(search.rng, size - 1)) % size
+                pair = min(current[one], current[other]) * size + max(current[one], current[other])
+                current[one], current[other] = current[other], current[one]
+                score = fitness(problem, current, depth)
+                current[one], current[other] = current[other], current[one]
+                forbidden = False
+                for earlier in recent:
+                    forbidden |= earlier == pair
+                if score < least and (not forbidden or better(score, search.scores[0])):
+                    chosen, least = (one, other, pair), score
         one, other, recent[move % tenure] = chosen
         current[one], current[other] = current[other], current[one]
         if better(least, search.scores[0]):

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...runtime.jit import Array, by_reference, entry, inlined
+from mirp.data.tables import Array
+from mirp.runtime.jit import by_reference, entry, inlined
+
 from .fitness import Search, better, copy_items, fitness
 
 REVERSE_FIRST, REVERSE_SECOND, EXCHANGE = 1, 2, 4

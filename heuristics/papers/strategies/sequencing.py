@@ -7,16 +7,15 @@ from itertools import groupby
 
 import numpy as np
 
+from mirp.data import NONE, ProblemData, problem_data
+from mirp.data.tables import Array
 from mirp.methods import Outcome, Run
 from mirp.methods.voyages import Voyage, plan_of, start_of_route
 from mirp.problem import Instance
-from mirp.problem.errors import UnsupportedError
+from mirp.runtime.budget import until_stopped
+from mirp.runtime.rng import new_rng
 
 from ...core.prices import prohibitive_cost
-from ...core.trade import NONE, trade_of
-from ...runtime.budget import until_stopped
-from ...runtime.dice import new_dice
-from ...runtime.jit import Array
 from ..sequences.hybrid import Found, Searcher
 from ..sequences.recipes import Recipe
 from .strategies import S1, S2, S3, Loading, cost_by, new_loading, new_log
@@ -25,25 +24,21 @@ PAPER_ITERATIONS = 1000
 
 
 def loading_of(instance: Instance) -> Loading:
-    if instance.rules.full_loads:
-        raise UnsupportedError("paper 2's loading strategies cannot honour the rule full_loads; use lns or milp")
-    trade = trade_of(instance)
+    data = problem_data(instance)
     # With one product and one compartment, the three strategies are the same.
-    strategies = [S1] if len(instance.products) == trade.holds.shape[1] == 1 else [S2, S1, S3]
-    return new_loading(trade, instance.rules.split_deliveries, strategies, prohibitive_cost(trade))
+    strategies = [S1] if len(instance.products) == data.holds.shape[1] == 1 else [S2, S1, S3]
+    return new_loading(data, strategies, prohibitive_cost(data))
 
 
 def search_sequences(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
     loading = loading_of(instance)
-    reach = loading.trade.distance[loading.sources].min(axis=0, initial=np.inf)[loading.ports]
+    reach = loading.data.distance[loading.sources].min(axis=0, initial=np.inf)[loading.ports]
 
     def report(stage: str, found: Found) -> None:
         run.report(stage, found.fitness if found.fitness < loading.penalty else None)
 
     def work(halt: Array) -> Outcome:
-        searcher = Searcher(
-            recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_dice(run.seed), halt, report
-        )
+        searcher = Searcher(recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_rng(run.seed), halt, report)
         found = searcher.search(loading, np.argsort(-reach, kind="stable"), len(reach))
         return outcome_of(instance, loading, found.sequence, found.convergence)
 
@@ -63,12 +58,12 @@ def outcome_of(
         "sequence": [instance.ports[port].name for port in loading.ports[sequence]],
         "convergence": [list(point) for point in convergence],
     }
-    plan = plan_of(instance, _voyages(instance, logged.log[1:].tolist()))
+    plan = plan_of(instance, _voyages(logged.data, logged.log[1:].tolist()))
     notes = (f"Loading strategy S{strategy + 1} gave the best plan.",)
     return Outcome(plan, cost if cost < loading.penalty else None, notes=notes, details=details)
 
 
-def _voyages(instance: Instance, log: list[tuple[int, int, int, int, float]]) -> list[Voyage]:
+def _voyages(data: ProblemData, log: list[tuple[int, int, int, int, float]]) -> list[Voyage]:
     voyages, stowage = [], []
     for is_stowage, group in groupby(log, key=lambda row: row[2] == NONE):
         rows = list(group)
@@ -77,9 +72,9 @@ def _voyages(instance: Instance, log: list[tuple[int, int, int, int, float]]) ->
             continue
         ship, source = rows[0][:2]
         # Attempts that delivered nothing leave their stowage rows in front.
-        own = stowage[-len(instance.ships[ship].compartments) :]
-        empty = [0.0] * len(instance.products)
-        voyage = start_of_route(instance, ship) if source == NONE else Voyage(ship, False, own, [source], [list(empty)])
+        own = stowage[-data.ships[ship].holds :]
+        empty = [0.0] * len(data.clashes)
+        voyage = start_of_route(data, ship) if source == NONE else Voyage(ship, False, own, [source], [list(empty)])
         for _, _, port, product, quantity in rows:
             if len(voyage.ports) == 1 or voyage.ports[-1] != port:
                 voyage.ports.append(port)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data.tables import Array
 from mirp.methods import Outcome, Run
 from mirp.problem import Instance
+from mirp.runtime.budget import until_stopped
+from mirp.runtime.rng import new_rng
 
-from ...runtime.budget import until_stopped
-from ...runtime.dice import new_dice
-from ...runtime.jit import Array
 from ..decoding import decoded_outcome, new_decoder
 from ..sequences.hybrid import Found, Searcher
 from ..sequences.recipes import Recipe
@@ -28,7 +28,7 @@ def search_visit_orders(main: str, instance: Instance, run: Run) -> Outcome:
 
     def work(halt: Array) -> Outcome:
         searcher = Searcher(
-            Recipe(main), run.parameters, run.iterations or ITERATIONS[main], new_dice(run.seed), halt, report
+            Recipe(main), run.parameters, run.iterations or ITERATIONS[main], new_rng(run.seed), halt, report
         )
         found = searcher.search(visits, np.arange(size), size)
         details: dict[str, object] = {"convergence": [list(point) for point in found.convergence]}

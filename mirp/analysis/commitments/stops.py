@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...problem import CommittedCall, Port, Ship
+from ...data.named import NamedPort, NamedShip
+from ...problem import CommittedCall
 from ...verifier.measures import tolerance
-from ..facts import handling_pace
 
 
 @dataclass
 class Stop:
-    ship: Ship
+    ship: NamedShip
     number: int
     """Its place among the ship's committed calls, from 0."""
-    port: Port
+    port: NamedPort
     opens_voyage: bool
     """Whether it is a voyage's first loading."""
     sailing: float = 0.0
@@ -34,7 +34,7 @@ class Stop:
     def handling(self) -> float:
         """The least time that pumping takes."""
         transfers = self.call.transfers or ()
-        return sum(_surely(t.quantity) * handling_pace(self.port, self.ship, t.product) for t in transfers)
+        return sum(_surely(t.quantity) * self.ship.pace_at(self.port, t.product) for t in transfers)
 
     def moves(self, product: str) -> float:
         """The least quantity."""

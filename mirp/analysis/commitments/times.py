@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...problem import Instance, Ship
+from ...data.named import NamedData, NamedShip
+from ...problem import Instance
 from ...verifier.spans import Span
-from ..facts import admits, done_by, next_window, onward_leg, outages_of
 from ..margins import beyond, leeway
 from ..wording import between, moment
 from .stops import Conflict, Stop
@@ -24,8 +24,8 @@ class Earliest(NamedTuple):
 
 
 class Timetable:
-    def __init__(self, instance: Instance, ship: Ship) -> None:
-        self.instance, self.ship, self.outages = instance, ship, outages_of(ship)
+    def __init__(self, instance: Instance, named: NamedData, ship: NamedShip) -> None:
+        self.instance, self.named, self.ship, self.outages = instance, named, ship, ship.calendar.outages
         # For each call, the calls since a given end. Tolerances can add up over those.
         self.drift = [1]
         for call in ship.committed:
@@ -39,21 +39,21 @@ class Timetable:
                 if outage := self._outage_in(stop.times[0], stop.times[-1], 1):
                     raise self._docked(stop, "during", outage)
             free = self._sail(voyage, free)
-        if voyages[-1][-1].port.is_loading:
+        if voyages[-1][-1].port.loading:
             self._check_delivery(voyages[-1][-1], free)
 
     def _check_delivery(self, stop: Stop, free: float) -> None:
         """Commitments that end with a loading leave a discharge call to be made."""
         instance, ship, drift = self.instance, self.ship, self.drift[-1] + 1
-        legs = (onward_leg(instance, ship, stop.port, port) for port in instance.ports if admits(port, ship))
+        legs = (self.named.onward_leg(ship, stop.port, port) for port in self.named.ports_for(ship))
         arrival = free + min((leg.time for leg in legs if leg), default=math.inf)
         if arrival == math.inf:
             raise Conflict(stop, f"can reach no discharge port from {stop}", "add a leg, or remove the call")
-        limits = {"the horizon": instance.horizon, "its end_time": ship.end_time}
+        limits = {"the horizon": self.named.horizon, "its end_time": ship.end_time}
         if stop.times and (outage := self._outage_in(stop.times[0], arrival, drift)):
             limits[f"its outage {between(instance, *outage)}"] = outage[0]
         for name, limit in limits.items():
-            if limit is not None and beyond(arrival, limit, drift):
+            if beyond(arrival, limit, drift):
                 raise Conflict(stop, f"has no time to deliver the cargo of {stop} before {name}", MOVE_CALL)
 
     def _sail(self, voyage: Sequence[Stop], free: float) -> float:
@@ -81,11 +81,11 @@ class Timetable:
     def _spans(self, voyage: Sequence[Stop], free: float, waits_for: Span | None) -> Iterator[Span]:
         after = f", as its voyage must follow the outage {between(self.instance, *waits_for)}" if waits_for else ""
         for stop in voyage:
-            work = stop.sailing + stop.port.setup_time + stop.washing
+            work = stop.sailing + stop.port.setup + stop.washing
             ready = free + work
             if stop.opens_voyage:
                 early = leeway(ready, self.drift[stop.number])
-                ready = max(done_by(self.ship, free - early, work) + early, waits_for[1] if waits_for else 0.0)
+                ready = max(self.ship.calendar.done_by(free - early, work) + early, waits_for[1] if waits_for else 0.0)
             start = self._start(stop, Earliest(ready, f"it is not ready before {self._at(ready)}{after}"))
             free = start + stop.handling if stop.call.end is None else stop.call.end
             yield start, free
@@ -104,14 +104,14 @@ class Timetable:
         """What in the port's calendars rules this start out."""
         port, drift = stop.port, self.drift[stop.number]
         early = start - leeway(start, drift)
-        if beyond(opens := next_window(port, early), start, drift):
+        if beyond(opens := port.calendar.next_window(early), start, drift):
             yield Earliest(opens, f"the port has no window {self._until(start, opens)}")
         end = max(start + stop.handling, stop.call.end or 0.0)
-        for since, until in port.closures:
+        for since, until in port.calendar.closures:
             if beyond(end, since, drift) and beyond(until, start, drift):
                 yield Earliest(until, f"it would overlap the port's closure {between(self.instance, since, until)}")
-        for product in (t.product for t in stop.call.transfers or () if t.product in port.orders_by_product):
-            opens = next((o.earliest for o in port.orders_by_product[product] if o.latest >= early), math.inf)
+        for product in (t.product for t in stop.call.transfers or () if t.product in port.orders):
+            opens = next((o.earliest for o in port.orders[product] if o.latest >= early), math.inf)
             if beyond(opens, start, drift):
                 yield Earliest(opens, f"no order of {product} is open {self._until(start, opens)}")
 
@@ -122,7 +122,7 @@ class Timetable:
         limits = (
             ("start", start, "at", call.start, why),
             ("end", end, "at", call.end, why + pumping),
-            ("start", start, "by the horizon of", self.instance.horizon, why),
+            ("start", start, "by the horizon of", self.named.horizon, why),
             ("end", end, "by its end_time of", self.ship.end_time, why + pumping),
             ("end", given_end, "by its end_time of", self.ship.end_time, f"it ends at {self._at(given_end)}"),
         )

@@ -215,9 +215,10 @@ def _says_no_more(text: str, date: datetime) -> bool:
 @lru_cache(maxsize=4096, typed=True)
 def month_as_date(value: Any) -> Any:
     """`Mar 2027` is its first day. Any other value stays as it is."""
-    for form in _MONTH_FORMS if isinstance(value, str) else ():
-        with suppress(ValueError):
-            return datetime.strptime(_tidy(value), form)
+    if isinstance(value, str):
+        for form in _MONTH_FORMS:
+            with suppress(ValueError):
+                return datetime.strptime(_tidy(value), form)
     return value
 
 

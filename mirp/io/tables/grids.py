@@ -16,9 +16,9 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from ...files import read_text, replacing, write_text
 from ...problem import limits
 from ...problem.errors import InputError
-from ..text import read_text, replacing, write_text
 from .number_formats import NumberFormat
 
 UNCOMPUTED = object()
@@ -37,8 +37,8 @@ class Grid:
     """By row and column, the cells that have their value from a merged one, and the row of that."""
     formats: dict[tuple[int, int], NumberFormat] = field(default_factory=dict)
     """Those that show more than the number, or less."""
-    struck: list[tuple[int, int]] = field(default_factory=list)
-    """The cells that are struck through."""
+    struck: tuple[int, int] | None = None
+    """The first cell that is struck through."""
 
     def own_cells(self, number: int, line: list[Any]) -> list[Any]:
         return [None if (number, column) in self.merged else cell for column, cell in enumerate(line)]

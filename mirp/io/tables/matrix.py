@@ -86,11 +86,12 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
     row_of, column_of = {port: n for n, port in rows.items()}, {port: c for c, port in columns.items()}
     lone = [(a, b) for a, b in given if (b, a) not in given]
     # A blank is its mirror's value only if no pair is given both ways. Otherwise it might mean no leg.
-    for b, a in lone if len(lone) < sum(a != b for a, b in given) else ():
-        reader.complain(
-            grid.place(row_of[a], column_of[b]),
-            f"is empty, although {b} to {a} is given; type the distance, or {NO_LEG} for no leg",
-        )
+    if len(lone) < sum(a != b for a, b in given):
+        for b, a in lone:
+            reader.complain(
+                grid.place(row_of[a], column_of[b]),
+                f"is empty, although {b} to {a} is given; type the distance, or {NO_LEG} for no leg",
+            )
     given |= {(b, a): given[a, b] for a, b in lone}
     if not any(a != b for a, b in given):
         return None

@@ -32,16 +32,15 @@ def with_seconds_restored(instance: Instance, plan: Plan) -> Plan:
     rounded = {edge for edge, time in typed.items() if _is_on_the_minute(calendar, time)}
     with suppress(InputError):  # A starting plan may name what the instance lacks.
         verdict = verify(instance, plan) if len(rounded) > len(typed) / 2 else None
+        if verdict is None or verdict.valid:
+            return plan
         # Cutting the seconds off makes a time earlier. Rounding may make it later by half a minute.
-        for back in (0.0, minute / 2) if verdict and not verdict.valid else ():
+        for back in (0.0, minute / 2):
             floors = {edge: max(0.0, time - back * (edge in rounded)) for edge, time in typed.items()}
-            assert verdict is not None
             if found := _earliest_valid(instance, plan, verdict, floors, typed, minute):
                 seconds = 60 * max(abs(time - typed[edge]) for edge, time in _times(found).items()) / minute
-                message = (
-                    f"the plan's times are to the minute, and were moved by up to {seconds:.0f} s to keep the rules."
-                )
-                warnings.warn(message, InputWarning, stacklevel=2)
+                moved = f"were moved by up to {seconds:.0f} s to keep the rules"
+                warnings.warn(f"the plan's times are to the minute, and {moved}.", InputWarning, stacklevel=2)
                 return found
     return plan
 

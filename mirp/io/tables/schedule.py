@@ -30,7 +30,7 @@ def schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
             record = dated(SCHEDULE, record, None if instance.is_delivery else calendar)
             records += [record | transfer.to_dict() for transfer in call.transfers] or [record]
     times = [] if instance.is_delivery else ["arrival", "start", "end"]
-    last = ["remarks"] * any(record["remarks"] for record in records)
+    last = ["remarks"] if any(record["remarks"] for record in records) else []
     return sheet_of(SCHEDULE, ["ship", "voyage", "port", "work", *times, *Transfer.model_fields, *last], records)
 
 

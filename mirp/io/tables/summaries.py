@@ -120,7 +120,7 @@ class _Summaries:
                 f"{stock.port} · {stock.product}": np.interp(times, *np.array(stock.points).T).tolist()
                 for stock in stocks[since : since + MOST_COLUMNS]
             }
-            sheets["stocks" + f" {since // MOST_COLUMNS + 1}" * bool(since)] = [
+            sheets["stocks" + (f" {since // MOST_COLUMNS + 1}" if since else "")] = [
                 self.moments(time=time) | self.measured("quantity", {silo: own[n] for silo, own in levels.items()})
                 for n, time in enumerate(times)
             ]

@@ -16,9 +16,9 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 from openpyxl.utils.datetime import to_excel
 
+from ...files import read_bytes
 from ...problem import limits
 from ...problem.errors import InputError, InputWarning
-from ..text import read_bytes
 from .grids import UNCOMPUTED, Grid, is_blank
 from .number_formats import read_format
 
@@ -96,7 +96,7 @@ class _Workbook:
         if hidden := sorted(rows.keys() & set(map(int, _HIDDEN_ROW.findall(xml)))):
             doubts.append(f"hidden rows are read too, such as row {hidden[0]}. To leave a row out, delete it.")
         if grid.struck:
-            where = grid.place(*grid.struck[0]).rpartition(", ")[2]
+            where = grid.place(*grid.struck).rpartition(", ")[2]
             doubts.append(f"what is struck through is read too, such as {where}. To leave it out, delete it.")
         if has_formulas and _BY_HAND in self.settings:
             doubts.append("calculation is set to manual, so its formulas may be out of date. Recalculate and save it.")
@@ -121,7 +121,7 @@ class _Workbook:
                 (c, cell) for c, cell in enumerate(cells) if cell.value is not None and cell.has_style
             ):
                 if cell.font.strike:
-                    grid.struck.append((number, column))
+                    grid.struck = grid.struck or (number, column)
                 if type(cell.value) in (int, float) and (shown := read_format(cell.number_format)):
                     grid.formats[number, column] = shown
             if not all(map(is_blank, row)):

@@ -14,7 +14,6 @@ from collections.abc import Mapping
 from mirp.analysis.needs import Need
 from mirp.analysis.reach import Reach
 from mirp.methods import Run
-from mirp.problem import Instance
 
 from .fleet import Fleet
 from .program import OpeningSolver
@@ -29,16 +28,14 @@ def drains_steadily(need: Need) -> bool:
     return need.order is None and len(need.silo.pieces) == 1
 
 
-def least_loss(
-    instance: Instance, reach: Reach, weights: Mapping[Need, float], run: Run, enough: float, gain: float
-) -> float:
+def least_loss(reach: Reach, weights: Mapping[Need, float], run: Run, enough: float, gain: float) -> float:
     """A bound, of at most `enough`, on the weighted loss of some consumption silos beyond their `lost`.
 
     The search gives up when doubling its work has raised the bound by less than `gain`.
     """
-    fleet, silos = Fleet(instance, reach), list(weights)
+    fleet, silos = Fleet(reach), list(weights)
     solver = OpeningSolver(fleet, weights)
-    queue = [(0.0, 0, Opening.empty(len(instance.ships), len(silos)))]
+    queue = [(0.0, 0, Opening.empty(len(reach.data.ships), len(silos)))]
     solved, review, reviewed = 0, FIRST_REVIEW, 0.0
     while queue and solved < (run.iterations or math.inf):
         loss, _, opening = heapq.heappop(queue)

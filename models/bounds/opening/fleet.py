@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mirp.analysis.facts import best_terms, handling_pace, has_several_loadings, sailing_terms
 from mirp.analysis.reach import Reach
-from mirp.problem import Instance
+from mirp.data.rows import ShipRow
+from mirp.data.tables import rows_of
 
 
 class Loading(NamedTuple):
@@ -27,41 +27,38 @@ class Loading(NamedTuple):
 class Fleet:
     """Ships, ports and products are numbered as in `Reach`."""
 
-    def __init__(self, instance: Instance, reach: Reach) -> None:
-        self.instance, self.reach = instance, reach
-        self.setup = np.array([port.setup_time for port in instance.ports])
-        self.laden = [sailing_terms(instance, ship, ballast=False) for ship in instance.ships]
-        self.best = [best_terms(instance, ship) for ship in instance.ships]
-        self.pace, self.loading, self.by_source = cache(self._pace), cache(self._loading), cache(self._by_source)
+    def __init__(self, reach: Reach) -> None:
+        self.reach, self.data = reach, reach.data
+        self.ships, self.setup = rows_of(ShipRow, self.data.ships), self.data.ports["setup"]
+        numbers = range(len(self.ships))
+        self.laden, self.best = [self.data.sailing(v) for v in numbers], [self.data.best_sailing(v) for v in numbers]
+        self.paces: list[list[list[float]]] = [self.data.paces(v).tolist() for v in numbers]
+        self.loading, self.by_source = cache(self._loading), cache(self._by_source)
 
     def starts_with(self, v: int, products: frozenset[int]) -> bool:
-        return all(self.reach.aboard[v, k] for k in products)
-
-    def _pace(self, v: int, port: int, k: int) -> float:
-        return handling_pace(self.instance.ports[port], self.instance.ships[v], self.instance.products[k])
+        return all(self.data.aboard[v, k] for k in products)
 
     def _loading(self, v: int, products: frozenset[int]) -> Loading | None:
         """None if the ship cannot load them on one voyage."""
-        instance, reach, ship = self.instance, self.reach, self.instance.ships[v]
-        names = {instance.products[k] for k in products}
-        if len(names) > len(ship.compartments) or any(set(pair) <= names for pair in instance.incompatible):
+        data, reach, ship = self.data, self.reach, self.ships[v]
+        if len(products) > ship.holds or data.clashes[np.ix_(list(products), list(products))].any():
             return None
         usable = reach.admitted[v] & reach.loading
-        if not has_several_loadings(instance):
+        if data.max_loads == 1:
             usable &= reach.handled[:, list(products)].all(axis=1)
         suppliers = {k: np.flatnonzero(usable & reach.handled[:, k]) for k in products}
         # Each of the other products takes a compartment.
-        most = sum(sorted(hold.capacity for hold in ship.compartments)[len(names) - 1 :])
+        most = sum(sorted(data.holds["capacity"][v, : ship.holds])[len(products) - 1 :])
         room = {k: min(most, reach.capacity[v, k]) for k in products}
         if not all(room[k] and len(suppliers[k]) for k in products):
             return None
-        pace = {k: min(self.pace(v, p, k) for p in suppliers[k]) for k in products}
+        pace = {k: min(self.paces[v][p][k] for p in suppliers[k]) for k in products}
         return Loading(np.flatnonzero(usable[reach.sources]), pace, room)
 
     def onward(self, v: int, origin: int | None, port: int) -> float:
         """From leaving `origin`, or else from time 0, to being ready at `port` on the same voyage."""
-        ship = self.instance.ships[v]
-        leaves, origin = (ship.start_time, self.reach.starts[v]) if origin is None else (0.0, origin)
+        ship = self.ships[v]
+        leaves, origin = (ship.start_time, ship.start_port) if origin is None else (0.0, origin)
         return float(leaves + self.laden[v].time(self.reach.laden[origin, port]) + self.setup[port])
 
     def _by_source(self, v: int, origin: int | None, products: frozenset[int], port: int) -> float:
@@ -78,15 +75,15 @@ class Fleet:
 
     def _first_at_sources(self, v: int) -> np.ndarray:
         """A laden ship first passes some port, and discharges no faster than the fastest one that it passes."""
-        reach, ship = self.reach, self.instance.ships[v]
-        if not ship.starts_laden:
-            return ship.start_time + self._to_sources(v, reach.starts[v])
+        reach, ship = self.reach, self.ships[v]
+        if not ship.laden:
+            return ship.start_time + self._to_sources(v, ship.start_port)
         ports = np.flatnonzero(reach.admitted[v] & ~reach.loading).tolist()
         ways = [self.onward(v, None, p) + self.emptying(v, p) + self._to_sources(v, p) for p in ports]
         return np.min([np.full(len(reach.sources), math.inf), *ways], axis=0)
 
     def emptying(self, v: int, port: int) -> float:
         """The least time for all the cargo aboard at the start, at this port's rates; infinite if it takes none."""
-        aboard = self.reach.aboard[v]
-        paces = [self.pace(v, port, k) for k in np.flatnonzero(self.reach.handled[port] * aboard)]
+        aboard = self.data.aboard[v]
+        paces = [self.paces[v][port][k] for k in np.flatnonzero(self.reach.handled[port] * aboard)]
         return min(paces) * aboard.sum() if paces else math.inf

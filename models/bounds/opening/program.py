@@ -12,8 +12,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from mirp.analysis.needs import Need
+from mirp.highs.linear import solve_linear
+from mirp.highs.program import Program, each
+from mirp.highs.solver import Solver
 
-from ...solvers.program import Program, each, quiet_highs, solve_linear
 from .fleet import Fleet
 from .tree import Call, Opening, Route, Voyage, products_of
 
@@ -25,7 +27,7 @@ class OpeningSolver:
     def __init__(self, fleet: Fleet, weights: Mapping[Need, float]) -> None:
         self.fleet, self.silos, self.weights = fleet, list(weights), list(weights.values())
         self.scale, self.counted = max(self.weights), sum(weight * need.lost for need, weight in weights.items())
-        self.highs = quiet_highs(presolve="off")
+        self.highs = Solver(presolve="off")
 
     def least_loss(self, opening: Opening) -> float:
         """Infinite if the opening is impossible."""
@@ -47,7 +49,7 @@ class OpeningSolver:
 class _Program(Program):
     def __init__(self, solver: OpeningSolver, opening: Opening, reward: float) -> None:
         super().__init__()
-        self.fleet, self.silos, horizon = solver.fleet, solver.silos, solver.fleet.instance.horizon or 0.0
+        self.fleet, self.silos, horizon = solver.fleet, solver.silos, solver.fleet.data.horizon
         calls = [call for route in opening.routes for voyage in route for call in voyage]
         self.start = {call.number: self.variable(most=horizon) for call in calls}
         self.end = {call.number: self.variable() for call in calls}
@@ -70,10 +72,10 @@ class _Program(Program):
             cargo, products = self._cargo(voyage), products_of(voyage, self.silos)
             loading = fleet.loading(v, products) if n else None
             for k in products:
-                room = loading.room[k] if loading else fleet.reach.aboard[v, k]
+                room = loading.room[k] if loading else fleet.data.aboard[v, k]
                 self.row(each(q for q in cargo if cargo[q] == k), most=room)
             if len(products) > 1:
-                self.row(each(cargo), most=fleet.instance.ships[v].capacity)
+                self.row(each(cargo), most=fleet.ships[v].capacity)
             for call in voyage:
                 origin = None if before is None else before.port
                 if loading and call is voyage[0]:
@@ -82,7 +84,7 @@ class _Program(Program):
                 else:
                     self._add_call(v, call, before, fleet.onward(v, origin, call.port), {})
                 before = call
-        if len(route[0]) == fleet.instance.rules.max_calls_per_voyage:
+        if len(route[0]) == fleet.data.max_calls:
             # There is no other call at which to leave the rest of the first cargo.
             span = {self.end[route[0][-1].number]: 1.0, self.start[route[0][0].number]: -1.0}
             self.row(span, min(fleet.emptying(v, call.port) for call in route[0]))
@@ -91,7 +93,7 @@ class _Program(Program):
         """start ≥ end before + passage + loading time;   end ≥ start + handling time"""
         start, end = self.start[call.number], self.end[call.number]
         self.row({start: 1.0, **pumping} | ({self.end[before.number]: -1.0} if before else {}), passage)
-        handling = {q: -self.fleet.pace(v, call.port, k) for q, k in self._cargo((call,)).items()}
+        handling = {q: -self.fleet.paces[v][call.port][k] for q, k in self._cargo((call,)).items()}
         self.row({end: 1.0, start: -1.0, **handling}, 0)
 
     def _add_silo(self, s: int, numbers: tuple[int, ...], closed: bool, weight: float) -> list[int]:
@@ -104,7 +106,7 @@ class _Program(Program):
             self.row({later: 1.0, earlier: -1.0}, 0)
         if starts:
             self.row({starts[0]: 1.0}, self.fleet.reach.soonest[need.port, need.product])
-        fits_by = self.start if self.fleet.instance.ports[need.port].is_concurrent else self.end
+        fits_by = self.end if self.fleet.data.ports["single_berth"][need.port] else self.start
         brought: dict[int, float] = {}
         for number, so_far in zip(numbers, lost, strict=False):
             self.row({so_far: 1.0, self.start[number]: -silo.rate, **brought}, -silo.initial)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -47,7 +46,7 @@ def branches(fleet: Fleet, silos: Sequence[Need], opening: Opening, s: int) -> I
     yield opening._replace(closed=opening.closed | {s})
     new = Call(sum(len(voyage) for route in opening.routes for voyage in route), silos[s].port, (s,))
     for v in (v for v in range(len(opening.routes)) if fleet.reach.admitted[v, new.port]):
-        for route, number in _placings(opening.routes[v], new, fleet.instance.rules.max_calls_per_voyage or math.inf):
+        for route, number in _placings(opening.routes[v], new, fleet.data.max_calls):
             own = [call.number for voyage in route for call in voyage if s in call.silos]
             aboard, *loaded = (products_of(voyage, silos) for voyage in route)
             if own[-1] == number and fleet.starts_with(v, aboard) and all(fleet.loading(v, some) for some in loaded):
@@ -55,7 +54,7 @@ def branches(fleet: Fleet, silos: Sequence[Need], opening: Opening, s: int) -> I
                 yield Opening(_replaced(opening.routes, v, route), deliveries, opening.closed)
 
 
-def _placings(route: Route, new: Call, most_calls: float) -> Iterator[tuple[Route, int]]:
+def _placings(route: Route, new: Call, most_calls: int) -> Iterator[tuple[Route, int]]:
     """In a voyage of its own, in a call already named, or as a new call of a voyage; with that call's number."""
     for n, voyage in enumerate(route):
         yield (*route[: n + 1], (new,), *route[n + 1 :]), new.number
@@ -63,8 +62,9 @@ def _placings(route: Route, new: Call, most_calls: float) -> Iterator[tuple[Rout
             if call.port == new.port and new.silos[0] not in call.silos:
                 shared = call._replace(silos=call.silos + new.silos)
                 yield _replaced(route, n, _replaced(voyage, c, shared)), call.number
-        for c in range(len(voyage) + 1 if len(voyage) < most_calls else 0):
-            yield _replaced(route, n, (*voyage[:c], new, *voyage[c:])), new.number
+        if len(voyage) < most_calls:
+            for c in range(len(voyage) + 1):
+                yield _replaced(route, n, (*voyage[:c], new, *voyage[c:])), new.number
 
 
 def _replaced(items: tuple[Item, ...], place: int, item: Item) -> tuple[Item, ...]:

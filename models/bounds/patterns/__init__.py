@@ -12,17 +12,16 @@ from collections import Counter
 
 import numpy as np
 
-from mirp.analysis.facts import distance_matrix
 from mirp.analysis.reach import Reach
+from mirp.highs.linear import priced
+from mirp.highs.program import Program
 from mirp.methods import Run
-from mirp.methods.registry import load_service
-from mirp.problem import Instance
 
-from ...solvers.program import Program, priced
 from .carrier import Carrier
 from .customers import Customers
 from .master import Master
 from .pricing import Pattern, Pricing, Voyage
+from .voyage_search import compile_voyage_search
 
 # Quick rounds let only this many of a port's nearest neighbours follow it.
 NEIGHBOURS = 12
@@ -40,24 +39,24 @@ FEWEST_ROUNDS, MOST_ROUNDS = 12, 120
 LAST_ROUNDS = 6
 
 
-def pattern_bound(instance: Instance, reach: Reach, run: Run) -> float | None:
+def pattern_bound(reach: Reach, run: Run) -> float | None:
     """None if no round that weighs every voyage ends in time."""
-    load_service("voyages")()  # Compiled now, so that the first round's time is a guide to the others.
-    customers, distances = Customers(instance, reach), distance_matrix(instance)
-    if not (customers.needs and len(reach.sources) and instance.ships):
+    compile_voyage_search()  # Compiled now, so that the first round's time is a guide to the others.
+    customers = Customers(reach)
+    if not (customers.needs and len(reach.sources) and len(reach.data.ships)):
         return None
     fleet = []
-    for v in range(len(instance.ships)):
-        fleet.append(Carrier(customers, v, distances))
+    for v in range(len(reach.data.ships)):
+        fleet.append(Carrier(customers, v))
         if run.should_stop or not fleet[-1].is_complete:
             return None
-    return _Generation(customers, fleet, distances).bound(run)
+    return _Generation(customers, fleet).bound(run)
 
 
 class _Generation:
-    def __init__(self, customers: Customers, fleet: list[Carrier], distances: np.ndarray) -> None:
+    def __init__(self, customers: Customers, fleet: list[Carrier]) -> None:
         self.fleet, self.program = fleet, Program()
-        self.legs = distances[np.ix_(customers.numbers, customers.numbers)]
+        self.legs = customers.data.distance[np.ix_(customers.numbers, customers.numbers)]
         np.fill_diagonal(self.legs, math.inf)
         self.nearest = np.argsort(self.legs, axis=1, kind="stable")[:, :-1]
         prompt = [hold.sizes[:, :, 0] for carrier in fleet for hold in carrier.holds]

@@ -9,20 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from mirp.analysis.facts import (
-    Sailing,
-    best_terms,
-    done_by,
-    has_several_loadings,
-    leg,
-    sailing_terms,
-    working_time,
-)
-from mirp.analysis.needs import GRACE
 from mirp.analysis.stowages import stowages
+from mirp.data.arrays import Sailing
+from mirp.data.curves import GRACE
+from mirp.data.rows import ShipRow
+from mirp.highs.program import Program
 
-from ...solvers.program import Program
-from .customers import NO_ROW, Customers, paces
+from .customers import NO_ROW, Customers
 
 MOST_STOWAGES = 60
 FORBIDDEN = -1e30
@@ -54,61 +47,52 @@ class Hold:
 class Carrier:
     """Arrays are by discharge port or by loading port, and then by product."""
 
-    def __init__(self, customers: Customers, v: int, distances: np.ndarray) -> None:
-        instance, reach = customers.instance, customers.reach
-        self.customers, self.instance, self.reach, self.v, self.ship = customers, instance, reach, v, instance.ships[v]
-        self.sources = [instance.ports[s] for s in reach.sources]
+    def __init__(self, customers: Customers, v: int) -> None:
+        data, reach = customers.data, customers.reach
+        self.customers, self.data, self.reach, self.v = customers, data, reach, v
+        self.ship, self.calendar = ShipRow(*data.ships[v].item()), data.ship_calendar(v)
         self.admitted, self.may_load = reach.admitted[v, customers.numbers], reach.admitted[v, reach.sources]
         self.handled = reach.handled[customers.numbers] & self.admitted[:, None]
         self.supplied = reach.handled[reach.sources] & self.may_load[:, None]
-        self._price_sailing(distances)
-        self._price_loading()
-        self._price_discharge()
-        self.time, self.voyages = max(0.0, working_time(instance, self.ship)) + GRACE, self._most_voyages()
+        self._price_sailing()
+        self._price_calls()
+        self.time, self.voyages = max(0.0, data.working_time(v)) + GRACE, self._most_voyages()
         self.origins = self._origins()
         self.holds, self.is_complete = self._holds()
         self.dump_costs = np.where(self.handled, self.unit_costs, -FORBIDDEN).min(axis=0)
         """For a unit that no call of the pattern takes. With full loads none should be left, so any fine is valid."""
-        self.dump_costs += instance.rules.full_loads * DUMP_TRIPS * self.dearest_trip() / self.ship.capacity
+        self.dump_costs += data.full_loads * DUMP_TRIPS * self.dearest_trip() / self.ship.capacity
 
-    def _price_sailing(self, distances: np.ndarray) -> None:
-        instance, sinks, sources = self.instance, self.customers.numbers, self.reach.sources
-        self.laden, self.ballast = (sailing_terms(instance, self.ship, ballast) for ballast in (False, True))
-        self.distances, self.outward = distances, distances[np.ix_(sources, sinks)]
-        self.back = np.where(self.may_load, distances[np.ix_(sinks, sources)], math.inf)
-        home = self.back.min(axis=1) if instance.rules.return_to_load else np.zeros(len(sinks))
+    def _price_sailing(self) -> None:
+        data, sinks, sources = self.data, self.customers.numbers, self.reach.sources
+        self.laden, self.ballast = data.sailing(self.v), data.sailing(self.v, ballast=True)
+        self.outward = data.distance[np.ix_(sources, sinks)]
+        self.back = np.where(self.may_load, data.distance[np.ix_(sinks, sources)], math.inf)
+        home = data.terms["home"][self.v, sinks]
         self.end_costs = np.where(np.isfinite(home), self.sailing_cost(self.ballast, home), -FORBIDDEN)
 
-    def _price_loading(self) -> None:
-        ship, products = self.ship, self.instance.products
-        self.load_paces = paces(self.sources, ship, products)
-        at_the_berth = ship.charter_cost + np.array([[port.berth_cost_for(ship.name)] for port in self.sources])
-        fees = np.array([[port.loading_cost_for(k) for k in products] for port in self.sources])
-        self.load_costs = fees + at_the_berth * self.load_paces
-
-    def _price_discharge(self) -> None:
-        ship, ports = self.ship, self.customers.ports
-        self.paces, self.setups = paces(ports, ship, self.instance.products), np.array([p.setup_time for p in ports])
-        self.call_costs = np.array([port.call_cost_for(ship.name) for port in ports]) + ship.charter_cost * self.setups
-        at_the_berth = ship.charter_cost + np.array([port.berth_cost_for(ship.name) for port in ports])
-        freight = np.array([[port.freight_cost_for(ship.name)] for port in ports])
-        self.unit_costs = freight + at_the_berth[:, None] * self.paces
-        self.allowances, self.idling = self.customers.allowances(ship, self.paces.max(axis=1))
-        self.idle_costs = self.idling * (ship.demurrage_cost + at_the_berth)
+    def _price_calls(self) -> None:
+        data, ship, sinks, sources = self.data, self.ship, self.customers.numbers, self.reach.sources
+        paces, unit_costs, terms = data.paces(self.v), data.unit_costs(self.v), data.terms[self.v, sinks]
+        self.load_paces, self.load_costs = paces[sources], unit_costs[sources]
+        self.paces, self.unit_costs, self.setups = paces[sinks], unit_costs[sinks], data.ports["setup"][sinks]
+        self.call_costs = terms["call_cost"] + ship.charter * self.setups
+        self.allowances, self.idling = self.customers.allowances(ship.capacity, self.paces.max(axis=1))
+        self.idle_costs = self.idling * (ship.demurrage + (ship.charter + terms["berth_cost"]))
 
     def sailing_cost(self, terms: Sailing, distance: Any, hourly: float = 0.0) -> Any:
         """With the ship's hire, and at a further price for its time. It is 0 where there is no way."""
         distance = np.nan_to_num(distance, posinf=0)
-        return terms.cost(distance) + (self.ship.charter_cost + hourly) * terms.time(distance)
+        return terms.cost(distance) + (self.ship.charter + hourly) * terms.time(distance)
 
     def _most_voyages(self) -> float:
         """With full loads, each but the last must also be pumped in and out by the horizon."""
         most, reach = self.reach.most_voyages(self.v), self.reach
         out = reach.from_source[self.may_load][:, self.customers.numbers[self.admitted]].min(initial=math.inf)
-        if not self.instance.rules.full_loads or not most or not self.supplied.any():
+        if not self.data.full_loads or not most or not self.supplied.any():
             return most
         loading = self.ship.capacity * self.load_paces[self.supplied].min()
-        time = best_terms(self.instance, self.ship).time
+        time = self.data.best_sailing(self.v).time
         discharge = self.ship.capacity * self.paces[self.handled].min(initial=math.inf)
         turn = loading + discharge + time(out + self.back.min())
         spare = self.customers.horizon + GRACE - self.ship.start_time - loading - time(out)
@@ -116,17 +100,18 @@ class Carrier:
 
     def _origins(self) -> Origins:
         """With three loadings or more, only the first and the last are paid for, and cargo may come from anywhere."""
-        ship, usable, count = self.ship, np.flatnonzero(self.may_load), len(self.sources)
-        loadings = self.instance.rules.max_loads_per_voyage if has_several_loadings(self.instance) else 1
-        between = self.reach.from_source[:, self.reach.sources]
-        rows = [
-            (s, s, np.arange(count) == s, self.sources[s].call_cost_for(ship.name), self.sources[s].setup_time)
-            for s in usable
-        ]
+        ship, sources, loadings = self.ship, self.reach.sources, self.data.max_loads
+        fees, setups, count = (
+            self.data.terms["call_cost"][self.v, sources],
+            self.data.ports["setup"][sources],
+            len(sources),
+        )
+        between = self.reach.from_source[:, sources]
+        rows = [(s, s, np.arange(count) == s, fees[s], setups[s]) for s in np.flatnonzero(self.may_load)]
         pairs = itertools.product(list(rows), repeat=2) if loadings > 1 else ()
         for (a, _, at_a, fee_a, setup_a), (b, _, at_b, fee_b, setup_b) in pairs:
             if (a != b or loadings > 2) and between[a, b] < math.inf:
-                cost = fee_a + fee_b + self.sailing_cost(self.laden, between[a, b]) + ship.charter_cost * setup_b
+                cost = fee_a + fee_b + self.sailing_cost(self.laden, between[a, b]) + ship.charter * setup_b
                 time = setup_a + self.laden.time(between[a, b]) + setup_b
                 rows.append((a, b, self.may_load if loadings > 2 else at_a | at_b, cost, time))
         first, last, members, costs, times = (np.array([row[n] for row in rows]) for n in range(5))
@@ -140,22 +125,21 @@ class Carrier:
         return np.stack([prompt, (useful - prompt) * drains, spare, (whole - prompt - spare) * drains], axis=2)
 
     def _holds(self) -> tuple[list[Hold], bool]:
-        instance, ship, reach, numbers = self.instance, self.ship, self.reach, self.customers.numbers
-        time, holds = best_terms(instance, ship).time, []
-        direct = done_by(ship, ship.start_time, time(reach.from_start[self.v]))
-        if ship.starts_laden:
+        data, ship, reach, numbers = self.data, self.ship, self.reach, self.customers.numbers
+        time, holds = data.best_sailing(self.v).time, []
+        direct = self.calendar.done_by(ship.start_time, time(reach.from_start[self.v]))
+        if ship.laden:
             needed = self.customers.still_needed(direct[numbers] + self.setups)
-            holds.append(Hold(reach.aboard[self.v], self._sizes(reach.aboard[self.v], needed), None))
+            holds.append(Hold(data.aboard[self.v], self._sizes(data.aboard[self.v], needed), None))
         if not self.voyages or not self.supplied.any():
             return holds, True
-        loaded = direct[reach.sources] + np.array([source.setup_time for source in self.sources])
+        loaded = direct[reach.sources] + data.ports["setup"][reach.sources]
         loaded = np.where(self.may_load, loaded, math.inf)[:, None] + time(reach.from_source[:, numbers])
-        loading = ship.capacity * self.load_paces[self.supplied].min() * instance.rules.full_loads
+        loading = ship.capacity * self.load_paces[self.supplied].min() * data.full_loads
         needed = self.customers.still_needed(loaded.min(axis=0) + loading + self.setups)
         offered, spaces = self.origins.members @ self.supplied, dict[tuple[float, ...], None]()
         for on_offer in np.unique(offered, axis=0):
-            products = list(itertools.compress(instance.products, on_offer))
-            found = stowages(instance, ship, products, MOST_STOWAGES)
+            found = stowages(data, self.v, np.flatnonzero(on_offer).tolist(), MOST_STOWAGES)
             if found is None:
                 return holds, False
             spaces |= dict.fromkeys(stowage.space for stowage in found)
@@ -169,7 +153,7 @@ class Carrier:
         distance = 2 * out[np.isfinite(out)].max(initial=0)
         pumping = ship.capacity * (self.unit_costs.max() + self.load_costs.max())
         calls = self.call_costs.max() + self.origins.cost.max(initial=0)
-        return self.sailing_cost(self.laden, distance) + pumping + calls + ship.fixed_cost
+        return self.sailing_cost(self.laden, distance) + pumping + calls + ship.fixed
 
     def direct_fares(self) -> np.ndarray:
         """About what a unit costs at each port, in a full ship from the nearest loading port and back."""
@@ -182,14 +166,18 @@ class Carrier:
     def add_rows(self, program: Program) -> None:
         """A ship in use starts and ends once, has its time, and leaves a loading port no more often than it comes."""
         ship, starts = self.ship, {}
-        used = program.variable(int(ship.starts_laden or bool(ship.committed)), 1, ship.fixed_cost)
-        for s in np.flatnonzero(self.may_load).tolist() if not ship.starts_laden else ():
-            if way := leg(self.instance, ship, ship.start_port, self.sources[s]):
-                starts[s] = program.variable(most=1, cost=way.cost), way.time
+        used = program.variable(int(ship.first_committed < ship.end_committed), 1, ship.fixed)
+        if not ship.laden:
+            distances = self.data.distance[ship.start_port, self.reach.sources]
+            for s in np.flatnonzero(self.may_load & np.isfinite(distances)).tolist():
+                starts[s] = (
+                    program.variable(most=1, cost=self.ballast.cost(distances[s])),
+                    self.ballast.time(distances[s]),
+                )
         self.start_row = program.row({start: 1 for start, _ in starts.values()} | {used: -1}, most=0)
         self.end_row = program.row({used: -1}, most=0)
         self.time_row = program.row({start: time / self.time for start, time in starts.values()} | {used: -1}, most=0)
         self.count_row = program.row({used: -self.voyages}, most=0) if self.voyages < math.inf else NO_ROW
         self.source_rows = np.array(
-            [program.row({starts[s][0]: -1} if s in starts else {}, most=0) for s in range(len(self.sources))]
+            [program.row({starts[s][0]: -1} if s in starts else {}, most=0) for s in range(len(self.may_load))]
         )

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 
-from mirp.analysis.facts import handling_pace
-from mirp.analysis.needs import GRACE, Need, needs_of
+from mirp.analysis.needs import Need, needs_of
 from mirp.analysis.reach import Reach
-from mirp.problem import Instance, Port, Ship
-
-from ...solvers.program import Program
+from mirp.data.curves import GRACE
+from mirp.highs.program import Program, each
 
 NO_ROW = -1
 # A call's cargo has three useful parts and two more. Some of them count as a call, and some need idling.
@@ -24,52 +21,47 @@ LEAST_REMAINDER = 0.01
 CALL_SHARE = 0.1
 
 
-def paces(ports: Sequence[Port], ship: Ship, products: Sequence[str]) -> np.ndarray:
-    return np.array([[handling_pace(port, ship, k) * (k in port.products) for k in products] for port in ports])
-
-
 class Customers:
     """Arrays are by discharge port and product, except those of producers, which are by loading port and product."""
 
-    def __init__(self, instance: Instance, reach: Reach) -> None:
-        self.instance, self.reach, self.horizon = instance, reach, instance.horizon or 0.0
+    def __init__(self, reach: Reach) -> None:
+        self.data, self.reach, self.horizon = reach.data, reach, reach.data.horizon
         self.numbers = np.flatnonzero(~reach.loading)
-        self.ports = [instance.ports[p] for p in self.numbers]
         self.needs: dict[tuple[int, int], list[Need]] = defaultdict(list)
         self.producers: dict[tuple[int, int], Need] = {}
-        every = needs_of(instance, reach.soonest)
+        every = needs_of(reach)
         self.unavoidable = sum(need.lost * (need.silo.price or 0) for need in every)
         for need in every:
             if reach.loading[need.port]:
                 self.producers[int(reach.sources.searchsorted(need.port)), need.product] = need
             elif need.quantity > need.lost:
                 self.needs[int(self.numbers.searchsorted(need.port)), need.product].append(need)
-        shape = len(self.ports), len(instance.products)
+        shape = len(self.numbers), reach.handled.shape[1]
         self.spans, self.rates = np.zeros(shape), np.zeros(shape)
         """Of all silos, needy or not. Rates count only where a ship may pump while the silo drains."""
         for need in (need for need in every if not reach.loading[need.port]):
             at = int(self.numbers.searchsorted(need.port)), need.product
             self.spans[at] = max(self.spans[at], need.quantity if need.order else need.silo.span)
-            self.rates[at] = need.silo.rate * (not instance.ports[need.port].is_concurrent)
+            self.rates[at] = need.silo.rate * self.data.ports["single_berth"][need.port]
         self.need_rows, self.call_rows = np.full(shape, NO_ROW), np.full(shape, NO_ROW)
         self.remainders = np.full(shape, math.inf)
         """What the last call must bring, after the fewest full ones. A call that brings less counts in proportion."""
         self.lift_rows = np.full((len(reach.sources), shape[1], 2), NO_ROW)
         """The least and the most that is lifted."""
 
-    def allowances(self, ship: Ship, pace: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def allowances(self, capacity: float, pace: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What a call can move without idling, and by port the least idle time for each unit beyond that."""
         rate = self.rates.sum(axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
             stay = pace * np.where(pace * rate < 1, self.spans.sum(axis=1) / (1 - pace * rate), math.inf)
             idle = np.where(rate > 0, np.maximum(0, 1 / rate - pace), 0)
-        return self.spans + self.rates * np.fmin(stay, pace * ship.capacity)[:, None], idle
+        return self.spans + self.rates * np.fmin(stay, pace * capacity)[:, None], idle
 
     def parts(self, sizes: np.ndarray) -> np.ndarray:
         """Split the first of a hold's sizes at the remainder. Unneeded cargo matters only with full loads."""
         counted = np.minimum(sizes[:, :, 0], self.remainders)
         parts = np.dstack([counted, sizes[:, :, 0] - counted, sizes[:, :, 1:]])
-        return parts if self.instance.rules.full_loads else parts[:, :, :USEFUL]
+        return parts if self.data.full_loads else parts[:, :, :USEFUL]
 
     def still_needed(self, soonest: np.ndarray) -> np.ndarray:
         """The most that one call can usefully bring, if it starts no sooner than this at each port."""
@@ -90,7 +82,7 @@ class Customers:
         for at, needs in self.needs.items():
             left = [need.quantity - need.lost for need in needs]
             losses = [self._loss(program, need, largest[at], trip_cost) for need in needs]
-            self.need_rows[at] = program.row(dict.fromkeys(losses, 1.0), sum(left))
+            self.need_rows[at] = program.row(each(losses), sum(left))
             if largest[at]:
                 # Mixed-integer rounding: with one call too few, the remainder is lost or pumped while idling.
                 calls = np.ceil(np.array(left) / largest[at] - LEAST_REMAINDER)

@@ -11,7 +11,10 @@ from collections.abc import Mapping, Sequence
 import highspy
 import numpy as np
 
-from ...solvers.program import Program, quiet_highs
+from mirp.highs.linear import duals_of
+from mirp.highs.program import Program
+from mirp.highs.solver import Solver
+
 from .pricing import Pattern
 
 # A ceiling stands this far above the last price, and at least this share of the first.
@@ -30,7 +33,7 @@ class Master:
     def __init__(self, program: Program, first_prices: Mapping[int, float]) -> None:
         self.floors, self.cost, self.cost_at_drop = np.array(program.floors), 0.0, 0.0
         # Interior prices change more smoothly than those of a vertex.
-        self.highs = quiet_highs(solver="ipx", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-5)
+        self.highs = Solver(solver="ipx", run_crossover="off", presolve="off", ipm_optimality_tolerance=1e-5)
         program.load(self.highs)
         self.rows, self.first_prices = np.array(list(first_prices), int), np.array(list(first_prices.values()))
         self.ceilings = np.arange(len(self.rows), dtype=np.int32) + len(program.costs)
@@ -45,8 +48,8 @@ class Master:
         self.highs.setOptionValue("time_limit", self.highs.getRunTime() + seconds)
         self.highs.run()
         solution, self.cost = self.highs.getSolution(), self.highs.getObjectiveValue()
-        duals, self.reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)[self.fixed :]
-        if len(duals) != len(self.floors) or not np.isfinite(duals).all():
+        duals, self.reduced_costs = duals_of(self.highs), np.array(solution.col_dual)[self.fixed :]
+        if duals is None:
             return None
         self.is_held = bool((np.array(solution.col_value)[self.ceilings] > UNUSED * self.floors[self.rows]).any())
         self.duals = np.where(np.isfinite(self.floors), np.maximum(duals, 0), np.minimum(duals, 0))

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from mirp.methods.registry import load_service
+from mirp.highs.program import Terms
 
-from ...solvers.program import Terms
 from .carrier import FORBIDDEN, Carrier, Hold
 from .customers import COUNTS, IDLES, NO_ROW, USEFUL
+from .voyage_search import Prices, best_voyages
 
 # Every voyage counts as at least this share of the ship's mean one long, so that its rate of profit is finite.
 LEAST_LENGTH = 0.05
@@ -57,7 +56,7 @@ class Pricing:
         )
         # Space that meets no need is still filled if the rules say so, or if that relieves a producer.
         dumped = self.fares - carrier.dump_costs
-        self.fills = (dumped > 0) | carrier.instance.rules.full_loads
+        self.fills = (dumped > 0) | carrier.data.full_loads
         self.surplus = np.where(self.fills, dumped, 0)
         back = carrier.ballast.time(np.nan_to_num(carrier.back.min(axis=1), posinf=0))
         least = LEAST_LENGTH * carrier.time / (carrier.voyages + 1)
@@ -69,9 +68,10 @@ class Pricing:
         """The most that the ship could still earn, but at least `least_profit`; and its best voyage by first port."""
         carrier, customers, best = self.carrier, self.carrier.customers, least_profit / self.length
         rates, listed = np.full(len(legs), best), {}
+        tolls = np.where(carrier.admitted, -carrier.call_costs - self.hourly * carrier.setups, FORBIDDEN)
         for hold in carrier.holds:
             if hold.origins is None:
-                outward = carrier.distances[carrier.reach.starts[carrier.v], customers.numbers][None]
+                outward = carrier.data.distance[carrier.ship.start_port, customers.numbers][None]
                 openings, shifts = self.duals[[carrier.start_row]], np.zeros((1, len(hold.space)))
             else:
                 outward = carrier.outward[carrier.origins.last[hold.origins]]
@@ -79,22 +79,21 @@ class Pricing:
                     self.openings[hold.origins] + np.where(hold.space > 0, self.surplus, 0)[hold.origins] @ hold.space
                 )
                 shifts = np.where(hold.space > 0, self.fares - self.surplus, 0)[hold.origins]
-            rate, found, ports, taken = load_service("voyages")()(
-                carrier.instance.rules.max_calls_per_voyage or math.inf,
-                least_profit / self.length,
-                self.per_distance,
+            prices = Prices(
                 legs=legs,
                 nearest=nearest,
                 outward=outward,
                 openings=openings,
                 shifts=shifts,
                 space=hold.space,
-                tolls=np.where(carrier.admitted, -carrier.call_costs - self.hourly * carrier.setups, FORBIDDEN),
+                tolls=tolls,
                 sizes=(parts := customers.parts(hold.sizes)),
                 gains=self.gains[:, :, : parts.shape[2]],
                 closings=self.closings,
                 homeward=self.homeward,
+                per_distance=self.per_distance,
             )
+            rate, found, ports, taken = best_voyages(prices, carrier.data.max_calls, least_profit / self.length)
             best = max(best, rate)
             for first in np.flatnonzero(found["rate"] > rates).tolist():
                 rates[first], origin, calls = found[first].item()
@@ -121,7 +120,7 @@ class Pricing:
             rows[customers.need_rows[ports[call], k]] += useful[call, k]
             rows[customers.call_rows[ports[call], k]] += counted[call, k] / customers.remainders[ports[call], k]
         if hold.origins is None:
-            rows[carrier.start_row], start = 1, carrier.reach.starts[carrier.v]
+            rows[carrier.start_row], start = 1, carrier.ship.start_port
         else:
             origin = hold.origins[origin]
             rows[carrier.source_rows[carrier.origins.first[origin]]], rows[carrier.count_row] = 1, 1
@@ -135,8 +134,8 @@ class Pricing:
                 for row in customers.lift_rows[source, k]:
                     rows[row] += loaded
         path = [start, *customers.numbers[ports]]
-        sailings = [(carrier.laden, carrier.distances[path[:-1], path[1:]].sum())]
-        if (source := self.next_source[ports[-1]]) == len(carrier.sources):
+        sailings = [(carrier.laden, carrier.data.distance[path[:-1], path[1:]].sum())]
+        if (source := self.next_source[ports[-1]]) == len(carrier.may_load):
             rows[carrier.end_row], cost = 1, cost + carrier.end_costs[ports[-1]]
         else:
             rows[carrier.source_rows[source]] -= 1

@@ -14,37 +14,39 @@ import numpy as np
 from mirp.analysis.needs import Need, needs_of
 from mirp.analysis.reach import Reach
 from mirp.analysis.stays import longest_stays
-from mirp.problem import Instance
+from mirp.data import ProblemData
+from mirp.data.named import NamedData
+from mirp.highs.program import Program, each, total
 
-from ...solvers.program import Program, each, total
-from .places import Chart, free_ports, places_of
-from .quays import Quay
+from .places import Graph, free_ports, places_of
+from .ports import PortCalls
 from .sailings import Sailings
 
 MOST_FLOWS = 2500
 
 
-def is_small(instance: Instance) -> bool:
-    return len(instance.ships) * len(instance.ports) ** 2 * len(instance.products) <= MOST_FLOWS
+def is_small(data: ProblemData) -> bool:
+    return len(data.ships) * len(data.ports) ** 2 * len(data.clashes) <= MOST_FLOWS
 
 
 class Traffic(Program):
-    def __init__(self, instance: Instance, reach: Reach, depths: Mapping[str, int] | None = None) -> None:
+    def __init__(self, named: NamedData, reach: Reach, depths: Mapping[str, int] | None = None) -> None:
         """`depths` says how many of each port's calls are numbered."""
         super().__init__()
-        self.instance, stays = instance, longest_stays(instance)
-        self.depths = {port.name: (depths or {}).get(port.name, 0) for port in instance.ports}
-        self.depths |= dict.fromkeys(free_ports(instance), 0)
-        places = places_of(instance, self.depths)
-        self.fleet = [Sailings(self, Chart(instance, ship, places), stays) for ship in instance.ships]
-        quays = [Quay(self, instance, p, self.fleet, self.depths[p.name], stays[p.name]) for p in instance.ports]
-        self.losses = {need: self._add_loss(need) for need in needs_of(instance, reach.soonest)}
+        stays = longest_stays(named)
+        self.depths = {i: (depths or {}).get(i, 0) for i in named.ports}
+        self.free = free_ports(named)
+        self.depths |= dict.fromkeys(self.free, 0)
+        places = places_of(named, self.depths, self.free)
+        self.fleet = [Sailings(self, Graph(named, ship, places, self.free), stays) for ship in named.ships.values()]
+        ports = [PortCalls(self, named, p, self.fleet, self.depths[i], stays[i]) for i, p in named.ports.items()]
+        self.losses = {need: self._add_loss(need) for need in needs_of(reach)}
         """What each need loses beyond its `lost`."""
         together: dict[tuple[int, int], list[Need]] = defaultdict(list)
         for need in self.losses:
             together[need.port, need.product].append(need)
         for (p, k), needs in together.items():
-            quays[p].add_needs(instance.products[k], needs, [self.losses[need] for need in needs])
+            ports[p].add_needs(named.products[k], needs, [self.losses[need] for need in needs])
 
     def _add_loss(self, need: Need) -> int:
         price, most = need.silo.price, need.quantity - need.lost if need.order else np.inf
@@ -67,5 +69,5 @@ class Traffic(Program):
 
     def deeper_for(self, values: np.ndarray) -> dict[str, int]:
         """One more numbered call at each port where a solution makes a call without a number."""
-        calls, free = self.calls_in(values), free_ports(self.instance)
+        calls, free = self.calls_in(values), self.free
         return {port: depth + 1 for port, depth in self.depths.items() if calls[port] > depth and port not in free}

@@ -6,19 +6,9 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from mirp.analysis.facts import (
-    Leg,
-    admits,
-    handling_pace,
-    has_several_loadings,
-    last_leg,
-    leg,
-    next_opening,
-    onward_leg,
-)
-from mirp.analysis.needs import GRACE
 from mirp.analysis.stays import unhindered_ports
-from mirp.problem import Instance, Ship
+from mirp.data.curves import GRACE
+from mirp.data.named import Leg, NamedData, NamedShip
 
 REST = 0
 
@@ -39,26 +29,25 @@ START, END = Place(""), Place(" ")
 Way = tuple[Place, Place]
 
 
-def free_ports(instance: Instance) -> list[str]:
+def free_ports(named: NamedData) -> list[str]:
     """The loading ports that need no numbers of their own."""
-    return [] if has_several_loadings(instance) or instance.is_delivery else unhindered_ports(instance)
+    return [] if named.data.max_loads > 1 or named.data.is_delivery else unhindered_ports(named)
 
 
-def places_of(instance: Instance, depths: Mapping[str, int]) -> list[Place]:
-    free = free_ports(instance)
-    ordered = [port for port in instance.ports if port.name not in free]
+def places_of(named: NamedData, depths: Mapping[str, int], free: list[str]) -> list[Place]:
+    ordered = [port for port in named.ports.values() if port.name not in free]
     places = [Place(port.name, m) for port in ordered for m in (*range(1, depths.get(port.name, 0) + 1), REST)]
-    drops = [place for place in places if place.is_single and not instance.port(place.port).is_loading]
+    drops = [place for place in places if place.is_single and not named.ports[place.port].loading]
     places += [Place(port, drop.number, drop.port) for port in free for drop in drops]
     return places + [Place(port) for port in free]
 
 
-class Chart:
+class Graph:
     """One ship's ways between places, and the soonest that it can start a call at each."""
 
-    def __init__(self, instance: Instance, ship: Ship, places: list[Place]) -> None:
-        self.instance, self.ship, self.free = instance, ship, free_ports(instance)
-        self.ways = dict(self._ways([place for place in places if admits(instance.port(place.port), ship)]))
+    def __init__(self, named: NamedData, ship: NamedShip, places: list[Place], free: list[str]) -> None:
+        self.named, self.ship, self.free = named, ship, free
+        self.ways = dict(self._ways([place for place in places if ship.terms(named.ports[place.port]).admitted]))
         self.soonest = self._soonest()
         self.ways = {
             (a, b): way
@@ -68,12 +57,12 @@ class Chart:
         self.places = [place for place in places if place in self.soonest]
 
     def _ways(self, places: list[Place]) -> Iterator[tuple[Way, Leg]]:
-        instance, ship = self.instance, self.ship
+        named, ship = self.named, self.ship
         for a in places:
-            port = instance.port(a.port)
-            first = leg(instance, ship, ship.start_port, port) if port.is_loading != ship.starts_laden else None
-            last = None if port.is_loading else last_leg(instance, ship, a.port)
-            onward = [((a, b), onward_leg(instance, ship, port, instance.port(b.port))) for b in places]
+            port = named.ports[a.port]
+            first, last = named.first_leg(ship, port), named.last_leg(ship, port)
+            legs = {name: named.onward_leg(ship, port, other) for name, other in named.ports.items()}
+            onward = [((a, b), legs[b.port]) for b in places]
             for (origin, to), way in [((START, a), first), ((a, END), last), *onward]:
                 if way and self._may_follow(origin, to):
                     yield (origin, to), way
@@ -84,28 +73,28 @@ class Chart:
         return a == START or b.bound_for != a.port or (a.is_single and a.number < b.number)
 
     def is_loading(self, place: Place) -> bool:
-        return place not in (START, END) and self.instance.port(place.port).is_loading
+        return place not in (START, END) and self.named.ports[place.port].loading
 
     def is_laden(self, a: Place, b: Place) -> bool:
         """Whether a way joins two calls of one voyage."""
         return a != START and b != END and (self.is_loading(a) or not self.is_loading(b))
 
     def passage(self, a: Place, b: Place) -> float:
-        return self.ways[a, b].time + (0.0 if b == END else self.instance.port(b.port).setup_time)
+        return self.ways[a, b].time + (0.0 if b == END else self.named.ports[b.port].setup)
 
     def least_stay(self, a: Place) -> float:
         """A full load takes at least this long."""
-        if not (self.is_loading(a) and self.instance.rules.full_loads) or has_several_loadings(self.instance):
+        if not (self.is_loading(a) and self.named.data.full_loads) or self.named.data.max_loads > 1:
             return 0.0
-        port = self.instance.port(a.port)
-        return self.ship.capacity * min(handling_pace(port, self.ship, product) for product in port.products)
+        port = self.named.ports[a.port]
+        return self.ship.capacity * min(self.ship.pace_at(port, product) for product in port.products)
 
     def _start_after(self, a: Place, b: Place, start: float) -> float:
         """When a call at b can start, after one at a; infinite if that is too late."""
-        if self.instance.horizon is None:
+        if self.named.data.is_delivery:
             return 0.0
-        start = next_opening(self.instance.port(b.port), start + self.least_stay(a) + self.passage(a, b))
-        return start if start <= self.instance.horizon + GRACE else math.inf
+        start = self.named.ports[b.port].calendar.next_opening(start + self.least_stay(a) + self.passage(a, b))
+        return start if start <= self.named.horizon + GRACE else math.inf
 
     def _soonest(self) -> dict[Place, float]:
         soonest, changed = {START: self.ship.start_time}, True

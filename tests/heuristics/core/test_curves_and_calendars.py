@@ -5,9 +5,10 @@ import math
 import pytest
 from builders import coast, silo
 
+from mirp.data import problem_data
+from mirp.data.calendars import Calendar, calendars_of
 from mirp.heuristics.core import calendars, curves, sailing
 from mirp.heuristics.core.evaluator import berthing, booking, editing, heap, log, routes, stocks
-from mirp.heuristics.core.trade import Opening, calendars_of, trade_of
 
 
 @pytest.fixture(autouse=True)
@@ -19,8 +20,8 @@ def as_python(monkeypatch):
 
 
 def curve_of(**port):
-    trade = trade_of(coast(D1=port))
-    return trade, trade.silos[0]
+    data = problem_data(coast(D1=port))
+    return data, data.silos[0]
 
 
 STEPS = {"silos": [silo(consumption=[[0, 5], [10, 0], [20, 2], [30, 0]])]}
@@ -48,10 +49,10 @@ def test_an_order_has_room_only_in_its_laycan():
 
 def start(opening, time, duration, booked=(), berths=1):
     """Of a call at D1 that must leave the others as they are."""
-    tables = calendars_of([Opening(), opening, *[Opening()] * 3])
-    trade = trade_of(coast())._replace(calendars=tables[0], spans=tables[1])
-    trade.ports[1].berths = berths
-    plan = routes.new_routes(trade, 30)
+    tables = calendars_of([Calendar(), opening, *[Calendar()] * 3])
+    data = problem_data(coast())._replace(calendars=tables[0], spans=tables[1])
+    data.ports[1].berths = berths
+    plan = routes.new_routes(data, 30)
     stocks.restart(plan)
     voyage = editing.new_voyage(plan, 0)
     for span in (*booked, None):
@@ -67,14 +68,14 @@ def start(opening, time, duration, booked=(), berths=1):
 @pytest.mark.parametrize(
     "opening, time, duration, booked, expected",
     [
-        (Opening([(6, 18)], 24), 18, 10, [], 18),  # a window binds the start only
-        (Opening([(6, 18)], 24), 19, 1, [], 30),
-        (Opening([(22, 30)], 24), 3, 1, [], 3),  # the night that began before hour 0
-        (Opening([(6, 18)]), 19, 1, [], math.inf),
-        (Opening(closures=[(10, 20)]), 7, 3, [], 7),
-        (Opening(closures=[(10, 20)]), 7, 4, [], 20),
-        (Opening(), 0, 5, [(2, 6), (10, 12), (17, 30)], 12),  # the first gap is an hour too short
-        (Opening([(6, 18)], 24, [(29, 33)]), 8, 4, [(7, 19), (35, 40)], 40),  # each entry pushes into the next
+        (Calendar([(6, 18)], 24), 18, 10, [], 18),  # a window binds the start only
+        (Calendar([(6, 18)], 24), 19, 1, [], 30),
+        (Calendar([(22, 30)], 24), 3, 1, [], 3),  # the night that began before hour 0
+        (Calendar([(6, 18)]), 19, 1, [], math.inf),
+        (Calendar(closures=[(10, 20)]), 7, 3, [], 7),
+        (Calendar(closures=[(10, 20)]), 7, 4, [], 20),
+        (Calendar(), 0, 5, [(2, 6), (10, 12), (17, 30)], 12),  # the first gap is an hour too short
+        (Calendar([(6, 18)], 24, [(29, 33)]), 8, 4, [(7, 19), (35, 40)], 40),  # each entry pushes into the next
     ],
 )
 def test_the_earliest_start(opening, time, duration, booked, expected):
@@ -92,9 +93,9 @@ def test_the_earliest_start(opening, time, duration, booked, expected):
     ],
 )
 def test_the_earliest_start_at_two_berths(time, duration, booked, expected):
-    assert start(Opening(), time, duration, booked, berths=2) == expected
+    assert start(Calendar(), time, duration, booked, berths=2) == expected
 
 
 def test_the_latest_start_steps_back_over_windows_and_closures():
-    trade = trade_of(coast(D1={"windows": [[6, 18]], "window_period": 24, "closures": [[20, 50]]}))
-    assert [calendars.latest_open(trade, 1, time, 4) for time in (70, 53, 16)] == [66, 16, 16]
+    data = problem_data(coast(D1={"windows": [[6, 18]], "window_period": 24, "closures": [[20, 50]]}))
+    assert [calendars.latest_open(data, 1, time, 4) for time in (70, 53, 16)] == [66, 16, 16]

@@ -6,8 +6,8 @@ from builders import CASES, call, case, coast, known_costs, plan, shuttle, silo,
 from random_instances import random_instance
 
 import mirp
+from mirp.data import problem_data
 from mirp.heuristics.core.evaluator.solutions import solution_in, voyages_of
-from mirp.heuristics.core.trade import trade_of
 from mirp.heuristics.lns.inventory.incumbent import Incumbent
 from mirp.heuristics.lns.inventory.replica import Pressure, Problem, Replica
 from mirp.heuristics.lns.starting import Start
@@ -16,8 +16,8 @@ from mirp.methods.voyages import plan_of, voyages_in
 
 def evaluated(instance, given=None, kept=True):
     """With `kept`, the plan keeps its own times and quantities where its ships can make them."""
-    replica = Replica(Problem(trade_of(instance), Start(), np.zeros(1, bool)), (0,))
-    replica.load(voyages_in(instance, given or mirp.Plan()), kept)
+    replica = Replica(Problem(problem_data(instance), Start(), np.zeros(1, bool)), (0,))
+    replica.load(voyages_in(instance, problem_data(instance), given or mirp.Plan()), kept)
     return replica
 
 

@@ -16,6 +16,7 @@ def test_reaches_the_known_cost(name):
     assert result.cost <= float(known_costs()[name]["cost"]) * 1.0001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["islands", "producer", "tramp"])
 def test_large_plans_under_the_operating_rules(family):
     instance, planted = generate_with_plan(family, 14, None, 900, 4, operations=True)
@@ -44,6 +45,7 @@ def test_a_dear_safety_stock_is_worth_a_voyage_of_its_own():
     assert mirp.solve(instance, "lns", iterations=3000, threads=1).cost == pytest.approx(800)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name, method", [("islands-28-soft", "lns"), ("bulk10", "lns"), ("stockout-105", "auto")])
 def test_the_same_seed_iterations_and_threads_give_the_same_plan(name, method):
     plans = [mirp.solve(mirp.read(name), method, iterations=3000, threads=2, seed=5).plan for _ in range(2)]
@@ -87,8 +89,9 @@ def test_no_valid_plan_names_the_shortfall():
     assert all(v.rule == 13 and v.amount > 0 and v.time > 0 for v in result.violations)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method, name", [("auto", "cement"), ("milp", "stockout-1"), ("mhpso", "islands-100-soft")])
-def test_ctrl_c_returns_the_best_plan_so_far(method, name):
+def test_ctrl_c_returns_the_best_plan_so_far(method, name, ctrl_c):
     sent = []
 
     def press_ctrl_c(progress):
@@ -99,6 +102,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(method, name):
     assert (result.interrupted, result.status) == (True, "feasible")
 
 
+@pytest.mark.slow
 def test_nothing_is_compiled_once_the_clock_has_started():
     code = """
 import mirp
@@ -141,6 +145,7 @@ def test_a_voyage_may_have_any_number_of_calls():
     assert [len(voyage.stops) for voyage in result.verdict.voyages] == [41]
 
 
+@pytest.mark.slow
 def test_auto_proves_outright_where_more_calls_must_cost_more():
     result = mirp.solve(case("tanker-110"), time_limit=20)
     assert (result.status, result.cost, result.visit_limits) == ("optimal", pytest.approx(3645.91, abs=1e-2), None)

@@ -5,18 +5,18 @@ import pytest
 from builders import coast, silo
 
 import mirp
+from mirp.data import problem_data
 from mirp.generator import generate_with_plan
 from mirp.heuristics.core.prices import carrying_costs
-from mirp.heuristics.core.trade import trade_of
 from mirp.heuristics.lns.neighbours import neighbours_of
 from mirp.heuristics.lns.services.design import Designer
-from mirp.heuristics.runtime.budget import Budget
 from mirp.methods.voyages import plan_of
+from mirp.runtime.budget import Budget
 
 
 def designed(instance, weight=3):
     budget = Budget(10**9, math.inf, np.zeros(1, bool))
-    data = trade_of(instance)
+    data = problem_data(instance)
     designer = Designer(data, neighbours_of(data), (0,), budget)
     designer.set_weights(weight * carrying_costs(data))
     designer.design_all(15, 1.0)

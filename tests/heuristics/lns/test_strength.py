@@ -25,6 +25,7 @@ KNOWN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", HARD_CASES)
 def test_a_run_comes_near_the_known_cost_and_a_hundredth_of_it_does_not(name):
     instance, (known, distance) = HARD_CASES[name](), KNOWN[name]

@@ -3,11 +3,11 @@ import pytest
 from builders import case, coast, known_costs, silo
 
 import mirp
+from mirp.data.tables import table
 from mirp.heuristics.core.evaluator.solutions import solution_in, voyages_of
 from mirp.heuristics.papers.assignments.quantity_genes import construct
 from mirp.heuristics.papers.decoding import new_decoder
 from mirp.heuristics.papers.rules.rule_genes import decode
-from mirp.heuristics.runtime.jit import table
 
 
 @pytest.mark.parametrize(
@@ -25,6 +25,7 @@ def test_each_comes_near_the_optimum_in_its_own_family(method, name, iterations)
     assert result.cost < 1.15 * float(known_costs()[name]["cost"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("assignments", [1, 2, 3])
 def test_the_chromosome_grows_until_the_horizon_is_covered(assignments):
     instance = mirp.generate("producer", ports=3, horizon=900)

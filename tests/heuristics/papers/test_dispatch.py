@@ -9,7 +9,7 @@ from mirp.heuristics.papers.dispatch.simulation import Simulation
 from mirp.heuristics.papers.parameters import Swarm
 from mirp.heuristics.papers.sequences.hybrid import Searcher
 from mirp.heuristics.papers.sequences.recipes import Recipe
-from mirp.heuristics.runtime.dice import new_dice
+from mirp.runtime.rng import new_rng
 
 
 def test_table_5():
@@ -30,13 +30,14 @@ def test_table_5():
     assert (verdict.costs["travel"], int(fitness - 3520), int(fitness)) == (3520, 4822, 8342)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("net", [True, False])
 def test_mhpso_matches_enumeration_at_nearly_every_dispatch(net):
     """A rate over the dispatches at which a voyage is possible. With the paper's fitness, the swarm alone has 81%."""
     matched = []
     for seed in range(100):
         simulation = Simulation(mirp.read("cement"), net)
-        searcher = Searcher(Recipe("pso", True, True, True), Swarm(), 100, new_dice(seed), np.zeros(1, bool))
+        searcher = Searcher(Recipe("pso", True, True, True), Swarm(), 100, new_rng(seed), np.zeros(1, bool))
         for dispatch in simulation.dispatches():
             found = searcher.search(dispatch, np.argsort(-single_fitnesses(dispatch)), 3)
             # Another turn, so that the enumeration shares nothing with the search's memo.

@@ -9,7 +9,7 @@ import pytest
 
 from mirp.heuristics.papers.sequences import cross_entropy, genetic, neh, swarm, tabu, three_opt
 from mirp.heuristics.papers.sequences.fitness import Search, fitness_of
-from mirp.heuristics.runtime.dice import new_dice
+from mirp.runtime.rng import new_rng
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow")
 
@@ -30,14 +30,14 @@ def text(sequence):
 
 def search_of(members, scores):
     members = np.array([list(map(int, member)) for member in members])
-    return Search(members.shape[1], new_dice(0), np.zeros(1, bool), members, np.array(scores, float), members[0].copy())
+    return Search(members.shape[1], new_rng(0), np.zeros(1, bool), members, np.array(scores, float), members[0].copy())
 
 
 @pytest.fixture(autouse=True)
 def interpreted(monkeypatch):
     for name, module in list(sys.modules.items()):
         for attribute, value in (
-            list(vars(module).items()) if ".papers.sequences." in name or name.endswith(".runtime.dice") else ()
+            list(vars(module).items()) if ".papers.sequences." in name or name.endswith(".runtime.rng") else ()
         ):
             if attribute == "by_reference":
                 monkeypatch.setattr(module, attribute, lambda state: state)

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import chance, exponential
+
 from ....core.evaluator.editing import (
     insert,
     may_follow,
@@ -10,9 +14,6 @@ from ....core.evaluator.editing import (
     remove,
     remove_voyage,
 )
-from ....core.trade import NONE
-from ....runtime.dice import chance, exponential
-from ....runtime.jit import kernel
 from ...neighbours import near
 from ..state import Search
 from .finding import (
@@ -49,11 +50,11 @@ def place_call(search: Search, row: int, number: int) -> bool:
 def tidy(search: Search, number: int) -> bool:
     """Remove a voyage that has no discharge call left. False if its ship is bound to it."""
     routes, voyage = search.routes, search.routes.voyages[number]
-    if voyage.drops == 0 and voyage.duty == NONE:
+    if voyage.drops == 0 and voyage.committed == NONE:
         remove_voyage(routes, number)
     elif len(search.wants) > 1 and chance(search.rng, RESTOW):
         voyage.restow = True
-    return voyage.drops > 0 or voyage.duty == NONE
+    return voyage.drops > 0 or voyage.committed == NONE
 
 
 @kernel

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import below, chance, uniform
+
 from ....core.evaluator.cargo import bound_product, is_movable
 from ....core.evaluator.editing import new_call, open_for_change
 from ....core.evaluator.log import save_lot
 from ....core.evaluator.stocks import set_quantity
-from ....core.trade import NONE
-from ....runtime.dice import below, chance, uniform
-from ....runtime.jit import kernel
 from ..state import Search
 from .calls import place_call
 from .finding import any_call

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.data.tables import Array
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import below, chance
+
 from ....core.evaluator.editing import remove_voyage
 from ....core.evaluator.routes import TINY, head_of, is_real
-from ....core.trade import NONE
-from ....runtime.dice import below, chance
-from ....runtime.jit import Array, kernel
 from ...neighbours import near
 from ..changes import revert
 from ..state import Search
@@ -153,7 +155,7 @@ def _move_at(search: Search, move: int, row: int) -> bool:
     if move == RESTOW:
         return restow(search, call.voyage, below(search.rng, len(search.wants) + 1) - 1)
     if move == DROP_VOYAGE:
-        if routes.voyages[call.voyage].duty != NONE:
+        if routes.voyages[call.voyage].committed != NONE:
             return False
         remove_voyage(routes, call.voyage)
         return True

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import below, chance, normal, uniform
+
 from ....core.evaluator.editing import (
     detour,
     may_follow,
 )
 from ....core.evaluator.routes import Routes, head_of, is_real, start_of
-from ....core.trade import NONE
-from ....runtime.dice import below, chance, normal, uniform
-from ....runtime.jit import kernel
 from ...neighbours import near
 from ..state import Search
 
@@ -38,7 +39,7 @@ def gap_nearest(routes: Routes, ship: int, time: float) -> int:
     row = start_of(ship)
     while is_real(routes, routes.calls[row].next):
         voyage = routes.voyages[routes.calls[routes.calls[row].next].voyage]
-        if voyage.duty == NONE and routes.calls[voyage.first].start + routes.calls[voyage.last].end > 2 * time:
+        if voyage.committed == NONE and routes.calls[voyage.first].start + routes.calls[voyage.last].end > 2 * time:
             break
         row = voyage.last
     return row

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import below, chance, normal, uniform
+
 from ....core.curves import order_holding, time_of_flow
 from ....core.evaluator.editing import (
     insert,
@@ -13,10 +17,7 @@ from ....core.evaluator.editing import (
     remove,
 )
 from ....core.evaluator.routes import TINY, Routes, is_real
-from ....core.sailing import ballast_leg, laden_leg
-from ....core.trade import NONE, can_carry
-from ....runtime.dice import below, chance, normal, uniform
-from ....runtime.jit import kernel
+from ....core.sailing import ballast_leg, can_carry, laden_leg
 from ...neighbours import NEAREST, near, source_for
 from ..state import Search
 from .calls import add_call, change_source, place_call, tidy

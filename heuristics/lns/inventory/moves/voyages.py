@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from mirp.data import NONE
+from mirp.runtime.jit import kernel
+from mirp.runtime.rng import below, chance, exponential, normal, uniform
+
 from ....core.evaluator.editing import (
     hand_over,
     join,
@@ -10,9 +14,6 @@ from ....core.evaluator.editing import (
 )
 from ....core.evaluator.log import save_call
 from ....core.evaluator.routes import Routes, is_real
-from ....core.trade import NONE
-from ....runtime.dice import below, chance, exponential, normal, uniform
-from ....runtime.jit import kernel
 from ..state import Search
 from .finding import (
     any_call,
@@ -126,7 +127,7 @@ def move_voyage(search: Search, row: int) -> bool:
     before, after = routes.calls[voyage.first].previous, routes.calls[voyage.last].next
     time = start + duration * (0.5 + normal(search.rng) * (OWN_SPREAD if ship == voyage.ship else OTHER_SPREAD))
     previous = gap_nearest(routes, ship, time)
-    if voyage.duty != NONE or previous == before or previous == voyage.last:
+    if voyage.committed != NONE or previous == before or previous == voyage.last:
         return False
     if not is_admitted(routes, ship, voyage.first, voyage.last):
         return False

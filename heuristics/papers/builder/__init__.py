@@ -1,1 +1,0 @@
-"""The voyage builder, by which the papers' methods turn a list of ports into calls for the evaluator."""

@@ -1,0 +1,1 @@
+"""The one adapter to HiGHS, for the models, the bounds and the heuristics."""
