@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import codecs
-import os
 import re
 import secrets
 import shutil
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -68,16 +68,26 @@ def _unmarked(data: bytes) -> str:
     return "utf-8"
 
 
-def require_writable(path: Path, *inputs: str | os.PathLike[str]) -> None:
-    """Fail before a long search, not after it, and never write over one of the `inputs`."""
-    if any(path.resolve() == Path(source).resolve() for source in inputs):
-        raise InputError("is also the input, which would be lost; give another name", path)
-    if path.is_dir():
-        raise InputError("is a folder; give a file name", path)
-    if not path.parent.is_dir():
-        raise InputError(f"cannot be written: there is no folder {str(path.parent)!r}; create it first", path)
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError("cannot be written: no permission; choose another place", path)
+def why_not_written(error: OSError) -> str:
+    fix = "close it if another program has it open, or choose another place"
+    return (
+        f"cannot be written: {error.strerror}; {fix if isinstance(error, PermissionError) else 'choose another place'}"
+    )
+
+
+def require_writable(path: Path) -> None:
+    """By trying what a write will do, since permissions do not show a lock or a read-only disk."""
+    try:
+        if path.is_dir():
+            raise InputError("is a folder; give a file name", path)
+        if not path.parent.is_dir():
+            raise InputError(f"cannot be written: there is no folder {str(path.parent)!r}; create it first", path)
+        if path.is_file():
+            path.open("r+b").close()
+        if path.is_file() or not path.exists():
+            tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise InputError(why_not_written(error), path) from None
 
 
 @contextmanager
@@ -95,7 +105,7 @@ def replacing(path: Path) -> Iterator[Path]:
             shutil.copymode(target, scratch)
         scratch.replace(target)
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", path) from None
+        raise InputError(why_not_written(error), path) from None
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -47,6 +47,7 @@ def test_the_papers_methods_refuse_it():
         mirp.solve(coast(rules={"min_call_quantity": 1}), "mhpso")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_lns_and_milp_agree(seed):
     instance = random_operations(seed)

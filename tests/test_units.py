@@ -83,6 +83,7 @@ def test_every_kind_of_method_gives_the_same_result(kind, factor):
         assert other.cost == (usual.cost and pytest.approx(worth(kind, factor) * usual.cost, rel=1e-5)), method
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind, factor", [("quantity", 1e8), ("money", 1e-9), ("time", 1e6)])
 def test_auto_proves_the_same_optimum_and_reports_in_the_users_units(kind, factor):
     result = mirp.solve(rescaled(case("stockout-109"), kind, factor), iterations=20_000, threads=1)

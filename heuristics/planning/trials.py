@@ -17,16 +17,19 @@ from mirp.runtime.rng import normal
 
 from ..core.calendars import MOMENT, last_opening, next_opening
 from ..core.curves import flowed_by, order_at
-from ..core.evaluator.berthing import price_idling, ready_time
-from ..core.evaluator.booking import book_first_gap
+from ..core.evaluator.berthing import free_berth, price_idling, ready_time
+from ..core.evaluator.booking import book_first_gap, cancel
 from ..core.evaluator.editing import commit, copy_plan
 from ..core.evaluator.legs import price_cargo, price_leg, price_washes
 from ..core.evaluator.log import accept
 from ..core.evaluator.routes import Routes, Solution, head_of, is_real, new_routes, start_of
 from ..core.evaluator.stocks import FORGIVEN_LOSS, restart, set_times, take_stock
+from ..core.prices import typical_voyage_time
 
 # A valid plan's times may be off by twice what the verifier forgives: this share of a time, and this much more.
 GRACE_SHARE, GRACE = 2e-6, 2e-4
+# The allowance is the lesser of these shares, of the horizon and of a typical voyage: 22 minutes in a month.
+OF_HORIZON, OF_VOYAGE = 5e-4, 0.01
 
 
 class Trials(NamedTuple):
@@ -35,12 +38,12 @@ class Trials(NamedTuple):
     sailing: float  # the deviations of the factors' logarithms
     handling: float
     demand: float
+    allowance: float  # by how much a call may slip, and still have the window, laycan and turn that were planned
     rng: Array
     usual_ships: Array  # the data's tables as the instance has them
     usual_goods: Array
     usual_pieces: Array
-    fleet: Array  # [ship]: its next call, when it is ready there, and when it asks for a berth
-    upset: Array  # [port]: whether anything there has departed from the plan
+    fleet: Array  # [ship]: its next call, when it is ready there, when it asks for a berth, and its turn
     calls: Array  # [call]: sums over the trials
     silos: Array  # [silo]: the same
 
@@ -50,18 +53,19 @@ def new_trials(
 ) -> Trials:
     """The three figures are deviations as shares of the mean."""
     sailing, handling, demand = (float(np.sqrt(np.log1p(share**2))) for share in (sailing, handling, demand))
+    voyage_time = typical_voyage_time(data) if len(data.ships) else data.horizon
     return Trials(
         new_routes(data, len(planned.calls)),
         planned,
         sailing,
         handling,
         demand,
+        min(OF_HORIZON * data.horizon, OF_VOYAGE * voyage_time) + GRACE,
         rng,
         data.ships.copy(),
         data.goods.copy(),
         data.pieces.copy(),
-        table(len(data.ships), call=int, ready=float, wished=float),
-        np.zeros(len(data.ports), np.bool_),
+        table(len(data.ships), call=int, ready=float, wished=float, turn=float),
         table(len(planned.calls), delay=float, lost=float, failures=int, too_late=bool),
         table(len(data.silos), lost=float, dry=int),
     )
@@ -76,8 +80,6 @@ def _factor(rng: Array, deviation: float) -> float:
 @kernel
 def _draw_demand(trials: Trials) -> None:
     data = trials.routes.data
-    for port in range(len(data.ports)):
-        trials.upset[port] = False
     for silo in data.silos:
         if trials.demand > 0 and not (silo.ordered or data.ports[silo.port].loading):
             factor, before = _factor(trials.rng, trials.demand), flowed_by(data, silo, data.horizon)
@@ -85,7 +87,6 @@ def _draw_demand(trials: Trials) -> None:
                 data.pieces[piece].rate = factor * trials.usual_pieces[piece].rate
                 data.pieces[piece].flowed = factor * trials.usual_pieces[piece].flowed
             silo.total += flowed_by(data, silo, data.horizon) - before
-            trials.upset[silo.port] = True
 
 
 @kernel
@@ -102,7 +103,8 @@ def _set_out(trials: Trials, ship: int, row: int) -> None:
         if row == routes.voyages[call.voyage].first:
             price_washes(routes, call.voyage)
         cursor.ready, start = ready_time(routes, row), trials.planned.calls[row].start
-        cursor.wished = start if cursor.ready <= start + _grace(start) else cursor.ready
+        cursor.wished = _no_sooner(cursor.ready, start)
+        cursor.turn = start if cursor.wished <= start + trials.allowance else cursor.wished
 
 
 @inlined
@@ -110,9 +112,14 @@ def _grace(time: float) -> float:
     return GRACE_SHARE * time + GRACE
 
 
+@inlined
+def _no_sooner(time: float, planned: float) -> float:
+    return planned if time <= planned + _grace(planned) else time
+
+
 @kernel
-def _draw_handling(trials: Trials, ship: int, port: int) -> None:
-    data, factor = trials.routes.data, _factor(trials.rng, trials.handling)
+def _set_paces(trials: Trials, ship: int, port: int, factor: float) -> None:
+    data = trials.routes.data
     data.ships[ship].pace = factor * trials.usual_ships[ship].pace
     for product in range(data.goods.shape[1]):
         data.goods[port, product].pace = factor * trials.usual_goods[port, product].pace
@@ -148,7 +155,7 @@ def _miss_call(trials: Trials, row: int) -> None:
 
 
 @kernel
-def _find_berth(trials: Trials, row: int, wished: float) -> bool:
+def _find_berth(trials: Trials, row: int, wished: float, lingers: bool) -> bool:
     """Book a call that has departed from the plan. False if it cannot start by the horizon."""
     routes, port = trials.routes, trials.routes.calls[row].port
     closed = last_opening(routes.data, port, wished)
@@ -159,40 +166,88 @@ def _find_berth(trials: Trials, row: int, wished: float) -> bool:
         set_times(routes, row, wished, wished, True)
         return True
     while True:
-        booked, start = book_first_gap(routes, row, wished)
+        booked, start = book_first_gap(routes, row, wished, lingers)
         if booked or not _cancel_late_orders(trials, row, start):
             return booked
 
 
 @kernel
+def _fits_nearly(trials: Trials, row: int) -> bool:
+    """Whether no silo lacks more room than it makes within the allowance."""
+    routes, port = trials.routes, trials.routes.data.ports[trials.routes.calls[row].port]
+    for number in range(port.first_silo, port.end_silo):
+        silo = routes.data.silos[number]
+        lot, forgiven = routes.lots[row, silo.product], trials.allowance * silo.rate + _grace(silo.span)
+        if lot.quantity > 0 and not silo.ordered and lot.level > lot.brim + forgiven:
+            return False
+    return True
+
+
+@kernel
+def _keep_to_plan(trials: Trials, row: int, wished: float, lingers: bool) -> bool:
+    """Book a call within the allowance of its planned times, whatever the calendars say. False if it cannot be."""
+    routes, data, call, planned = trials.routes, trials.routes.data, trials.routes.calls[row], trials.planned.calls[row]
+    start = wished
+    if routes.ports[call.port].has_queue:
+        start = max(start, routes.calls[routes.calls[head_of(routes, call.port) + 1].before].start)
+    if start > planned.start + trials.allowance:
+        return False
+    if data.ports[call.port].berths > 0:
+        set_times(routes, row, start, start, True)
+        start = free_berth(routes, row, start)
+        cancel(routes, row)
+    start = _no_sooner(start, planned.start)
+    end = start + call.pumping
+    if lingers or end >= planned.end:
+        end = _no_sooner(end, planned.end)
+    if start > planned.start + trials.allowance or end > planned.end + trials.allowance:
+        return False
+    # The stocks know a call's laycan, and whether it is within the horizon, by its start.
+    counted = planned.start if data.ports[call.port].has_orders or start > data.horizon else start
+    set_times(routes, row, counted, end, True)
+    take_stock(routes)
+    if not _fits_nearly(trials, row):
+        cancel(routes, row)
+        return False
+    call.start = start
+    return True
+
+
+@kernel
 def _make_call(trials: Trials, ship: int) -> None:
-    routes, cursor, horizon, row = (
-        trials.routes,
-        trials.fleet[ship],
-        trials.routes.data.horizon,
-        trials.fleet[ship].call,
-    )
+    routes, cursor, horizon = trials.routes, trials.fleet[ship], trials.routes.data.horizon
+    row = cursor.call
     call, planned = routes.calls[row], trials.planned.calls[row]
-    if trials.handling > 0:
-        _draw_handling(trials, ship, call.port)
+    _set_paces(trials, ship, call.port, 1.0)
     price_cargo(routes, row)
-    trials.upset[call.port] |= cursor.wished != planned.start or trials.handling > 0
-    overdue = cursor.wished > max(horizon + MOMENT, planned.start)
-    if not trials.upset[call.port]:
-        set_times(routes, row, planned.start, planned.end, True)
-    elif overdue:
+    lingers = planned.end > planned.start + call.pumping + MOMENT
+    _set_paces(trials, ship, call.port, _factor(trials.rng, trials.handling))
+    price_cargo(routes, row)
+    if _keep_to_plan(trials, row, cursor.wished, lingers):
+        pass
+    elif cursor.wished > horizon + MOMENT:
         # Its cargo still counts towards the final stock, after that of every call that started in time.
         _cancel_late_orders(trials, row, cursor.wished)
         set_times(routes, row, horizon, horizon, True)
-    elif not _find_berth(trials, row, cursor.wished):
-        cursor.wished = max(horizon, cursor.wished) + 2 * MOMENT
-        return
-    take_stock(routes)
-    if overdue:
+        take_stock(routes)
         call.start, call.end = cursor.wished, cursor.wished + call.pumping
+    elif _find_berth(trials, row, cursor.wished, lingers):
+        take_stock(routes)
+    else:
+        cursor.wished = cursor.turn = max(horizon, cursor.wished) + trials.allowance + 2 * MOMENT
+        return
     price_idling(routes, row, min(cursor.ready, call.start), 0.0)
     trials.calls[row].delay += max(0.0, call.start - planned.start)
     _set_out(trials, ship, call.next)
+
+
+@inlined
+def _goes_first(trials: Trials, ship: int, other: int) -> bool:
+    """Of two that come together, the one that is to leave first; an instant call may precede a long one."""
+    one, two = trials.fleet[ship], trials.fleet[other]
+    if abs(one.turn - two.turn) > _grace(one.turn):
+        return one.turn < two.turn
+    return trials.planned.calls[one.call].end < trials.planned.calls[two.call].end
 
 
 @kernel
@@ -202,10 +257,10 @@ def _sail_fleet(trials: Trials) -> None:
     for ship in range(len(fleet)):
         _set_out(trials, ship, routes.calls[start_of(ship)].next)
     while True:
-        first, soonest = NONE, np.inf
+        first = NONE
         for ship in range(len(fleet)):
-            if is_real(routes, fleet[ship].call) and (fleet[ship].wished < soonest or first == NONE):
-                first, soonest = ship, fleet[ship].wished
+            if is_real(routes, fleet[ship].call) and (first == NONE or _goes_first(trials, ship, first)):
+                first = ship
         if first == NONE:
             return
         _make_call(trials, first)

@@ -18,6 +18,7 @@ from .causes import find_causes
 from .findings import Cover, Findings
 from .needs import Need, needs_of
 from .reach import Reach
+from .wording import between, moment
 
 
 def check(instance: AnyInstance) -> Findings:
@@ -34,6 +35,7 @@ def check(instance: AnyInstance) -> Findings:
     capacity, warnings = None, doubts_about(instance)
     if not instance.is_delivery:
         capacity = _fleet_capacity(reach, quantities)
+        warnings += _unlikely_spans(instance, reach.data)
         warnings += _slow_pumping(instance, reach, silos)
         warnings += _slips(instance, reach.data, covers, sum(demand.values()), capacity)
     return Findings(find_causes(instance, reach), tuple(warnings), tuple(covers), demand, capacity)
@@ -61,6 +63,27 @@ def _fleet_capacity(reach: Reach, quantities: np.ndarray) -> float | None:
         cycle = data.sailing(v).time(distance) + ship.capacity * pace
         total += ship.capacity * max(0.0, data.horizon - ship.start_time) / cycle if cycle else math.inf
     return float(total) if total < math.inf else None
+
+
+def _unlikely_spans(instance: Instance, data: ProblemData) -> Iterator[str]:
+    """Of each kind, the first at each port or ship."""
+    after = f"lies wholly after the horizon, {moment(instance, data.horizon)}; check its dates and their unit"
+    for p, port in enumerate(instance.ports):
+        calendar = data.port_calendar(p)
+        shut = any(since <= 0 and until >= data.horizon for since, until in calendar.closures)
+        if shut or calendar.next_opening(0.0) > data.horizon:
+            yield f"{port.name} never opens within the horizon; check its windows and closures"
+            continue
+        laycans = [(order.earliest, order.latest) for order in port.orders]
+        windows = () if calendar.period else calendar.windows
+        for kind, spans in (("window", windows), ("closure", calendar.closures), ("order", laycans)):
+            if late := [span for span in spans if span[0] > data.horizon]:
+                yield f"{port.name}'s {kind} {between(instance, *min(late))} {after}"
+    for ship in instance.ships:
+        if late := [span for span in ship.outages if span[0] > data.horizon]:
+            yield f"{ship.name}'s outage {between(instance, *min(late))} {after}"
+        if ship.end_time is not None and ship.end_time <= ship.start_time:
+            yield f"{ship.name} can never be used, since its end_time is not after its start_time"
 
 
 def _slow_pumping(instance: Instance, reach: Reach, silos: list[Need]) -> Iterator[str]:

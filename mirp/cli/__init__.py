@@ -11,6 +11,7 @@ import typer
 
 from .. import __version__
 from ..problem.errors import InputError
+from ..solving.signals import termination_as_ctrl_c
 from . import advancing, comparing, compiling, data, listing, planning, simulating
 from .terminal import say, say_json, warn
 
@@ -41,7 +42,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A port's name may not exist in the terminal's code page.
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), termination_as_ctrl_c():
             warnings.showwarning = lambda message, *_: warn(f"Warning: {message}")
             app(arguments, prog_name="mirp")
     except InputError as error:

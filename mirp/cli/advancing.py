@@ -8,12 +8,10 @@ from typing import Annotated
 
 import typer
 
-from ..files import require_writable
-from ..io import read_fitting_plan, require_plan_ending, write
+from ..io import check_outputs_with_instance, instance_path, plan_path, read_fitting_plan, require_plan_ending, write
 from ..io.json_file import to_json
 from ..planning import advancing
 from ..problem.dates import show_time
-from ..problem.errors import InputError
 from ..verifier import verify
 from .options import Encoding, InstanceName, PlanName, RefusedPeriods, RuleOverrides, Unrounded, load_instance
 from .terminal import say, warn
@@ -37,13 +35,9 @@ def advance(
 ) -> None:
     """Write the instance as it will stand once the plan has been sailed until a time."""
     instance = load_instance("advance", source, rules, unrounded, encoding, periods)
-    if output and (not output.is_dir() or output.resolve() == Path(source).resolve()):
-        require_writable(output, source, plan)
+    check_outputs_with_instance(output, [rest], [instance_path(source), plan_path(plan)])
     if rest:
-        require_writable(rest, source, plan)
         require_plan_ending(rest, instance)
-        if output and rest.resolve() == output.resolve():
-            raise InputError("is named for both the instance and the plan; give each a name of its own", rest)
     sailed = read_fitting_plan(plan, instance, encoding)
     advanced = advancing.advance(instance, sailed, to, horizon=horizon)
     if output:

@@ -9,6 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from .. import study
+from ..io import instance_path
+from ..io.outputs import check_outputs
 from ..methods.registry import load_method
 from ..problem.errors import InputError
 from .options import (
@@ -52,6 +54,7 @@ def compare(
 ) -> None:
     """Compare methods over instances and seeds."""
     instances = [load_any_instance(source, rules, unrounded, encoding, periods) for source in sources]
+    check_outputs([], [instance_path(source) for source in sources], folders=[output])
     with status_line("starting the workers") as show:
         found = study.compare(
             instances,
@@ -66,7 +69,7 @@ def compare(
             ships=_numbers(ships, int, "--ships"),
             horizons=_numbers(horizons, float, "--horizons"),
             retry_failed=retry_failed,
-            progress=lambda finished, total: show(f"{finished} of {total} runs (Ctrl-C stops)"),
+            progress=lambda finished, total: show(f"{finished} of {total} runs"),
         )
     for table in found.tables():
         say_table(table.header, table.rows, table.numbers)

@@ -11,11 +11,11 @@ import typer
 
 from ..analysis import checking
 from ..analysis.findings import Findings
-from ..files import require_writable
 from ..generator import FAMILIES, generate_with_plan
-from ..io import copy_bundled_workbook, read_plan, write
+from ..io import check_outputs_with_instance, copy_bundled_workbook, instance_path, plan_path, read_plan, write
 from ..io.json_file import to_json
 from ..io.json_schema import json_schema
+from ..io.outputs import check_outputs
 from ..methods.registry import load_method
 from ..mirplib import cli as mirplib
 from ..mirplib.problem import MirplibInstance
@@ -26,6 +26,7 @@ from ..problem.instance import doubts_about
 from ..problem.kinds import AnyInstance
 from ..solving import check_parameters
 from ..verifier.measures import figure
+from .echo import echo_of, say_echo
 from .options import (
     AsJson,
     Encoding,
@@ -53,13 +54,21 @@ def check(
     encoding: Encoding = None,
     periods: Periods = None,
     as_json: AsJson = False,
+    echo: Annotated[bool, typer.Option("--echo", help="Show what was read, converted and ignored.")] = False,
 ) -> None:
     """Summarise an instance, and name what makes it impossible or looks like a slip."""
     instance = load_any_instance(source, rules, unrounded, encoding, periods)
     findings = checking.check(instance)
     findings = replace(findings, causes=with_rows(findings.causes, instance, source, encoding))
+    extra = {}
+    if echo:
+        if not isinstance(instance, Instance):
+            raise InputError("--echo does not apply to MIRPLib instances; leave it out", source)
+        extra["echo"] = echo_of(instance, source, encoding)
+        if not as_json:
+            say_echo(instance, extra["echo"])
     if as_json:
-        say_json(findings.to_dict())
+        say_json(findings.to_dict() | extra)
     else:
         _say_findings(instance, findings)
     # Reading the instance has given some of them already.
@@ -125,6 +134,7 @@ def generate(
     ] = False,
 ) -> None:
     """Make a seeded instance. One with hard limits always has a valid plan."""
+    check_outputs_with_instance(output, [plan], [])
     instance, planted = generate_with_plan(family, ports, ships, horizon, seed, operations)
     if plan:
         if planted is None:
@@ -148,10 +158,12 @@ def convert(
     """Convert an instance or a plan to another format."""
     instance = load_instance("convert", owner or source, rules, unrounded, encoding, periods)
     if owner:
-        require_writable(target, owner)
+        check_outputs([target], [instance_path(owner), plan_path(source)])
         write(read_plan(source, instance, encoding=encoding), target, instance)
-    elif rules or not copy_bundled_workbook(source, target):
-        write(instance, target)
+    else:
+        check_outputs_with_instance(target, [], [instance_path(source)])
+        if rules or not copy_bundled_workbook(source, target):
+            write(instance, target)
     warn(f"Wrote {target}")
 
 
@@ -179,6 +191,7 @@ def export(
     """Write the exact model for another solver. It takes milp's parameters."""
     from ..solving.milp import export_model
 
+    check_outputs([output], [instance_path(source)])
     parameters = check_parameters(*load_method("milp"), key_values(settings, "--set"))
     export_model(load_any_instance(source, rules, unrounded, encoding, periods), parameters, output)
     warn(f"Wrote {output}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -11,13 +12,14 @@ import typer
 
 from .. import solving, verifier
 from ..analysis.commitments import impossible_commitments
-from ..files import require_writable
-from ..io import blaming, read_fitting_plan, read_plan, require_plan_ending, write
+from ..io import blaming, instance_path, plan_path, read_fitting_plan, read_plan, require_plan_ending, write
+from ..io.outputs import check_outputs
 from ..mirplib import cli as mirplib
 from ..mirplib.problem import MirplibInstance
 from ..mirplib.verifier.verdict import MirplibVerdict
 from ..problem import Instance
 from ..problem.dates import read_duration
+from ..problem.errors import InputError
 from ..problem.kinds import AnyInstance
 from ..report import write_page, write_report
 from ..solving.changes import Change
@@ -40,6 +42,7 @@ from .options import (
     load_any_instance,
     with_rows,
 )
+from .saving import Saving
 from .schedule import say_changes, say_costs, say_losses, say_schedule, say_violations
 from .terminal import progress_display, say, say_json, warn
 
@@ -73,8 +76,9 @@ def solve(
     """Find a plan, verify it and print its schedule."""
     instance = load_any_instance(source, rules, unrounded, encoding, periods)
     start = read_plan(initial, instance, encoding=encoding) if initial else None
-    for path in filter(None, (output, report_file)):
-        require_writable(path, source)
+    check_outputs([output, report_file], [instance_path(source)])
+    # Only a plan may take the place of the starting plan, which is how one is improved where it stands.
+    check_outputs([report_file], [plan_path(initial) if initial else None])
     if output:
         require_plan_ending(output, instance)
     with progress_display(method) as progress:
@@ -92,22 +96,23 @@ def solve(
             relax=relax,
             progress=progress,
         )
-    result = replace(result, notes=with_rows(result.notes, instance, source, encoding))
+    with suppress(InputError):  # The tables may have been changed or removed during the search.
+        result = replace(result, notes=with_rows(result.notes, instance, source, encoding))
     # The files come first, so that a closed pipe cannot lose them.
-    saved = result.plan or (result.attempt if relax else None)
-    if output and saved:
-        write(saved, output, instance)
+    saving, kept = Saving(), result.plan or (result.attempt if relax else None)
+    if output and kept:
+        what = "the plan" if result.plan else "the attempt, which is not valid,"
+        saving.save(what, output, lambda path: write(kept, path, instance), other_ending=".json")
     if report_file:
-        write_report(report_file, result)
+        saving.save("the report", report_file, lambda path: write_report(path, result))
     if as_json:
         warn(*result.notes)
-        say_json(result.to_dict())
+        say_json(result.to_dict() | saving.to_dict())
     else:
         _say_result(result, relax)
-    if output:
-        what = "the plan" if result.plan else "the attempt, which is not valid,"
-        warn(f"Saved {what} to {output}" if saved else f"There is no valid plan to save to {output}")
-    raise typer.Exit(0 if result.plan else 1)
+    if output and not kept:
+        warn(f"There is no valid plan to save to {output}")
+    saving.finish(0 if result.plan else 1)
 
 
 def _say_result(result: Result, relax: bool) -> None:
@@ -181,7 +186,7 @@ def report(
     periods: Periods = None,
 ) -> None:
     """Write the report for any plan, even an invalid one."""
-    require_writable(output, source, plan)
+    check_outputs([output], [instance_path(source), plan_path(plan)])
     instance = load_any_instance(source, rules, unrounded, encoding, periods)
     verdict = _judged(instance, plan, encoding)
     write_page(output, instance, verdict)

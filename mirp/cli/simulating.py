@@ -7,14 +7,15 @@ from typing import Annotated
 
 import typer
 
-from ..files import require_writable
-from ..io import read_fitting_plan
+from ..io import instance_path, plan_path, read_fitting_plan
+from ..io.outputs import check_outputs
 from ..planning import simulating
 from ..planning.spread import Simulation
 from ..problem.errors import InputError
 from ..report import write_report
 from ..report.risks import risk_tables
 from .options import AsJson, Encoding, InstanceName, PlanName, RefusedPeriods, RuleOverrides, Seed, load_instance
+from .saving import Saving
 from .terminal import progress_display, say, say_json, say_table, warn
 
 MOST_LISTED = 10
@@ -37,8 +38,7 @@ def simulate(
     """Sail a plan many times with random delays and demand, and see what runs dry."""
     shares = _share(sailing, "--sailing"), _share(handling, "--handling"), _share(demand, "--demand")
     instance = load_instance("simulate", source, rules, False, encoding, periods)
-    if report_file:
-        require_writable(report_file, source, plan)
+    check_outputs([report_file], [instance_path(source), plan_path(plan)])
     sailed = read_fitting_plan(plan, instance, encoding)
     with progress_display("simulate", costs=False) as progress:
         found = simulating.simulate(
@@ -51,14 +51,16 @@ def simulate(
             seed=seed,
             progress=progress,
         )
+    saving = Saving()
     if report_file:
-        write_report(report_file, found)
+        saving.save("the report", report_file, lambda path: write_report(path, found))
     if not any(shares):
         warn("No noise was asked for, so every run is the plan. Try --sailing 10%.")
     if as_json:
-        say_json(found.to_dict())
+        say_json(found.to_dict() | saving.to_dict())
     else:
         _say_simulation(found)
+    saving.finish()
 
 
 def _share(text: str, flag: str) -> float:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from rich.console import Console
@@ -15,6 +16,8 @@ from ..methods import Progress
 
 COMPILING = "Compiling the search kernels. This is done once, and takes about 20 s."
 STOPPING = "Stopping, with the best plan so far. Ctrl-C again stops at once, without it."
+# Without a terminal, the seconds between lines of progress. Each wait is twice the last.
+FIRST_WAIT, LONGEST_WAIT = 5, 60
 
 
 def _console(stream: Any) -> Console:
@@ -50,16 +53,29 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], right: Seque
     say(*(line.rstrip() for line in captured.get().splitlines()))
 
 
+def _now_and_then() -> Callable[[str], None]:
+    wait, last = FIRST_WAIT, time.monotonic()
+
+    def show(text: str) -> None:
+        nonlocal wait, last
+        if time.monotonic() >= last + wait:
+            wait, last = min(2 * wait, LONGEST_WAIT), time.monotonic()
+            with suppress(OSError):  # A closed pipe must not end the search.
+                warn(text)
+
+    return show
+
+
 @contextmanager
 def status_line(first: str) -> Iterator[Callable[[str], None]]:
-    """A line on standard error that is rewritten as work goes on. Only a terminal shows it."""
+    """A line on standard error that is rewritten as work goes on. Without a terminal, one is printed now and then."""
     if not sys.stderr.isatty():
-        yield lambda text: None
+        yield _now_and_then()
         return
     from rich.text import Text
 
     with _console(sys.stderr).status(Text(first)) as status:
-        yield lambda text: status.update(Text(text))
+        yield lambda text: status.update(Text(f"{text} (Ctrl-C stops)"))
 
 
 @contextmanager
@@ -74,6 +90,6 @@ def progress_display(method: str, costs: bool = True) -> Iterator[Callable[[Prog
             if progress.stage == "stopping":
                 warn(STOPPING)
             best = ", no valid plan yet" if progress.cost is None else f", best {progress.cost:,.2f}"
-            show(f"{method}: {progress.stage}, {progress.seconds:.0f} s{best if costs else ''} (Ctrl-C stops)")
+            show(f"{method}: {progress.stage}, {progress.seconds:.0f} s{best if costs else ''}")
 
         yield update

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from ..files import read_text, replacing
 from ..mirplib.io.group1 import is_group1, read_group1
@@ -21,6 +21,11 @@ from ..problem.plan import require_fit
 from ..problem.schema import describe
 from . import bundled
 from .json_file import read_json, write_json
+from .outputs import check_outputs
+
+if TYPE_CHECKING:
+    from .tables.account import Account
+    from .tables.origins import Origins
 
 Source = str | os.PathLike[str]
 _FORMATS = {"mirp-instance/1": "an instance", "mirp-plan/1": "a plan", "mirplib-plan/1": "a MIRPLib plan"}
@@ -46,7 +51,7 @@ def read(
     `unrounded` is for .tsp and .vrp distances. `encoding` is the code page of text that is not Unicode.
     `periods` is the horizon of a MIRPLib instance, which is a Group 1 folder or a Group 2 .json file.
     """
-    path = _locate(source, bundled.instance_paths())
+    path = instance_path(source)
     ending = path.suffix.lower()
     with blaming(path):
         if unrounded and ending not in _TSPLIB:
@@ -60,7 +65,7 @@ def read(
         if _holds_tables(path):
             from .tables import read_instance_tables
 
-            instance, _ = read_instance_tables(path, encoding)
+            instance, *_ = read_instance_tables(path, encoding)
         elif ending in (".csv", ".xls", ".ods"):
             raise InputError("an instance needs several tables: give their folder of CSV files, or save them as .xlsx")
         else:
@@ -80,15 +85,33 @@ def places_in(source: Source, instance: Instance, encoding: str | None = None) -
 
     That is the sheet and row in tables, which are read again for it, and otherwise the path in the JSON.
     """
-    path = _locate(source, bundled.instance_paths())
-    if not _holds_tables(path):
-        return lambda at: describe(at, instance)
+    tables = _read_again(source, encoding)
+    return lambda at: (tables and tables[0].place(at)) or describe(at, instance)
+
+
+def account_of(source: Source, encoding: str | None = None) -> Account | None:
+    """What became of everything on an instance's sheets; None if it is not in tables."""
+    tables = _read_again(source, encoding)
+    return tables[1] if tables else None
+
+
+def _read_again(source: Source, encoding: str | None) -> tuple[Origins, Account] | None:
+    path = instance_path(source)
+    if not _holds_tables(path) or is_group1(path):
+        return None
     from .tables import read_instance_tables
 
     with blaming(path), warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)  # The first reading gave them.
-        _, origins = read_instance_tables(path, encoding)
-    return lambda at: origins.place(at) or describe(at, instance)
+        return read_instance_tables(path, encoding)[1:]
+
+
+def instance_path(source: Source) -> Path:
+    return _locate(source, bundled.instance_paths())
+
+
+def plan_path(source: Source) -> Path:
+    return _locate(source, bundled.plan_paths())
 
 
 def _holds_tables(path: Path) -> bool:
@@ -128,7 +151,7 @@ def read_fitting_plan(source: Source, instance: AnyInstance, encoding: str | Non
 
 
 def _read_plan(source: Source, instance: AnyInstance | None, encoding: str | None, must_fit: bool) -> AnyPlan:
-    path = _locate(source, bundled.plan_paths())
+    path = plan_path(source)
     with blaming(path):
         if path.suffix.lower() not in (*_WORKBOOKS, ".csv", ".sol"):
             return _json_plan(read_json(path, encoding), instance)
@@ -175,8 +198,7 @@ def write(content: Instance | AnyPlan, target: Source, instance: AnyInstance | N
         elif isinstance(content, MirplibPlan) or isinstance(instance, MirplibInstance):
             raise InputError(_ONLY_JSON)
         elif isinstance(content, Instance):
-            if ending not in (".xlsx", "") and not path.is_dir():
-                raise InputError("an instance is written as .json, .xlsx or a folder of CSV files; change the ending")
+            require_instance_ending(path)
             from .tables import write_instance_tables
 
             write_instance_tables(content, path)
@@ -199,6 +221,28 @@ def copy_bundled_workbook(source: Source, target: Path) -> bool:
     with replacing(target) as scratch:
         scratch.write_bytes(path.read_bytes())
     return True
+
+
+def is_folder_of_tables(target: Path) -> bool:
+    """Whether an instance is written there as a folder."""
+    return target.is_dir() or not target.suffix
+
+
+def require_instance_ending(path: Path) -> None:
+    if path.suffix.lower() not in (".json", ".xlsx") and not is_folder_of_tables(path):
+        raise InputError("an instance is written as .json, .xlsx or a folder of CSV files; change the ending", path)
+
+
+def check_outputs_with_instance(
+    target: Path | None, files: Sequence[Path | None], inputs: Sequence[Path | None]
+) -> None:
+    """For an instance that is written to `target`, and other `files`."""
+    if target:
+        require_instance_ending(target)
+    if target and is_folder_of_tables(target):
+        check_outputs(files, inputs, folders=[target])
+    else:
+        check_outputs([target, *files], inputs)
 
 
 def require_plan_ending(path: Path, instance: AnyInstance | None) -> str:

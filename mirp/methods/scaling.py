@@ -70,7 +70,7 @@ class Scale:
     def instance(self, instance: Instance) -> Instance:
         if not self:
             return instance
-        spent = {"units", "calendar_start", "legs", "waypoints", "fill_legs", "closed_passages"}
+        spent = {"units", "calendar_start", "legs", "waypoints", "fill_legs", "closed_passages", "arctic_open"}
         # With the defaults, since a speed of 1 is scaled too. Pydantic would warn that a default 0 is not a float.
         data = instance.model_dump(exclude=spent, warnings=False)
         data["distances"] = instance.distance_table

@@ -133,6 +133,10 @@ class _Checker:
         matrix, ports = self.instance.distances, self.instance.ports
         if self.instance.closed_passages is not None and not is_by_sea(self.instance):
             yield Problem("is only for distances by sea, from lat and lon alone; remove it", ("closed_passages",))
+        if self.instance.arctic_open and not is_by_sea(self.instance):
+            yield Problem("is only for distances by sea, from lat and lon alone; remove it", ("arctic_open",))
+        if self.instance.arctic_open and "northwest" in (self.instance.closed_passages or ()):
+            yield Problem("contradicts northwest in closed_passages; remove one of the two", ("arctic_open",))
         if self.instance.legs is not None:
             yield from self._legs()
             return

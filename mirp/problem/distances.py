@@ -27,7 +27,8 @@ def is_by_sea(instance: InstanceFields) -> bool:
 
 def by_sea(instance: InstanceFields) -> SeaTable:
     places = tuple((port.name, port.lon or 0.0, port.lat or 0.0) for port in instance.ports)
-    return sea_table(places, instance.closed_passages)
+    # An empty list of closed passages is the older way to open the Arctic.
+    return sea_table(places, instance.closed_passages or (), instance.arctic_open or instance.closed_passages == ())
 
 
 def why_not_by_sea(instance: InstanceFields) -> str | None:

@@ -39,8 +39,10 @@ RateByProduct = Annotated[
 ]
 Passage = Literal[
     "babalmandab",
+    "bering",
     "bosporus",
     "chili",
+    "dardanelles",
     "gibraltar",
     "malacca",
     "northwest",
@@ -404,7 +406,9 @@ class InstanceFields(Model):
     fill_legs: Flag = False
     """Join all other ports by the shortest paths along the legs. Default: false."""
     closed_passages: tuple[Passage, ...] | None = None
-    """What distances by sea avoid, such as suez, panama or northwest (the Arctic). Default: northwest, if they can."""
+    """What distances by sea avoid, such as suez, panama or northwest (the Arctic). Default: none."""
+    arctic_open: Flag = False
+    """Any ship may cross the Arctic. Default: false, so only those to or from a port inside the Arctic Circle do."""
 
     @property
     def is_delivery(self) -> bool:

@@ -21,6 +21,8 @@ ARCTIC, ARCTIC_CIRCLE = "northwest", 66.5
 FAR_FROM_LANES = 200
 # Ports within so many km of each other are warned of if the way by the lanes is this many times as long.
 NEIGHBOURS, DETOUR = 100, 5
+# In km of lanes. What a closure cuts off is a sea of its own if it has more, and otherwise part of the passage.
+SMALLEST_SEA = 300
 MOST_NAMED = 5
 
 
@@ -30,8 +32,8 @@ class SeaTable(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def sea_table(places: tuple[Place, ...], closed: tuple[str, ...] | None) -> SeaTable:
-    """Unless told otherwise, only ships to or from a port inside the Arctic Circle take an Arctic passage."""
+def sea_table(places: tuple[Place, ...], closed: tuple[str, ...], arctic_open: bool) -> SeaTable:
+    """Unless it is open or closed to all, only ships to or from a port inside the Arctic Circle cross the Arctic."""
     from scipy.spatial import KDTree
 
     names, points = [place[0] for place in places], np.array([place[1:] for place in places])
@@ -39,9 +41,9 @@ def sea_table(places: tuple[Place, ...], closed: tuple[str, ...] | None) -> SeaT
     # By degrees, as searoute does, but across the date line too.
     nearest = KDTree(_wrapped(nodes), boxsize=(360, 1000)).query(_wrapped(points))[1]
     ashore, straight = _great_circle(points, nodes[nearest]), _great_circle(points[:, None], points)
-    lanes, by_ice = _along_lanes(nearest, (ARCTIC,) if closed is None else closed), np.zeros(straight.shape, bool)
-    if closed is None and (north := points[:, 1] > ARCTIC_CIRCLE).any():
-        shortest = _along_lanes(nearest, ())
+    lanes, by_ice = _along_lanes(nearest, closed if arctic_open else (*closed, ARCTIC)), np.zeros(straight.shape, bool)
+    if not arctic_open and ARCTIC not in closed and (north := points[:, 1] > ARCTIC_CIRCLE).any():
+        shortest = _along_lanes(nearest, closed)
         by_ice = (north[:, None] | north) & (shortest < lanes)
         lanes = np.where(by_ice, shortest, lanes)
     # A straight line between two ports is no bolder than the longer one that would join one of them to a lane.
@@ -65,7 +67,9 @@ def sea_table(places: tuple[Place, ...], closed: tuple[str, ...] | None) -> SeaT
     }
     said = [f"{text.format(found)}. Check lat and lon, or give legs." for text, found in warnings.items() if found]
     if iced := pairs(by_ice):
-        said.append(f"the way between {iced} is by an Arctic passage. Set closed_passages to choose.")
+        said.append(f"the way between {iced} is by an Arctic passage. To choose, set arctic_open or closed_passages.")
+    if within := _listed([name for name, km in zip(names, _mouths(nearest, closed)[1], strict=True) if km > 0]):
+        said.append(f"these ports lie on a closed passage, and leave it by its nearer end: {within}.")
     return SeaTable(table, tuple(said))
 
 
@@ -80,16 +84,38 @@ def _network() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return np.array(list(numbers), float), ends, np.array([lane.get("passage") or "" for *_, lane in lanes])
 
 
-def _along_lanes(nearest: np.ndarray, closed: tuple[str, ...]) -> np.ndarray:
-    """One search from each port."""
-    from scipy.sparse import csgraph, csr_matrix
+@lru_cache(maxsize=8)
+def _graph(closed: tuple[str, ...]) -> Any:
+    from scipy.sparse import csr_matrix
 
     nodes, ends, passages = _network()
     one, other = ends[~np.isin(passages, closed)].T
     # The two sides of the date line are joined by lanes of no length, which a sparse matrix would lose.
     lengths = _great_circle(nodes[one], nodes[other]) + 1e-9
-    graph = csr_matrix((lengths, (one, other)), shape=(len(nodes), len(nodes)))
-    return np.asarray(csgraph.dijkstra(graph, directed=False, indices=nearest)[:, nearest])
+    return csr_matrix((lengths, (one, other)), shape=(len(nodes), len(nodes)))
+
+
+def _mouths(nearest: np.ndarray, closed: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Where each port reaches open water, and how far off that is. A closure stops only ships passing through."""
+    from scipy.sparse import csgraph
+
+    mouths, lengths, graph = nearest.copy(), np.zeros(len(nearest)), _graph(tuple(set(closed) - {ARCTIC})).tocoo()
+    seas = csgraph.connected_components(graph, directed=False)[1]
+    is_open = (np.bincount(seas[graph.row], graph.data, len(seas)) > SMALLEST_SEA)[seas]
+    for port in np.flatnonzero(~is_open[nearest]):
+        ways = np.where(is_open, csgraph.dijkstra(_graph((ARCTIC,)), directed=False, indices=nearest[port]), np.inf)
+        if np.isfinite(ways.min()):
+            mouths[port], lengths[port] = ways.argmin(), ways.min()
+    return mouths, lengths
+
+
+def _along_lanes(nearest: np.ndarray, closed: tuple[str, ...]) -> np.ndarray:
+    """One search from each port."""
+    from scipy.sparse import csgraph
+
+    mouths, lengths = _mouths(nearest, closed)
+    ways = lengths[:, None] + csgraph.dijkstra(_graph(closed), directed=False, indices=mouths)[:, mouths] + lengths
+    return np.where(nearest[:, None] == nearest, 0.0, ways)
 
 
 def _wrapped(points: np.ndarray) -> np.ndarray:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -31,6 +29,7 @@ from .judging import judge
 from .pipeline import Pipeline
 from .relaxing import with_soft_limits
 from .result import Result
+from .signals import signals_stop
 
 DEFAULT_METHOD = "auto"
 
@@ -150,7 +149,7 @@ def _prepare(name: str, method: Method, instance: AnyInstance, run: Run) -> None
 def _running(run: Run) -> Iterator[None]:
     """The clock starts here, once all is prepared."""
     run.started = time.perf_counter()
-    with _ctrl_c_stops(run):
+    with signals_stop(run):
         yield
 
 
@@ -186,24 +185,3 @@ def check_parameters(name: str, method: Method, given: Mapping[str, Any]) -> Par
     if strangers := [key for key in given if key not in known]:
         raise InputError([Problem(unknown(f"{name} parameter", key, known)) for key in strangers])
     return method.parameters.from_dict(given)
-
-
-@contextmanager
-def _ctrl_c_stops(run: Run) -> Iterator[None]:
-    """The first Ctrl-C asks the method to stop. The second is an ordinary KeyboardInterrupt."""
-    previous = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(previous):
-        yield
-        return
-
-    def ask_to_stop(*_: object) -> None:
-        run.interrupt.set()
-        # Not from the handler itself, which may have broken into a write to the terminal.
-        threading.Thread(target=run.report, args=("stopping",)).start()
-        signal.signal(signal.SIGINT, previous)
-
-    signal.signal(signal.SIGINT, ask_to_stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from ..files import replacing, write_text
+from ..files import replacing
 from ..problem.errors import InputError
 from .statistics import Comparison, Summary, compare_methods, summarise
 from .tables import TextTable, comparison_table, summary_table
@@ -70,21 +70,24 @@ class Study:
 
         from ..io.tables.grids import csv_text
         from ..report.page import templates
+        from .store import view
 
-        folder, pictures = Path(folder), {}
-        for name, kind, rows in (("summary", Summary, self.summary), ("comparisons", Comparison, self.comparisons)):
-            write_text(folder / f"{name}.csv", csv_text([[f.name for f in fields(kind)], *map(astuple, rows)]))
-        write_text(folder / "summary.md", str(self))
-        write_text(folder / "summary.tex", "\n\n".join(table.latex() for table in self.tables()) + "\n")
+        texts = {
+            f"{name}.csv": csv_text([[f.name for f in fields(kind)], *map(astuple, rows)])
+            for name, kind, rows in (("summary", Summary, self.summary), ("comparisons", Comparison, self.comparisons))
+        }
+        texts |= {"summary.md": str(self), "summary.tex": "\n\n".join(table.latex() for table in self.tables()) + "\n"}
+        pictures = {}
         if self.runs:
             for name, draw in self._charts().items():
                 figure, picture = Figure(figsize=(9, 4.5), layout="constrained"), io.BytesIO()
                 draw(figure.subplots())
                 figure.savefig(picture, format="png", dpi=110)
-                with replacing(folder / f"{name}.png") as scratch:
-                    scratch.write_bytes(picture.getvalue())
-                pictures[name] = base64.b64encode(picture.getvalue()).decode()
-        write_text(
-            folder / "summary.html",
-            templates().get_template("study.html").render(tables=self.tables(), pictures=pictures),
-        )
+                pictures[name] = picture.getvalue()
+        embedded = {name: base64.b64encode(data).decode() for name, data in pictures.items()}
+        texts["summary.html"] = templates().get_template("study.html").render(tables=self.tables(), pictures=embedded)
+        files = {name: text.encode() for name, text in texts.items()}
+        files |= {f"{name}.png": data for name, data in pictures.items()}
+        for name, data in files.items():
+            with view(path := Path(folder) / name), replacing(path) as scratch:
+                scratch.write_bytes(data)

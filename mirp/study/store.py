@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +13,7 @@ from ..files import write_text
 from ..io.json_file import write_json
 from ..io.tables.grids import csv_text
 from ..mirplib.verifier.verdict import COST_PARTS as MIRPLIB_PARTS
-from ..problem.errors import InputError
+from ..problem.errors import InputError, InputWarning
 from ..verifier.verdict import COST_PARTS
 from .tasks import FORMAT, PACKAGES, Record
 
@@ -19,6 +22,18 @@ COLUMNS = (
     *("fleet_use", "ships", "horizon", "time_limit", "iterations", "error", "plan", "key", "python", *PACKAGES),
     *(f"{part}_cost" for part in (*COST_PARTS, *MIRPLIB_PARTS)),
 )
+
+
+@contextmanager
+def view(path: Path) -> Iterator[None]:
+    """A table or chart is only a view of the runs, so a study goes on if one is locked."""
+    try:
+        yield
+    except (InputError, OSError):
+        if not path.is_file():
+            raise
+        advice = "Close it if another program has it open, and run the same study again to renew it."
+        warnings.warn(f"{path} cannot be written, and is out of date. {advice}", InputWarning, stacklevel=1)
 
 
 class Store:
@@ -47,14 +62,16 @@ class Store:
         self.records[record["key"]] = record
         if self.folder:
             write_text(self.folder / "runs" / f"{record['key']}.json", json.dumps(record))
-            with (self.folder / "runs.csv").open("a", encoding="utf-8", newline="") as table:
+            # `write_table` follows, and says so if the file is still locked.
+            with suppress(OSError), (self.folder / "runs.csv").open("a", encoding="utf-8", newline="") as table:
                 table.write(csv_text([_row(record)]))
 
     def write_table(self) -> None:
         """runs.csv is only a view of the runs' files, and is made afresh from them."""
         if self.folder:
             records = sorted(self.records.values(), key=lambda r: (r["instance"], r["label"], r["seed"]))
-            write_text(self.folder / "runs.csv", csv_text([COLUMNS, *map(_row, records)]))
+            with view(path := self.folder / "runs.csv"):
+                write_text(path, csv_text([COLUMNS, *map(_row, records)]))
 
 
 def _read(path: Path) -> Record | None:

@@ -12,6 +12,7 @@ FIELDS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", PLANTED)
 def test_the_planted_plan_keeps_every_rule(family):
     for seed in range(48):

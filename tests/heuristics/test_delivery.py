@@ -37,6 +37,7 @@ def test_lns_is_free_of_the_strategies(name, cost):
     assert mirp.solve(mirp.read(name), "lns", iterations=40_000, threads=1).cost <= cost + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name, cost", list(zip(CEMENT[:2], [6610, 4878], strict=True)))
 def test_milp_proves_the_optimum_outright(name, cost):
     result = mirp.solve(mirp.read(name), "milp")

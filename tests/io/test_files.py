@@ -33,6 +33,7 @@ def test_bundled_instances_and_plans_survive_every_format(tmp_path, name):
             assert verdict.cost == pytest.approx(best.cost, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_conversions_lose_no_field(tmp_path, seed):
     instance = random_instance(seed, delivery=seed % 4 == 0)

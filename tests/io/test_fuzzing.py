@@ -133,6 +133,7 @@ def fuzz(kind, seeds, folder):
     return counts, faults
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_damage_gives_a_result_or_a_clear_error(kind, tmp_path):
     counts, faults = fuzz(kind, range(12 if kind == "workbook" else 100), tmp_path)

@@ -41,6 +41,7 @@ def test_the_cases_survive_tables_exactly(tmp_path, name):
         assert mirp.read_plan(tmp_path / target, dated).routes == tuple(r for r in planted.routes if r.calls)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_every_operating_field_survives_tables(tmp_path, seed):
     unit = (None, "min", "h", "day", "week")[seed % 5]

@@ -15,7 +15,7 @@ from mirp.problem.rules import RULES, Rule
 # Every method honours these, or they are labels. Any other field must belong to a rule that a method can refuse.
 BASIC = {
     mirp.Instance: """format name source units horizon calendar_start products incompatible rules ports ships
-        distances legs waypoints fill_legs closed_passages""",
+        distances legs waypoints fill_legs closed_passages arctic_open""",
     mirp.Rules: "max_calls_per_voyage return_to_load split_deliveries",
     mirp.Port: """name x y lat lon supplies silos demand concurrent handling_rate setup_time call_cost freight_cost
         berth_cost loading_cost max_dwt max_draft windows window_period""",

@@ -130,6 +130,7 @@ def short_runs():
         search(longer(random_instance(group, seed), 2), 500)
 
 
+@pytest.mark.slow
 def test_kernels_stay_in_bounds():
     """With the JIT off, NumPy checks every index."""
     here = Path(__file__).parent

@@ -54,6 +54,7 @@ def test_auto_reports_it():
     assert 5_374_939 + 50_000 < result.bound < mirp.best_known()["cement-direct-15"].cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_it_never_exceeds_a_plan(seed):
     """The search stops at the known plan's loss, so that plan is a poor one. With no other costs the bound is sharp."""

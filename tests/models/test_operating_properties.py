@@ -63,6 +63,7 @@ def model_admits_a_random_plan(seed):
     return True
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("holds, seeds, least", [(formulations_agree, 50, 15), (model_admits_a_random_plan, 30, 15)])
 def test_random_operations(holds, seeds, least):
     assert sum(holds(seed) for seed in range(seeds)) >= least

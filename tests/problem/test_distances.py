@@ -1,7 +1,11 @@
+from typing import get_args
+
 import pytest
 from builders import coast
 
 import mirp
+from mirp.problem.fields import Passage
+from mirp.problem.sea import sea_table
 
 
 def test_legs_are_filled_through_waypoints():
@@ -70,3 +74,25 @@ def test_passages_are_the_users_choice(tmp_path):
 def test_what_is_doubtful_is_said(one, other, length, words):
     found, said = by_sea(one, other)
     assert words in said and found == pytest.approx(length or found, rel=0.01)
+
+
+TOKYO, COLON, GALVESTON, PORT_SAID = (35.4, 139.7), (9.36, -79.9), (29.3, -94.8), (31.26, 32.3)
+
+
+def test_closing_suez_does_not_open_the_arctic():
+    assert by_sea(ROTTERDAM, TOKYO, closed_passages=["suez"])[0] == pytest.approx(23_433, abs=1)
+    assert by_sea(ROTTERDAM, TOKYO, closed_passages=["suez"], arctic_open=True)[0] == pytest.approx(14_030, abs=1)
+
+
+@pytest.mark.parametrize("port, other, canal", [(COLON, GALVESTON, "panama"), (PORT_SAID, ROTTERDAM, "suez")])
+def test_a_closed_canal_strands_no_port_at_its_mouth(port, other, canal):
+    assert by_sea(port, other, closed_passages=[canal])[0] == pytest.approx(by_sea(port, other)[0], abs=1)
+
+
+@pytest.mark.parametrize("passage", get_args(Passage))
+def test_closing_a_passage_shortens_no_leg(passage):
+    ends = SHANGHAI, ROTTERDAM, TOKYO, COLON, GALVESTON, (1.2, 103.8), (18.9, 72.8), (-33.0, -71.6)
+    places = tuple((str(number), lon, lat) for number, (lat, lon) in enumerate(ends))
+    for closed in ((), ("suez",)):
+        before, after = (sea_table(places, (*closed, *more), False).kilometres for more in ((), (passage,)))
+        assert (after >= before - 1e-6).all()

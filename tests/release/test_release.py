@@ -91,6 +91,7 @@ def test_parameters_accept_what_they_did(record, method):
         assert [getattr(parameters(**{name: value}), name) for value in values] == values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name, value", MILP_VALUES.values(), ids=list(MILP_VALUES))
 def test_milp_runs_with_each_released_value(name, value):
     """Its names and caps are text, which is understood only as the model is built."""

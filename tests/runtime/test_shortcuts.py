@@ -20,6 +20,7 @@ def new_release(monkeypatch, tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_an_untested_release_is_tried_once(new_release, monkeypatch):
     assert chosen_shortcuts() == set(SHORTCUTS)
     monkeypatch.setattr(shortcuts, "_work", None)

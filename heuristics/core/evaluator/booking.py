@@ -41,11 +41,14 @@ def cancel(routes: Routes, row: int) -> None:
 
 
 @kernel
-def book_first_gap(routes: Routes, row: int, time: float) -> tuple[bool, float]:
-    """Book a call at its first start from `time` on. Returns whether it could, and the start that it needs."""
+def book_first_gap(routes: Routes, row: int, time: float, lingers: bool) -> tuple[bool, float]:
+    """Book a call at its first start from `time` on. Returns whether it could, and the start that it needs.
+
+    If it `lingers`, it waits for room at the berth even where waiting outside would cost less.
+    """
     data, call = routes.data, routes.calls[row]
     # Waiting to load is free, and waiting saves a berth's cost.
-    at_once = not call.loading and data.terms[call.ship, call.port].berth_cost == 0
+    at_once = lingers or (not call.loading and data.terms[call.ship, call.port].berth_cost == 0)
     while time <= data.horizon + MOMENT:
         cancel(routes, row)
         set_times(routes, row, time, time + call.pumping, True)
@@ -79,7 +82,7 @@ def book_voyage(routes: Routes, number: int, departure: float) -> bool:
         row = voyage.first
         for _ in range(calls_in(routes, number)):
             ready = ready_time(routes, row)
-            if not book_first_gap(routes, row, max(ready, departure) if routes.calls[row].loading else ready)[0]:
+            if not book_first_gap(routes, row, max(ready, departure) if routes.calls[row].loading else ready, False)[0]:
                 return False
             price_idling(routes, row, ready, 0.0)
             row = routes.calls[row].next

@@ -2,39 +2,60 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from ...problem import Instance, Plan, limits
 from ...problem.errors import InputError
 from ...verifier import verify
+from .account import Account
 from .grids import Grid, read_csv, write_csv, write_workbook
-from .instance_in import InstanceTables, table_name
+from .instance_in import InstanceTables
 from .instance_out import instance_sheets
+from .layout import TABLES
 from .minutes import with_seconds_restored
 from .origins import Origins
-from .reading import HEADER_WITHIN, heading
+from .reading import HEADER_WITHIN
 from .schedule import plan_from, schedule_sheet
 from .summaries import summary_sheets
-from .workbooks import read_workbook
+from .titles import heading, is_note, table_name
+from .workbooks import Workbook
 
 _MOST_ROWS = {"ports": limits.PORTS, "ships": limits.SHIPS, "products": limits.PRODUCTS}
+# What is written beside a schedule for people to read, and the tables of an instance in the same workbook.
+_NO_PLANS = ("voyages", "arrivals", "stocks", "fleet", "costs", "guide", "examples", *TABLES)
 
 
-def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Origins]:
-    if path.is_dir():
-        files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv" and file.name[0] not in ".~"]
-        files.sort(key=lambda file: file.stat().st_size)
-        named = ((name, read_csv(file, encoding)) for file in files if (name := table_name(file.stem)))
-    else:
-        named = ((name, grid) for grid in read_workbook(path) if (name := table_name(grid.name.removeprefix("sheet "))))
+def _files_in(folder: Path, encoding: str | None, account: Account) -> Iterator[tuple[str, Grid]]:
+    """The smallest come first, so that a caller may stop early."""
+    files = [file for file in sorted(folder.iterdir()) if file.is_file() and file.name[0] not in ".~"]
+    for file in sorted(files, key=lambda file: file.stat().st_size):
+        if file.suffix.lower() == ".csv":
+            if name := table_name(file.stem, file.name, account):
+                yield name, read_csv(file, encoding, account)
+        elif heading(file.name.partition(".")[0]) in TABLES and not file.with_suffix(".csv").exists():
+            account.leave_out(file.name, "this file", "Save it as .csv if it is that table.")
+        else:
+            account.ignore(file.name, "not a table")
+
+
+def _sheets_in(book: Workbook, account: Account) -> Iterator[tuple[str, Grid]]:
+    for title in book.titles:
+        if name := table_name(title, f"sheet {title}", account, heading(title) not in TABLES and book.is_empty(title)):
+            yield name, book.grid(title)
+
+
+def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Origins, Account]:
+    account = Account()
+    named = _files_in(path, encoding, account) if path.is_dir() else _sheets_in(Workbook(path, account), account)
     grids: dict[str, Grid] = {}
     for name, grid in named:
         if grids.setdefault(name, grid) is not grid:
             raise InputError(f"{grids[name].name} and {grid.name} are the same table; keep one")
         if name in _MOST_ROWS and len(grid.rows) > _MOST_ROWS[name] + HEADER_WITHIN:
             raise InputError(f"{grid.name} has more than the limit of {_MOST_ROWS[name]:,} {name}")
-    tables = InstanceTables(grids, path.resolve().stem)
-    return tables.instance(), tables.origins
+    tables = InstanceTables(grids, path.resolve().stem, account)
+    return tables.instance(), tables.origins, account
 
 
 def write_instance_tables(instance: Instance | None, path: Path) -> None:
@@ -51,14 +72,23 @@ def write_instance_tables(instance: Instance | None, path: Path) -> None:
         write_csv(path / f"{name}.csv", sheet)
 
 
+def _schedule_in(book: Workbook) -> Grid:
+    titles = [title for title in book.titles if not book.is_empty(title)] or book.titles
+    schedules = [title for title in titles if heading(title) == "schedule"] or titles
+    if len(schedules) != 1:
+        raise InputError("needs one sheet named schedule; give that name to the sheet with the plan, and to no other")
+    for title in titles:
+        name = heading(title).rstrip("_0123456789")
+        if title not in schedules and name not in _NO_PLANS and not is_note(name):
+            advice = f"The plan is that on the sheet {schedules[0]}. Begin this one's name with # to confirm."
+            book.account.leave_out(f"sheet {title}", "this sheet", advice)
+    return book.grid(schedules[0])
+
+
 def read_plan_table(path: Path, instance: Instance | None, encoding: str | None, must_fit: bool) -> Plan:
-    is_csv = path.suffix.lower() == ".csv"
-    grids = (
-        [read_csv(path, encoding)] if is_csv else list(read_workbook(path, lambda name: heading(name) == "schedule"))
-    )
-    if len(grids) != 1:
-        raise InputError("has no sheet named schedule; give that name to the sheet with the plan")
-    plan = plan_from(grids[0], instance, must_fit)
+    account = Account()
+    grid = read_csv(path, encoding, account) if path.suffix.lower() == ".csv" else _schedule_in(Workbook(path, account))
+    plan = plan_from(grid, instance, must_fit, account)
     return with_seconds_restored(instance, plan) if instance else plan
 
 

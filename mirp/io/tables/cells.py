@@ -5,16 +5,13 @@ from __future__ import annotations
 import csv
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 
-from dateutil import parser
-
+from . import angles, dates
 from .grids import UNCOMPUTED
 
 _TRUE, _FALSE = ("true", "yes", "y", "1", "x"), ("false", "no", "n", "0")
@@ -26,13 +23,12 @@ _NUMBERS = {
     )
     for mark, other in (".,", ",.")
 }
-_SHORT_DATE = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d+)\b")
-_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?\s*([ap]m)?", re.IGNORECASE)
-_END_OF_DAY = re.compile(r"(?<=[ T])24:00(:00)?$")
-_MONTH_FORMS = ("%b %Y", "%B %Y", "%b-%Y", "%Y-%m")
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _LONGEST_FIGURE = 60
 NO_PRODUCTS = "(none)"
+# Other forms of the same signs, and the full-width forms of East Asian keyboards.
+_PLAIN = {0x2212: "-", 0x2019: "'", 0x200B: None, 0xFEFF: None} | {
+    code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)
+}
 
 
 @dataclass(frozen=True)
@@ -46,11 +42,11 @@ class Habits:
     def seen_in(cls, values: Iterable[Any]) -> Habits:
         """From the values that can be read in only one way, if they all agree."""
         marks, orders = set(), set()
-        for text in (_tidy(value) for value in values if isinstance(value, str) and len(value) < 50):
+        for text in (tidy(value) for value in values if isinstance(value, str) and len(value) < 50):
             readings = _readings(text)
             marks |= set(readings) if len(readings) == 1 else set()
-            if (short := _SHORT_DATE.match(text)) and max(int(short[1]), int(short[3])) > 12:
-                orders.add(int(short[1]) > 12)
+            if not readings and (order := dates.order_shown_by(text)) is not None:
+                orders.add(order)
         return cls("".join(sorted(marks)) or None, orders.pop() if len(orders) == 1 else None)
 
     def otherwise(self, other: Habits) -> Habits:
@@ -59,8 +55,8 @@ class Habits:
         )
 
 
-def _tidy(text: str) -> str:
-    return " ".join(text.translate({0x2212: "-", 0x2019: "'", 0x200B: None, 0xFEFF: None}).split())
+def tidy(text: str) -> str:
+    return " ".join(text.translate(_PLAIN).split())
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -90,7 +86,7 @@ def to_text(value: Any) -> str:
 
 def folded(name: str) -> str:
     """The same for any letter case and spacing."""
-    return unicodedata.normalize("NFC", _tidy(name)).casefold()
+    return unicodedata.normalize("NFC", tidy(name)).casefold()
 
 
 def to_names(value: Any) -> list[str]:
@@ -123,7 +119,7 @@ def to_flag(value: Any) -> bool:
 
 
 def _figure_text(value: str) -> str:
-    text = _tidy(value)
+    text = tidy(value)
     if len(text) > _LONGEST_FIGURE:
         raise ValueError(f"is too long for a number or a date: {text[:40]!r}...; keep the figure alone")
     return text
@@ -133,11 +129,15 @@ def to_number(value: Any, habits: Habits) -> float:
     if isinstance(_checked(value), int | float) and not isinstance(value, bool):
         return float(min(max(value, -1e300), 1e300))
     if not isinstance(value, str):
-        raise ValueError(f"must be a number, not {value}; set the cell's format to Number and type it again")
+        raise ValueError(
+            f"must be a number, not {value}; set the cell's format to Number, and then type the figure again"
+        )
     text = _figure_text(value)
     readings = _readings(text)
     if not readings:
-        raise ValueError(f"must be a number, not {text!r}; leave out any unit or currency sign")
+        raise ValueError(
+            f"must be a number, not {text!r}; type the figure alone, with any unit in brackets after the heading"
+        )
     if len(set(readings.values())) == 1:
         return readings.popitem()[1]
     if habits.decimal_mark not in readings:
@@ -150,78 +150,44 @@ def to_number(value: Any, habits: Habits) -> float:
 
 def to_time(value: Any, habits: Habits) -> float | datetime | timedelta:
     """A number, a date, or a time of day as the time since midnight."""
-    if isinstance(value, time):
-        return timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
-    if isinstance(value, timedelta):
-        return value
+    if isinstance(value, time | timedelta):
+        return _since_midnight(value)
     if isinstance(value, date):
         return value if isinstance(value, datetime) else datetime.combine(value, time())
-    if not isinstance(_checked(value), str) or _readings(_figure_text(value)):
+    if not isinstance(_checked(value), str) or (_readings(text := _figure_text(value)) and not is_padded_clock(text)):
         return to_number(value, habits)
-    if clock := _CLOCK.fullmatch(_tidy(value)):
-        if clock[4] and int(clock[1]) > 12:
-            raise ValueError(f"{value.strip()!r} is not a time of day; leave out {clock[4]}, or correct the hour")
-        hours = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])
-        return timedelta(hours=hours, minutes=int(clock[2]), seconds=int(clock[3] or 0))
-    return _to_date(_tidy(value), habits)
+    if re.fullmatch(r"\d{1,3} ?(h|hrs?)", text.lower()):
+        raise ValueError(f"{text!r} could be a time of day or a number of hours; type 06:00 for one, 6 for the other")
+    clock = dates.to_clock(text)
+    return dates.to_date(text, habits.day_first) if clock is None else clock
 
 
-@lru_cache(maxsize=4096)  # A forecast repeats its dates for every silo.
-def _to_date(text: str, habits: Habits) -> datetime:
-    short, day_first = _SHORT_DATE.match(text), False
-    last_minute, day_ends = _END_OF_DAY.subn("23:59", text)
-    if short:
-        first, second = int(short[1]), int(short[3])
-        known = habits.day_first if short[2] != "." else True
-        if max(first, second) <= 12 and first != second and known is None:
-            raise ValueError(
-                f"{text!r} could have the day or the month first; write it as 2027-04-03, "
-                "or set date_order to day first or month first in settings"
-            )
-        if short[2] != "." and known is not None and (second if known else first) > 12:
-            order = "day" if known else "month"
-            raise ValueError(f"{text!r} cannot have the {order} first, as the other dates do; write it as 2027-04-03")
-        day_first = first > 12 or (second <= 12 and bool(known))
-    try:
-        # Two different defaults show whether the year, month or day is missing.
-        one, other = (
-            parser.parse(last_minute, dayfirst=day_first, default=datetime(*day), tzinfos=_no_zones)
-            + timedelta(minutes=day_ends)
-            for day in ((2000, 1, 1), (2004, 3, 3))
-        )
-    except (ValueError, OverflowError, ArithmeticError):
-        one, other = datetime.min, datetime.max
-    if (
-        one != other
-        or one.tzinfo
-        or str(one.year) not in text
-        or not _says_no_more(last_minute, one - timedelta(minutes=day_ends))
-    ):
-        raise ValueError(
-            f"must be a number, or a date such as 2027-04-03 06:00 with a full year and no time zone, not {text!r}"
-        )
-    return one
+def is_padded_clock(value: Any) -> bool:
+    """0600 is a time of day, where 1800 might be a number."""
+    return isinstance(value, str) and tidy(value).startswith("0") and dates.is_four_digit_clock(tidy(value))
 
 
-def _says_no_more(text: str, date: datetime) -> bool:
-    """dateutil passes over what it cannot place, such as the minutes in 6.30, a second time, or a wrong weekday."""
-    parts = [date.year, date.month, date.day, date.hour, date.minute, date.second]
-    parts[3] = date.hour % 12 or 12 if re.search(r"(?i)[ap]\.?m\b", text) else date.hour
-    numbers = Counter(int(digits) for digits in re.findall(r"\d+", re.sub(r"(:\d\d:\d\d)[.,]\d+", r"\1", text)))
-    weekday = re.search(r"(?i)\b(mon|tue|wed|thu|fri|sat|sun)", text)
-    return numbers <= Counter(parts) and (not weekday or weekday[1].lower() == _WEEKDAYS[date.weekday()])
+def _since_midnight(value: time | timedelta) -> timedelta:
+    return value if isinstance(value, timedelta) else datetime.combine(date.min, value) - datetime.min
+
+
+def to_duration(value: Any, habits: Habits) -> float | timedelta:
+    if isinstance(value, time | timedelta):
+        return _since_midnight(value)
+    duration = dates.to_duration(tidy(value)) if isinstance(value, str) else None
+    return to_number(value, habits) if duration is None else duration
+
+
+def to_angle(value: Any, habits: Habits, column: str) -> float:
+    if not isinstance(_checked(value), str) or _readings(text := _figure_text(value)):
+        return to_number(value, habits)
+    if (degrees := angles.to_degrees(text, column)) is None:
+        letter = angles.HEMISPHERES[column][1][0].upper()
+        raise ValueError(f"must be signed degrees such as -4.9, or 4°54'{letter}, not {text!r}")
+    return degrees
 
 
 @lru_cache(maxsize=4096, typed=True)
 def month_as_date(value: Any) -> Any:
     """`Mar 2027` is its first day. Any other value stays as it is."""
-    if isinstance(value, str):
-        for form in _MONTH_FORMS:
-            with suppress(ValueError):
-                return datetime.strptime(_tidy(value), form)
-    return value
-
-
-def _no_zones(name: str | None, offset: int | None) -> None:
-    if name or offset is not None:
-        raise ValueError(name)
+    return (dates.first_of_month(tidy(value)) if isinstance(value, str) else None) or value

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...problem.dates import unit_length
 from ...problem.dimensions import POWERS, Powers
 from ...problem.distances import KILOMETRES
+from .currencies import is_currency, may_be_the_same
 from .number_formats import NumberFormat, ShownUnit
 from .units import TIME_WORDS
 
@@ -32,21 +33,23 @@ _KNOWN = {
     **_family("distance", "length", {name: km for name, km in KILOMETRES.items() if name != "miles"} | {"m": 1e-3}),
     **_family("distance", "miles", {"miles|mile": 1}),
     **_family("time", "months", {"month|months": 1, "year|years|yr": 12}),
-    **_family("money", "usd", {"usd|us$": 1}),
-    **_family("money", "eur", {"eur|€|euro|euros": 1}),
-    **_family("money", "gbp", {"gbp|£": 1}),
 }
-_SIGNS = {"$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD"), "¥": ("JPY", "CNY"), "₹": ("INR",)}
 _SPEEDS = {**dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), "nmi/h"), "kph": "km/h", "mph": "mi/h"}
 _RATES = {"tph": "t/h", "tpd": "t/day", "hourly": "/h", "daily": "/day", "weekly": "/week", "monthly": "/month"}
 _MULTIPLES = {"'?000s?|1,?000s?|thousands?|k(?= |$|usd|eur|gbp|[$€£])": 1e3, "millions?|mn|m(?=usd|eur|gbp|[$€£])": 1e6}
 # Words that say nothing of the size of a figure.
+_COUNTED = "call|ship|vessel|port|compartment|wash|unit"
 _REMARKS = re.compile(
     r"\b(optional|required|approx\.?|estimated?|forecast|planned|average|avg\.?|max\.?|total|each|laden|ballast|in|of"
-    r"|call|ship|vessel|port|compartment|wash|unit|units|number|from (the )?start|or date)(?!\w)|,"
+    rf"|{_COUNTED}|units|number|from (the )?start|or date)(?!\w)|,"
 )
+_PER_COUNTED = re.compile(rf"(?:/|\bper\b|\beach\b) ?({_COUNTED})\b")
+# What these columns are counted by. Any other column is for whatever its row is about.
+_EACH = {"call_cost": "call port ship vessel", "setup_time": "call port ship vessel", "fixed_cost": "ship vessel"}
+_EACH |= dict.fromkeys(("wash_cost", "wash_time"), "wash compartment")
+_COST_FOR_EACH = {"call": "call_cost", "ship": "fixed_cost"}
 _OF_COLUMNS = POWERS | dict.fromkeys(("from", "to", "open", "close", "date"), Powers(time=1))
-_OF_COLUMNS |= dict.fromkeys(("cargo_quantity", "rate"), Powers(quantity=1))
+_OF_COLUMNS |= dict.fromkeys(("cargo_quantity", "rate", "figures"), Powers(quantity=1))
 _ONE_UNIT = {"draft": "draft", "max_draft": "draft", "dwt": "deadweight", "max_dwt": "deadweight"}
 _SPELLINGS = {"metres": "m", "meters": "m", "feet": "ft", "dwt": "t"}
 
@@ -62,21 +65,61 @@ class Conversion:
         if column in _ONE_UNIT:
             return self._undeclared(_ONE_UNIT[column], _SPELLINGS.get(unit.lower(), unit), unit)
         powers = _OF_COLUMNS.get(column.removeprefix("exact_"))
-        factor, terms = 1.0, self._terms(unit, column.endswith("speed")) if powers else ()
-        for word, multiple, power in terms:
-            kind = self._kind(word, power, powers or Powers()) if word else None
+        if powers is None:
+            return 1.0
+        factor, named = 1.0, set()
+        for word, multiple, power in self._terms(unit, column.endswith("speed")):
+            kind = self._kind(word, power, powers) if word else None
+            named.add(kind)
             if own_period and kind == "time":
                 continue
             if kind and getattr(powers, kind) != power:
                 raise ValueError(f"{said(unit)}, but {column} is in {self._wanted(powers)}; correct it")
             factor *= (multiple * (self._size(word, kind, unit) if kind else 1.0)) ** power
+        self._check_remarks(column, unit, powers, named)
         return factor
+
+    def _check_remarks(self, column: str, unit: str, powers: Powers, named: set[str | None]) -> None:
+        """Words that say nothing of a figure's size may still say that it belongs in another column."""
+        words, in_ballast = unit.casefold(), column.startswith("ballast_")
+        if column.endswith(("speed", "per_distance")) and ("laden" if in_ballast else "ballast") in words:
+            other = column.removeprefix("ballast_") if in_ballast else f"ballast_{column}"
+            if not ("laden" in words and "ballast" in words):
+                raise ValueError(f"{said(unit)}, and that column is named {other}; rename it")
+        unnamed = {kind for kind in Powers._fields if getattr(powers, kind) < 0} - named
+        for counted in _PER_COUNTED.findall(words):
+            fits = counted in _EACH.get(column, counted).split() and not unnamed
+            if not (fits or (counted == "unit" and unnamed)):
+                wanted = f"for each {_EACH[column].split()[0]}" if column in _EACH else f"in {self._wanted(powers)}"
+                fix = "convert the figures, and correct it"
+                if powers.money and counted in _COST_FOR_EACH:
+                    fix = f"a cost for each {counted} goes under {_COST_FOR_EACH[counted]}"
+                raise ValueError(f"{said(unit)}, but {column} is {wanted}; {fix}")
+
+    def understands(self, column: str, unit: str) -> bool:
+        """Whether all that stands in brackets after a heading is a unit that is looked at, or a mere remark."""
+        measures = column in _ONE_UNIT or column.removeprefix("exact_") in _OF_COLUMNS
+        return measures or not _REMARKS.sub("", unit.casefold()).strip()
+
+    def is_about_dates(self, unit: str) -> bool:
+        """Whether it says nothing of a date beyond how one is written."""
+        words = re.findall(r"[^\W\d_]+", _REMARKS.sub("", unit.casefold()))
+        return all(_known(word) or re.fullmatch(r"[dmyhs]+|dates?|times?|and|or|iso", word) for word in words)
+
+    def is_own(self, word: str) -> bool:
+        """Whether it is one of the instance's units, however it is spelt."""
+        known = _known(word)
+        return any(
+            may_be_the_same(word, own) or (known is not None and known == _known(own)) for own in self.declared.values()
+        )
 
     def unit_of(self, column: str, headed: str, shown: NumberFormat) -> str:
         """Of a heading's unit and a number format's, the one that says all that the other does."""
         own = "" if shown.is_currency else shown.unit
         if "%" in own:
             raise ValueError(f"is a percentage, and {column} is no share; type the figure itself, as a Number")
+        if shown.misleads:
+            raise ValueError(f"its format {shown.misleads}; format it as a Number, and check the figure")
         if shown.hides_thousands and (headed or own):
             raise ValueError(f"its format hides thousands, so it may not be in {own or headed}; format it as a Number")
         one, other = (
@@ -92,13 +135,14 @@ class Conversion:
         if "money" in self.declared:
             self._size(sign, "money", sign)
         else:
-            self._undeclared("currency", "$" if sign.upper() == "USD" else sign, sign)
+            self._undeclared("currency", sign, sign)
 
     def differs(self, text: str) -> bool:
         """Whether a remark such as `all in kt` names a multiple, or a known unit that is not the instance's."""
         for word, multiple, _ in self._terms(text, False):
             known = _known(word)
-            if multiple != 1 or (known and known != _known(self.declared.get(known.kind, word))):
+            foreign = is_currency(word) and not may_be_the_same(word, self.declared.get("money", word))
+            if multiple != 1 or foreign or (known and known != _known(self.declared.get(known.kind, word))):
                 return True
         return False
 
@@ -123,7 +167,7 @@ class Conversion:
         if fitting := [kind for kind in own if kind in placed]:
             return fitting[0]
         known = _known(word)
-        return known.kind if known else (own or placed or ["time"])[0]
+        return known.kind if known else "money" if is_currency(word) else (own or placed or ["time"])[0]
 
     def _size(self, word: str, kind: str, unit: str) -> float:
         own = self.declared.get(kind)
@@ -134,20 +178,22 @@ class Conversion:
             return given.size / target.size
         if word.casefold() == own.casefold() and not (given or target):
             return 1.0
-        if own.upper() in _SIGNS.get(word.upper(), ()):
+        if kind == "money" and may_be_the_same(word, own):
             return 1.0
         message = f"{said(unit)}, but the {kind}_unit is {own}, and {word} cannot be converted to that"
         raise ValueError(f"{message}; convert the figures, and correct it")
 
     def _undeclared(self, kind: str, word: str, unit: str) -> float:
         first = self.seen.setdefault(kind, word)
-        if (_known(first) or first.casefold()) != (_known(word) or word.casefold()):
+        if (_known(first) or first.casefold()) != (_known(word) or word.casefold()) and not may_be_the_same(
+            first, word
+        ):
             fix = f"set {kind}_unit in settings" if kind in Powers._fields else "convert one of them"
             raise ValueError(f"{said(unit)}, and another gives the {kind} in {first}; {fix}")
         return 1.0
 
-    def _wanted(self, powers: Powers | None) -> str:
-        named = [(power, self.declared.get(kind, kind)) for kind, power in (powers or Powers())._asdict().items()]
+    def _wanted(self, powers: Powers) -> str:
+        named = [(power, self.declared.get(kind, kind)) for kind, power in powers._asdict().items()]
         return " per ".join(name for power, name in sorted(named, reverse=True) if power)
 
 

@@ -12,7 +12,8 @@ from ...problem.errors import Location
 from .cells import month_as_date
 from .layout import FLOWS, FORECAST
 from .origins import Origins
-from .reading import Reader, Row, heading
+from .reading import Reader, Row
+from .titles import heading
 from .units import time_in, to_period
 
 _FIGURES = ("rate", "quantity")
@@ -59,7 +60,9 @@ def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
             for (date, date_place), (figure, place) in row.across:
                 values = row.values | {"date": month_as_date(date)} | ({} if figure is None else {name: figure})
                 units = row.units | {name: row.units.get(place) or row.units.get("figures", "")}
-                yield Row(row.grid, place, values, row.places | {"date": date_place, name: place}, units)
+                yield Row(
+                    row.grid, place, values, row.places | {"date": date_place, name: place}, units, number=row.number
+                )
 
 
 class Forecasts:
@@ -136,6 +139,8 @@ class Forecasts:
             return []
         if row.values[name] < 0:
             reader.complain(row.cell(name), f"must be at least 0, not {row.values[name]:g}")
+        if length != 1:
+            reader.account.convert(row.grid, f"a {name} per {stated[0]} becomes a rate per {reader.time_unit}")
         return [_Step(row, since, row.values[name] / length, length)]
 
     def _check_periods(self, steps: list[_Step]) -> None:

@@ -19,6 +19,7 @@ from openpyxl.utils import get_column_letter
 from ...files import read_text, replacing, write_text
 from ...problem import limits
 from ...problem.errors import InputError
+from .account import Account
 from .number_formats import NumberFormat
 
 UNCOMPUTED = object()
@@ -37,8 +38,8 @@ class Grid:
     """By row and column, the cells that have their value from a merged one, and the row of that."""
     formats: dict[tuple[int, int], NumberFormat] = field(default_factory=dict)
     """Those that show more than the number, or less."""
-    struck: tuple[int, int] | None = None
-    """The first cell that is struck through."""
+    hidden_dates: set[tuple[int, int]] = field(default_factory=set)
+    """The cells that hold a date, and show only its time of day."""
 
     def own_cells(self, number: int, line: list[Any]) -> list[Any]:
         return [None if (number, column) in self.merged else cell for column, cell in enumerate(line)]
@@ -60,24 +61,45 @@ def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
 
-def read_csv(path: Path, encoding: str | None) -> Grid:
-    text, first = read_text(path, encoding).replace("\x00", ""), 1
+def read_csv(path: Path, encoding: str | None, account: Account) -> Grid:
+    text, first = read_text(path, encoding).rstrip("\x00\x1a"), 1
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"line {line} holds a zero byte, so the file may be damaged; save it again as CSV", path)
     declared = re.match(r'"?sep=(.)"?[,;]*(\r\n|\r|\n)', text, re.IGNORECASE)
     if declared:
         text, first = text[declared.end() :], 2
-    delimiter, rows = declared[1] if declared else _delimiter(text), []
+    delimiter = declared[1] if declared else _delimiter(text)
     if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > limits.CELLS:
         raise InputError(f"has more than the limit of {limits.CELLS:,} cells", path)
     try:
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-        rows = [
-            (n, [_unguarded(cell) for cell in row])
-            for n, row in enumerate(reader, first)
-            if not all(map(is_blank, row))
-        ]
+        records = _records(text, delimiter, first, path)
+    except InputError:
+        # Spaces after a closing quote are the one fault that leaves no doubt.
+        records = _records(re.sub(rf'" +(?={re.escape(delimiter)}|[\r\n]|$)', '"', text), delimiter, first, path)
+    rows = [(n, list(map(_unguarded, row))) for n, row in enumerate(records, first) if not all(map(is_blank, row))]
+    grid = Grid(path.name, rows, comma_separated=delimiter == ",")
+    for number, row in rows:
+        for column, cell in enumerate(row):
+            if ("\n" in cell or "\r" in cell) and any(
+                line.count(delimiter) >= max(1, len(row) - 2) for line in cell.splitlines()[1:]
+            ):
+                message = "this cell runs over lines that look like rows. If they are, close or remove its quote."
+                account.warn(grid.place(number, column), message)
+    return grid
+
+
+def _records(text: str, delimiter: str, first: int, path: Path) -> list[list[str]]:
+    records: list[list[str]] = []
+    try:
+        for record in csv.reader(
+            io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+        ):
+            records.append(record)
     except (csv.Error, ValueError) as error:
-        raise InputError(f"cannot be read as CSV ({error}); check for a quote that is not closed", path) from None
-    return Grid(path.name, rows, comma_separated=delimiter == ",")
+        fix = "a quote that opens a cell must close it, so add the closing one or remove both"
+        raise InputError(f"row {first + len(records)} cannot be read as CSV ({error}); {fix}", path) from None
+    return records
 
 
 def _delimiter(text: str) -> str:

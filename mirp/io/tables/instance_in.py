@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import re
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from datetime import datetime, time, timedelta
+from itertools import pairwise
 from typing import Any
 
 from ...problem import Instance, Rules
 from ...problem.dates import NEEDS_UNIT, Calendar
-from ...problem.errors import InputError, InputWarning, nearest_name, unknown
+from ...problem.errors import InputError, unknown
 from . import layout
+from .account import Account
 from .cells import Habits
 from .committed import read_committed
 from .forecast import Forecasts, by_date
@@ -20,43 +20,21 @@ from .grids import Grid
 from .layout import FORECAST, SETTINGS, TABLES
 from .matrix import read_matrix
 from .origins import Origins
-from .reading import Reader, Row, figures, heading, is_note
+from .reading import Reader, Row, figures
 from .times import as_date
+from .titles import heading
 from .units import bracketed
 
 _HABITS: dict[str, dict[str, Any]] = {
     "decimal_mark": {"point": ".", ".": ".", "comma": ",", ",": ","},
     "date_order": {"day_first": True, "month_first": False},
 }
-_OTHER_NAMES = {
-    "outages": "dry_?dock|docking|off_?hire|maintenance",
-    "committed": "commitment|fixture|fixed_call",
-    "closures": "closed|holiday",
-    "orders": "laycan|nomination",
-}
 _DAY = timedelta(days=1)
 
 
-def table_name(title: str) -> str | None:
-    """The table that a sheet or file holds; None for any other, unless its name looks like a slip."""
-    name = heading(title)
-    if name in TABLES:
-        return name
-    if name in ("guide", "examples") or is_note(name):
-        return None
-    meant = [table for table, others in _OTHER_NAMES.items() if re.search(others, name)]
-    if not meant and (close := nearest_name(name, TABLES)) and abs(len(close) - len(name)) <= 2:
-        raise InputError(f"{unknown('table', title, TABLES)} (To have it ignored, begin its name with #.)")
-    words = {word.removesuffix("s") for word in name.split("_")}
-    if meant := meant or [table for table in TABLES if table.removesuffix("s") in words]:
-        message = f"{title!r} is not read. Name it {' or '.join(meant)} if it is that table, or begin its name with #."
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return None
-
-
 class InstanceTables:
-    def __init__(self, grids: dict[str, Grid], name: str) -> None:
-        self.grids, self.reader = grids, Reader()
+    def __init__(self, grids: dict[str, Grid], name: str, account: Account) -> None:
+        self.grids, self.reader = grids, Reader(account)
         self.data: dict[str, Any] = {"name": name, "rules": {}}
         self.origins, self.data["units"] = Origins(), self.reader.units
         self.first_windows: dict[str, dict[bool, str]] = {}
@@ -104,6 +82,7 @@ class InstanceTables:
         reader.stop_if_wrong()
         data["distances"] = read_matrix(reader, self.grids.get("distances"), list(self.ports))
         self.find_missing()
+        self.doubt_stray_names()
         reader.stop_if_wrong()
         for field in ("products", "ports", "ships", "distances", "legs", "waypoints"):
             self.origins[field,] = self.table_place(field)
@@ -130,8 +109,16 @@ class InstanceTables:
             message = f"has no horizon, which {self.table_place(timed[0])} needs; add horizon, as a length or a date"
             self.reader.complain(self.table_place("settings"), message)
 
+    def doubt_stray_names(self) -> None:
+        """A remark under a list of names would be read as one more."""
+        for table, kind in (("products", layout.PRODUCT), ("waypoints", layout.PLACE)):
+            for (before, row), name in zip(pairwise(self.raw[table]), self.data[table][1:], strict=True):
+                if row.number > before.number + 1 and (kind, name) not in self.reader.used:
+                    message = f"{name[:60]!r} is read as a {table[:-1]}, but stands apart and is used nowhere"
+                    self.reader.warn(row.places["name"], f"{message}. If it is a remark, delete it.")
+
     def read_settings(self) -> None:
-        reader, given, units = self.reader, {}, {}
+        reader, given, units, typed = self.reader, {}, {}, {}
         for row in (row for row in self.raw["settings"] if "value" in row.values):
             name = heading(row.values.get("setting"))
             if name not in SETTINGS or name in given:
@@ -139,6 +126,7 @@ class InstanceTables:
                     row.places["setting"],
                     f"{name} is set twice; keep one" if name in given else unknown("setting", name, SETTINGS),
                 )
+            typed[name] = row.number, row.values["value"]
             units[name] = bracketed(row.values.get("setting")) or row.units.get("value")
             given[name] = row.values["value"], f"{row.places['value']} ({name})"
         reader.stop_if_wrong()
@@ -167,6 +155,15 @@ class InstanceTables:
             for name in owner.keys() & units.keys():
                 owner[name] = reader.converted(owner[name], name, units[name], self.table_place("settings"))
         self.set_calendar()
+        if grid_of_settings := self.grids.get("settings"):
+            reader.check_titles(grid_of_settings)
+            read = self.data | self.data["rules"] | {f"{kind}_unit": unit for kind, unit in reader.units.items()}
+            for name, (number, raw) in typed.items():
+                value = read.get(name, raw)
+                is_date = name == "horizon" and reader.calendar and not reader.problems
+                reader.take(
+                    grid_of_settings, number, {"setting": name, "value": reader.show_time(value) if is_date else value}
+                )
         reader.stop_if_wrong()
 
     def habit(self, name: str, raw: Any, place: str) -> Any:
@@ -235,6 +232,7 @@ class InstanceTables:
         daily = isinstance(opens, timedelta) and isinstance(closes, timedelta)
         self.check_repeats(row, port, daily)
         if not daily:
+            self.doubt_numbers(row, port)
             return [self.reader.as_time(row.values[edge], row.places[edge]) for edge in ("open", "close")]
         unit, start = self.reader.time_unit_length, self.data.get("calendar_start") or datetime.min
         if unit is None or port.setdefault("window_period", _DAY / unit) != _DAY / unit:
@@ -244,6 +242,18 @@ class InstanceTables:
             return [0, 0]
         first = (opens - (start - datetime.combine(start, time()))) % _DAY
         return [first / unit, (first + (closes - opens if closes >= opens else closes + _DAY - opens)) / unit]
+
+    def doubt_numbers(self, row: Row, port: dict[str, Any]) -> None:
+        """Times of day that have lost their format are numbers such as 800 and 1800, or 0.25 and 0.75."""
+        edges = [row.values["open"], row.values["close"]]
+        in_hours = self.reader.calendar and self.reader.time_unit_length == timedelta(hours=1)
+        if not in_hours or row.has_dates or port["name"] in self.periods or not all(type(e) is float for e in edges):
+            return
+        if all(edge < 1 for edge in edges) or all(
+            100 <= edge <= 2400 and edge % 100 in (0, 15, 30, 45) for edge in edges
+        ):
+            message = f"{edges[0]:g} and {edges[1]:g} are read as hours from the start, so the port opens once"
+            self.reader.warn(row.place, f"{message}. If they are times of day, type them as 06:00.")
 
     def check_repeats(self, row: Row, port: dict[str, Any], daily: bool) -> None:
         """A port's windows all repeat, or none does. A time of day repeats, as a number does with a window_period."""

@@ -10,6 +10,7 @@ from ...problem.operations import TransferFields
 from ...problem.schema import Model
 
 TEXT, NUMBER, FLAG, RATE = "text", "number", "yes or no", "number or forecast"
+DURATION, LATITUDE, LONGITUDE = "number, or hours and minutes", "lat", "lon"
 TIMES = TIME, ANY_TIME, WINDOW = "time", "time, perhaps before the plan begins", "time, or time of day"
 # A name that another table defines.
 PORT, SHIP, PRODUCT, PLACE, PRODUCTS = "port", "ship", "product", "port or waypoint", "products"
@@ -25,6 +26,10 @@ _KINDS = {
     **dict.fromkeys(("product", "last_product"), PRODUCT),
     **dict.fromkeys(("origin", "destination"), PLACE),
     **dict.fromkeys(("port", "start_port"), PORT),
+    **dict.fromkeys(("setup_time", "wash_time", "window_period"), DURATION),
+    "lat": LATITUDE,
+    "lon": LONGITUDE,
+    "arctic_open": FLAG,
     "products": PRODUCTS,
     "closed_passages": WORDS,
 }
@@ -79,7 +84,9 @@ def _span(what: str) -> dict[str, Column]:
 
 SETTINGS = {
     "format": Column(TEXT, "The version of the format. Leave it as it is."),
-    **_of(Instance, only=("name", "source", "horizon", "calendar_start", "fill_legs", "closed_passages")),
+    **_of(
+        Instance, only=("name", "source", "horizon", "calendar_start", "fill_legs", "closed_passages", "arctic_open")
+    ),
     **{f"{name}_unit": Column(TEXT, column.note) for name, column in _of(Units).items()},
     **_of(Rules),
     "decimal_mark": Column(

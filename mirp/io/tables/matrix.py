@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import Any
 
-from ...problem.errors import InputError, InputWarning, Problem
+from ...problem.errors import InputError, Problem
 from . import cells, layout
 from .conversion import is_length
 from .grids import Grid, is_blank
-from .reading import HEADER_WITHIN, Reader, heading, is_note
+from .reading import HEADER_WITHIN, Reader
+from .titles import heading, is_note, stated_unit
 from .units import bracketed
 
 NO_LEG = "-"
@@ -41,10 +41,17 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
     side = next(sides, 0)
     titles = {c: cell for c, cell in enumerate(header) if c != side and not is_blank(cell)}
     notes = {c for c, cell in titles.items() if is_note(heading(cell)) and not names_in([cell])}
-    for c in (c for c in range(side) if c not in notes and not names_in(header[c : c + 1])):
-        notes.add(c)
-        if any(c < len(line) and not is_blank(line[c]) for _, line in body):
-            reader.warn(grid.place(number, c), "this extra column is not read. Begin its name with # to confirm.")
+    for c in notes:
+        reader.account.ignore(grid.name, f"the column {str(titles[c])[:40]!r}")
+    for c in (c for c in range(width) if c not in (side, *notes) and not names_in(header[c : c + 1])):
+        held = [line[c] for _, line in body if c < len(line) and not is_blank(line[c])]
+        # A column of figures is more likely that of a port whose name is mistyped.
+        if c < side or (held and c in titles and not any(map(_may_be_distance, held))):
+            notes.add(c)
+            if held:
+                reader.account.leave_out(
+                    grid.place(number, c), "this extra column", "Begin its name with # to confirm."
+                )
     # The unit may stand in the sheet's name, in a title or in the corner.
     above = [
         grid.name.removesuffix(".csv"),
@@ -52,6 +59,11 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
         *header[side : side + 1],
     ]
     unit = next((unit for unit in map(_unit_in, reversed(above)) if unit), "")
+    reader.note_titles(grid, top)
+    reader.titles[grid.name] += [
+        (cell, grid.place(number, side)) for cell in header[side : side + 1] if stated_unit(cell)
+    ]
+    reader.check_titles(grid, unit)
     columns = _ports(
         reader,
         {c: (cell, grid.place(number, c)) for c, cell in titles.items() if c not in notes},
@@ -78,6 +90,8 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
             length = None if no_leg else reader.value(layout.NUMBER, raw, habits, grid)
             own_unit = reader.unit_of(grid, n, c, "distance", unit)
             given[rows[n], columns[c]] = reader.converted(length, "distance", own_unit, grid.name)
+            if rows[n] == columns[c] and length:
+                reader.account.leave_out(grid.place(n, c), "the distance from a port to itself", "Type 0 to confirm.")
             if not 0 <= (given[rows[n], columns[c]] or 0) <= 1e15:
                 raise ValueError(f"must be at least 0 and of a sensible size, not {raw}")
         except ValueError as error:
@@ -96,15 +110,20 @@ def read_matrix(reader: Reader, grid: Grid | None, ports: list[str]) -> list[lis
     if not any(a != b for a, b in given):
         return None
     if absent := next(((a, b) for a in ports for b in ports if a != b and (a, b) not in given), None):
-        message = f"{grid.name}: pairs that are empty both ways, such as {' and '.join(absent)}, have no leg."
-        message += f" Type {NO_LEG} to confirm."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        message = f"pairs that are empty both ways, such as {' and '.join(absent)}, have no leg."
+        reader.warn(grid.name, f"{message} Type {NO_LEG} to confirm.")
+    for n, a in rows.items():
+        reader.take(grid, n, {"from": a} | {f"to {b}": given.get((a, b), NO_LEG) for b in ports if b != a})
     return [[0.0 if a == b else given.get((a, b)) for b in ports] for a in ports]
+
+
+def _may_be_distance(cell: Any) -> bool:
+    return not isinstance(cell, str) or cell.strip().lower() in _NO_LEG_WORDS or not any(map(str.isalpha, cell))
 
 
 def _unit_in(title: Any) -> str | None:
     """As in `km`, `Distances in km` or `from \\ to (km)`."""
-    text = bracketed(title) or str(title)[:200].strip().rpartition(" in ")[2]
+    text = stated_unit(title) or str(title)[:200].strip()
     return text if is_length(text) or bracketed(title).isalpha() else None
 
 
@@ -122,7 +141,8 @@ def _ports(
                 raise ValueError(f"{found[index]} has a {line} already; keep one")
             seen.add(found[index])
         except ValueError as error:
-            reader.complain(place, str(error))
+            hint = " (To have the column ignored, begin its name with #.)" if line == "column" else ""
+            reader.complain(place, f"{error}{hint if 'unknown' in str(error) else ''}")
     if missing := [port for port in ports if port not in seen]:
         reader.complain(grid.name, f"has no {line} for {', '.join(missing[:5])}; add one")
     return found

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -12,16 +11,17 @@ from typing import Any
 from ...problem import limits
 from ...problem.consistency import MOST_PROBLEMS
 from ...problem.dates import Calendar, unit_length
-from ...problem.errors import InputError, InputWarning, Problem, unknown
-from . import cells, layout
+from ...problem.errors import InputError, Problem, unknown
+from . import angles, cells, dates, layout
+from .account import Account
 from .cells import Habits
 from .conversion import Conversion, said
 from .grids import Grid, is_blank
 from .layout import Table
 from .times import as_date, lost_date, stands_for
+from .titles import account_for_title, heading, is_note
 from .units import bracketed
 
-_NOTES = re.compile(r"#|(note|comment|remark|description|memo|reason)s?($|_)")
 _ALIASES = {
     "from": ("origin", "date", "earliest"),
     "to": ("destination", "latest"),
@@ -33,21 +33,12 @@ _ALIASES = {
     "longitude": ("lon",),
     **dict.fromkeys(("port", "ship", "product"), ("name",)),
 }
-_FIGURES = (layout.NUMBER, layout.RATE, *layout.TIMES)
+_ANGLES = (layout.LATITUDE, layout.LONGITUDE)
+_FIGURES = (layout.NUMBER, layout.RATE, layout.DURATION, *_ANGLES, *layout.TIMES)
 Cell = tuple[Any, str]
 """A value as it was saved, and its place."""
 HEADER_WITHIN = 30
 _ZONE = re.compile(r"\b((?i:utc|gmt|local|zulu)|[A-Z]{1,3}T)\b")
-
-
-def heading(value: Any) -> str:
-    """`Stockout Cost (USD/h)` is stockout_cost."""
-    text = cells.folded(str(value)[:200]) if not is_blank(value) else ""
-    return re.sub(r"[\s_-]+", "_", re.sub(r"[(\[][^()\[\]]*[)\]]$|[*:]$", "", text).strip())
-
-
-def is_note(title: str) -> bool:
-    return bool(_NOTES.match(title))
 
 
 @dataclass
@@ -61,6 +52,7 @@ class Row:
     across: list[tuple[Cell, Cell]] = field(default_factory=list)
     """Each date across the top, with the row's cell under it."""
     has_dates: bool = False
+    number: int = 0
 
     def cell(self, name: str) -> str:
         return f"{self.places.get(name, self.place)} ({name})"
@@ -69,10 +61,11 @@ class Row:
 class Reader:
     """Reads the tables of one file or folder, and gathers what is wrong with them."""
 
-    def __init__(self) -> None:
+    def __init__(self, account: Account) -> None:
+        self.account = account
         self.problems: list[Problem] = []
         self.declared = Habits()
-        self.titles: dict[str, list[Any]] = {}
+        self.titles: dict[str, list[Cell]] = {}
         """The cells above each table's header."""
         self._usual: dict[bool, Habits] = {}
         self.calendar: Calendar | None = None
@@ -81,7 +74,8 @@ class Reader:
         self._factors: dict[tuple[str, str, bool], float] = {}
         self._currencies: dict[str, str] = {}
         """Where number formats first show each. They wait here until the settings are read."""
-        self._warned: set[str] = set()
+        self.used: set[tuple[str, str]] = set()
+        """The kind and the name of all that some cell has referred to."""
         self._names: dict[str, tuple[dict[str, str], dict[str, list[str]]]] = {}
 
     @property
@@ -98,9 +92,7 @@ class Reader:
             self.stop_if_wrong()
 
     def warn(self, place: str, message: str) -> None:
-        if (text := f"{place}: {message}") not in self._warned:
-            self._warned.add(text)
-            warnings.warn(text, InputWarning, stacklevel=2)
+        self.account.warn(place, message)
 
     def stop_if_wrong(self) -> None:
         if self.problems:
@@ -122,6 +114,7 @@ class Reader:
             raise ValueError(f"{text!r} could be {' or '.join(map(repr, matches))}; type it exactly")
         if not matches and strict:
             raise ValueError(unknown(kind, text, exact))
+        self.used.update((kind, match) for match in matches)
         return matches[0] if matches else text
 
     def learn_habits(self, tables: list[tuple[Grid, list[Any]]]) -> None:
@@ -146,6 +139,10 @@ class Reader:
             return layout.FORECAST
         if kind in (layout.NUMBER, layout.RATE):
             return cells.to_number(raw, habits)
+        if kind == layout.DURATION:
+            return cells.to_duration(raw, habits)
+        if kind in _ANGLES:
+            return cells.to_angle(raw, habits, kind)
         if kind in layout.TIMES:
             return cells.to_time(raw, habits)
         if kind == layout.FLAG:
@@ -182,8 +179,14 @@ class Reader:
 
     def converted(self, value: Any, column: str, unit: str | None, table: str, own_period: bool = False) -> Any:
         """A figure in the instance's units. A unit that cannot be converted is blamed once, on its column."""
-        if unit and isinstance(value, datetime | timedelta) and _ZONE.search(unit):
-            self.warn(f"{table}, column {column}", f"{said(unit)}, but all times are read as on one clock.")
+        place = f"{table}, column {column}"
+        if unit and isinstance(value, datetime | timedelta):
+            if _ZONE.search(unit):
+                self.warn(place, f"{said(unit)}, but all times are read as on one clock.")
+            elif not self.conversion.is_about_dates(unit):
+                self.account.leave_out(place, f"the remark {unit!r}", "Each date is taken as it stands.")
+        elif unit and not self.conversion.understands(column, unit):
+            self.account.leave_out(place, f"the remark {unit!r}", "Each value is taken as it stands.")
         if not unit or not isinstance(value, float):
             return value
         if (key := (column, unit, own_period)) not in self._factors:
@@ -191,8 +194,36 @@ class Reader:
                 self._factors[key] = self.conversion.factor(*key)
             except ValueError as error:
                 self._factors[key] = 1.0
-                self.complain(f"{table}, column {column}", str(error))
-        return value if self._factors[key] == 1 else float(f"{value * self._factors[key]:.15g}")
+                self.complain(place, str(error))
+        if self._factors[key] == 1:
+            return value
+        self.account.convert(place, f"figures in {unit} are multiplied by {self._factors[key]:.6g}")
+        return float(f"{value * self._factors[key]:.15g}")
+
+    def _typed(self, raw: Row, name: str, table: Table, habits: Habits, grid: Grid, strict: bool) -> Any:
+        """A cell's value in the instance's units. Raises ValueError."""
+        kind, given, unit = table.readable[name].kind, raw.values[name], raw.units.get(name, "")
+        if kind in layout.TIMES and (order := dates.order_named_in(unit)) is not None:
+            habits = Habits(habits.decimal_mark, order)
+        value = self.value(kind, given, habits, grid, strict)
+        if kind in _ANGLES:
+            degrees = value if angles.names_hemisphere(str(given)) else angles.signed(value, unit, kind)
+            if degrees != value or not isinstance(given, int | float):
+                self.account.convert(raw.cell(name), f"{given} {unit}".rstrip() + f" is {degrees:.6g}")
+            return degrees
+        if kind == layout.DURATION and isinstance(value, timedelta):
+            return self._duration(value, unit, raw.cell(name))
+        return self.converted(value, name, unit, grid.name, own_period="per" in table.columns and name != "date")
+
+    def _duration(self, length: timedelta, unit: str, place: str) -> float:
+        hour = timedelta(hours=1)
+        if self.time_unit_length is None or unit_length(unit) not in (None, hour):
+            raise ValueError(
+                f"holds {length}, and its unit of time is unclear; format the cell as a Number, "
+                f"and type {length / hour:.4g} if you mean hours and the column is in hours"
+            )
+        self.account.convert(place, f"{length} is {length / self.time_unit_length:.6g} {self.time_unit}")
+        return length / self.time_unit_length
 
     def unit_of(self, grid: Grid, row: int, c: int, column: str, headed: str) -> str:
         """A cell's unit: that of its heading, or of its number format, if these agree."""
@@ -200,6 +231,8 @@ class Reader:
             return headed
         if shown.is_currency:
             self._currencies.setdefault(shown.unit, grid.place(row, c))
+        if column in _ANGLES and not (shown.misleads or shown.hides_thousands):
+            return shown.unit if angles.names_hemisphere(shown.unit) else headed or shown.unit
         try:
             return self.conversion.unit_of(column, headed, shown)
         except ValueError as error:
@@ -214,13 +247,22 @@ class Reader:
             except ValueError as error:
                 self.complain(place, str(error))
 
-    def check_titles(self, grid: Grid) -> None:
-        """A unit in a sheet's name, or above its header, does not say which columns it is for."""
-        for title in (grid.name.removesuffix(".csv"), *self.titles.get(grid.name, ())):
-            stated = bracketed(title) or (found[1] if (found := re.search(r"\bin (.*)", str(title)[:200])) else "")
-            if stated and self.conversion.differs(stated):
-                message = f"{str(title)[:60]!r} names a unit that is not the instance's"
-                self.complain(grid.name, f"{message}; move it to the headings of its columns, as in capacity (kt)")
+    def check_titles(self, grid: Grid, unit: str = "") -> None:
+        """A unit in a sheet's name, or above its header, does not say which columns it is for, unless it is `unit`."""
+        titles, name = self.titles.get(grid.name, []), grid.name.removesuffix(".csv")
+        for title, place in [(f"({bracketed(name)})", grid.name), *titles] if bracketed(name) else titles:
+            try:
+                account_for_title(title, place, self.conversion, self.account, unit)
+            except ValueError as error:
+                self.complain(place, str(error))
+
+    def note_titles(self, grid: Grid, header_at: int) -> None:
+        self.titles[grid.name] = [
+            (cell, grid.place(number, c))
+            for number, line in grid.rows[:header_at]
+            for c, cell in enumerate(grid.own_cells(number, line))
+            if not is_blank(cell)
+        ]
 
     def raw_rows(self, grid: Grid | None, table: Table) -> list[Row]:
         """The rows under the header, wherever that is, with their cells still as they were saved."""
@@ -229,10 +271,10 @@ class Reader:
         top = grid.rows[:HEADER_WITHIN]
         at = max(range(len(top)), key=lambda n: len(set(table.columns) & {_column(cell, table) for cell in top[n][1]}))
         before, number, header = len(self.problems), top[at][0], grid.own_cells(*top[at])
-        self.titles[grid.name] = [cell for _, line in top[:at] for cell in line]
-        dates = {c: (cell, grid.place(number, c)) for c, cell in enumerate(header) if _is_date_across(cell, table)}
-        columns = self._columns(grid, table, number, [None if c in dates else cell for c, cell in enumerate(header)])
-        if len(dates) * len(grid.rows) > limits.CELLS:
+        self.note_titles(grid, at)
+        across = {c: (cell, grid.place(number, c)) for c, cell in enumerate(header) if _is_date_across(cell, table)}
+        columns = self._columns(grid, table, number, [None if c in across else cell for c, cell in enumerate(header)])
+        if len(across) * len(grid.rows) > limits.CELLS:
             self.complain(grid.name, f"has more than the limit of {limits.CELLS:,} cells; delete some dates")
         if len(self.problems) > before:
             return []
@@ -244,18 +286,23 @@ class Reader:
                 if name and (number, c) in grid.formats
             }
             # A figure under a date is known by its place, and has the heading of the column `figures`.
-            for c in (c for c in dates if (number, c) in grid.formats):
+            for c in (c for c in across if (number, c) in grid.formats):
                 shown[grid.place(number, c)] = self.unit_of(grid, number, c, "rate", units.get("figures", ""))
-            row = Row(grid.name, f"{grid.name}, row {number}", units=units | shown if shown else units)
-            filled = self._filled(grid, number, line, columns.keys() | dates.keys(), top_row)
-            for c, raw in ((c, raw) for c, raw in filled.items() if c not in dates):
+            row = Row(grid.name, f"{grid.name}, row {number}", units=units | shown if shown else units, number=number)
+            filled = self._filled(grid, number, line, columns.keys() | across.keys(), top_row)
+            for c, raw in ((c, raw) for c, raw in filled.items() if c not in across):
                 if c not in columns:
                     self.complain(grid.place(number, c), "is in a column with no heading; name the column, or clear it")
                 elif name := columns[c]:
                     row.values[name] = raw
+                    if (number, c) in grid.hidden_dates and table.readable[name].kind == layout.WINDOW:
+                        message = f"shows a time of day, but holds the date {raw:%Y-%m-%d}, so it does not repeat"
+                        self.warn(grid.place(number, c), f"{message}. For every day, type {raw:%H:%M} again.")
+                else:
+                    self.account.ignore(grid.name, f"the column {str(header[c])[:40]!r}")
             row.places = {name: grid.place(number, c) for c, name in columns.items() if name}
-            row.across = [(title, (filled.get(c), grid.place(number, c))) for c, title in dates.items()]
-            rows += [row] if row.values or filled.keys() & dates.keys() else []
+            row.across = [(title, (filled.get(c), grid.place(number, c))) for c, title in across.items()]
+            rows += [row] if row.values or filled.keys() & across.keys() else []
         return rows
 
     def _filled(self, grid: Grid, number: int, line: list[Any], headed: set[int], top_row: int) -> dict[int, Any]:
@@ -302,21 +349,33 @@ class Reader:
         habits = self.habits_in(grid, figures(table, raw_rows))
         self.check_titles(grid)
         self._check_currencies()
+        _read_four_digit_clocks(table, raw_rows)
         for raw in raw_rows:
-            row, before = Row(raw.grid, raw.place, {}, raw.places, raw.units), len(self.problems)
+            row, before = Row(raw.grid, raw.place, {}, raw.places, raw.units, number=raw.number), len(self.problems)
             for name, column in table.readable.items():
                 try:
                     if name in raw.values:
-                        value = self.value(column.kind, raw.values[name], habits, grid, strict)
-                        own_period = "per" in table.columns and name != "date"
-                        row.values[name] = self.converted(value, name, raw.units.get(name), grid.name, own_period)
+                        row.values[name] = self._typed(raw, name, table, habits, grid, strict)
                     elif column.required:
                         raise ValueError("is empty, and is required; fill it in")
                 except ValueError as error:
                     self.complain(raw.cell(name), str(error))
             self._settle_times(row, table)
             if len(self.problems) == before:
+                self.take(grid, row.number, {name: self._shown(table, name, row) for name in row.values})
                 yield row
+
+    def take(self, grid: Grid, number: int, values: dict[str, Any]) -> None:
+        self.account.taken.setdefault(grid.name, []).append({"row": number} | values)
+
+    def _shown(self, table: Table, name: str, row: Row) -> Any:
+        value = row.values[name]
+        if isinstance(value, timedelta):
+            return f"{value // timedelta(hours=1):02}:{value // timedelta(minutes=1) % 60:02} daily"
+        is_date = table.readable[name].kind in layout.TIMES and (
+            row.has_dates or table.readable[name].kind != layout.WINDOW
+        )
+        return self.show_time(value) if is_date and self.calendar else value
 
     def _settle_times(self, row: Row, table: Table) -> None:
         for name, column in ((name, column) for name, column in table.columns.items() if column.kind in layout.TIMES):
@@ -324,6 +383,15 @@ class Reader:
             row.has_dates |= isinstance(value, datetime)
             if value is not None and not (column.kind == layout.WINDOW and isinstance(value, timedelta)):
                 row.values[name] = self.as_time(value, row.cell(name), column.kind, exact)
+
+
+def _read_four_digit_clocks(table: Table, rows: list[Row]) -> None:
+    """Where some window has a time such as 0600, 1800 is a time of day too."""
+    edges = [(row, name) for row in rows for name in row.values if table.readable[name].kind == layout.WINDOW]
+    if any(cells.is_padded_clock(row.values[name]) for row, name in edges):
+        for row, name in edges:
+            if dates.is_four_digit_clock(text := cells.tidy(str(row.values[name]))):
+                row.values[name] = dates.to_clock(text)
 
 
 def _column(cell: Any, table: Table) -> str:

@@ -11,6 +11,7 @@ from ...problem.errors import InputError
 from ...verifier.verdict import Verdict
 from ..remarks import remarks
 from . import layout
+from .account import Account
 from .cells import Habits
 from .grids import Grid, Sheet
 from .layout import SCHEDULE
@@ -34,9 +35,9 @@ def schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
     return sheet_of(SCHEDULE, ["ship", "voyage", "port", "work", *times, *Transfer.model_fields, *last], records)
 
 
-def plan_from(grid: Grid, instance: Instance | None, must_fit: bool) -> Plan:
+def plan_from(grid: Grid, instance: Instance | None, must_fit: bool, account: Account) -> Plan:
     """Unless it `must_fit`, it may have names that the instance lacks, as a starting plan may."""
-    reader = Reader()
+    reader = Reader(account)
     if instance:
         reader.calendar = Calendar.of(instance)
         reader.units.update(instance.units.to_dict())

@@ -13,7 +13,8 @@ from .layout import TIMES, Table, exact_column
 # Spreadsheets have no dates outside these, or disagree about them.
 _FIRST_DATE, _LAST_DATE = datetime(1904, 1, 2), datetime(9999, 1, 1)
 _SECOND, _YEAR = timedelta(seconds=1), timedelta(days=366)
-_SERIAL_ZERO = datetime(1899, 12, 30)
+# The two days from which workbooks count.
+_SERIAL_ZEROS = datetime(1899, 12, 30), datetime(1904, 1, 1)
 DIGITS_SHOWN = 4
 
 
@@ -40,11 +41,13 @@ def lost_date(calendar: Calendar, number: float) -> datetime | None:
     if number < 2 * _YEAR / calendar.unit:
         return None
     try:
-        compact = number > 1e7
-        date = datetime.strptime(f"{number:.0f}", "%Y%m%d") if compact else _SERIAL_ZERO + timedelta(days=number)
+        if number > 1e7:
+            dates = [datetime.strptime(f"{number:.0f}", "%Y%m%d")]
+        else:
+            dates = [zero + timedelta(days=number) for zero in _SERIAL_ZEROS]
     except (ValueError, OverflowError):
         return None
-    return date if -_YEAR < date - calendar.start < 2 * _YEAR else None
+    return next((date for date in dates if -_YEAR < date - calendar.start < 2 * _YEAR), None)
 
 
 def dated(table: Table, record: dict[str, Any], calendar: Calendar | None) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from datetime import timedelta
 from dateutil.relativedelta import relativedelta
 
 from ...problem.dates import Calendar, unit_length
-from .cells import folded
+from .cells import folded, tidy
 
 _MONTHS = {"month": 1, "months": 1, "quarter": 3, "quarters": 3, "year": 12, "years": 12, "yr": 12}
 TIME_WORDS = {"wk": "week", "mo": "month", "mth": "month", "daily": "day", "weekly": "week", "monthly": "month"}
@@ -51,10 +51,15 @@ def to_period(text: str, unit: str | None, calendar: Calendar | None) -> Period:
     raise ValueError(f"must be a period such as h, day, week, month or 10 days, not {text[:40]!r}")
 
 
+def split_title(title: object) -> tuple[str, str]:
+    """The name and the unit in `Rate (t/day)`. A colon, or an asterisk for a required column, may follow either."""
+    text = tidy(str(title)[:200]).rstrip("*: ")
+    match = re.search(r"[(\[]([^()\[\]]*)[)\]]$", text)
+    return (text[: match.start()].rstrip("*: "), match[1].strip()) if match else (text, "")
+
+
 def bracketed(title: object) -> str:
-    """The unit in `Rate (t/day)`."""
-    match = re.search(r"[(\[]([^()\[\]]*)[)\]]$", " ".join(str(title)[:200].split()))
-    return match[1].strip() if match else ""
+    return split_title(title)[1]
 
 
 def time_in(unit: str) -> str | None:

@@ -61,7 +61,7 @@ def start(opening, time, duration, booked=(), berths=1):
         if span:
             stocks.set_times(plan, row, *span, True)
     plan.calls[row].pumping = duration
-    found, begins = booking.book_first_gap(plan, row, time)
+    found, begins = booking.book_first_gap(plan, row, time, False)
     return begins if found else math.inf
 
 

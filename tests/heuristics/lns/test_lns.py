@@ -10,6 +10,7 @@ import mirp
 from mirp.generator import FAMILIES, generate_with_plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["direct-1", "producer-14", "stockout-111", "tanker-11", "tanker-118", "cement"])
 def test_reaches_the_known_cost(name):
     result = mirp.solve(case(name), "lns", iterations=30_000, threads=1)
@@ -168,3 +169,14 @@ def test_generated_instances_repeat_and_their_planted_plans_are_valid(family):
         assert instance == mirp.generate(family, ports=ports, ships=ships, seed=seed)
         assert sum(not port.is_loading for port in instance.ports) == ports
         assert planted is None or mirp.verify(instance, planted).valid
+
+
+@pytest.mark.parametrize("name, optimum", [("odd-257", 69), ("odd-1154", 201)])
+def test_small_cases_with_a_narrow_way_to_the_optimum(name, optimum):
+    result = mirp.solve(case(f"awkward/{name}"), "lns", iterations=6000, threads=1)
+    assert result.cost == pytest.approx(optimum)
+
+
+def test_sixty_products_do_not_hold_up_the_search():
+    """There are far too many stowages to list."""
+    assert mirp.solve(case("awkward/many-grades"), "lns", iterations=2000, threads=1).plan

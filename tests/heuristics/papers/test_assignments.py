@@ -10,6 +10,7 @@ from mirp.heuristics.papers.decoding import new_decoder
 from mirp.heuristics.papers.rules.rule_genes import decode
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "method, name, iterations",
     [
