@@ -28,7 +28,7 @@ def _planted(case: Case) -> mirp.Plan:
     return mirp.read_plan(CASES / f"{case.name}.plan.json")
 
 
-def _week(case: Case) -> tuple[str, float, float, float]:
+def _exact_and_searched(case: Case) -> tuple[str, float, float, float]:
     instance, calls = case.instance, calls_by_port(_planted(case))
     exact = solve(instance, "milp", 60, {"visits": {port.name: calls[port.name] for port in instance.ports}})
     return (
@@ -40,8 +40,12 @@ def _week(case: Case) -> tuple[str, float, float, float]:
 
 
 def weeks(_: Namespace) -> Lines:
-    chosen = cases("planted", prefix="week")
-    found = in_parallel(_week, [(case,) for case in chosen])
+    return against_exact("week")
+
+
+def against_exact(prefix: str) -> Lines:
+    chosen = cases("planted", prefix=prefix)
+    found = in_parallel(_exact_and_searched, [(case,) for case in chosen])
     rows = [
         (case.name, status, money(case.cost), money(exact), f"{seconds:.1f}", money(searched))
         for case, (status, exact, seconds, searched) in zip(chosen, found, strict=True)

@@ -18,10 +18,10 @@ from .papers.sequences.recipes import Recipe
 
 Solver = Callable[[Instance, Run], Outcome]
 
-EVALUATOR: Honours = {"inventory": rules_up_to(23), "delivery": rules_up_to(23)}
-# The papers' methods choose each call by their own rules, which know neither laycans nor commitments.
-PAPERS_3_TO_5: Honours = {"inventory": rules_up_to(23) - {"orders", "commitments", "small calls"}}
-PAPERS_1_AND_2: Honours = {**PAPERS_3_TO_5, "delivery": rules_up_to(23) - {"full loads"}}
+EVALUATOR: Honours = {"inventory": rules_up_to(27), "delivery": rules_up_to(27)}
+# The papers' methods choose each call by their own rules, which know no laycans, commitments or lift.
+PAPERS_3_TO_5: Honours = {"inventory": rules_up_to(27) - {"orders", "commitments", "small calls", "densities", "lift"}}
+PAPERS_1_AND_2: Honours = {**PAPERS_3_TO_5, "delivery": rules_up_to(27) - {"full loads"}}
 
 
 def _sequence_search(recipe: Recipe, instance: Instance, run: Run) -> Outcome:

@@ -23,7 +23,7 @@ from .solvers.notation import Model
 from .solvers.others import solve_with
 
 __all__ = ["Solution", "build", "read_plan", "solve", "write"]
-HONOURS = {"inventory": rules_up_to(23), "delivery": rules_up_to(23) - {"cargo aboard", "washing"}}
+HONOURS = {"inventory": rules_up_to(27), "delivery": rules_up_to(27) - {"cargo aboard", "washing"}}
 
 
 def build(instance: AnyInstance, *, visits: Visits = None, formulation: str = "strong") -> Model:

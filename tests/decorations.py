@@ -65,13 +65,21 @@ def currency_formats(sheet, rng):
         cell.number_format = rng.choice(('"$"#,##0', "[$$-409]#,##0.00", '#,##0 "USD"', "[$USD] 0"))
 
 
+def weighed(sheet):
+    """Beside densities, a compartment's capacity is a volume."""
+    by_volume = sheet.title == "compartments" and any(
+        row[1].value for row in sheet.parent["products"].iter_rows(2, max_col=2)
+    )
+    return [column for column in QUANTITIES if not (by_volume and column == "capacity")]
+
+
 def units_in_formats(sheet, rng):
-    for cell in some(body(sheet, int, float, under=QUANTITIES), rng):
+    for cell in some(body(sheet, int, float, under=weighed(sheet)), rng):
         cell.value, cell.number_format = cell.value / 1000, '0.000 "kt"'
 
 
 def units_in_headings(sheet, rng):
-    for top in one([top for top in sheet[1] if top.value in QUANTITIES], rng):
+    for top in one([top for top in sheet[1] if top.value in weighed(sheet)], rng):
         unit, size = rng.choice((("(kt)", 1000), ("[kg]", 0.001), ("（t）", 1), ("('000 t)", 1000)))
         divide(body(sheet, int, float, under=[top.value]), size)
         top.value += f" {unit}"

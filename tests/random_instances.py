@@ -181,3 +181,32 @@ def random_operations(seed, ports=None, ships=None):
         ship["committed"] = sometimes(0.3, commitments(ship))
     data["rules"] = data.get("rules", {}) | {"max_loads_per_voyage": rng.choice((1, 2, 2))}
     return mirp.Instance.from_dict(data)
+
+
+def random_voyages(seed, ports=None, ships=None):
+    """A random instance, every other one with the operating rules, and a random mix of rules 24 to 27 on top."""
+    rng, draw = random.Random(f"voyages {seed}"), random_operations if seed % 2 else random_instance
+    data = draw(seed, ports=ports, ships=ships).to_dict()
+
+    def sometimes(chance, value, otherwise=None):
+        return value if rng.random() < chance else otherwise
+
+    def fuel_table():
+        """Some have a row above the hull, or a low speed that burns more for the distance."""
+        burns = {speed: speed**3 / 400 * rng.choice((1, 1, 1.3)) + rng.choice((0, 0, 0.6)) for speed in (6, 8, 10, 13)}
+        speeds = sorted(rng.sample(sorted(burns), rng.randint(1, 4)))
+        return [{"speed": v, "laden": burns[v], "ballast": sometimes(0.6, burns[v] * 0.8)} for v in speeds]
+
+    for ship in data["ships"]:
+        if rng.random() < 0.8:
+            ship |= {"fuel": fuel_table(), "speed": None, "ballast_speed": None}
+        ship |= {"port_fuel": sometimes(0.4, 0.5), "max_cargo": sometimes(0.4, rng.choice((140, 320, 600)))}
+        ship |= sometimes(0.5, {"draft": None, "empty_draft": rng.choice((3, 5)), "immersion": 80}, {})
+    for port in data["ports"]:
+        port["max_draft"] = sometimes(0.4, rng.choice((6, 8, 10)), port.get("max_draft"))
+        port |= sometimes(0.2, {"windows": [[6, 18]], "window_period": 24}, {})
+        port["leave_in_window"] = "windows" in port and rng.random() < 0.7
+    data["rules"] = data.get("rules", {}) | {"final_cover": sometimes(0.4, rng.choice((10, 40, 400)))}
+    data["densities"] = sometimes(0.5, {product: rng.choice((0.75, 1, 1.2)) for product in data["products"]})
+    data |= {"fuel_price": rng.choice((0, 3, 8)), "co2_per_fuel": sometimes(0.7, 3), "carbon_price": sometimes(0.5, 1)}
+    return mirp.Instance.from_dict(data)

@@ -5,12 +5,13 @@ from functools import cache
 from itertools import count
 
 from builders import call, plan
-from random_instances import random_operations
+from random_instances import random_operations, random_voyages
 
 import mirp
 
 # Before a call, for washing or just to wait.
 PAUSES = (0, 0, 1, 3, 6, 15)
+VOYAGES = 1000
 
 
 def with_every_loss_priced(instance):
@@ -36,14 +37,14 @@ def valid_plan(instance, seed, tries=60):
 
 
 def random_case(seed):
-    """An instance with the operating rules, a valid plan that has calls, and rng."""
+    """An instance with the operating rules, or from the seed VOYAGES on with all; a valid plan with calls; and rng."""
     return *_first_with_calls(seed), random.Random(seed)
 
 
 @cache
 def _first_with_calls(seed):
     for draw in count(seed, 10_000):
-        instance = with_every_loss_priced(random_operations(draw, ships=3))
+        instance = with_every_loss_priced((random_operations if seed < VOYAGES else random_voyages)(draw, ships=3))
         found = valid_plan(instance, draw)
         if found and any(route.calls for route in found.routes):
             return instance, found
@@ -70,6 +71,7 @@ def _voyage(instance, ship, route, rng):
         sources, 0 if laden else rng.randint(1, min(len(sources), instance.rules.max_loads_per_voyage))
     )
     drops, calls = rng.sample(sinks, rng.randint(1, min(2, len(sinks)))), []
+    speed = ship.fuel[-1].speed if ship.fuel else ship.speed
     for port in loadings + drops:
         moves = []
         for c, hold in holds.items():
@@ -80,11 +82,12 @@ def _voyage(instance, ship, route, rng):
             if not port.is_loading:
                 quantity = held if last else held * rng.choice((0, 0.5, 1))
             else:
-                quantity = hold.capacity - held if last and instance.rules.full_loads else rng.choice((0, 40, 70))
+                room = hold.capacity * instance.density(product)
+                quantity = room - held if last and instance.rules.full_loads else rng.choice((0, 40, 70))
             aboard[c] = [product, held + quantity if port.is_loading else held - quantity]
             moves.append((c, product, quantity))
         pumping = sum(q / min(ship.handling_rate or 1e3, port.rate_for(k)) for _, k, q in moves)
-        start = clock + (instance.distance(here, port.name) or 0) / ship.speed + port.setup_time + rng.choice(PAUSES)
+        start = clock + (instance.distance(here, port.name) or 0) / speed + port.setup_time + rng.choice(PAUSES)
         here, clock = port.name, start + pumping + rng.choice((0, 0, 2))
         calls.append(call(here, start, clock, *moves))
     return calls

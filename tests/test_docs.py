@@ -60,6 +60,13 @@ def test_a_year_needs_both_its_look_ahead_and_its_safety_stock(output_of):
     assert both < unprotected < short_sighted
 
 
+@pytest.mark.slow
+def test_dearer_carbon_buys_less_co2_at_a_higher_cost(output_of):
+    _, *rows = output_of("10_cost_against_co2").splitlines()
+    co2, costs = ([float(row.split()[column].replace(",", "")) for row in rows] for column in (1, 2))
+    assert co2 == sorted(co2, reverse=True) and costs == sorted(costs) and co2[-1] < 0.95 * co2[0]
+
+
 @pytest.mark.parametrize("package, page", [("node_visit", "node-visit.md"), ("mirplib", "arc-flow.md")])
 def test_the_mathematics_has_every_family_and_no_other(package, page):
     """A family is a public function that adds to a model. The page links each by its name, to its file."""

@@ -7,11 +7,12 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from random_instances import random_instance, random_operations
-from random_plans import committed_to, random_case
+from random_instances import random_instance, random_operations, random_voyages
+from random_plans import VOYAGES, committed_to, random_case
 
 import mirp
 from mirp.analysis.commitments import impossible_commitments
+from mirp.methods.contract import why_refused
 from mirp.methods.registry import load_method
 from mirp.models.bounds import lower_bound
 
@@ -32,7 +33,7 @@ def attempt(instance, method, parameters=None, iterations=None):
     if outcome.plan is not None:
         verdict = mirp.verify(instance, outcome.plan)
         assert verdict.valid == (outcome.cost is not None), (method, verdict.violations)
-        assert not verdict.valid or verdict.cost == pytest.approx(outcome.cost, abs=1e-3), method
+        assert not verdict.valid or verdict.cost == pytest.approx(outcome.cost, rel=1e-6, abs=1e-3), method
     return outcome
 
 
@@ -60,16 +61,34 @@ def inventory(seed):
     return instance, strong, [attempt(instance, *heuristic) for heuristic in HEURISTICS]
 
 
-def operations(seed):
-    instance = random_operations(seed)
+def operations(seed, draw=random_operations):
+    instance = draw(seed)
     if any(impossible_commitments(instance)):
         instance = instance.replace(ships=[ship.replace(committed=()) for ship in instance.ships])
     exact = attempt(instance, "milp", {"visits": 2 if len(instance.ports) < 4 else 1})
     found = [attempt(instance, "lns", {}, 6000)]
     assert exact.cost is None or found[0].cost <= exact.cost + 1e-3
-    if not any(port.orders for port in instance.ports) and not any(ship.committed for ship in instance.ships):
+    if not why_refused(load_method("mhpso")[1].honours, instance):
         found += [attempt(instance, *heuristic) for heuristic in HEURISTICS[1:]]
     return instance, exact, found
+
+
+def voyages(seed):
+    instance, strong, found = operations(seed, random_voyages)
+    plain = attempt(instance, "milp", {"visits": 2 if len(instance.ports) < 4 else 1, "formulation": "plain"})
+    assert strong.cost == (None if plain.cost is None else pytest.approx(plain.cost, abs=1e-2))
+    return instance, strong, found
+
+
+def voyages_without_lift(seed):
+    """Which the papers' methods take too."""
+
+    def draw(seed):
+        instance = random_voyages(2 * seed)
+        ships = [ship.replace(max_cargo=None, empty_draft=None, immersion=None) for ship in instance.ships]
+        return instance.replace(ships=ships, densities=None)
+
+    return operations(seed, draw)
 
 
 def delivery(seed):
@@ -89,6 +108,9 @@ def delivery(seed):
         (inventory, range(25, 50), [15, 17, 16, 14, 15, 16, 15]),
         (operations, range(20), [10, 11, 3, 2, 3, 3, 3]),
         (operations, range(20, 40), [9, 9, 2, 2, 2, 2, 2]),
+        (voyages, range(25), [17, 17]),
+        (voyages, range(25, 50), [12, 15]),
+        (voyages_without_lift, range(20), [11, 11, 9, 9, 9, 9, 9]),
         (delivery, range(60), [11, 41, 38]),
     ],
     ids=lambda value: getattr(value, "__name__", ""),
@@ -104,7 +126,7 @@ def test_methods_agree_with_the_verifier_and_each_other(kind, seeds, floors):
     assert [number for number, floor in enumerate(floors) if plans[number] < floor] == [], plans
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), *range(VOYAGES, VOYAGES + 15)])
 def test_lns_keeps_commitments_that_some_plan_keeps(seed):
     instance, known, rng = random_case(seed)
     cost = mirp.verify(instance, known).cost
@@ -128,14 +150,14 @@ def long_runs():
 
 
 def operating_runs():
-    for seed in range(2):
+    for seed in (0, 1, VOYAGES + 1):
         instance, known, rng = random_case(seed)
         attempt(committed_to(instance, known, rng), "lns", {}, 10)
         load_method("lns")[1].solve(instance, mirp.Run(iterations=10, initial=known, change_price=50))
         lower_bound(instance, mirp.Run(iterations=4))
         mirp.simulate(instance, known, sailing=0.5, handling=0.5, demand=0.5, runs=5)
         mirp.solve(instance.with_rules(min_call_quantity=50), "lns", iterations=5, threads=1)
-    attempt(mirp.generate("producer", ports=3, horizon=300, operations=True), "lns", {}, 10)
+    attempt(mirp.generate("producer", ports=3, horizon=300, operations=True, voyages=True), "lns", {}, 10)
 
 
 @pytest.mark.slow

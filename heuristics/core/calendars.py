@@ -52,6 +52,13 @@ def last_opening(data: ProblemData, calendar: int, time: float) -> float:
     return time if opens <= time + MOMENT else closed
 
 
+@kernel
+def time_to_leave(data: ProblemData, port: int, time: float) -> float:
+    """When a ship that is done at `time` may leave. If it never may, that is left to its caller to find."""
+    opens = next_opening(data, port, time) if data.ports[port].leave_in_window else time
+    return opens if opens < np.inf else time
+
+
 @inlined
 def is_always_open(data: ProblemData, port: int) -> bool:
     return data.calendars[port].first_window == data.calendars[port].end_closure
@@ -100,6 +107,17 @@ def done_by(data: ProblemData, ship: int, time: float, work: float) -> float:
             break
         time, work = data.spans[number].until, work - max(0.0, data.spans[number].since - time)
     return time + work
+
+
+@kernel
+def time_at_work(data: ProblemData, ship: int, since: float, until: float) -> float:
+    """The reverse: the time between the two, less the ship's outages."""
+    calendar, time = ship_calendar(data, ship), until - since
+    for number in range(closure_after(data, calendar, since), data.calendars[calendar].end_closure):
+        if data.spans[number].since >= until:
+            break
+        time -= min(until, data.spans[number].until) - max(since, data.spans[number].since)
+    return time
 
 
 @kernel

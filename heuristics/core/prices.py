@@ -32,7 +32,8 @@ def typical_voyage_cost(data: ProblemData) -> float:
     if not len(ships) or not np.isfinite(reach).any():
         return 1.0
     round_trip = 2 * reach[np.isfinite(reach)].mean()
-    hire = ships["charter"] * (round_trip / ships["speed"] + 2 * ships["pace"] * ships["capacity"])
+    fuel = data.fuel_price * ships["burn"] * round_trip / ships["speed"]
+    hire = fuel + ships["charter"] * (round_trip / ships["speed"] + 2 * ships["pace"] * ships["capacity"])
     extras = 2 * data.terms["call_cost"].mean() + data.terms["freight"].max() * _typical_drop(data)
     extras += 2 * (data.terms["berth_cost"].mean(axis=1) * ships["pace"] * ships["capacity"]).mean()
     extras += data.goods["price"].max() * _typical_drop(data)

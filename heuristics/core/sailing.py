@@ -10,12 +10,13 @@ from mirp.runtime.jit import inlined, kernel
 
 @inlined
 def laden_leg(data: ProblemData, ship: int, origin: int, port: int) -> tuple[float, float]:
-    """The time until a ship is ready at its next call, and the cost of getting there and calling."""
+    """The time until a ship is ready at its next call, at its highest speed, and the cost of going and calling."""
     vessel, distance = data.ships[ship], data.distance[origin, port]
     if distance == np.inf:
         return np.inf, np.inf
     time = distance / vessel.speed + data.ports[port].setup
-    return time, distance * vessel.cost_per_distance + time * vessel.charter + data.terms[ship, port].call_cost
+    cost = distance * vessel.cost_per_distance + time * vessel.charter + data.terms[ship, port].call_cost
+    return time, cost + data.fuel_price * vessel.burn * distance / vessel.speed
 
 
 @kernel
@@ -26,10 +27,18 @@ def ballast_leg(data: ProblemData, ship: int, origin: int, port: int, on_hire: b
     if distance == np.inf:
         return np.inf, np.inf
     time = distance / vessel.ballast_speed
-    cost = distance * vessel.ballast_cost_per_distance + time * vessel.charter * on_hire
+    cost = distance * vessel.ballast_cost_per_distance + time * (
+        vessel.charter * on_hire + data.fuel_price * vessel.ballast_burn
+    )
     if port == NONE:
         return time, cost
     return time + data.ports[port].setup, cost + data.terms[ship, port].call_cost
+
+
+@inlined
+def slowing_price(data: ProblemData, ship: int, ballast: bool, step: int, on_hire: bool) -> float:
+    """Of each unit of time that a step down the fuel table adds to a leg."""
+    return data.fuel_price * data.slowings[ship, int(ballast), step].burn + data.ships[ship].charter * on_hire
 
 
 @inlined

@@ -76,7 +76,7 @@ class Covers:
 def _dearest_hour(variables: Array, data: ProblemData) -> float:
     """The highest price of a unit of time, or of carrying what the fastest silo draws in it."""
     units = np.where(variables["role"] == QUANTITY, data.silos["rate"].max(initial=0.0), variables["role"] != LOSS)
-    return float((variables["cost"] * units * ~variables["hard"]).max()) or 1.0
+    return float((np.abs(variables["cost"]) * units * ~variables["hard"]).max()) or 1.0
 
 
 def _falling(steps: int) -> Array:

@@ -15,7 +15,7 @@ from mirp.data.tables import Array, table
 from mirp.runtime.jit import by_reference, entry, inlined, kernel
 from mirp.runtime.rng import normal
 
-from ..core.calendars import MOMENT, last_opening, next_opening
+from ..core.calendars import MOMENT, last_opening, next_opening, time_to_leave
 from ..core.curves import flowed_by, order_at
 from ..core.evaluator.berthing import free_berth, price_idling, ready_time
 from ..core.evaluator.booking import book_first_gap, cancel
@@ -91,7 +91,7 @@ def _draw_demand(trials: Trials) -> None:
 
 @kernel
 def _set_out(trials: Trials, ship: int, row: int) -> None:
-    """Sail to a call, or home."""
+    """Sail to a call, or home. A ship that is late sails as much faster as it must, and can."""
     routes, cursor, factor = trials.routes, trials.fleet[ship], _factor(trials.rng, trials.sailing)
     vessel, usual, call = routes.data.ships[ship], trials.usual_ships[ship], routes.calls[row]
     vessel.speed, vessel.ballast_speed = usual.speed / factor, usual.ballast_speed / factor
@@ -200,6 +200,8 @@ def _keep_to_plan(trials: Trials, row: int, wished: float, lingers: bool) -> boo
     end = start + call.pumping
     if lingers or end >= planned.end:
         end = _no_sooner(end, planned.end)
+    else:
+        end = min(time_to_leave(data, call.port, end), planned.end)
     if start > planned.start + trials.allowance or end > planned.end + trials.allowance:
         return False
     # The stocks know a call's laycan, and whether it is within the horizon, by its start.

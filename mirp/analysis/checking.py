@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..data import ProblemData, problem_data
+from ..data.arrays import SIZE_SLACK
 from ..mirplib.analysis import check_mirplib
 from ..mirplib.problem import MirplibInstance
 from ..problem import Instance
@@ -19,6 +20,9 @@ from .findings import Cover, Findings
 from .needs import Need, needs_of
 from .reach import Reach
 from .wording import between, moment
+
+# A full cargo adds less than this many times the empty draft.
+LIKELY_SINKAGE = 10
 
 
 def check(instance: AnyInstance) -> Findings:
@@ -36,6 +40,7 @@ def check(instance: AnyInstance) -> Findings:
     if not instance.is_delivery:
         capacity = _fleet_capacity(reach, quantities)
         warnings += _unlikely_spans(instance, reach.data)
+        warnings += _unlikely_ships(instance, reach.data)
         warnings += _slow_pumping(instance, reach, silos)
         warnings += _slips(instance, reach.data, covers, sum(demand.values()), capacity)
     return Findings(find_causes(instance, reach), tuple(warnings), tuple(covers), demand, capacity)
@@ -63,6 +68,26 @@ def _fleet_capacity(reach: Reach, quantities: np.ndarray) -> float | None:
         cycle = data.sailing(v).time(distance) + ship.capacity * pace
         total += ship.capacity * max(0.0, data.horizon - ship.start_time) / cycle if cycle else math.inf
     return float(total) if total < math.inf else None
+
+
+def _unlikely_ships(instance: Instance, data: ProblemData) -> Iterator[str]:
+    if instance.burns_fuel and not data.fuel_price:
+        yield "fuel costs nothing, so no ship has a reason to slow down; set fuel_price"
+    if data.fuel_price and not instance.burns_fuel:
+        yield "fuel has a price, but no ship burns any; give the ships their fuel tables"
+    if instance.carbon_price and not instance.co2_per_fuel:
+        yield "carbon_price has no effect without co2_per_fuel; set that too"
+    if instance.densities and (lacking := [k for k in instance.products if k not in instance.densities]):
+        yield f"{', '.join(lacking[:5])}: with no density given, one unit of capacity holds one unit of cargo"
+    for ship, row in zip(instance.ships, data.ships, strict=True):
+        if 0 < ship.dwt < row["capacity"] and not ship.max_cargo:
+            most = f"{ship.name} may load {figure(row['capacity'])}, and its dwt is {figure(ship.dwt)}"
+            yield f"{most}, which only decides where it is admitted; to limit its cargo, set max_cargo"
+        if ship.immersion and row["capacity"] / ship.immersion > LIKELY_SINKAGE * (ship.empty_draft or math.inf):
+            sinkage = f"a full cargo adds {figure(row['capacity'] / ship.immersion)} to {ship.name}'s draft"
+            yield f"{sinkage}; immersion is for a whole unit of draft, such as a metre, and not for a centimetre"
+        if instance.rules.full_loads and row["full_load"] > row["capacity"] + SIZE_SLACK:
+            yield f"{ship.name} can never load, since loads must be full and that is more than its max_cargo"
 
 
 def _unlikely_spans(instance: Instance, data: ProblemData) -> Iterator[str]:

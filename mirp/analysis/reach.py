@@ -12,7 +12,7 @@ from ..problem import Instance
 from ..problem.rules import rules_up_to
 
 # The rules under which these bounds, the proofs of `check` and the bounds on the cost are known to hold.
-HONOURED = rules_up_to(23)
+HONOURED = rules_up_to(27)
 
 
 def bounds_hold(instance: Instance) -> bool:
@@ -25,7 +25,7 @@ class Reach:
     def __init__(self, data: ProblemData) -> None:
         self.data = data
         self.loading, self.admitted, self.handled = data.ports["loading"], data.terms["admitted"], data.goods["handled"]
-        self.capacity = data.room.sum(axis=1)
+        self.capacity = np.minimum(data.room.sum(axis=1), data.ships["capacity"][:, None])
         self.sources = np.flatnonzero(self.loading)
         self.from_start = self._shortest(data.distance, data.ships["start_port"])
         self.from_source = self._shortest(data.distance, self.sources)

@@ -19,7 +19,7 @@ def held_stays(named: NamedData) -> dict[str, float]:
 
 
 def longest_stays(named: NamedData) -> dict[str, float]:
-    """No call gains by outlasting its pumping, its commitment, and the time for a silo to absorb the ship."""
+    """No call gains by outlasting its pumping, commitment or wait for room, and then the wait to leave."""
     held, stays = held_stays(named), {}
     for i, port in named.ports.items():
         ships = named.ships_at(port)
@@ -30,7 +30,7 @@ def longest_stays(named: NamedData) -> dict[str, float]:
                 for ship in ships
                 for k, silo in port.silos.items()
             ]
-        stays[i] = max([held.get(i, 0.0), *times])
+        stays[i] = max([held.get(i, 0.0), *times]) + (port.calendar.longest_shut() if port.leave_in_window else 0.0)
     return stays
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 
-from ..problem import Instance
+from ..problem import Instance, Units
 from ..verifier.verdict import Passage, Verdict, VerifiedCall, Voyage
 
 
@@ -39,6 +39,31 @@ class Totals:
     @property
     def delivered(self) -> float:
         return sum(self.by_product.values())
+
+    @property
+    def fuel(self) -> float:
+        return sum(way.fuel for way in self.passages) + sum(call.fuel for call in self.calls)
+
+    @property
+    def co2(self) -> float:
+        return sum(way.co2 for way in self.passages) + sum(call.co2 for call in self.calls)
+
+    @property
+    def transport_work(self) -> float:
+        """Cargo times distance, as in tonne-miles."""
+        return sum(way.cargo * way.distance for way in self.passages)
+
+    def burnt(self, units: Units) -> dict[str, float | None]:
+        """By heading. Tonnes per million tonne-miles are grams per tonne-mile."""
+        work = (
+            f"million {units.quantity}·{units.distance}" if units.quantity and units.distance else "million tonne-miles"
+        )
+        totals = {"fuel": self.fuel, "CO2": self.co2}
+        rates = {
+            f"{name} per {work}": 1e6 * total / self.transport_work if self.transport_work else None
+            for name, total in totals.items()
+        }
+        return {units.titled(name, "fuel"): figure for name, figure in (totals | rates).items()}
 
     def time_at_sea(self, ballast: bool) -> float:
         ways = (way for way in self.passages if way.ballast == ballast)
@@ -72,3 +97,14 @@ def by_ship(instance: Instance, verdict: Verdict) -> dict[str, Totals]:
 
 def route_of(voyage: Voyage) -> str:
     return " → ".join(call.port for call in voyage.stops)
+
+
+def passages_of(voyage: Voyage) -> list[Passage]:
+    """Those that lead to its calls, and home."""
+    ways = [call.passage for call in voyage.stops]
+    return [*ways, voyage.homeward] if voyage.homeward else ways
+
+
+def speed_heading(units: Units) -> str:
+    unit = f"{units.distance}/{units.time}" if units.distance and units.time else ""
+    return f"speed ({'knots' if unit == 'nmi/h' else unit})" if unit else "speed"

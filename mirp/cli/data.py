@@ -132,10 +132,13 @@ def generate(
     operations: Annotated[
         bool, typer.Option("--operations", help="Mix in forecasts, orders, closures, dry docks and commitments.")
     ] = False,
+    voyages: Annotated[
+        bool, typer.Option("--voyages", help="Mix in fuel tables, densities, drafts and a final cover.")
+    ] = False,
 ) -> None:
     """Make a seeded instance. One with hard limits always has a valid plan."""
     check_outputs_with_instance(output, [plan], [])
-    instance, planted = generate_with_plan(family, ports, ships, horizon, seed, operations)
+    instance, planted = generate_with_plan(family, ports, ships, horizon, seed, operations, voyages)
     if plan:
         if planted is None:
             raise InputError(f"the family {family} has no planted plan; leave --plan out")

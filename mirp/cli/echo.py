@@ -37,7 +37,8 @@ def say_echo(instance: Instance, echo: dict[str, Any]) -> None:
     for sheet, rows in echo["taken"].items():
         names = list(dict.fromkeys(name for row in rows for name in row))
         figures = [name for name in names if any(isinstance(row.get(name), float) for row in rows)]
-        header = [_with_unit(instance, name) if name in figures else name for name in names]
+        by_volume = bool(instance.densities) and "compartments" in sheet.casefold()
+        header = [_with_unit(instance, name, by_volume) if name in figures else name for name in names]
         say(f"Read from {sheet}:")
         say_table(header, ([_text(row.get(name, "")) for name in names] for row in rows))
         say("")
@@ -45,7 +46,9 @@ def say_echo(instance: Instance, echo: dict[str, Any]) -> None:
         say(f"{title.capitalize()}:", *(f"  - {line}" for line in echo[title] or ["nothing"]), "")
 
 
-def _with_unit(instance: Instance, name: str) -> str:
+def _with_unit(instance: Instance, name: str, by_volume: bool) -> str:
+    if by_volume and name == "capacity":
+        return instance.units.titled(name, "volume")
     powers = POWERS[name]._asdict() if name in POWERS else {}
     units = [getattr(instance.units, kind) for sign in (1, -1) for kind, power in powers.items() if power == sign]
     return f"{name} ({'/'.join(units)})" if units and all(units) else name

@@ -43,7 +43,7 @@ from .options import (
     with_rows,
 )
 from .saving import Saving
-from .schedule import say_changes, say_costs, say_losses, say_schedule, say_violations
+from .schedule import say_changes, say_costs, say_fuel, say_losses, say_schedule, say_violations
 from .terminal import progress_display, say, say_json, warn
 
 
@@ -144,6 +144,7 @@ def _say_verdict(instance: AnyInstance, verdict: Verdict, schedule: bool, change
             return
         say_changes(instance, changes)
         say_losses(instance, verdict)
+        say_fuel(instance, verdict)
     say_costs(instance, verdict)
 
 

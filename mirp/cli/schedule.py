@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ..analysis.totals import speed_heading
 from ..io.remarks import deliveries_text, remarks, show_span
 from ..problem import Instance
 from ..problem.dates import show_time, time_heading
 from ..problem.kinds import AnyInstance
+from ..report.tables import capital, fuel_by_ship, shown
 from ..report.views import cargo_text, costs_shown, dips, losses, orders_short_first, outage_text, spans_text
 from ..solving.changes import Change
 from ..verifier.measures import amount
-from ..verifier.verdict import StockTimeline, Verdict, Violation
+from ..verifier.verdict import Passage, StockTimeline, Verdict, VerifiedCall, Violation
 from .terminal import say, say_table
 
 MOST_ORDERS_LISTED = 30
@@ -22,18 +24,23 @@ def say_schedule(instance: Instance, verdict: Verdict) -> None:
     if not verdict.voyages:
         say("", "No ship sails.")
         return
-    times = [] if instance.is_delivery else [time_heading(instance, t) for t in ("Arrive", "Start", "End")]
-    cargo = instance.units.titled("Cargo by [compartment]", "quantity")
+    numbers = [] if instance.is_delivery else [time_heading(instance, t) for t in ("Arrive", "Start", "End")]
+    numbers = [capital(speed_heading(instance.units)), *numbers] if instance.chooses_speeds else numbers
+    numbers += ["Draft"] if instance.has_varying_drafts else []
+    header = ["Ship", "Voyage", "Port", "Work", *numbers, instance.units.titled("Cargo by [compartment]", "quantity")]
     say("")
-    say_table(["Ship", "Voyage", "Port", "Work", *times, cargo], _schedule_rows(instance, verdict), ["Voyage", *times])
+    say_table(header, _schedule_rows(instance, verdict), ["Voyage", *numbers])
     sailing = {voyage.ship for voyage in verdict.voyages}
     if unused := [ship.name for ship in instance.ships if ship.name not in sailing]:
         say(f"Not used: {', '.join(unused)}")
 
 
 def _schedule_rows(instance: Instance, verdict: Verdict) -> Iterator[list[str]]:
-    def times(*moments: float | None) -> list[str]:
-        return [] if instance.is_delivery else ["" if t is None else show_time(instance, t) for t in moments]
+    def numbers(way: Passage, call: VerifiedCall | None) -> list[str]:
+        moments = () if instance.is_delivery else (way.arrival, *((call.start, call.end) if call else (None, None)))
+        times = ["" if time is None else show_time(instance, time) for time in moments]
+        draft = [shown(call.draft if call else None, 2)] if instance.has_varying_drafts else []
+        return [shown(way.speed), *times, *draft] if instance.chooses_speeds else [*times, *draft]
 
     said = remarks(instance, verdict)
     for voyage in verdict.voyages:
@@ -41,9 +48,9 @@ def _schedule_rows(instance: Instance, verdict: Verdict) -> Iterator[list[str]]:
             label = [voyage.ship, str(voyage.number)] if call is voyage.stops[0] else ["", ""]
             work = "load" if call.loading else "discharge"
             cargo = "; ".join(filter(None, (cargo_text(call), next(said))))
-            yield [*label, call.port, work, *times(call.passage.arrival, call.start, call.end), cargo]
+            yield [*label, call.port, work, *numbers(call.passage, call), cargo]
         if home := voyage.homeward:
-            yield ["", "", home.destination, "return", *times(home.arrival, None, None), ""]
+            yield ["", "", home.destination, "return", *numbers(home, None), ""]
 
 
 def say_changes(instance: Instance, changes: Sequence[Change]) -> None:
@@ -91,6 +98,13 @@ def _say_orders(instance: Instance, verdict: Verdict) -> None:
     )
     if rows:
         say_table(["Port", "Product", time_heading(instance, "Laycan"), *numbers, "Deliveries"], rows, numbers)
+
+
+def say_fuel(instance: Instance, verdict: Verdict) -> None:
+    if instance.burns_fuel and verdict.voyages:
+        table = fuel_by_ship(instance, verdict)
+        say("")
+        say_table(table.header, table.rows, table.numbers)
 
 
 def say_costs(instance: AnyInstance, verdict: Verdict) -> None:

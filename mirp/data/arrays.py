@@ -10,12 +10,14 @@ import numpy as np
 from .calendars import Calendar
 from .commitments import Commitments
 from .curves import DrainingSilo, Piece
-from .rows import OrderRow, SiloRow
+from .rows import OrderRow, SiloRow, SlowingRow
 from .tables import Array, rows_of
 
 Distance = TypeVar("Distance", float, Array)
 EPSILON = 1e-7
 NO_LIMIT = 2**31
+# A quantity may pass a limit by this much, which is half of what the verifier forgives.
+SIZE_SLACK = 5e-5
 
 
 class Sailing(NamedTuple):
@@ -23,6 +25,8 @@ class Sailing(NamedTuple):
 
     speed: float
     price: float
+    """For each unit of distance, with its fuel."""
+    burn: float = 0.0
 
     def time(self, distance: Distance) -> Distance:
         return distance / self.speed
@@ -47,14 +51,17 @@ class ProblemData(NamedTuple):
     missing_legs: bool
     straight_legs: bool  # so that no way by another port is shorter
     empty_calls: bool  # whether a call may always move nothing
+    fuel_price: float  # with the carbon price of its CO2
     ports: Array
     ships: Array
     silos: Array
     holds: Array  # [ship, compartment]
+    slowings: Array  # [ship, in ballast, step]
     terms: Array  # [ship, port]
     goods: Array  # [port, product]
     distance: Array  # [port, port]; infinite where there is no leg
     room: Array  # [ship, compartment, product]; 0 if it may not carry the product
+    densities: Array
     clashes: Array  # [product, product]
     aboard: Array  # [ship, product]: the cargo that it starts with
     pieces: Array  # of the silos' curves
@@ -64,14 +71,29 @@ class ProblemData(NamedTuple):
     commitments: Commitments
 
     def sailing(self, ship: int, ballast: bool = False) -> Sailing:
-        row = self.ships[ship]
-        if ballast:
-            return Sailing(float(row["ballast_speed"]), float(row["ballast_cost_per_distance"]))
-        return Sailing(float(row["speed"]), float(row["cost_per_distance"]))
+        """At the highest speed."""
+        columns = ["speed", "burn", "cost_per_distance"]
+        speed, burn, price = (float(self.ships[ship]["ballast_" * ballast + column]) for column in columns)
+        return Sailing(speed, price + self.fuel_price * burn / speed, burn)
+
+    def slowings_of(self, ship: int, ballast: bool) -> list[SlowingRow]:
+        return [step for step in rows_of(SlowingRow, self.slowings[ship, int(ballast)]) if step.share]
+
+    def cheapest_sailing(self, ship: int, ballast: bool, time_price: float) -> Sailing:
+        """At the speed that costs least where each unit of time has a price."""
+        top = self.sailing(ship, ballast)
+        steps = [step for step in self.slowings_of(ship, ballast) if self.fuel_price * step.burn + time_price < 0]
+        time, fuel = 1 + sum(step.share for step in steps), sum(step.share * step.burn for step in steps)
+        return Sailing(top.speed / time, top.price + self.fuel_price * fuel / top.speed, (top.burn + fuel) / time)
+
+    def ideal_sailing(self, ship: int, ballast: bool, time_price: float) -> Sailing:
+        """For bounds: as fast as the highest speed and, with the price of its time, as cheap as the cheapest."""
+        top, cheapest = self.sailing(ship, ballast), self.cheapest_sailing(ship, ballast, time_price)
+        return Sailing(top.speed, cheapest.price + time_price * (cheapest.time(1.0) - top.time(1.0)))
 
     def best_sailing(self, ship: int) -> Sailing:
-        """For a way that may be sailed laden, in ballast, or partly each."""
-        laden, ballast = self.sailing(ship), self.sailing(ship, ballast=True)
+        """The ideal for a way on hire that may be sailed laden, in ballast, or partly each."""
+        laden, ballast = (self.ideal_sailing(ship, kind, self.ships["charter"][ship]) for kind in (False, True))
         return Sailing(max(laden.speed, ballast.speed), min(laden.price, ballast.price))
 
     def paces(self, ship: int) -> Array:
@@ -83,6 +105,10 @@ class ProblemData(NamedTuple):
         terms = self.terms[ship, :, None]
         price = np.where(self.ports["loading"][:, None], self.goods["price"], terms["freight"])
         return price + (self.ships["charter"][ship] + terms["berth_cost"]) * self.paces(ship)
+
+    def takes_first_cargo(self, ship: int, port: int) -> bool:
+        """Whether a port is deep enough for what a ship starts with."""
+        return bool(self.aboard[ship].sum() <= self.terms["most_aboard"][ship, port] + SIZE_SLACK)
 
     def port_calendar(self, port: int) -> Calendar:
         return Calendar.at(self.calendars[port], self.spans)

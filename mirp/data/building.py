@@ -7,12 +7,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..problem import Instance, Ship
+from ..problem import Compartment, Instance, Ship
 from .arrays import NO_LIMIT, ProblemData
 from .calendars import Calendar, calendars_of
 from .commitments import commitments_of
 from .rows import GoodsRow, HoldRow, PortRow, ShipRow, TermsRow
 from .silos import silos_of
+from .speeds import burn_of, slowings_of
 from .tables import NONE, Array, columns_of, table, table_of
 
 Numbers = Mapping[str, int]
@@ -28,7 +29,8 @@ def problem_data(instance: Instance) -> ProblemData:
     commitments = commitments_of(instance, products, holds)
     committed = np.searchsorted(commitments.voyages["ship"], np.arange(len(instance.ships) + 1))
     ships = [_ship(instance, ship, port_numbers, *committed[v : v + 2]) for v, ship in enumerate(instance.ships)]
-    terms = _terms(instance, port_numbers, ports["loading"], distance)
+    fuel_price = instance.fuel_price + instance.co2_per_fuel * instance.carbon_price
+    terms = _terms(instance, port_numbers, ports["loading"], distance, fuel_price)
     clashes = np.zeros((len(products), len(products)), np.bool_)
     for one, other in instance.incompatible:
         clashes[products[one], products[other]] = clashes[products[other], products[one]] = True
@@ -47,14 +49,17 @@ def problem_data(instance: Instance) -> ProblemData:
         missing_legs=bool(np.isinf(distance).any()),
         straight_legs=instance.distance_table is None,
         empty_calls=not terms["least_moved"].any(),
+        fuel_price=float(fuel_price),
         ports=ports,
         ships=table_of(ShipRow, ships),
         silos=silos,
         holds=holds,
+        slowings=slowings_of(instance.ships),
         terms=terms,
         goods=_goods(instance, products, silos),
         distance=distance,
         room=room,
+        densities=np.array([instance.density(product) for product in products], float),
         clashes=clashes,
         aboard=aboard,
         pieces=pieces,
@@ -88,6 +93,7 @@ def _ports(instance: Instance, silos: Array) -> Array:
             loading=port.is_loading,
             single_berth=not port.is_concurrent,
             has_orders=bool(port.orders),
+            leave_in_window=port.leave_in_window,
         )
         rows.append(row)
     return table_of(PortRow, rows)
@@ -108,24 +114,38 @@ def _goods(instance: Instance, products: Numbers, silos: Array) -> Array:
 
 def _ship(instance: Instance, ship: Ship, ports: Numbers, first_committed: int, end_committed: int) -> ShipRow:
     price = float(instance.is_delivery) if ship.cost_per_distance is None else ship.cost_per_distance
+    top, rooms = ship.fuel[-1] if ship.fuel else None, [_rooms(instance, hold) for hold in ship.compartments]
     return ShipRow(
         start_port=ports[ship.start_port],
         start_time=ship.start_time,
         end_time=math.inf if ship.end_time is None else ship.end_time,
-        speed=ship.speed,
+        speed=top.speed if top else ship.speed,
+        burn=burn_of(top, False) if top else 0.0,
         cost_per_distance=price,
-        ballast_speed=ship.ballast_speed or ship.speed,
+        ballast_speed=top.speed if top else ship.ballast_speed or ship.speed,
+        ballast_burn=burn_of(top, True) if top else 0.0,
         ballast_cost_per_distance=price if ship.ballast_cost_per_distance is None else ship.ballast_cost_per_distance,
+        port_burn=ship.port_fuel,
         pace=1 / (ship.handling_rate or math.inf),
         demurrage=ship.demurrage_cost,
         charter=ship.charter_cost,
         fixed=ship.fixed_cost,
-        capacity=ship.capacity,
+        volume=ship.capacity,
+        capacity=min(sum(map(max, rooms)), ship.max_cargo or math.inf),
+        full_load=sum(map(min, rooms)),
         holds=len(ship.compartments),
         first_committed=first_committed,
         end_committed=end_committed,
         laden=ship.starts_laden,
+        can_slow=len(ship.fuel or ()) > 1,
+        has_lift_limit=bool(ship.max_cargo or ship.immersion),
     )
+
+
+def _rooms(instance: Instance, hold: Compartment) -> list[float]:
+    """What it holds of each product that it may carry."""
+    products = (hold.products or instance.products) if instance.densities else instance.products[:1]
+    return [hold.capacity * instance.density(product) for product in products]
 
 
 def _holds(instance: Instance, products: Numbers) -> tuple[Array, Array, Array]:
@@ -136,8 +156,10 @@ def _holds(instance: Instance, products: Numbers) -> tuple[Array, Array, Array]:
     for v, ship in enumerate(instance.ships):
         for c, hold in enumerate(ship.compartments):
             residue = products[hold.residue] if hold.residue else NONE
-            holds[v, c] = (hold.capacity, hold.aboard, residue, ship.wash_cost_of(hold), ship.wash_time_of(hold), 0)
-            room[v, c] = [hold.capacity if hold.products is None or k in hold.products else 0 for k in products]
+            washing = ship.wash_cost_of(hold), ship.wash_time_of(hold)
+            holds[v, c] = (max(_rooms(instance, hold)), hold.aboard, residue, *washing, 0)
+            allowed = products if hold.products is None else hold.products
+            room[v, c] = [hold.capacity * instance.density(k) if k in allowed else 0 for k in products]
             aboard[v, residue] += hold.aboard
         count = len(ship.compartments)
         choices = np.count_nonzero(room[v, :count], axis=1)
@@ -145,7 +167,7 @@ def _holds(instance: Instance, products: Numbers) -> tuple[Array, Array, Array]:
     return holds, room, aboard
 
 
-def _terms(instance: Instance, numbers: Numbers, loading: Array, distance: Array) -> Array:
+def _terms(instance: Instance, numbers: Numbers, loading: Array, distance: Array, fuel_price: float) -> Array:
     ships, ports = instance.ships, instance.ports
     terms = table((len(ships), len(ports)), **columns_of(TermsRow))
     for column, field in (("call_cost", "call_cost"), ("berth_cost", "berth_cost"), ("freight", "freight_cost")):
@@ -154,8 +176,12 @@ def _terms(instance: Instance, numbers: Numbers, loading: Array, distance: Array
             terms[column][:, p] = [cost.get(ship.name, 0) for ship in ships] if isinstance(cost, Mapping) else cost
     terms["least_moved"] = instance.rules.min_call_quantity
     terms["admitted"] = _within([ship.dwt for ship in ships], [port.max_dwt for port in ports])
-    terms["admitted"] &= _within([ship.draft for ship in ships], [port.max_draft for port in ports])
+    terms["admitted"] &= _within([s.empty_draft or s.draft for s in ships], [port.max_draft for port in ports])
+    depths = np.array([math.inf if port.max_draft is None else port.max_draft for port in ports])
     for v, ship in enumerate(ships):
+        terms["berth_cost"][v] += fuel_price * ship.port_fuel
+        afloat = (depths - (ship.empty_draft or 0)) * ship.immersion if ship.immersion else math.inf
+        terms["most_aboard"][v] = np.clip(afloat, 0, ship.max_cargo or math.inf)
         terms["admitted"][v, [numbers[name] for name in ship.barred_ports]] = False
         if instance.rules.return_to_load:
             terms["home"][v] = distance[:, loading & terms["admitted"][v]].min(axis=1, initial=np.inf)

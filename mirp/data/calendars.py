@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from ..problem import Port, Ship
@@ -58,6 +59,11 @@ class Calendar(NamedTuple):
             if closes + ROUNDING < time < reopens:
                 time = self.next_window(reopens)
         return time
+
+    def longest_shut(self) -> float:
+        """The longest time from the close of one window until the next opens."""
+        again = [(self.windows[0][0] + self.period, math.inf)] if self.period else []
+        return max([0.0, *(opens - closes for (_, closes), (opens, _) in pairwise([*self.windows, *again]))])
 
     @property
     def outages(self) -> list[Span]:

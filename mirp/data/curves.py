@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -62,6 +62,10 @@ class DrainingSilo:
         safety = 0.0 if silo.safety_stock is None else silo.safety_stock - silo.minimum
         span = silo.capacity - silo.minimum
         return cls(span, initial, final, tuple(pieces), price, silo.capacity, safety, silo.safety_cost or 0.0)
+
+    def lasting(self, horizon: float, cover: float) -> DrainingSilo:
+        """The same consumption silo, with enough due at the horizon to last for a further time, if that fits."""
+        return replace(self, final=max(self.final, min(self.span, self.drawn(horizon, horizon + cover))))
 
     @classmethod
     def due(cls, quantity: float, price: float | None = None) -> DrainingSilo:

@@ -10,17 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..problem import CommittedCall, Instance
-from .arrays import ProblemData
+from .arrays import ProblemData, Sailing
 from .building import problem_data
 from .calendars import Calendar
 from .curves import DrainingSilo
-from .rows import GoodsRow, HoldRow, OrderRow, PortRow, ShipRow, TermsRow
+from .rows import GoodsRow, HoldRow, OrderRow, PortRow, ShipRow, SlowingRow, TermsRow
 from .tables import NONE, Array, Record, rows_of
 
 
 class Leg(NamedTuple):
     time: float
     cost: float
+    """With that of its fuel."""
+    fuel: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class NamedShip(ShipRow):
     compartments: list[NamedHold]
     committed: tuple[CommittedCall, ...]
     """As they are stated."""
+    slowings: dict[bool, list[SlowingRow]]
+    """Laden, and in ballast."""
     _terms: Array = field(compare=False)
 
     @cached_property
@@ -62,7 +66,7 @@ class NamedShip(ShipRow):
         return max(self.pace, port.products[product].pace) if product in port.products else 0.0
 
     def room_for(self, product: str) -> float:
-        return sum(hold.room.get(product, 0.0) for hold in self.compartments)
+        return min(self.capacity, sum(hold.room.get(product, 0.0) for hold in self.compartments))
 
 
 def _columns(row: Record) -> dict[str, Any]:
@@ -97,6 +101,7 @@ class NamedData:
             calendar=self.data.ship_calendar(v),
             compartments=[self._hold(v, c) for c in range(self.data.ships["holds"][v])],
             committed=committed,
+            slowings={ballast: self.data.slowings_of(v, ballast) for ballast in (False, True)},
             _terms=self.data.terms[v],
         )
 
@@ -108,6 +113,14 @@ class NamedData:
             last_product=None if row["residue"] == NONE else self.products[row["residue"]],
         )
 
+    def most_aboard(self, ship: NamedShip, *ports: str) -> float:
+        """At these ports, and so on a leg between two."""
+        return min(ship.capacity, *(ship.terms(self.ports[port]).most_aboard for port in ports))
+
+    def volume_of(self, product: str) -> float:
+        """Of one unit."""
+        return 1 / float(self.data.densities[self.products.index(product)])
+
     def ports_for(self, ship: NamedShip) -> list[NamedPort]:
         """Those that admit it."""
         return [port for port in self.ports.values() if ship.terms(port).admitted]
@@ -117,12 +130,14 @@ class NamedData:
         return [ship for ship in self.ships.values() if self.data.terms["admitted"][ship.number, port.number]]
 
     def leg(self, ship: NamedShip, origin: int, port: NamedPort, ballast: bool) -> Leg | None:
-        """From the port with the number `origin`; None if there is none."""
-        return self._leg(ship, float(self.data.distance[origin, port.number]), ballast)
+        """From the port with the number `origin`; None if there is none. It is sailed at the highest speed."""
+        return _leg(self.data.sailing(ship.number, ballast), float(self.data.distance[origin, port.number]))
 
     def first_leg(self, ship: NamedShip, port: NamedPort) -> Leg | None:
         """None if its route cannot begin there."""
-        return None if port.loading == ship.laden else self.leg(ship, ship.start_port, port, port.loading)
+        if port.loading == ship.laden or not self.data.takes_first_cargo(ship.number, port.number):
+            return None
+        return self.leg(ship, ship.start_port, port, port.loading)
 
     def onward_leg(self, ship: NamedShip, origin: NamedPort, port: NamedPort) -> Leg | None:
         """From one call to the next; None if there is no leg, or if no voyage may have the two in a row."""
@@ -132,9 +147,11 @@ class NamedData:
         return self.leg(ship, origin.number, port, ballast=port.loading and not origin.loading)
 
     def last_leg(self, ship: NamedShip, port: NamedPort) -> Leg | None:
-        """What it takes to end a route there; None if it cannot."""
-        return None if port.loading else self._leg(ship, ship.terms(port).home, ballast=True)
+        """What it takes to end a route there, at the cheapest speed; None if it cannot."""
+        sailing = self.data.cheapest_sailing(ship.number, True, ship.charter)
+        return None if port.loading else _leg(sailing, ship.terms(port).home)
 
-    def _leg(self, ship: NamedShip, distance: float, ballast: bool) -> Leg | None:
-        sailing = self.data.sailing(ship.number, ballast)
-        return None if distance == math.inf else Leg(sailing.time(distance), sailing.cost(distance))
+
+def _leg(sailing: Sailing, distance: float) -> Leg | None:
+    time = sailing.time(distance)
+    return None if distance == math.inf else Leg(time, sailing.cost(distance), sailing.burn * time)

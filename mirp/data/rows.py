@@ -16,6 +16,7 @@ class PortRow:
     single_berth: bool
     """Cargo need fit only by the end of its call."""
     has_orders: bool
+    leave_in_window: bool
 
 
 @dataclass(frozen=True)
@@ -36,20 +37,42 @@ class ShipRow:
     start_time: float
     end_time: float
     speed: float
+    """The highest. A *burn* is the fuel per time at that speed."""
+    burn: float
     cost_per_distance: float
     ballast_speed: float
+    ballast_burn: float
     ballast_cost_per_distance: float
+    port_burn: float
     pace: float
     demurrage: float
     charter: float
     fixed: float
+    volume: float
+    """The compartments' stated capacities together."""
     capacity: float
+    """The most that can be aboard."""
+    full_load: float
+    """The least that fills every compartment."""
     holds: int
     first_committed: int
     end_committed: int
     """Its rows in `Commitments.voyages`."""
     laden: bool
     """At the start."""
+    can_slow: bool
+    has_lift_limit: bool
+    """Whether its max_cargo, or its draft at some port, may keep it from filling its compartments."""
+
+
+@dataclass(frozen=True)
+class SlowingRow:
+    """A step down from one speed to the next. Each step saves less than the one before."""
+
+    share: float
+    """The time that it can add to a leg, as a share of the time at the highest speed."""
+    burn: float
+    """The fuel for each unit of time added, which is negative where slowing saves fuel."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +80,7 @@ class HoldRow:
     """A ship's compartment."""
 
     capacity: float
+    """The most that it holds of any product."""
     cargo: float
     residue: int
     """The product that is aboard at the start, or that it carried last."""
@@ -72,9 +96,12 @@ class TermsRow:
 
     call_cost: float
     berth_cost: float
+    """With the fuel that the ship burns there."""
     freight: float
     least_moved: float
     """Unless the call is committed."""
+    most_aboard: float
+    """Before and after the call."""
     home: float
     """The distance still to sail if the ship ends its route here."""
     admitted: bool

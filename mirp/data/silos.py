@@ -24,6 +24,8 @@ def silos_of(instance: Instance, products: Mapping[str, int]) -> tuple[Array, Ar
     orders: list[OrderRow] = []
     for p, port in enumerate(instance.ports):
         stored = {silo.product: DrainingSilo.of(silo) for silo in port.silos}
+        if (cover := instance.rules.final_cover) and not port.is_loading:
+            stored = {product: silo.lasting(horizon, cover) for product, silo in stored.items()}
         for product in (*stored, *port.orders_by_product):
             placed = port.orders_by_product.get(product, ())
             silo = _as_silo(placed) if placed else stored[product]

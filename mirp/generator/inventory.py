@@ -48,7 +48,7 @@ class Sketch:
 
 
 def inventory_instance(
-    family: str, ports: int, ships: int | None, horizon: float | None, rng: random.Random, prepare: Prepare | None
+    family: str, ports: int, ships: int | None, horizon: float | None, rng: random.Random, prepare: Prepare
 ) -> tuple[Fields, list[Fields]]:
     """The instance's fields, and the routes of its planted plan."""
     islands = family.startswith("islands")
@@ -58,8 +58,7 @@ def inventory_instance(
     sources, sinks = _lay_out(sketch, ports)
     fleet = [_ship(sketch, n) for n in range(1, (ships or max(2, round(ports / (4 if islands else 2)))) + 1)]
     rotas = _rotas(sketch, sources, sinks, fleet)
-    if prepare:
-        prepare(rotas, sources + sinks, sketch.horizon)
+    prepare(rotas, sources + sinks, sketch.horizon)
     routes = sail(rotas, sources + sinks, sketch.horizon)
     if family == "direct" and ships is None:
         routes.append(_add_laden_ship(sketch, fleet, rotas[0].voyages[0]))

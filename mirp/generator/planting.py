@@ -12,8 +12,7 @@ from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
 
-from ..data.calendars import Calendar
-from ..data.named import NamedData
+from ..data.named import NamedData, NamedPort
 from ..problem import Instance
 
 Fields = dict[str, Any]
@@ -103,8 +102,7 @@ def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]
             if len(calls) < len(loadings):
                 clock += len(moves) * ship.compartments[0].wash_time + (rota.rest if turn and not calls else 0)
             handling = sum(moves.values()) * ship.pace_at(port, CARGO)
-            start = _first_gap(port.calendar, max(clock, berth_free[port.name]), handling, booked[port.name])
-            clock = start + handling
+            start, clock = _first_gap(port, max(clock, berth_free[port.name]), handling, booked[port.name])
             transfers = [{"compartment": c + 1, "product": voyage.stowage[c], "quantity": q} for c, q in moves.items()]
             calls.append({"port": port.name, "start": start, "end": clock, "transfers": transfers})
             position = port.number
@@ -120,13 +118,20 @@ def sail(rotas: list[Rota], ports: list[Fields], horizon: float) -> list[Fields]
     return [{"ship": s.ship["name"], "calls": calls} for s, calls in zip(rotas, routes, strict=True) if calls]
 
 
-def _first_gap(calendar: Calendar, ready: float, handling: float, booked: list[tuple[float, float]]) -> float:
-    """The earliest start of a call that keeps clear of those booked, which are in order of time."""
-    start = calendar.next_window(ready)
+def _first_gap(
+    port: NamedPort, ready: float, handling: float, booked: list[tuple[float, float]]
+) -> tuple[float, float]:
+    """The earliest start and end of a call that keeps clear of those booked, which are in order of time."""
+
+    def span_from(time: float) -> tuple[float, float]:
+        start = port.calendar.next_window(time)
+        return start, port.calendar.next_window(start + handling) if port.leave_in_window else start + handling
+
+    start, end = span_from(ready)
     for begins, ends in booked:
-        if start < ends and begins < start + handling:
-            start = calendar.next_window(ends)
-    return start
+        if start < ends and begins < end:
+            start, end = span_from(ends)
+    return start, end
 
 
 def moves_by_silo(routes: list[Fields]) -> dict[tuple[str, str], Moves]:

@@ -46,7 +46,7 @@ class _Sea:
 
 
 def tramp_instance(
-    ports: int, ships: int | None, horizon: float | None, rng: random.Random, prepare: Prepare | None
+    ports: int, ships: int | None, horizon: float | None, rng: random.Random, prepare: Prepare
 ) -> tuple[Fields, list[Fields]]:
     """The instance's fields, and the routes of its planted plan."""
     horizon = horizon or 360 * min(4, max(1, round(math.sqrt(ports))))
@@ -56,8 +56,7 @@ def tramp_instance(
     fleet = [_ship(n + 1, sea, washing, rng) for n in range(ships or max(2, round(ports / PORTS_PER_SHIP)))]
     _limit_small_ports(sea, fleet, rng)
     rotas = [_rota(ship, sea, horizon, rng) for ship in fleet]
-    if prepare:
-        prepare(rotas, sea.sources + sea.sinks, horizon)
+    prepare(rotas, sea.sources + sea.sinks, horizon)
     routes = sail(rotas, sea.sources + sea.sinks, horizon)
     moves = moves_by_silo(routes)
     for port in sea.sources * finite + sea.sinks:

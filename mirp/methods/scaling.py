@@ -64,7 +64,7 @@ class Scale:
         return Scale(1 / self.money, 1 / self.quantity, 1 / self.time, 1 / self.distance)
 
     def factor(self, field: str) -> float:
-        factors = self.money, self.quantity, self.time, self.distance
+        factors = self.money, self.quantity, self.time, self.distance, 1.0, 1.0
         return math.prod(factor**power for factor, power in zip(factors, POWERS[field], strict=True))
 
     def instance(self, instance: Instance) -> Instance:
@@ -74,6 +74,8 @@ class Scale:
         # With the defaults, since a speed of 1 is scaled too. Pydantic would warn that a default 0 is not a float.
         data = instance.model_dump(exclude=spent, warnings=False)
         data["distances"] = instance.distance_table
+        for ship in (ship for ship in data["ships"] if ship["fuel"]):
+            del ship["speed"]
         if instance.is_delivery:
             for ship in data["ships"]:
                 ship["cost_per_distance"] = 1.0 if ship["cost_per_distance"] is None else ship["cost_per_distance"]
@@ -111,6 +113,8 @@ def _prices(instance: Instance) -> Iterator[tuple[str, float]]:
         for field, value in vars(part).items():
             if field in POWERS and POWERS[field].money:
                 yield field, max(value.values(), default=0.0) if isinstance(value, Mapping) else value
+    fuel_price = instance.fuel_price + instance.co2_per_fuel * instance.carbon_price
+    yield from (("charter_cost", fuel_price * ship.fuel[-1].laden) for ship in instance.ships if ship.fuel)
     yield from (
         ("cost_per_distance", 1.0) for s in instance.ships if instance.is_delivery and s.cost_per_distance is None
     )

@@ -132,7 +132,7 @@ def _moves(instance: Instance, voyage: Voyage, firm: dict[int, Moves]) -> list[M
         for hold, product in holds:
             load(hold, product, promised[hold])
         for hold, product in holds:
-            load(hold, product, ship.compartments[hold].capacity)
+            load(hold, product, ship.compartments[hold].capacity * instance.density(instance.products[product]))
     measure = Measure.of_cargo(instance)
     for call in drops:
         if call in firm:

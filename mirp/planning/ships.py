@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 
-from ..problem import Cargo, CommittedCall, Compartment, Ship
+from ..problem import Cargo, CommittedCall, Compartment, Instance, Ship
 from ..verifier.measures import exceeds
 from ..verifier.ships import ShipLog
 from ..verifier.verdict import Findings
@@ -22,11 +22,15 @@ def advance_ship(history: History, ship: Ship, shut: Collection[str], findings: 
     stop = history.next_stop(ship)
     laden = stop is not None and not stop.loading
     free = _finish_leg(history, log, laden, shut)
-    holds = zip(ship.compartments, log.holds.product, log.holds.aboard, strict=True)
+    # The rules forgive a little more than max_cargo, and an instance does not.
+    share = min(1.0, (ship.max_cargo or math.inf) / (sum(log.holds.aboard) or 1))
+    holds = zip(ship.compartments, log.holds.product, (share * held for held in log.holds.aboard), strict=True)
     return ship.replace(
         start_port=log.port,
         start_time=clock.shift(free),
-        compartments=[_holding(hold, product, quantity if laden else 0.0) for hold, product, quantity in holds],
+        compartments=[
+            _holding(history.instance, hold, product, quantity if laden else 0.0) for hold, product, quantity in holds
+        ],
         fixed_cost=0 if made else ship.fixed_cost,
         outages=clock.spans(outage for outage in ship.outages if not laden or exceeds(outage[1], free)),
         end_time=None if ship.end_time is None else clock.shift(ship.end_time),
@@ -41,7 +45,8 @@ def _finish_leg(history: History, log: ShipLog, laden: bool, shut: Collection[st
     # The hire of a voyage that has ended runs on to the next loading port, so that leg is part of it.
     ended = history.made[ship.name] > 0 and not laden
     if stop and (ended or clock.has_passed(log.clock)):
-        off_hire = log.sail_to(instance.port(stop.port), ballast=stop.loading).off_hire
+        call = history.calls[ship.name][history.made[ship.name]]
+        off_hire = log.sail_to(instance.port(stop.port), stop.loading, call).off_hire
     elif ended and instance.rules.return_to_load:
         departure = log.clock
         log.sail_home()
@@ -64,10 +69,10 @@ def _could_slip_in(history: History, log: ShipLog) -> bool:
     return pumps_at_once and not port.setup_time and can_wait
 
 
-def _holding(compartment: Compartment, product: str | None, quantity: float) -> Compartment:
+def _holding(instance: Instance, compartment: Compartment, product: str | None, quantity: float) -> Compartment:
     if product is None or quantity <= 0:
         return compartment.replace(cargo=None, last_product=product)
-    cargo = Cargo(product=product, quantity=min(rounded(quantity), compartment.capacity))
+    cargo = Cargo(product=product, quantity=min(rounded(quantity), compartment.capacity * instance.density(product)))
     return compartment.replace(cargo=cargo, last_product=None)
 
 

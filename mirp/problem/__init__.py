@@ -1,6 +1,6 @@
 """Instances and plans, and their validation: data only."""
 
-from .fields import Cargo, Compartment, Port, Rules, SeaLeg, Ship, Silo, Units
+from .fields import Cargo, Compartment, FuelUse, Port, Rules, SeaLeg, Ship, Silo, Units
 from .instance import Instance
 from .operations import CommittedCall, Order
 from .plan import Call, Plan, Route, Transfer
@@ -10,6 +10,7 @@ __all__ = [
     "Cargo",
     "CommittedCall",
     "Compartment",
+    "FuelUse",
     "Instance",
     "Order",
     "Plan",

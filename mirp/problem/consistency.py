@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
 
-from .contradictions import find_contradictions
+from .contradictions import ROUNDING, find_contradictions
 from .distances import is_by_sea, why_not_by_sea
 from .errors import Location, Problem, unknown
 from .fields import InstanceFields, Port, Ship
@@ -37,6 +37,7 @@ class _Checker:
             yield from self._known("product", pair, ("incompatible", number))
             if pair[0] == pair[1]:
                 yield Problem("name two different products", ("incompatible", number))
+        yield from self._known("product", instance.densities, ("densities",))
         if not instance.is_delivery:
             for rule in ("split_deliveries", "max_voyages_per_ship"):
                 if rule in instance.rules.to_dict():
@@ -99,8 +100,10 @@ class _Checker:
             if (cargo := compartment.cargo) is None:
                 continue
             yield from self._known("product", cargo.product, (*here, "cargo", "product"))
-            if cargo.quantity > compartment.capacity:
-                message = f"must be at most the capacity ({compartment.capacity:g}), not {cargo.quantity:g}"
+            density = self.instance.density(cargo.product)
+            if cargo.quantity > (room := compartment.capacity * density) * (1 + ROUNDING):
+                what = "the capacity" if density == 1 else "the capacity times the density"
+                message = f"must be at most {what} ({room:g}), not {cargo.quantity:g}"
                 yield Problem(message, (*here, "cargo", "quantity"))
             if compartment.products is not None and cargo.product not in compartment.products:
                 message = f"{cargo.product!r} is not among the compartment's products; add it there"

@@ -11,11 +11,14 @@ from .dates import show_time
 from .errors import Location, Problem
 from .fields import InstanceFields, Port, Ship
 
-OPERATING_FIELDS = {
-    "rules": ("max_loads_per_voyage",),
-    "ports": ("berths", "closures", "berth_cost", "loading_cost", "orders"),
-    "ships": ("outages", "end_time", "committed"),
+NEED_A_HORIZON = {
+    "": ("densities", "fuel_price", "co2_per_fuel", "carbon_price"),
+    "rules": ("max_loads_per_voyage", "final_cover"),
+    "ports": ("berths", "closures", "berth_cost", "loading_cost", "orders", "leave_in_window"),
+    "ships": ("outages", "end_time", "committed", "fuel", "port_fuel", "max_cargo", "empty_draft", "immersion"),
 }
+# The share by which a sum or a product of typed figures may pass a limit.
+ROUNDING = 1e-9
 
 
 def find_contradictions(instance: InstanceFields) -> Iterator[Problem]:
@@ -26,20 +29,25 @@ def find_contradictions(instance: InstanceFields) -> Iterator[Problem]:
         if port.berths is not None and port.concurrent not in (None, port.berths > 1):
             message = f"{port.berths} disagrees with concurrent, as only 1 means not concurrent; remove concurrent"
             yield Problem(message, ("ports", number, "berths"))
+        if port.leave_in_window and not port.windows:
+            message = f"needs windows, and {port.name} has none; add them, or remove this"
+            yield Problem(message, ("ports", number, "leave_in_window"))
         yield from _steps(instance, port, ("ports", number, "silos"))
         yield from _orders(instance, port, ("ports", number, "orders"))
     for number, ship in enumerate(instance.ships):
+        yield from _speeds(ship, ("ships", number))
+        yield from _lift(ship, ("ships", number))
         yield from _outages(instance, ship, ("ships", number, "outages"))
         yield from _commitments(instance, ship, ("ships", number, "committed"))
 
 
 def _needing_a_horizon(instance: InstanceFields) -> Iterator[Problem]:
-    for part, fields in OPERATING_FIELDS.items():
-        stated = getattr(instance, part)
+    for part, fields in NEED_A_HORIZON.items():
+        stated = getattr(instance, part) if part else instance
         for number, owner in enumerate(stated) if isinstance(stated, tuple) else [(None, stated)]:
             for field in fields:
                 if getattr(owner, field) != type(owner).model_fields[field].default:
-                    at = (part, field) if number is None else (part, number, field)
+                    at = tuple(step for step in (part, number, field) if step not in ("", None))
                     yield Problem("needs a horizon; add one to the instance, or remove this", at)
 
 
@@ -67,6 +75,30 @@ def _orders(instance: InstanceFields, port: Port, at: Location) -> Iterator[Prob
             if next_opens <= closes:
                 message = f"touches or overlaps the order of {product} {_between(instance, opens, closes)}"
                 yield Problem(f"{message}; join the two, or leave a gap between them", (*at, number))
+
+
+def _speeds(ship: Ship, at: Location) -> Iterator[Problem]:
+    for field in ("speed", "ballast_speed"):
+        if ship.fuel and field in ship.model_fields_set:
+            yield Problem(f"{ship.name} has a fuel table, which gives its speeds; remove {field}", (*at, field))
+    for number, (before, row) in enumerate(pairwise(ship.fuel or ()), 1):
+        if row.speed <= before.speed:
+            message = f"{row.speed:g} follows {before.speed:g}; list {ship.name}'s speeds from the lowest up, each once"
+            yield Problem(message, (*at, "fuel", number, "speed"))
+
+
+def _lift(ship: Ship, at: Location) -> Iterator[Problem]:
+    if (ship.empty_draft is None) != (ship.immersion is None):
+        given = "immersion" if ship.empty_draft is None else "empty_draft"
+        yield Problem("give both empty_draft and immersion, or neither", (*at, given))
+    elif ship.immersion and ship.draft:
+        yield Problem("follows from empty_draft, immersion and the cargo; remove it", (*at, "draft"))
+    aboard = math.fsum(hold.aboard for hold in ship.compartments)
+    if ship.max_cargo and aboard > ship.max_cargo * (1 + ROUNDING):
+        message = (
+            f"is {ship.max_cargo:g}, but {ship.name} starts with {aboard:g} aboard; raise it, or correct the cargo"
+        )
+        yield Problem(message, (*at, "max_cargo"))
 
 
 def _outages(instance: InstanceFields, ship: Ship, at: Location) -> Iterator[Problem]:

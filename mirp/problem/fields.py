@@ -66,9 +66,13 @@ class Units(Model):
     """Unit of cargo, such as t."""
     money: Name | None = None
     """Currency, such as USD."""
+    fuel: Name | None = None
+    """Unit of fuel and of CO2, such as t."""
+    volume: Name | None = None
+    """With densities: unit of the compartments' capacities, such as m3."""
 
     def titled(self, title: str, kind: str) -> str:
-        """A heading such as `Cost (USD)`. `kind` is one of the four fields."""
+        """A heading such as `Cost (USD)`. `kind` is one of the fields."""
         return f"{title} ({unit})" if (unit := getattr(self, kind)) else title
 
     def after(self, number: str, kind: str) -> str:
@@ -90,6 +94,8 @@ class Rules(Model):
     """Delivery problem only: if false, a port gets each product in a single call. Default: true."""
     max_voyages_per_ship: Count | None = None
     """Delivery problem only: most voyages that one ship makes. Default: no limit."""
+    final_cover: Amount = 0
+    """Time for which every consumption silo must be able to last after the horizon. Default: 0."""
 
 
 class Silo(Model):
@@ -220,6 +226,8 @@ class Port(Model):
     """Spans in which a call may start. Default: always open."""
     window_period: Positive | None = None
     """The windows repeat after this time. Default: they do not repeat."""
+    leave_in_window: Flag = False
+    """A call must end in a window too, and until then keeps its berth. Default: false."""
     closures: Spans = ()
     """Spans with no service, which no call may overlap."""
 
@@ -282,7 +290,7 @@ class Cargo(Model):
 
 class Compartment(Model):
     capacity: Positive
-    """Most cargo that fits."""
+    """Most cargo that fits or, with densities, its volume."""
     products: tuple[Name, ...] | None = None
     """The only products that it may carry. Default: any."""
     cargo: Cargo | None = None
@@ -304,6 +312,15 @@ class Compartment(Model):
         return self.cargo.quantity if self.cargo else 0.0
 
 
+class FuelUse(Model):
+    speed: Positive
+    """Distance per time. A ship's rows go from the lowest speed to the highest."""
+    laden: Amount
+    """Fuel burnt per time at that speed, with cargo."""
+    ballast: Amount | None = None
+    """The same on the way to a voyage's first loading, and home. Default: as laden."""
+
+
 class Ship(Model):
     name: Name
     """The ship's name."""
@@ -317,13 +334,17 @@ class Ship(Model):
     ]
     """Each a capacity, or an object that says more."""
     speed: Positive = 1
-    """Distance per time. Default: 1."""
+    """Distance per time, for a ship with no fuel table. Default: 1."""
     cost_per_distance: Amount | None = None
     """Default: 0, or 1 in a delivery problem."""
     ballast_speed: Positive | None = None
     """Speed on the way to a voyage's first loading, and home. Default: the speed."""
     ballast_cost_per_distance: Amount | None = None
     """Cost on the way to a voyage's first loading, and home. Default: cost_per_distance."""
+    fuel: Annotated[tuple[FuelUse, ...], Field(min_length=1, max_length=limits.SPEEDS)] | None = None
+    """The speeds at which it can sail, with their fuel, in place of speed and ballast_speed."""
+    port_fuel: Amount = 0
+    """Fuel burnt per time from a call's start to its end. Default: 0."""
     handling_rate: Positive | None = None
     """Quantity per time; the lower of the ship's and the port's applies. Default: no limit."""
     demurrage_cost: Amount = 0
@@ -340,6 +361,12 @@ class Ship(Model):
     """Deadweight, held against each port's max_dwt. Default: 0."""
     draft: Amount = 0
     """Draft, held against each port's max_draft. Default: 0."""
+    max_cargo: Positive | None = None
+    """Most cargo aboard at once. Default: no limit."""
+    empty_draft: Amount | None = None
+    """Draft with no cargo. Give it with immersion, in place of draft."""
+    immersion: Positive | None = None
+    """The cargo that adds one unit to the draft: per metre if drafts are in metres, so 100 times the TPC."""
     barred_ports: tuple[Name, ...] = ()
     """Ports at which it may not call."""
     outages: Spans = ()
@@ -393,6 +420,14 @@ class InstanceFields(Model):
     """The names of the products."""
     incompatible: tuple[tuple[Name, Name], ...] = ()
     """Pairs of products never aboard one ship together."""
+    densities: RateMap | None = None
+    """For each product, the quantity that one unit of a compartment's capacity holds. Default: 1."""
+    fuel_price: Amount = 0
+    """Cost per unit of fuel. Default: 0."""
+    co2_per_fuel: Amount = 0
+    """CO2 emitted per unit of fuel, about 3.2 for gas oil. Default: 0."""
+    carbon_price: Amount = 0
+    """Cost per unit of CO2. Default: 0."""
     rules: Rules = Field(default_factory=Rules)
     ports: Annotated[tuple[Port, ...], Field(min_length=1, max_length=limits.PORTS)]
     ships: Annotated[tuple[Ship, ...], Field(max_length=limits.SHIPS)]
@@ -413,3 +448,6 @@ class InstanceFields(Model):
     @property
     def is_delivery(self) -> bool:
         return self.horizon is None
+
+    def density(self, product: str | None) -> float:
+        return self.densities.get(product, 1.0) if self.densities and product else 1.0

@@ -66,8 +66,21 @@ class Instance(InstanceFields):
     @cached_property
     def smallest_capacity(self) -> float:
         """Of any compartment or silo. It says what counts as a small quantity."""
-        holds = (hold.capacity for ship in self.ships for hold in ship.compartments)
+        lightest = min(map(self.density, self.products))
+        holds = (hold.capacity * lightest for ship in self.ships for hold in ship.compartments)
         return min([*holds, *(silo.capacity for port in self.ports for silo in port.silos)], default=100.0)
+
+    @cached_property
+    def burns_fuel(self) -> bool:
+        return any(ship.fuel or ship.port_fuel for ship in self.ships)
+
+    @cached_property
+    def chooses_speeds(self) -> bool:
+        return any(ship.fuel for ship in self.ships)
+
+    @cached_property
+    def has_varying_drafts(self) -> bool:
+        return any(ship.immersion for ship in self.ships)
 
     def port(self, name: str) -> Port:
         return self.ports[self._port_numbers[name]]

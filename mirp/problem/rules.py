@@ -42,6 +42,11 @@ RULES = {
     "commitments": Rule(21, "Ship.committed"),
     "small calls": Rule(22, "Rules.min_call_quantity"),
     "many voyages": Rule(23, "Rules.max_voyages_per_ship"),
+    "fuel": Rule(24, "Ship.fuel Ship.port_fuel Instance.fuel_price Instance.co2_per_fuel Instance.carbon_price"),
+    "densities": Rule(25, "Instance.densities"),
+    "lift": Rule(25, "Ship.max_cargo Ship.empty_draft Ship.immersion"),
+    "leaving in windows": Rule(26, "Port.leave_in_window"),
+    "final cover": Rule(27, "Rules.final_cover"),
 }
 
 

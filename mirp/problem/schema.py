@@ -115,7 +115,7 @@ class Model(BaseModel, metaclass=_Checked):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
-        return self.from_dict({name: getattr(self, name) for name in type(self).model_fields} | changes)
+        return self.from_dict({name: getattr(self, name) for name in self.model_fields_set} | changes)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         # Pydantic's own copy would skip validation and keep stale look-up tables.

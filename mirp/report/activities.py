@@ -65,7 +65,8 @@ def _absences(ship: Ship) -> Iterator[Bar]:
 
 def _sailing(ship: str, way: Passage, span: Span | None = None) -> Bar:
     span = span or (way.departure or 0, way.arrival or 0)
-    return Bar(ship, "ballast" if way.ballast else "sailing", *span, f"{way.origin} to {way.destination}")
+    speed = f" at {way.speed:.3g}" if way.fuel and way.speed else ""
+    return Bar(ship, "ballast" if way.ballast else "sailing", *span, f"{way.origin} to {way.destination}{speed}")
 
 
 class _Lane:
@@ -93,9 +94,11 @@ class _Lane:
     def alongside(self, call: VerifiedCall, committed: bool) -> Iterator[Bar]:
         name, start, end = self.ship.name, call.start or 0.0, call.end or 0.0
         pumped = min(start + call.handling_time, max(start, end))
-        yield Bar(
-            name, "waiting", pumped, end, f"for {'cargo' if call.loading else 'room'} at the berth in {call.port}"
-        )
+        reasons = [
+            "cargo" if call.loading else "room",
+            *(["a window"] if self.instance.port(call.port).leave_in_window else []),
+        ]
+        yield Bar(name, "waiting", pumped, end, f"for {' or '.join(reasons)} at the berth in {call.port}")
         detail = f"{call.port}{(' (committed)' if committed else '')}: {cargo_text(call)}"
         yield Bar(name, "loading" if call.loading else "discharging", start, pumped, detail, call.port, committed)
 

@@ -15,6 +15,7 @@ import jinja2
 import numpy as np
 
 from ..analysis.cover import tightest
+from ..analysis.ending import Ending
 from ..analysis.totals import by_ship, by_voyage, route_of
 from ..io.remarks import deliveries_text
 from ..mirplib import report as mirplib
@@ -29,6 +30,7 @@ from ..verifier.verdict import Verdict, Violation
 from . import activities, views
 from .berths import berth_use
 from .risks import risk_tables
+from .tables import ending_table, fuel_tables
 from .ticks import round_ticks, time_ticks
 
 # Past this many bars, only calls keep their details, so that the file stays small.
@@ -84,6 +86,9 @@ def report_page(
             "fleet_use": activities.fleet_use(instance, context["bars"]),
             "tightest": [arrival for arrival in tightest(instance, verdict) if arrival.cover < math.inf],
             "week": _first_week(instance, verdict),
+            "ending": Ending.of(instance, verdict),
+            "ending_table": ending_table,
+            "fuel_tables": fuel_tables,
             "route_of": route_of,
             "risk_tables": risk_tables,
             "hovers": sum(len(stock.calls) for stock in verdict.stocks) <= MOST_DETAILED_BARS // 4,

@@ -171,10 +171,10 @@ def stowage(subject: Subject, ax: Axes | None = None) -> Axes:
         left = 0.0
         for hold in views.stowed(instance, voyage):
             if hold.product:
-                ax.barh(row, hold.quantity, left=left, color=colours[hold.product])
+                ax.barh(row, hold.filled * hold.capacity, left=left, color=colours[hold.product])
             ax.barh(row, hold.capacity, left=left, fill=False, linewidth=0.6)
             left += hold.capacity
-    ax.set_xlabel(literal(instance.units.titled("capacity", "quantity")))
+    ax.set_xlabel(literal(instance.units.titled("capacity", "volume" if instance.densities else "quantity")))
     _rows(ax, [f"{voyage.ship} #{voyage.number}" for voyage in verdict.voyages])
     _legend(ax, colours)
     return ax

@@ -3,18 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import astuple
-from typing import NamedTuple
 
 from ..planning.spread import Simulation
 from ..problem.dates import show_time, time_heading
-
-
-class Table(NamedTuple):
-    title: str
-    header: list[str]
-    numbers: list[str]
-    """The headings of the columns of numbers."""
-    rows: list[list[str]]
+from .tables import Table
 
 
 def risk_tables(found: Simulation) -> list[Table]:

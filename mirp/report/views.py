@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.totals import passages_of
 from ..data.building import distance_matrix
 from ..io.remarks import show_span
 from ..problem import Instance, Silo
 from ..verifier.measures import Timing, figure
-from ..verifier.verdict import OrderOutcome, Passage, StockTimeline, Verdict, VerifiedCall, Voyage
+from ..verifier.verdict import OrderOutcome, StockTimeline, Verdict, VerifiedCall, Voyage
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#555555")
@@ -48,18 +49,22 @@ class Stowed(NamedTuple):
     capacity: float
     product: str | None
     quantity: float
+    filled: float
+    """As a share."""
 
 
 def stowed(instance: Instance, voyage: Voyage) -> list[Stowed]:
     """Each compartment as the voyage leaves its last loading."""
     compartments = instance.ship(voyage.ship).compartments
-    if not voyage.stops[0].loading:
-        return [Stowed(hold.capacity, hold.cargo.product if hold.cargo else None, hold.aboard) for hold in compartments]
-    holds = [Stowed(hold.capacity, None, 0.0) for hold in compartments]
+    holds = [(hold.cargo.product if hold.cargo else None, hold.aboard) for hold in compartments]
+    if voyage.stops[0].loading:
+        holds = [(None, 0.0)] * len(compartments)
     for load in (transfer for call in voyage.stops if call.loading for transfer in call.transfers):
-        capacity, _, quantity = holds[load.compartment - 1]
-        holds[load.compartment - 1] = Stowed(capacity, load.product, quantity + load.quantity)
-    return holds
+        holds[load.compartment - 1] = load.product, holds[load.compartment - 1][1] + load.quantity
+    return [
+        Stowed(hold.capacity, product, quantity, quantity / instance.density(product) / hold.capacity)
+        for hold, (product, quantity) in zip(compartments, holds, strict=True)
+    ]
 
 
 def shaded(stock: StockTimeline) -> list[tuple[float, float, str]]:
@@ -112,18 +117,13 @@ def positions(instance: Instance) -> tuple[np.ndarray, bool]:
     return np.pad(flat, ((0, 0), (0, 2 - flat.shape[1]))), False
 
 
-def passages(voyage: Voyage) -> list[Passage]:
-    ways = [call.passage for call in voyage.stops]
-    return [*ways, voyage.homeward] if voyage.homeward else ways
-
-
 def legs_sailed(instance: Instance, verdict: Verdict) -> Counter[tuple[str, int, int, bool]]:
     """How often each (colour, from, to, in ballast) is sailed. Colours are ships, or a lone ship's voyages."""
     ports = {port.name: p for p, port in enumerate(instance.ports)}
     by_voyage = len({voyage.ship for voyage in verdict.voyages}) == 1 and len(verdict.voyages) <= len(PALETTE)
     legs: Counter[tuple[str, int, int, bool]] = Counter()
     for voyage in verdict.voyages:
-        for way in (way for way in passages(voyage) if way.origin != way.destination):
+        for way in (way for way in passages_of(voyage) if way.origin != way.destination):
             number = max(1, voyage.number - (way.ballast and way is not voyage.homeward))
             owner = f"voyage {number}" if by_voyage else voyage.ship
             legs[owner, ports[way.origin], ports[way.destination], way.ballast] += 1

@@ -8,8 +8,9 @@ from typing import Any
 
 from ..analysis.cover import arrivals, tightest
 from ..data.curves import DrainingSilo
-from ..problem import Instance, Silo
+from ..problem import Instance, Plan, Silo
 from ..problem.dates import show_time
+from ..verifier import verify
 from ..verifier.measures import figure
 from ..verifier.verdict import Verdict
 from .relaxing import with_soft_limits
@@ -79,9 +80,23 @@ def cover_lacking(instance: Instance, verdict: Verdict, asked: float) -> float:
 
 def with_reserves(instance: Instance, asked: float) -> Instance:
     """Each silo keeps back what it draws in that time, at a high price where it cannot."""
-    horizon = instance.horizon or 0.0
+    instance, horizon = _with_final_minimums(instance), instance.horizon or 0.0
     ports = [port.replace(silos=[_with_reserve(s, asked, horizon) for s in port.silos]) for port in instance.ports]
     return with_soft_limits(instance.replace(ports=ports), DEARER)
+
+
+def _with_final_minimums(instance: Instance) -> Instance:
+    """In place of `final_cover`, which would change with the reserves."""
+    if not instance.rules.final_cover:
+        return instance
+    due = {(stock.port, stock.product): stock.due for stock in verify(instance, Plan(routes=())).stocks}
+    ports = [
+        port.replace(silos=[s.replace(final_minimum=due[port.name, s.product]) for s in port.silos])
+        if not port.is_loading
+        else port
+        for port in instance.ports
+    ]
+    return instance.with_rules(final_cover=0).replace(ports=ports)
 
 
 def _with_reserve(silo: Silo, asked: float, horizon: float) -> Silo:

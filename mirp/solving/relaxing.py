@@ -28,7 +28,8 @@ def _dearest_unit(data: ProblemData) -> float:
     """About the most that it costs to carry one unit, or to lose one that has a price."""
     ships, terms, horizon = data.ships, data.terms, data.horizon
     silos, orders = data.silos[~data.silos["ordered"]], data.orders[data.orders["quantity"] > 0]
-    voyage = 2 * data.distance[np.isfinite(data.distance)].max() * ships["cost_per_distance"].max(initial=0)
+    dearest = max((data.sailing(v).price for v in range(len(ships))), default=0.0)
+    voyage = 2 * data.distance[np.isfinite(data.distance)].max() * dearest
     washing = data.holds["wash_cost"].max(axis=1)
     voyage += (ships["fixed"] + washing + (ships["charter"] + ships["demurrage"]) * horizon).max(initial=0)
     voyage += 2 * (terms["call_cost"] + terms["berth_cost"] * horizon).max(initial=0)

@@ -6,8 +6,10 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
+from ..analysis.ending import Ending
 from ..problem import Instance
 from ..problem.kinds import AnyInstance, AnyPlan
 from ..verifier.measures import amount
@@ -78,6 +80,13 @@ class Result:
         """What is wrong with `attempt`: which silos fall short, when and by how much."""
         return self.verdict.violations if self.verdict else ()
 
+    @cached_property
+    def ending(self) -> Ending | None:
+        """The stock that `plan` leaves at the horizon."""
+        if self.plan and self.verdict and isinstance(self.instance, Instance):
+            return Ending.of(self.instance, self.verdict)
+        return None
+
     def to_dict(self) -> dict[str, Any]:
         """What `mirp solve --json` prints."""
         return {
@@ -100,6 +109,9 @@ class Result:
             "details": dict(self.details),
             "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
             "cover": self.cover.to_dict() if self.cover else None,
+            "fuel": self.verdict.fuel if self.plan and self.verdict else None,
+            "co2": self.verdict.co2 if self.plan and self.verdict else None,
+            "ending": self.ending.to_dict() if self.ending else None,
             "plan": self.plan.to_dict() if self.plan else None,
         }
 
@@ -142,6 +154,8 @@ class Result:
             lines.append(f"Voyages changed from the starting plan: {said or 'none'}.")
         if self.cover and isinstance(self.instance, Instance):
             lines += self.cover.summary(self.instance)
+        if self.ending and isinstance(self.instance, Instance):
+            lines += self.ending.summary(self.instance)
         if self.interrupted:
             lines.append("Interrupted: this is the best found so far.")
         return lines + list(self.notes)

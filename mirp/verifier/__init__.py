@@ -48,6 +48,7 @@ def _verify(instance: Instance, plan: Plan) -> Verdict:
             check_demand(port, calls, instance.rules.split_deliveries, findings)
             continue
         check_berths(port, calls, findings)
-        stocks += [SiloLog(port, silo, instance.horizon, findings).follow(calls) for silo in port.silos]
+        logs = (SiloLog(port, silo, instance.horizon, findings) for silo in port.silos)
+        stocks += [log.follow(calls, instance.rules.final_cover) for log in logs]
         orders += follow_orders(port, calls, findings)
     return Verdict(*findings.in_order(), tuple(voyages), tuple(stocks), tuple(orders))

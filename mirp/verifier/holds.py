@@ -1,4 +1,4 @@
-"""Rules 2, 4 and 5, and the cargo of rule 14: follow what one ship has aboard."""
+"""Rules 2, 4, 5 and 25, and the cargo of rule 14: follow what one ship has aboard."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from ..problem import Instance, Port, Ship, Transfer
-from .measures import Measure, figure
+from .measures import Measure, exceeds, figure
 
 
 class Broken(Protocol):
@@ -44,6 +44,22 @@ class Holds:
                 text = f"the port does not handle {transfer.product}"
                 self._broken(4, text, transfer.quantity, transfer.product)
 
+    def wash_time_before(self, transfers: Sequence[Transfer]) -> float:
+        dirty = {t.compartment for t in transfers if self.product[t.compartment - 1] not in (None, t.product)}
+        return sum(self.ship.wash_time_of(self.ship.compartments[number - 1]) for number in dirty)
+
+    @property
+    def draft(self) -> float:
+        ship = self.ship
+        return (ship.empty_draft or 0.0) + sum(self.aboard) / ship.immersion if ship.immersion else ship.draft
+
+    def check_draft(self, port: Port) -> None:
+        """For a draft that depends on the cargo. The amount is the cargo that is too much."""
+        if self.ship.immersion and port.max_draft is not None and exceeds(self.draft, port.max_draft):
+            text = f"draws {figure(self.draft)} with {figure(sum(self.aboard))} aboard"
+            excess = (self.draft - port.max_draft) * self.ship.immersion
+            self._broken(25, f"{text}, and the port's limit is {figure(port.max_draft)}", excess)
+
     def load(self, port: Port, transfers: Sequence[Transfer]) -> tuple[int, ...]:
         """Returns the compartments washed."""
         earlier = {transfer.compartment: transfer.product for transfer in self.listed}
@@ -68,11 +84,14 @@ class Holds:
     def check_stowage(self, complete: bool = True) -> None:
         """What a voyage's loadings have put aboard together. Only a `complete` cargo has to be full."""
         for number, (compartment, quantity) in enumerate(zip(self.ship.compartments, self.aboard, strict=True), 1):
-            holds = f"compartment {number} is loaded with {figure(quantity)} of {figure(compartment.capacity)}"
-            if self.measure.exceeds(quantity, compartment.capacity):
-                self._broken(4, f"{holds}, which does not fit", quantity - compartment.capacity)
-            elif complete and self.instance.rules.full_loads and self.measure.exceeds(compartment.capacity, quantity):
-                self._broken(4, f"{holds}, and loads must be full", compartment.capacity - quantity)
+            room = compartment.capacity * self.instance.density(self.product[number - 1])
+            holds = f"compartment {number} is loaded with {figure(quantity)} of {figure(room)}"
+            if self.measure.exceeds(quantity, room):
+                self._broken(4, f"{holds}, which does not fit", quantity - room)
+            elif complete and self.instance.rules.full_loads and self.measure.exceeds(room, quantity):
+                self._broken(4, f"{holds}, and loads must be full", room - quantity)
+        if (most := self.ship.max_cargo) and self.measure.exceeds(total := sum(self.aboard), most):
+            self._broken(25, f"has {figure(total)} aboard, and its max_cargo is {figure(most)}", total - most)
         listed = {transfer.product for transfer in self.listed}
         if len(listed) > 1:
             for one, other in self.instance.incompatible:

@@ -1,4 +1,4 @@
-"""Rules 1 to 8, 14, 18, 20, 22 and 23: follow one ship along its route."""
+"""Rules 1 to 8, 14, 18, 20, 22 to 24 and 26: follow one ship along its route."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from .commitments import broken_commitments
 from .holds import Holds
 from .measures import exceeds, figure
 from .spans import Stoppages
+from .speeds import cheapest_passage
 from .verdict import Findings, Passage, VerifiedCall, Violation, Voyage
 from .windows import Openings
 
@@ -71,7 +72,7 @@ class ShipLog:
         if first_loading and self.voyages:
             self._close_voyage()
         self.call_start = call.start
-        passage = self.sail_to(port, ballast=first_loading)
+        passage = self.sail_to(port, first_loading, call)
         self._check_entry(port, passage)
         if first_loading:
             self.end_hire(passage.off_hire)
@@ -80,30 +81,52 @@ class ShipLog:
         if first_loading or not self.voyages:
             self.voyages.append([])
         self.costs["calls"] += port.call_cost_for(self.ship.name)
-        washed = self._move_cargo(port, call, first_loading, last_loading)
-        self.voyages[-1].append(self._keep_time(port, call, passage, washed))
+        washed, draft = self._move_cargo(port, call, first_loading, last_loading)
+        self.voyages[-1].append(self._keep_time(port, call, passage, washed, draft))
 
     # Voyages
 
-    def sail_to(self, port: Port, ballast: bool, homeward: bool = False) -> Passage:
+    def sail_to(self, port: Port, ballast: bool, call: Call | None) -> Passage:
+        """To make a call or, with None, home."""
         ship, origin, departure = self.ship, self.port, self.clock
         self.port = port.name
         distance = self.instance.distance(origin, port.name)
         if distance is None:
             self._broken(3, f"there is no leg from {origin} to {port.name}")
             distance = 0.0
-        speed, price = ship.speed, ship.cost_per_distance
+        price, cargo = ship.cost_per_distance, sum(self.holds.aboard)
         if price is None:
             price = 1.0 if self.instance.is_delivery else 0.0
-        if ballast:
-            speed = ship.ballast_speed or speed
-            price = price if ship.ballast_cost_per_distance is None else ship.ballast_cost_per_distance
+        if ballast and ship.ballast_cost_per_distance is not None:
+            price = ship.ballast_cost_per_distance
         self.costs["travel"] += distance * price
         if self.instance.is_delivery:
-            return Passage(origin, port.name, distance, None, None, ballast)
-        off_hire = self.outages.pause(departure, distance / speed) if ballast and not homeward else 0.0
-        self.clock += distance / speed + off_hire
-        return Passage(origin, port.name, distance, departure, self.clock, ballast, off_hire)
+            return Passage(origin, port.name, distance, None, None, ballast, cargo=cargo)
+        time, fuel = self._at_sea(port, distance, ballast, call)
+        off_hire = self.outages.pause(departure, time) if ballast and call else 0.0
+        self.clock += time + off_hire
+        times, speed = (departure, self.clock), distance / time if time else None
+        return Passage(origin, port.name, distance, *times, ballast, off_hire, speed, cargo, fuel, self._burn(fuel))
+
+    def _at_sea(self, port: Port, distance: float, ballast: bool, call: Call | None) -> tuple[float, float]:
+        """The time that a leg takes, and its fuel."""
+        instance, ship, allowed = self.instance, self.ship, math.inf
+        if not ship.fuel:
+            return distance / ((ballast and ship.ballast_speed) or ship.speed), 0.0
+        if call and call.start is not None:
+            allowed = self.outages.time_between(self.clock, call.start) if ballast else call.start - self.clock
+            allowed -= port.setup_time + (self.holds.wash_time_before(call.transfers) if port.is_loading else 0.0)
+        # Within a voyage, hire runs whether the ship sails or waits. Waiting to load is free.
+        time_price = ship.charter_cost * (self.hired_since is not None) if ballast else -ship.demurrage_cost
+        fuel_price = instance.fuel_price + instance.co2_per_fuel * instance.carbon_price
+        return cheapest_passage(ship.fuel, ballast, distance, allowed, fuel_price, time_price)
+
+    def _burn(self, fuel: float) -> float:
+        """Returns the CO2."""
+        co2 = fuel * self.instance.co2_per_fuel
+        self.costs["fuel"] += fuel * self.instance.fuel_price
+        self.costs["carbon"] += co2 * self.instance.carbon_price
+        return co2
 
     def _refusal(self, port: Port) -> str | None:
         if port.name in self.ship.barred_ports:
@@ -136,13 +159,17 @@ class ShipLog:
         self._check_outages(self.voyages[-1])
 
     def sail_home(self) -> Passage | None:
-        ports = [port for port in self.instance.ports if port.is_loading and not self._refusal(port)]
+        ports = [port for port in self.instance.ports if port.is_loading and self._admits_empty(port)]
         legs = {port.name: self.instance.distance(self.port, port.name) for port in ports}
         distances = {name: distance for name, distance in legs.items() if distance is not None}
         if not distances:
             self._broken(3, "there is no leg home to a loading port that admits the ship")
             return None
-        return self.sail_to(self.instance.port(min(distances, key=distances.__getitem__)), ballast=True, homeward=True)
+        return self.sail_to(self.instance.port(min(distances, key=distances.__getitem__)), True, None)
+
+    def _admits_empty(self, port: Port) -> bool:
+        too_shallow = port.max_draft is not None and exceeds(self.ship.empty_draft or 0.0, port.max_draft)
+        return not (too_shallow or self._refusal(port))
 
     def end_hire(self, off_hire: float = 0.0) -> None:
         if self.hired_since is not None and not self.instance.is_delivery:
@@ -151,8 +178,10 @@ class ShipLog:
 
     # Cargo
 
-    def _move_cargo(self, port: Port, call: Call, first_loading: bool, last_loading: bool) -> tuple[int, ...]:
-        """Returns the compartments washed."""
+    def _move_cargo(
+        self, port: Port, call: Call, first_loading: bool, last_loading: bool
+    ) -> tuple[tuple[int, ...], float]:
+        """Returns the compartments washed, and the deepest draft."""
         self.holds.check_transfers(port, call.transfers)
         if not any(transfer.quantity > 0 for transfer in call.transfers) and not (first_loading and last_loading):
             when = (
@@ -162,14 +191,17 @@ class ShipLog:
             )
             self.findings.warnings.append(f"{self.ship.name} calls at {port.name}{when} and moves nothing")
         if not port.is_loading:
+            self.holds.check_draft(port)
+            draft = self.holds.draft
             self.holds.discharge(port, call.transfers)
-            return ()
+            return (), draft
         if first_loading:
             self.holds.require_empty("when the ship comes to load")
         washed = self.holds.load(port, call.transfers)
+        self.holds.check_draft(port)
         if last_loading:
             self.holds.check_stowage()
-        return washed
+        return washed, self.holds.draft
 
     def _check_size(self, call: Call) -> None:
         moved, least = sum(transfer.quantity for transfer in call.transfers), self.instance.rules.min_call_quantity
@@ -179,11 +211,13 @@ class ShipLog:
 
     # Time
 
-    def _keep_time(self, port: Port, call: Call, passage: Passage, washed: tuple[int, ...]) -> VerifiedCall:
+    def _keep_time(
+        self, port: Port, call: Call, passage: Passage, washed: tuple[int, ...], draft: float
+    ) -> VerifiedCall:
         facts = (port.name, port.is_loading, passage, call.transfers, washed)
         horizon, start, end, ship = self.instance.horizon, call.start, call.end, self.ship
         if horizon is None or start is None or end is None:
-            return VerifiedCall(*facts, 0.0, None, None, None, 0.0, 0.0)
+            return VerifiedCall(*facts, 0.0, None, None, None, 0.0, 0.0, draft)
         wash_time = sum(ship.wash_time_of(ship.compartments[number - 1]) for number in washed)
         ready = self.clock + port.setup_time + wash_time
         if passage.ballast:
@@ -204,8 +238,8 @@ class ShipLog:
         idle = max(0.0, end - start - handling) + (0.0 if passage.ballast else max(0.0, start - ready))
         self.costs["demurrage"] += ship.demurrage_cost * idle
         self.costs["calls"] += port.berth_cost_for(ship.name) * max(0.0, end - start)
-        self.clock = end
-        return VerifiedCall(*facts, wash_time, ready, start, end, handling, idle)
+        self.clock, fuel = end, ship.port_fuel * max(0.0, end - start)
+        return VerifiedCall(*facts, wash_time, ready, start, end, handling, idle, draft, fuel, self._burn(fuel))
 
     def _check_calendars(self, port: Port, start: float, end: float, horizon: float) -> None:
         time = self.time
@@ -213,6 +247,9 @@ class ShipLog:
             self._broken(8, f"starts after the horizon of {time.moment(horizon)}", start - horizon)
         if (miss := self.openings.miss(port, start)) is not None:
             self._broken(8, f"starts {time.length(miss)} away from the nearest of the port's windows", miss)
+        if port.leave_in_window and (miss := self.openings.miss(port, end)) is not None:
+            text = f"ends at {time.moment(end)}, {time.length(miss)} away from the nearest of the port's windows"
+            self._broken(26, f"{text}, and a ship may leave only in one", miss)
         if closure := self.openings.closure(port, start, end):
             text = f"the port is closed {time.span(*closure)}"
             self._broken(18, text, min(end - closure[0], closure[1] - start))

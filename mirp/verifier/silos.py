@@ -1,4 +1,4 @@
-"""Rules 10 to 13, 15 and 16: follow one silo through the calls made at its port."""
+"""Rules 10 to 13, 15, 16 and 27: follow one silo through the calls made at its port."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class SiloLog:
         self.safety_spans: list[tuple[float, float]] = []
         self.lost = self.safety_demand = 0.0
 
-    def follow(self, calls: Sequence[PortCall]) -> StockTimeline:
+    def follow(self, calls: Sequence[PortCall], final_cover: float = 0.0) -> StockTimeline:
         silo, made = self.silo, []
         for call in calls:
             if quantity := call.quantities.get(silo.product):
@@ -35,7 +35,8 @@ class SiloLog:
                 self._transfer(call, quantity)
                 made.append(SiloCall(call.ship, call.start, before, self.stock))
         self._run_until(self.horizon)
-        shortfall = max(0.0, (silo.final_minimum or 0.0) - self.stock) if silo.consumption else 0.0
+        due = self._due(final_cover)
+        shortfall = max(0.0, due - self.stock) if silo.consumption else 0.0
         lost = self.lost + shortfall
         # Only a silo with a constant rate can have a cost per time.
         cost = silo.time_cost * lost / silo.peak_rate if silo.time_cost else (silo.loss_cost or 0.0) * lost
@@ -47,7 +48,15 @@ class SiloLog:
             self._hard_limit_broken(lost, shortfall)
         losses = tuple(self.outages), shortfall, lost, cost
         dips = tuple(self.safety_spans), self.safety_demand, safety_cost
-        return StockTimeline(self.port.name, silo.product, tuple(self.points), *losses, *dips, tuple(made), forgiven)
+        points = tuple(self.points)
+        return StockTimeline(self.port.name, silo.product, points, *losses, *dips, tuple(made), forgiven, due)
+
+    def _due(self, final_cover: float) -> float:
+        silo, afterwards = self.silo, self._stretches(self.horizon, self.horizon + final_cover)
+        if not (silo.consumption and final_cover):
+            return silo.final_minimum or 0.0
+        lasting = silo.minimum + sum(rate * (until - since) for since, until, rate in afterwards)
+        return min(silo.capacity, max(silo.final_minimum or 0.0, lasting))
 
     def _stretches(self, since: float, until: float) -> Iterator[tuple[float, float, float]]:
         """The time between the two, cut at each step: (from, to, rate)."""

@@ -35,3 +35,8 @@ class Stoppages:
                 break
             paused += until - max(since, start)
         return paused
+
+    def time_between(self, start: float, end: float) -> float:
+        """How much of it is outside the spans, which must not overlap."""
+        ahead = self.spans[bisect_left(self.spans, start, key=lambda span: span[1]) :]
+        return end - start - sum(max(0.0, min(until, end) - max(since, start)) for since, until in ahead)

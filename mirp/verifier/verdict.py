@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from .measures import Measure, Timing, figure
 
 COST_PARTS = (
     *("travel", "calls", "freight", "loading", "fixed", "washing", "demurrage", "charter"),
-    *("stockout", "overflow", "safety"),
+    *("stockout", "overflow", "safety", "fuel", "carbon"),
 )
 HARD_LIMIT_RULE = 13
 ORDER_RULE = 17
@@ -55,6 +56,11 @@ class Passage:
     """Whether it leads to a voyage's first loading, or home."""
     off_hire: float = 0.0
     """The time between departure and arrival that the ship spends in outages."""
+    speed: float | None = None
+    """The mean while under way; None for a leg of no length."""
+    cargo: float = 0.0
+    fuel: float = 0.0
+    co2: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,11 @@ class VerifiedCall:
     end: float | None
     handling_time: float
     idle_time: float
+    draft: float = 0.0
+    """The deeper of those before and after the call."""
+    fuel: float = 0.0
+    """Burnt from its start to its end."""
+    co2: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -117,6 +128,8 @@ class StockTimeline:
     calls: tuple[SiloCall, ...] = ()
     negligible: float = 0.0
     """A quantity up to this is rounding, and not worth showing."""
+    due: float = 0.0
+    """The stock that a consumption silo must have at the horizon."""
 
 
 @dataclass(frozen=True)
@@ -158,11 +171,26 @@ class Verdict:
         """The total; infinite for an invalid plan, so that it can never pass for a good one."""
         return math.fsum(self.costs.values()) if self.valid else math.inf
 
+    @property
+    def fuel(self) -> float:
+        return math.fsum(part.fuel for part in self._burning())
+
+    @property
+    def co2(self) -> float:
+        return math.fsum(part.co2 for part in self._burning())
+
+    def _burning(self) -> Iterator[Passage | VerifiedCall]:
+        for voyage in self.voyages:
+            yield from (part for call in voyage.stops for part in (call.passage, call))
+            yield from filter(None, [voyage.homeward])
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "valid": self.valid,
             "cost": self.cost if self.valid else None,
             "costs": dict(self.costs) if self.valid else None,
+            "fuel": self.fuel,
+            "co2": self.co2,
             "violations": [asdict(violation) for violation in self.violations],
             "warnings": list(self.warnings),
         }

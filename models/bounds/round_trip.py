@@ -100,7 +100,7 @@ def _unit_terms(reach: Reach, silos: _Silos, v: int) -> tuple[np.ndarray, np.nda
     usable = reach.admitted[v] & ~reach.loading & np.isfinite(out)
     out, back = np.where(usable, out, 0), np.where(usable & np.isfinite(back), back, 0)
     # A laden leg may be part of the way back, so the return counts at the better of the two terms.
-    laden, best = data.sailing(v), data.best_sailing(v)
+    laden, best = data.ideal_sailing(v, False, ship.charter), data.best_sailing(v)
     paces = _least(data.paces(v), reach.handled, axis=1)
     charges = _call_costs_per_unit(data, silos, v) + terms["freight"] + paces * terms["berth_cost"]
     pumping = paces + min(paces[loaders], default=0)

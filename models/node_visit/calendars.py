@@ -69,7 +69,7 @@ def pauses_in_outages(model: Model, net: Network) -> None:
     """On the way to load, a ship also needs the time of the outages that it passes.
 
     off_hire[v,i,m] = Σ_s length[s] · resumed[v,i,m,s];  on an arc in ballast that is sailed, by big-M,
-    start[j,n] - off_hire[v,j,n] ≥ end[i,m] - off_hire[v,i,m] + sailing + setup[j] + washing
+    start[j,n] - off_hire[v,j,n] ≥ end[i,m] - off_hire[v,i,m] + sailing + slowing + setup[j] + washing
     """
     model.pauses_in_outages = pyo.ConstraintList()
     for stop in (stop for stop in net.stops if net.is_loading(stop[1])):
@@ -82,8 +82,10 @@ def pauses_in_outages(model: Model, net: Network) -> None:
         for arc in (arc for arc in net.into[stop] if not net.is_laden(arc)):
             ready = model.call_end[arc[:3]] - _off_hire(model, arc[:3], lengths) + net.passage(arc)
             ways.append((model.sails[arc], ready, net.latest_end(arc[1:3]) + net.passage(arc)))
-        start = model.call_start[stop] - _off_hire(model, stop, lengths) - model.wash_time[stop]
-        soonest = net.earliest_start(stop) - sum(lengths.values()) - net.longest_wash(ship.name)
+        start = model.call_start[stop] - _off_hire(model, stop, lengths) - model.slowing[stop] - model.wash_time[stop]
+        soonest = (
+            net.earliest_start(stop) - sum(lengths.values()) - net.longest_slowing(stop) - net.longest_wash(ship.name)
+        )
         for taken, ready, latest in ways:
             model.pauses_in_outages.add(start >= ready - max(0.0, latest - soonest) * (1 - taken))
 

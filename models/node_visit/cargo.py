@@ -1,4 +1,7 @@
-"""Cargo: what each compartment holds, what is moved at each call, and washing."""
+"""Cargo: what each compartment holds, what is moved at each call, and washing.
+
+Beside a product k, capacity[v,c] is that of the compartment times the density of k.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +25,7 @@ def cargo_variables(model: Model, net: Network) -> None:
     """moved[v,i,m,c,k] ≥ 0 is loaded or discharged;  quantity[v,i,m,k] = Σ_c moved[v,i,m,c,k]"""
     transfers = [(v, i, m, c, k) for v, i, m in net.stops for c, k in net.holds(v, i)]
     model.TRANSFERS = pyo.Set(initialize=transfers, dimen=5)
-    model.moved = pyo.Var(model.TRANSFERS, bounds=lambda _, v, i, m, c, k: (0, net.capacity(v, c)))
+    model.moved = pyo.Var(model.TRANSFERS, bounds=lambda _, v, i, m, c, k: (0, net.capacity(v, c, k)))
 
     @model.Expression(model.DEALS)
     def quantity(model: Model, v: str, i: str, m: int, k: str) -> Sum:
@@ -67,10 +70,10 @@ def compartment_capacity(model: Model, net: Network) -> None:
     @model.Constraint(model.TRANSFERS)
     def compartment_capacity(model: Model, v: str, i: str, m: int, c: int, k: str) -> Relation:
         if not net.is_loading(i):
-            return model.moved[v, i, m, c, k] <= net.capacity(v, c) * model.visits[v, i, m]
+            return model.moved[v, i, m, c, k] <= net.capacity(v, c, k) * model.visits[v, i, m]
         if net.fills_at_once:
-            return model.moved[v, i, m, c, k] == net.capacity(v, c) * model.stows[v, i, m, c, k]
-        return model.moved[v, i, m, c, k] <= net.capacity(v, c) * model.stows[v, i, m, c, k]
+            return model.moved[v, i, m, c, k] == net.capacity(v, c, k) * model.stows[v, i, m, c, k]
+        return model.moved[v, i, m, c, k] <= net.capacity(v, c, k) * model.stows[v, i, m, c, k]
 
 
 def incompatible_products(model: Model, net: Network) -> None:
@@ -100,10 +103,10 @@ def cargo_balance(model: Model, net: Network) -> None:
     """
     laden = [(v, j, n, c, k) for v, j, n in net.stops if net.may_arrive_laden(j) for c, k in net.holds(v)]
     drops = [hold for hold in laden if not net.is_loading(hold[1])]
-    model.aboard = pyo.Var(laden, bounds=lambda _, v, j, n, c, k: (0, net.capacity(v, c)))
+    model.aboard = pyo.Var(laden, bounds=lambda _, v, j, n, c, k: (0, net.capacity(v, c, k)))
     model.cargo_balance = pyo.ConstraintList()
     for v, j, n, c, k in drops:
-        capacity, arriving = net.capacity(v, c), moved(model, v, j, n, c, k) + model.aboard[v, j, n, c, k]
+        capacity, arriving = net.capacity(v, c, k), moved(model, v, j, n, c, k) + model.aboard[v, j, n, c, k]
         sources = [(model.begins[v, j, n], net.cargo(v, c, k))] if (v, j, n) in net.first_legs else []
         for arc in net.into[v, j, n]:
             origin = (*arc[:3], c, k)
@@ -117,7 +120,7 @@ def cargo_balance(model: Model, net: Network) -> None:
     @model.Constraint(drops)
     def empty_after_voyage(model: Model, v: str, j: str, n: int, c: int, k: str) -> Relation:
         goes_on = sum(model.sails[arc] for arc in net.out_of[v, j, n] if not net.is_loading(arc[3]))
-        return model.aboard[v, j, n, c, k] <= net.capacity(v, c) * goes_on
+        return model.aboard[v, j, n, c, k] <= net.capacity(v, c, k) * goes_on
 
 
 def least_quantity(model: Model, net: Network) -> None:

@@ -74,7 +74,7 @@ def committed_compartments(model: Model, net: Network) -> None:
         for _, i, m in _stops(net, v, call):
             for c, k in holds:
                 for listed in (model.keeps[v, t, m], *([model.stows[v, i, m, c, k]] if loading else [])):
-                    rules.add(model.pledged[v, t, m, c, k] <= net.capacity(v, c) * listed)
+                    rules.add(model.pledged[v, t, m, c, k] <= net.capacity(v, c, k) * listed)
             for k in net.cargoes(v, i):
                 other = model.quantity[v, i, m, k] - sum(model.pledged[v, t, m, c, p] for c, p in holds if p == k)
                 rules.add(other >= 0)
@@ -82,7 +82,7 @@ def committed_compartments(model: Model, net: Network) -> None:
         for c, k in holds:
             change = pledged(model, net, v, t, c, k) * (1 if loading else -1)
             aboard[v, c, k] = aboard.get((v, c, k), net.cargo(v, c, k)) + change
-            require(rules, aboard[v, c, k] <= net.capacity(v, c) if loading else aboard[v, c, k] >= 0)
+            require(rules, aboard[v, c, k] <= net.capacity(v, c, k) if loading else aboard[v, c, k] >= 0)
 
 
 def committed_transfers(model: Model, net: Network) -> None:

@@ -61,12 +61,12 @@ def cargo_between_loadings(model: Model, net: Network) -> None:
 
     earlier = aboard[v,j,n,c,k] - moved[v,j,n,c,k];   0 ≤ earlier ≤ capacity[v,c] · Σ sails in from a loading call
     |earlier - aboard[v,i,m,c,k]| ≤ capacity[v,c] (1 - sails[v,i,m,j,n])
-    with full loads,  Σ_k aboard[v,j,n,c,k] ≥ capacity[v,c] · Σ sails out to a discharge call
+    with full loads,  Σ_k aboard[v,j,n,c,k] / density[k] ≥ capacity[v,c] · Σ sails out to a discharge call
     """
     model.cargo_between_loadings = rules = pyo.ConstraintList()
     for v, j, n, c in model.LOADING_COMPARTMENTS:
-        stop, capacity, products = (v, j, n), net.capacity(v, c), [k for d, k in net.holds(v) if d == c]
-        for k in products:
+        stop, hold = (v, j, n), net.ships[v].compartments[c - 1]
+        for k, capacity in hold.room.items():
             earlier = model.aboard[*stop, c, k] - moved(model, *stop, c, k)
             rules.add(earlier >= 0)
             rules.add(earlier <= capacity * topping_up(model, net, net.into[stop]))
@@ -75,7 +75,8 @@ def cargo_between_loadings(model: Model, net: Network) -> None:
                 rules.add(model.aboard[*arc[:3], c, k] - earlier <= capacity * (1 - model.sails[arc]))
         if net.data.full_loads:
             last = model.visits[stop] - topping_up(model, net, net.out_of[stop])
-            rules.add(sum(model.aboard[*stop, c, k] for k in products) >= capacity * last)
+            filled = sum(hold.capacity / room * model.aboard[*stop, c, k] for k, room in hold.room.items())
+            rules.add(filled >= hold.capacity * last)
 
 
 def no_needless_washing(model: Model, net: Network) -> None:

@@ -131,9 +131,9 @@ class Network(NamedData):
         return list(dict.fromkeys(product for _, product in self.holds(ship, port)))
 
     def may_linger(self, port: str) -> bool:
-        """Lingering helps only where a silo makes room meanwhile, or to keep a committed `end`."""
+        """Lingering helps only while a silo makes room, to keep a committed `end`, or to leave in a window."""
         makes_room = bool(self.ports[port].silos) and self.ports[port].single_berth
-        return makes_room or port in self._held
+        return makes_room or port in self._held or self.ports[port].leave_in_window
 
     def longest_wash(self, ship: str) -> float:
         return sum(hold.wash_time for hold in self.ships[ship].compartments)
@@ -147,8 +147,18 @@ class Network(NamedData):
         ship, port = self.ships[stop[0]], self.ports[stop[1]]
         return ship.start_time + self.first_legs[stop].time + port.setup
 
-    def capacity(self, ship: str, compartment: int) -> float:
-        return self.ships[ship].compartments[compartment - 1].capacity
+    def capacity(self, ship: str, compartment: int, product: str) -> float:
+        return self.ships[ship].compartments[compartment - 1].room[product]
+
+    def longest_slowing(self, stop: Stop) -> float:
+        """The most that slow steaming can add to the way to a call."""
+        ship = self.ships[stop[0]]
+        if not ship.can_slow:
+            return 0.0
+        legs = [self.arcs[arc] for arc in self.into[stop]] + (
+            [self.first_legs[stop]] if stop in self.first_legs else []
+        )
+        return max((leg.time for leg in legs), default=0.0) * sum(step.share for step in ship.slowings[False])
 
     def graph(self) -> nx.DiGraph:
         """The nodes, and every arc that some ship may sail."""

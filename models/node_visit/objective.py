@@ -8,14 +8,18 @@ from mirp.verifier.verdict import COST_PARTS
 
 from ..solvers.notation import Model, Sum
 from .network import Network
+from .speeds import FIRST, LADEN
 
 
 def total_cost(model: Model, net: Network) -> None:
     """minimise the sum of the parts [1]
 
     travel + calls + freight + loading + fixed + washing + demurrage + charter + stockout + overflow + safety
+    + fuel + carbon
     """
     parts: dict[str, list[Sum]] = {part: [] for part in COST_PARTS}
+    fuel: dict[str, list[Sum]] = {v: [] for v in net.ships}
+    fuel_price, instance = net.data.fuel_price, net.instance
     for v, i, m in net.stops:
         ship, port, visits = net.ships[v], net.ports[i], model.visits[v, i, m]
         terms = ship.terms(port)
@@ -37,12 +41,21 @@ def total_cost(model: Model, net: Network) -> None:
         else:
             parts["freight"] += [terms.freight * model.quantity[v, i, m, k] for k in net.cargoes(v, i)]
             preparing = port.setup * visits
-        parts["travel"] += [way.cost * taken for taken, way in legs]
+        parts["travel"] += [(way.cost - fuel_price * way.fuel) * taken for taken, way in legs]
         parts["calls"].append(terms.call_cost * visits)
         if terms.berth_cost:
-            parts["calls"].append(terms.berth_cost * stay)
+            parts["calls"].append((terms.berth_cost - fuel_price * ship.port_burn) * stay)
+        fuel[v] += [way.fuel * taken for taken, way in legs if way.fuel] + (
+            [ship.port_burn * stay] if ship.port_burn else []
+        )
         parts["demurrage"].append(ship.demurrage * (model.lingers[v, i, m] + waits))
         parts["charter"].append(ship.charter * (hired + preparing + waits))
+    for (v, _, _, way, s), time in model.slows.items():
+        fuel[v].append(net.ships[v].slowings[way != LADEN][s - 1].burn * time)
+        parts["charter"] += [] if way == FIRST else [net.ships[v].charter * time]
+    model.fuel = pyo.Expression(list(net.ships), rule=lambda _, v: sum(fuel[v]))
+    parts["fuel"] = [instance.fuel_price * model.fuel[v] for v in net.ships]
+    parts["carbon"] = [instance.carbon_price * instance.co2_per_fuel * model.fuel[v] for v in net.ships]
     parts["fixed"] = [ship.fixed * model.ship_used[v] for v, ship in net.ships.items()]
     for i, m, k in model.CHECKPOINTS:
         part = "overflow" if net.is_loading(i) else "stockout"

@@ -93,7 +93,7 @@ class _RouteReader:
         net, moves = self.net, {}
         left = {k: pyo.value(self.model.quantity[*stop, k]) for k in net.cargoes(*stop[:2])}
         for c, k in self._movable(stop):
-            most = net.capacity(stop[0], c) - self.aboard[c, k] if net.is_loading(stop[1]) else self.aboard[c, k]
+            most = net.capacity(stop[0], c, k) - self.aboard[c, k] if net.is_loading(stop[1]) else self.aboard[c, k]
             moves[c, k] = max(0.0, min(left[k], most))
             left[k] -= moves[c, k]
         return moves

@@ -24,7 +24,7 @@ Times = Mapping[tuple[str, str], float]
 def largest_drop(net: Network, port: NamedPort, product: str, ship: str | None = None) -> float:
     """The most that one call can move. At a single berth a ship may linger, so the silo's size is no limit."""
     ships = net.ships_at(port) if ship is None else [net.ships[ship]]
-    most = max((s.room_for(product) for s in ships), default=0.0)
+    most = max((min(s.room_for(product), net.most_aboard(s, port.name)) for s in ships), default=0.0)
     silo = net.silos.get((port.name, product))
     return min(most, silo.span) if silo and not port.single_berth else most
 
@@ -92,7 +92,7 @@ def shortest_stay(net: Network, stop: Stop) -> float:
     ship, port = net.ships[stop[0]], net.ports[stop[1]]
     if not (port.loading and net.fills_at_once):
         return 0.0
-    return ship.capacity * min(ship.pace_at(port, product) for product in port.products)
+    return ship.full_load * min(ship.pace_at(port, product) for product in port.products)
 
 
 def _find_soonest(net: Network, rounds: Times, held: Times) -> None:
@@ -156,7 +156,7 @@ def _shortest_rounds(net: Network, v: str) -> Iterator[tuple[str, float]]:
     lanes, ship = _sea_lanes(net, v), net.ships[v]
     ports = [net.ports[i] for i in lanes if not net.is_loading(i)]
     pace = min((ship.pace_at(port, k) for port in ports for k in port.products), default=0.0)
-    emptying = ship.capacity * pace if net.fills_at_once else 0.0
+    emptying = ship.full_load * pace if net.fills_at_once else 0.0
     for i in lanes:
         out = nx.single_source_dijkstra_path_length(lanes, i)
         cycles = [out[j] + back for j, _, back in lanes.in_edges(i, data="weight") if j in out]

@@ -7,7 +7,7 @@ import math
 import pyomo.environ as pyo
 
 from ..solvers.notation import Model, Relation, Sum
-from .network import Network, Span, Stop
+from .network import Network, Node, Span, Stop
 
 
 def time_variables(model: Model, net: Network) -> None:
@@ -59,7 +59,7 @@ def call_duration(model: Model, net: Network) -> None:
 def sailing_time(model: Model, net: Network) -> None:
     """A call starts once its ship is ready, and the difference is waiting. [19]
 
-    ready = end[i,m] + (sailing + setup[j]) sails[v,i,m,j,n] + washing;  on an arc that is sailed, by big-M,
+    ready = end[i,m] + (sailing + setup[j]) sails[v,i,m,j,n] + slowing + washing;  on an arc that is sailed, by big-M,
     start[j,n] ≥ ready,  and if it is laden  waits[v,j,n] ≥ start[j,n] - ready
     """
     model.sailing_time = pyo.ConstraintList()
@@ -76,9 +76,9 @@ def sailing_time(model: Model, net: Network) -> None:
 def _arrive(model: Model, net: Network, stop: Stop, ready: Sum, idle: Span, taken: Sum, laden: bool) -> None:
     """Unless the way is `taken`, `ready` lies in the `idle` span."""
     ship, start = net.ships[stop[0]], model.call_start[stop]
-    longest = net.longest_wash(ship.name) * net.is_loading(stop[1])
+    longest = net.longest_wash(ship.name) * net.is_loading(stop[1]) + net.longest_slowing(stop)
     too_early = max(0, idle.latest + longest - net.earliest_start(stop))
-    ready = ready + model.wash_time[stop]
+    ready = ready + model.slowing[stop] + model.wash_time[stop]
     model.sailing_time.add(start >= ready - too_early * (1 - taken))
     if laden and (ship.demurrage or ship.charter):
         longest_wait = max(0, net.starts[stop[1:]].latest - idle.earliest)
@@ -121,19 +121,49 @@ def time_windows(model: Model, net: Network) -> None:
     Σ_w in_window[i,m,w] = used[i,m]
     Σ_w open[w] in_window[i,m,w] ≤ start[i,m] - period · cycle[i,m] ≤ Σ_w close[w] in_window[i,m,w]
     """
-    windows = {i: port.calendar.windows for i, port in net.ports.items()}
-    nodes = [(i, m) for i, m in net.nodes if windows[i]]
-    model.in_window = pyo.Var([(i, m, w) for i, m in nodes for w in range(len(windows[i]))], domain=pyo.Binary)
-    model.cycle = pyo.Var(nodes, domain=pyo.Integers, bounds=(0, 0))
+    nodes = [(i, m) for i, m in net.nodes if net.ports[i].calendar.windows]
+    model.in_window, model.cycle = _window_variables(net, nodes)
     model.time_windows = pyo.ConstraintList()
-    for i, m in nodes:
-        period = net.ports[i].calendar.period
-        if period:
-            # Cycle -1 is the night that began before time 0.
-            model.cycle[i, m].bounds = (-int(windows[i][-1][1] >= period), math.floor(net.horizon / period))
-        choices = [(model.in_window[i, m, w], *window) for w, window in enumerate(windows[i])]
-        clock = model.start[i, m] - period * model.cycle[i, m]
-        unless_unused = (period or net.horizon) * (1 - model.used[i, m])
-        model.time_windows.add(sum(chosen for chosen, _, _ in choices) == model.used[i, m])
-        model.time_windows.add(clock >= sum(opens * chosen for chosen, opens, _ in choices))
-        model.time_windows.add(clock <= sum(closes * chosen for chosen, _, closes in choices) + unless_unused)
+    for node in nodes:
+        choice = model.in_window, model.cycle
+        _keep_in_window(model, net, model.time_windows, node, model.start[node], net.horizon, *choice)
+
+
+def leaving_windows(model: Model, net: Network) -> None:
+    """Where a port asks for it, a call ends in a window too, which need not be that of its start.
+
+    Σ_w leaves_in[i,m,w] = used[i,m]
+    Σ_w open[w] leaves_in[i,m,w] ≤ end[i,m] - period · leaving_cycle[i,m] ≤ Σ_w close[w] leaves_in[i,m,w]
+    """
+    nodes = [(i, m) for i, m in net.nodes if net.ports[i].leave_in_window]
+    model.leaves_in, model.leaving_cycle = _window_variables(net, nodes)
+    model.leaving_windows = pyo.ConstraintList()
+    for node in nodes:
+        choice = model.leaves_in, model.leaving_cycle
+        _keep_in_window(model, net, model.leaving_windows, node, model.end[node], net.latest_end(node), *choice)
+
+
+def _window_variables(net: Network, nodes: list[Node]) -> tuple[pyo.Var, pyo.Var]:
+    choices = [(i, m, w) for i, m in nodes for w in range(len(net.ports[i].calendar.windows))]
+    return pyo.Var(choices, domain=pyo.Binary), pyo.Var(nodes, domain=pyo.Integers, bounds=(0, 0))
+
+
+def _keep_in_window(
+    model: Model,
+    net: Network,
+    rules: pyo.ConstraintList,
+    node: Node,
+    time: Sum,
+    latest: float,
+    chosen: pyo.Var,
+    cycle: pyo.Var,
+) -> None:
+    windows, period, _ = net.ports[node[0]].calendar
+    if period:
+        # Cycle -1 is the night that began before time 0.
+        cycle[node].bounds = (-int(windows[-1][1] >= period), math.floor(latest / period))
+    choices = [(chosen[*node, w], *window) for w, window in enumerate(windows)]
+    clock, unless_unused = time - period * cycle[node], (period or latest) * (1 - model.used[node])
+    rules.add(sum(taken for taken, _, _ in choices) == model.used[node])
+    rules.add(clock >= sum(opens * taken for taken, opens, _ in choices))
+    rules.add(clock <= sum(closes * taken for taken, _, closes in choices) + unless_unused)

@@ -66,13 +66,14 @@ def _derived(named: NamedData) -> dict[str, int]:
 def calls_needed(named: NamedData, port: NamedPort) -> int:
     """The calls that would keep a port's silos going if no ship lingered, and meet each of its orders apart."""
     ships = named.ships_at(port)
-    largest = {k: max((ship.room_for(k) for ship in ships), default=0.0) for k in port.products}
+    lifts = [named.most_aboard(ship, port.name) for ship in ships]
+    largest = {k: max(map(min, (ship.room_for(k) for ship in ships), lifts), default=0.0) for k in port.products}
     calls, total = 0.0, 0.0
     for k, silo in port.silos.items():
         need = silo.need(named.horizon)
         if drop := min(silo.span, largest[k]):
             calls, total = max(calls, need / drop), total + need
-    shares = [max(calls, total / max((ship.capacity for ship in ships), default=1.0))]
+    shares = [max(calls, total / (max(lifts, default=0.0) or 1.0))]
     for k, orders in port.orders.items():
         shares += [order.quantity / (largest[k] or math.inf) for order in orders if order.earliest <= named.horizon]
     return sum(math.ceil(share - 1e-9) for share in shares)

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from decorations import UNUSUAL, decorate
 from random_instances import random_instance
-from random_plans import committed_to, random_case
+from random_plans import VOYAGES, committed_to, random_case
 
 import mirp
 from mirp.io import read_fitting_plan
@@ -17,8 +17,8 @@ from mirp.io.tables.layout import TABLES
 
 pytestmark = pytest.mark.slow
 
-UNITS = {"time": "h", "distance": "nmi", "quantity": "t", "money": "USD"}
-CASES = range(12)
+UNITS = {"time": "h", "distance": "nmi", "quantity": "t", "money": "USD", "fuel": "t"}
+CASES = [*range(12), VOYAGES + 1, VOYAGES + 2]
 LEGS = [("L1", "Cape", 40), ("Cape", "D1", 55), ("Cape", "D2", 70), ("L2", "Cape", 10)]
 
 
@@ -81,13 +81,13 @@ def test_the_cases_fill_every_sheet(workbooks):
     assert {title for number in CASES for title in workbooks(number).sheetnames} == set(TABLES)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(28))
 def test_an_ordinary_instance_is_read_without_a_word(seed, workbooks, tmp_path):
-    book, rng = workbooks(seed % len(CASES)), random.Random(seed)
+    book, rng = workbooks(CASES[seed % len(CASES)]), random.Random(seed)
     expected = read(book, tmp_path / "i.xlsx")
     for sheet in book:
         decorate(sheet, rng)
-    assert read(book, tmp_path / "i.xlsx") == expected == (figures(clean(seed % len(CASES))[0].to_dict()), [])
+    assert read(book, tmp_path / "i.xlsx") == expected == (figures(clean(CASES[seed % len(CASES)])[0].to_dict()), [])
 
 
 @pytest.mark.parametrize("seed", range(22))

@@ -32,7 +32,7 @@ def test_a_hand_worked_plan(tmp_path):
     """Each round trip is 200 nmi at 2. Hire at 10 runs from loading until the ship is back: 26 h, and 24 h."""
     instance = coast(units=UNITS, calendar_start="2027-03-01 06:00", V1={"fixed_cost": 70, "charter_cost": 10})
     sheets = sheets_of(tmp_path, instance, TWICE)
-    assert list(sheets) == ["schedule", "voyages", "arrivals", "stocks", "fleet", "costs"]
+    assert list(sheets) == ["schedule", "voyages", "arrivals", "stocks", "final stocks", "fleet", "costs"]
     assert column(sheets["voyages"], "cost (EUR)") == [730, 640, 1370]
     assert column(sheets["voyages"], "distance (nmi)") == [200, 200, 400]
     assert column(sheets["voyages"], "delivered A (t)") == [300, 200, 500]
@@ -73,7 +73,7 @@ def test_the_voyages_and_the_silos_add_up_to_the_cost(tmp_path, seed):
 def test_delivery_problems_and_plans_with_nothing_or_with_faults(tmp_path):
     sheets = sheets_of(tmp_path, case("bulk10"), mirp.read_plan("bulk10"))
     assert list(sheets) == ["schedule", "voyages", "arrivals", "fleet", "costs"]
-    assert list(sheets_of(tmp_path, coast(), plan())) == ["schedule", "stocks", "fleet", "costs"]
+    assert list(sheets_of(tmp_path, coast(), plan())) == ["schedule", "stocks", "final stocks", "fleet", "costs"]
     broken = sheets_of(tmp_path, coast(), plan(V1=[call("D1", 0, 0)]))
     assert broken["costs"][-1] == {"part": "no total: the plan breaks a rule", "cost": None}
 

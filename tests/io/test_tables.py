@@ -124,7 +124,8 @@ def test_numeric_port_names_and_sheets_in_another_case(tmp_path):
         book["silos"].title = " SILOS "
         book.create_sheet("my sums")["A1"] = 3
 
-    assert mirp.read(workbook(tmp_path, edit)) == INSTANCE
+    with pytest.warns(mirp.InputWarning, match="sheet my sums"):
+        assert mirp.read(workbook(tmp_path, edit)) == INSTANCE
 
 
 def test_formulas_need_their_stored_values(tmp_path):

@@ -4,8 +4,8 @@ import random
 
 import pytest
 from builders import case, coast, known_costs, silo
-from random_instances import random_instance, random_operations
-from random_plans import committed_to, random_case
+from random_instances import random_instance, random_operations, random_voyages
+from random_plans import VOYAGES, committed_to, random_case
 
 import mirp
 from mirp.analysis.reach import Reach
@@ -33,6 +33,8 @@ def any_rules(seed, **size):
     """Of four seeds, two have the operating rules, and one has commitments that some plan keeps."""
     if seed % 4 == 3:
         return committed_to(*random_case(seed))
+    if seed >= VOYAGES:
+        return random_voyages(seed, **size)
     return (random_operations if seed % 4 else random_instance)(seed, **size)
 
 
@@ -114,16 +116,16 @@ def bounds_stay_below_a_plan(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("first, least", [(0, 9), (20, 13), (40, 13)])
+@pytest.mark.parametrize("first, least", [(0, 9), (20, 13), (40, 13), (VOYAGES, 8), (VOYAGES + 20, 8)])
 def test_no_bound_exceeds_a_valid_cost(first, least):
     assert sum(map(bounds_stay_below_a_plan, range(first, first + 20))) >= least
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("family", ["islands", "tramp", "producer", "tanker"])
-@pytest.mark.parametrize("operations", [False, True])
-def test_the_pattern_bound_lies_between_round_trips_and_a_plan(family, operations, seed=1):
-    instance = mirp.generate(family, ports=8, seed=seed, operations=operations)
+@pytest.mark.parametrize("rules", [{}, {"operations": True}, {"voyages": True}], ids=str)
+def test_the_pattern_bound_lies_between_round_trips_and_a_plan(family, rules, seed=1):
+    instance = mirp.generate(family, ports=8, seed=seed, **rules)
     cost = searched(instance, 30_000).cost
     assert round_trip_bound(reach(instance), 10).cost < patterns(instance) <= cost
 
@@ -152,10 +154,12 @@ def test_a_proof_with_no_limit_ends(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", [*range(32), *range(VOYAGES, VOYAGES + 16)])
 def test_nothing_beats_an_outright_proof(seed):
     """The proof starts from a poor plan, so that it has to find the optimum too."""
-    instance = (random_operations if seed % 2 else random_instance)(seed, ports=2)
+    instance = (random_voyages if seed >= VOYAGES else random_operations if seed % 2 else random_instance)(
+        seed, ports=2
+    )
     exact = mirp.solve(instance, "milp", iterations=300, threads=1, initial=searched(instance, 1).plan)
     rivals = searched(instance, 50_000), mirp.solve(instance, "milp", iterations=50, parameters={"visits": 3})
     assert exact.visit_limits is None

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from random_instances import random_operations
+from random_instances import random_operations, random_voyages
 from random_plans import committed_to, valid_plan, with_every_loss_priced
 
 import mirp
@@ -45,9 +45,9 @@ def formulations_agree(seed):
     return strong.cost is not None
 
 
-def model_admits_a_random_plan(seed):
+def model_admits_a_random_plan(seed, draw=random_operations):
     """Whether a plan was drawn. Committed in full it has just its own cost, and in part no more."""
-    instance = with_every_loss_priced(random_operations(seed))
+    instance = with_every_loss_priced(draw(seed))
     if (known := valid_plan(instance, seed)) is None:
         return False
     cost, calls = mirp.verify(instance, known).cost, calls_by_port(known)
@@ -67,6 +67,11 @@ def model_admits_a_random_plan(seed):
 @pytest.mark.parametrize("holds, seeds, least", [(formulations_agree, 50, 15), (model_admits_a_random_plan, 30, 15)])
 def test_random_operations(holds, seeds, least):
     assert sum(holds(seed) for seed in range(seeds)) >= least
+
+
+@pytest.mark.slow
+def test_the_model_admits_random_plans_under_the_voyage_rules():
+    assert sum(model_admits_a_random_plan(seed, random_voyages) for seed in range(30)) >= 15
 
 
 def test_presolve_does_not_call_a_feasible_model_infeasible():

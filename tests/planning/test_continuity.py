@@ -2,8 +2,8 @@
 
 import pytest
 from builders import CASES
-from random_instances import random_instance, random_operations
-from random_plans import committed_to, random_case
+from random_instances import random_instance, random_operations, random_voyages
+from random_plans import VOYAGES, committed_to, random_case
 
 import mirp
 from mirp.heuristics.methods import LNS
@@ -21,7 +21,7 @@ def assert_continuous(instance, plan):
             assert found.loss.mean == pytest.approx(lost, abs=1e2 * share), (noise, kinds)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", [*range(30), *range(VOYAGES, VOYAGES + 20)])
 def test_on_random_plans(seed):
     instance, plan, rng = random_case(seed)
     assert_continuous(committed_to(instance, plan, rng) if seed % 2 else instance, plan)
@@ -29,7 +29,7 @@ def test_on_random_plans(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("first", [0, 20])
-@pytest.mark.parametrize("draw", [random_instance, random_operations])
+@pytest.mark.parametrize("draw", [random_instance, random_operations, random_voyages])
 def test_on_searched_plans_with_and_without_slack(draw, first):
     checked = 0
     for instance in map(draw, range(first, first + 20)):

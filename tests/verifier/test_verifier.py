@@ -132,6 +132,8 @@ def test_every_part_of_the_cost_by_hand():
         "stockout": 0,
         "overflow": 4 * (8 - 5),
         "safety": 0,
+        "fuel": 0,
+        "carbon": 0,
     }
     [voyage] = verdict.voyages
     assert [stop.ready for stop in voyage.stops] == [7, 22]

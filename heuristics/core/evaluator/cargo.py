@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from mirp.data import NONE
+from mirp.data.arrays import SIZE_SLACK
 from mirp.runtime.jit import inlined, kernel
 
 from ..calendars import MOMENT
 from ..curves import flowed_by
-from .legs import SIZE_SLACK, loading_of
+from .legs import loading_of
+from .lift import aboard_before, overload
 from .routes import TINY, Routes, fine, is_real
 from .stocks import set_quantity
 
@@ -108,17 +110,63 @@ def measure_space(routes: Routes, number: int) -> float:
         routes.cargoes[number, product].space = data.aboard[voyage.ship, product] if laden else 0.0
     if not laden:
         for hold in range(data.ships[voyage.ship].holds):
-            product, capacity = routes.stowage[number, hold].product, data.holds[voyage.ship, hold].capacity
+            product = routes.stowage[number, hold].product
             if product != NONE:
-                routes.cargoes[number, product].space += capacity
+                routes.cargoes[number, product].space += data.room[voyage.ship, hold, product]
             elif data.full_loads:
-                wasted += capacity
+                wasted += data.holds[voyage.ship, hold].capacity
     for product in range(routes.lots.shape[1]):
         cargo = routes.cargoes[number, product]
         cargo.least = 0.0 if voyage.committed == NONE else data.commitments.least[voyage.committed, product]
         if laden or data.full_loads:
             cargo.least = cargo.space
     return wasted
+
+
+@kernel
+def _lighten_product(
+    routes: Routes, row: int, ahead: int, first_drop: int, product: int, share: float, excess: float
+) -> float:
+    """Take up to a `share` of a product, and up to `excess`, off the leg to a call with so many calls ahead of it.
+
+    The voyage carries less if it may. With a share of 1, the rest is loaded later or discharged sooner.
+    """
+    number = routes.calls[row].voyage
+    voyage, cargo = routes.voyages[number], routes.cargoes[number, product]
+    loads_ahead = min(ahead, voyage.loads)
+    later_drop, later_drops = row if ahead > loads_ahead else first_drop, voyage.drops - (ahead - loads_ahead)
+    loaded, firm_loaded, _ = _side(routes, voyage.first, loads_ahead, product)
+    dropped, firm_dropped, _ = _side(routes, later_drop, later_drops, product)
+    free_loaded, free_dropped = loaded - firm_loaded, dropped - firm_dropped
+    cut = max(0.0, min(excess, share * min(loaded, dropped), free_loaded, free_dropped, cargo.carried - cargo.least))
+    later, sooner = 0.0, 0.0
+    if share == 1 and _side(routes, row, voyage.loads - loads_ahead, product)[2] == np.inf:
+        later = min(excess, free_loaded) - cut
+        _spread(routes, row, voyage.loads - loads_ahead, product, later)
+    elif share == 1 and _side(routes, first_drop, ahead - loads_ahead, product)[2] == np.inf:
+        sooner = min(excess, free_dropped) - cut
+        _spread(routes, first_drop, ahead - loads_ahead, product, sooner)
+    _spread(routes, voyage.first, loads_ahead, product, -cut - later)
+    _spread(routes, later_drop, later_drops, product, -cut - sooner)
+    cargo.carried -= cut
+    return cut + later + sooner
+
+
+@kernel
+def _lighten(routes: Routes, number: int, first_drop: int) -> float:
+    """Keep each leg within the ship's lift, at first by cutting all products alike. Returns what is over."""
+    voyage, over = routes.voyages[number], 0.0
+    row = voyage.first
+    for ahead in range(voyage.loads + voyage.drops):
+        excess = overload(routes, row)
+        if excess > 0:
+            for share in (excess / aboard_before(routes, row), 1.0):
+                for product in range(routes.lots.shape[1]):
+                    if excess > 0.01 * TINY:
+                        excess -= _lighten_product(routes, row, ahead, first_drop, product, share, excess)
+            over += max(0.0, overload(routes, row))
+        row = routes.calls[row].next
+    return over
 
 
 @kernel
@@ -142,4 +190,6 @@ def balance(routes: Routes, number: int) -> None:
             _spread(routes, first_drop, voyage.drops, product, cargo.carried - dropped)
         if abs(cargo.carried - loaded) > 0.01 * TINY:
             _spread(routes, voyage.first, voyage.loads, product, cargo.carried - loaded)
+    if routes.data.ships[voyage.ship].has_lift_limit:
+        unbalanced += _lighten(routes, number, first_drop)
     voyage.fault = fine(routes, voyage.fault, UNBALANCED * routes.prices[0].quantity * unbalanced)

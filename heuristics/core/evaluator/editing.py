@@ -10,6 +10,9 @@ from mirp.runtime.jit import inlined, kernel
 from .log import save_call, save_lot, save_voyage
 from .routes import FREE, Routes, Solution, is_real, reset_call, start_of
 
+# A ship's first leg is planned at the cheapest speed.
+FIRST_EASE = 1.0
+
 
 @kernel
 def mark_relinked(routes: Routes, call: int) -> None:
@@ -103,6 +106,9 @@ def insert(routes: Routes, row: int, number: int, previous: int) -> None:
     join(routes, previous, row)
     join(routes, row, following)
     call.live, call.voyage, call.ship = True, number, voyage.ship
+    # It keeps to the speed of the legs around it.
+    beside = routes.calls[following if routes.calls[following].live else previous]
+    call.ease = beside.ease if beside.live else FIRST_EASE
     if routes.calls[previous].voyage != number:
         voyage.first = row
     if routes.calls[following].voyage != number:
@@ -165,7 +171,7 @@ def copy_voyage(routes: Routes, source: Solution, original: int, previous: int, 
         commit(routes, copy, model.commitment)
         call = routes.calls[copy]
         call.wish = call.start = model.start
-        call.end = model.end
+        call.end, call.ease = model.end, 0.0
         if keep:
             call.fixed_start, call.fixed_end, call.firm = model.start, model.end, True
         for product in range(routes.lots.shape[1]):

@@ -5,15 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from mirp.data import NONE
+from mirp.data.arrays import SIZE_SLACK
 from mirp.runtime.jit import inlined, kernel
 
 from ..sailing import ballast_leg, laden_leg, needs_wash, unit_terms
 from .heap import enqueue
 from .log import save_call, save_voyage
 from .routes import Routes, charge, fine, is_real
-
-# A call may be this much smaller than the least, which is half of what the verifier forgives.
-SIZE_SLACK = 5e-5
+from .speeds import plan_slowing
 
 
 @kernel
@@ -34,6 +33,9 @@ def price_leg(routes: Routes, row: int) -> None:
         time, cost, allowed = 0.0, 0.0, False
     call.passage, call.leg_cost = time, charge(routes, call.leg_cost, cost)
     call.leg_fault = fine(routes, call.leg_fault, 0.0 if allowed else routes.prices[0].leg)
+    if data.slowings.shape[2] > 0:
+        call.sailing = max(0.0, time - data.ports[call.port].setup) if call.live else time
+        plan_slowing(routes, row)
 
 
 @kernel

@@ -64,9 +64,12 @@ class Routes(NamedTuple):
 CALL = {
     # `previous` and `next` link the route, and `before` and `after` the queue.
     **dict.fromkeys(("port", "ship", "voyage", "previous", "next", "before", "after", "commitment"), int),
-    # `wish` is the start that a move proposes. `passage` is the time from the last call's end until it is ready.
+    # `wish` is the start that a move proposes. `passage` is the time from the last call's end until it is ready,
+    # at the highest speed.
     **dict.fromkeys(("start", "end", "wish", "fixed_start", "fixed_end", "passage", "washing", "pumping"), float),
     **dict.fromkeys(("idle", "moved", "leg_cost", "wash_cost", "cargo_cost", "idle_cost"), float),
+    # speeds.py says what these mean.
+    **dict.fromkeys(("sailing", "ease", "slowing", "slowing_cost"), float),
     **dict.fromkeys(("leg_fault", "cargo_fault", "time_fault"), float),
     # It is `live` in a route, `booked` in a queue, and `firm` if its quantities are fixed.
     **dict.fromkeys(("live", "loading", "booked", "firm"), bool),
@@ -210,6 +213,7 @@ def reset_call(routes: Routes, row: int, port: int) -> None:
     call.start, call.end, call.wish, call.fixed_start, call.fixed_end = 0.0, 0.0, 0.0, FREE, FREE
     call.passage, call.washing, call.pumping, call.idle, call.moved = 0.0, 0.0, 0.0, 0.0, 0.0
     call.leg_cost, call.wash_cost, call.cargo_cost, call.idle_cost = 0.0, 0.0, 0.0, 0.0
+    call.sailing, call.ease, call.slowing, call.slowing_cost = 0.0, 0.0, 0.0, 0.0
     call.leg_fault, call.cargo_fault, call.time_fault = 0.0, 0.0, 0.0
     for product in range(routes.lots.shape[1]):
         lot = routes.lots[row, product]

@@ -4,6 +4,8 @@ Each port serves its queue in turn, each call as early as ship, berth and silo a
 its way leaves later instead, since waiting to load is free. A call that cannot start in time goes back to the last
 moment that is allowed, and that *time warp* is a fault (Nagata, Bräysy and Dullaert, Computers & Operations Research
 37(4), 2010).
+
+A leg takes the time that is planned for it, unless a call of its voyage would then be late.
 """
 
 from __future__ import annotations
@@ -13,9 +15,19 @@ import numpy as np
 from mirp.data.silos import PINNED_SLACK
 from mirp.runtime.jit import kernel
 
-from ..calendars import MOMENT, earliest_open, has_outages, is_always_open, latest_open, ship_calendar
+from ..calendars import (
+    MOMENT,
+    earliest_open,
+    has_outages,
+    is_always_open,
+    last_opening,
+    latest_open,
+    next_opening,
+    ship_calendar,
+    time_to_leave,
+)
 from ..sailing import idle_price
-from .berthing import SAME, berth, due_time, price_idling, ready_time
+from .berthing import SAME, berth, due_time, price_idling, ready_time, time_limits
 from .editing import commit, open_for_change
 from .heap import dequeue, enqueue
 from .log import save_call, save_voyage
@@ -26,6 +38,42 @@ from .stocks import set_times, take_stock
 MOST_CHOICES = 3
 # A round is given up once a call has been timed this often: its ship and others then wait for each other.
 MOST_TIMINGS = 64
+
+
+@kernel
+def _start_to_end_by(routes: Routes, row: int, end: float) -> float:
+    call = routes.calls[row]
+    if routes.data.ports[call.port].leave_in_window and end < np.inf:
+        end = last_opening(routes.data, call.port, end)
+    return end - call.pumping
+
+
+@kernel
+def _last_starts(routes: Routes, row: int) -> tuple[float, float]:
+    """When a call must start for the rest of its voyage to be in time: at the planned speeds, and at the highest."""
+    other, planned, hurried = routes.voyages[routes.calls[row].voyage].last, np.inf, np.inf
+    while True:
+        call, due = routes.calls[other], min(due_time(routes, other), time_limits(routes, other)[1])
+        planned = last_opening(routes.data, call.port, min(due, _start_to_end_by(routes, other, planned)))
+        hurried = last_opening(routes.data, call.port, min(due, _start_to_end_by(routes, other, hurried)))
+        if other == row or planned == -np.inf:
+            return planned, hurried
+        way, other = call.passage + call.washing, call.previous
+        planned, hurried = planned - way - call.slowing, hurried - way
+
+
+@kernel
+def _at_planned_speed(routes: Routes, row: int, ready: float) -> float:
+    """When a ship that could be `ready` at its highest speed is so. The legs that remain share any hurry."""
+    call = routes.calls[row]
+    planned, hurried = _last_starts(routes, row)
+    if planned == -np.inf:
+        return ready
+    late = max(0.0, ready + call.slowing - planned)
+    time = ready + call.slowing * max(0.0, 1 - late / (call.slowing + hurried - planned))
+    # It also hurries for a window that it would miss by less than it would then wait.
+    closed = last_opening(routes.data, call.port, time)
+    return closed if closed >= ready and time - closed < next_opening(routes.data, call.port, time) - time else time
 
 
 @kernel
@@ -42,11 +90,13 @@ def _departure(routes: Routes, first: int, ready: float) -> float:
             break
         row = call.next
         time = end + routes.calls[row].passage + routes.calls[row].washing
+        if routes.calls[row].slowing > 0:
+            time = _at_planned_speed(routes, row, time)
     if waited < MOMENT:
         return ready
     while True:
         call = routes.calls[row]
-        start = min(end, call.fixed_end if call.fixed_end >= 0 else np.inf) - call.pumping
+        start = _start_to_end_by(routes, row, min(end, call.fixed_end if call.fixed_end >= 0 else np.inf))
         if start > marks[row].soonest + MOMENT:
             start = min(start, due_time(routes, row))
             place = routes.data.ports[call.port]
@@ -60,7 +110,7 @@ def _departure(routes: Routes, first: int, ready: float) -> float:
         start = max(start, marks[row].soonest)
         if row == first:
             return max(start, ready)
-        row, end = call.previous, start - call.passage - call.washing
+        row, end = call.previous, start - call.passage - call.washing - call.slowing
 
 
 @kernel
@@ -70,7 +120,7 @@ def _time_call(routes: Routes, row: int, choose: bool) -> None:
     if row == voyage.first:
         # A ship that would arrive after its `end_time` is late, but not infinitely.
         ready = max(voyage.release, ready if ready < np.inf else voyage.deadline + call.passage + call.washing)
-    time = max(ready, voyage.held_until)
+    time = max(_at_planned_speed(routes, row, ready) if call.slowing > 0 else ready, voyage.held_until)
     if call.loading and row == voyage.first and idle_price(data, call.ship) > 0:
         time = _departure(routes, row, time) if choose else max(time, call.start)
     overtaken = call.booked and routes.calls[call.after].start < time - MOMENT
@@ -164,6 +214,8 @@ def sketch(routes: Routes, row: int) -> None:
         start = max(call.wish, routes.calls[call.previous].end + call.passage + call.washing)
         if routes.marks[row].relinked:
             enqueue(routes, row)
+            if call.fixed_start < 0:
+                start = max(start, routes.calls[call.previous].end + call.passage + call.washing + call.slowing)
         if start <= call.start + PINNED_SLACK and not edited:
             enqueue(routes, row)
             return
@@ -178,6 +230,6 @@ def sketch(routes: Routes, row: int) -> None:
             start = earliest_open(data, call.port, start, call.pumping)
         start = min(start, routes.ports[call.port].last_start, voyage.deadline)
         if start != call.start or call.wish != call.start or routes.marks[row].relinked:
-            set_times(routes, row, start, start + call.pumping, True)
+            set_times(routes, row, start, time_to_leave(data, call.port, start + call.pumping), True)
             enqueue(routes, row)
         row = call.next

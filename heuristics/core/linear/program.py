@@ -1,6 +1,6 @@
 """The linear program of a plan's times and quantities: its tables, and the words in which it is written.
 
-A variable is either a decision (at least 0, with a cost of at least 0) or is defined as a sum of earlier variables
+A variable is either a decision (at least 0, and with a cost) or is defined as a sum of earlier variables
 and held between bounds. Its *owner* is a ship's number or, for what concerns a port, that of the port after all the
 ships. Whatever would take a choice, such as the side of a closure, stays as the plan has it.
 """
@@ -44,6 +44,7 @@ class Program(NamedTuple):
 def new_program(data: ProblemData, given: Solution, hard_price: float = 0.0) -> Program:
     calls, products = len(given.calls), len(data.clashes)
     variables = calls * (BY_CALL + BY_PRODUCT * int(data.goods["handled"].sum(axis=1).max()) + products)
+    variables += calls * (data.slowings.shape[2] + int(data.ships["has_lift_limit"].any()))
     variables += BY_PRODUCT * len(data.silos) + 2 * len(data.orders)
     outline = table(1, variables=int, terms=int, fixed=float, owner=int, hard_price=float)
     outline["hard_price"] = hard_price

@@ -5,13 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from mirp.data import NONE
+from mirp.data.arrays import SIZE_SLACK
 from mirp.data.silos import PINNED_SLACK
 from mirp.runtime.jit import kernel
 
 from ..calendars import MOMENT, closure_after, has_windows, last_opening, next_opening, ship_calendar, windows_around
-from ..evaluator.legs import SIZE_SLACK, least_moved
+from ..evaluator.legs import least_moved
+from ..evaluator.lift import most_on_leg
 from ..evaluator.routes import calls_in, is_real
-from ..sailing import idle_price, unit_terms
+from ..evaluator.speeds import is_in_ballast, is_on_hire, waiting_price
+from ..sailing import idle_price, slowing_price, unit_terms
 from .program import QUANTITY, Program, add, at_least, at_most, cast, decide, define
 
 
@@ -68,6 +71,33 @@ def _add_calls(program: Program, number: int, product: int, loading: bool) -> No
 
 
 @kernel
+def write_lift(program: Program, number: int) -> None:
+    """What is aboard on the way to each call: what is yet to be discharged, less what is yet to be loaded."""
+    routes, row, aboard = program.routes, program.routes.voyages[number].last, NONE
+    for _ in range(calls_in(routes, number) - (routes.voyages[number].loads > 0)):
+        later, aboard = (
+            aboard,
+            define(program, 0.0, -np.inf, most_on_leg(routes, row) + 0.5 * SIZE_SLACK * routes.calls[row].firm),
+        )
+        add(program, later, 1.0)
+        for product in range(program.quantities.shape[1]):
+            add(program, program.quantities[row, product], -1.0 if routes.calls[row].loading else 1.0)
+        row = routes.calls[row].previous
+
+
+@kernel
+def _decide_slowing(program: Program, row: int) -> None:
+    """A decision for each step down the fuel table that is cheaper than waiting."""
+    routes, data, call = program.routes, program.routes.data, program.routes.calls[row]
+    ballast = is_in_ballast(routes, row)
+    for step in range(data.slowings.shape[2]):
+        price = slowing_price(data, call.ship, ballast, step, is_on_hire(routes, row))
+        most = call.sailing * data.slowings[call.ship, int(ballast), step].share
+        if most > 0 and price < waiting_price(routes, row):
+            program.variables[decide(program, price)].upper = most
+
+
+@kernel
 def write_least_quantity(program: Program, row: int) -> None:
     least = least_moved(program.routes, row)
     if least > 0:
@@ -92,14 +122,16 @@ def _pass_outages(program: Program, row: int) -> tuple[float, float]:
 
 @kernel
 def write_start(program: Program, row: int) -> bool:
-    """start = previous end + passage + waiting. False if no time is left for it."""
+    """start = previous end + passage + slowing + waiting. False if no time is left for it."""
     routes, data, call = program.routes, program.routes.data, program.routes.calls[row]
     cursor, windows = program.ships[call.ship], has_windows(data, call.port)
     begins_voyage = call.loading and row == routes.voyages[call.voyage].first
     paused, over = _pass_outages(program, row) if begins_voyage else (0.0, -np.inf)
     sailing = call.passage + call.washing + paused
     cursor.soonest = next_opening(data, call.port, max(cursor.soonest + sailing, over, call.fixed_start))
-    waiting = decide(program, 0.0 if begins_voyage else idle_price(data, call.ship))
+    first_decision = program.outline[0].variables
+    _decide_slowing(program, row)
+    waiting = decide(program, waiting_price(routes, row))
     program.times[row].start = define(
         program,
         sailing + (data.ships[call.ship].start_time if cursor.end == NONE else 0.0),
@@ -107,7 +139,8 @@ def write_start(program: Program, row: int) -> bool:
         last_opening(data, call.port, data.horizon) if windows or not is_real(routes, call.next) else np.inf,
     )
     add(program, cursor.end, 1.0)
-    add(program, waiting, 1.0)
+    for decision in range(first_decision, waiting + 1):
+        add(program, decision, 1.0)
     start = program.variables[program.times[row].start]
     if call.fixed_start >= 0:
         start.lower, start.upper = call.fixed_start, call.fixed_start + 0.5 * PINNED_SLACK
@@ -125,7 +158,9 @@ def write_end(program: Program, row: int) -> bool:
     lingering, lower, upper = NONE, -np.inf, np.inf
     if call.fixed_end >= 0:
         lower, upper = call.fixed_end, call.fixed_end + 0.5 * PINNED_SLACK
-    if call.fixed_end >= 0 or (place.single_berth and place.first_silo < place.end_silo):
+    elif place.leave_in_window:
+        _, lower, upper = windows_around(data, call.port, max(call.end, cursor.soonest))
+    if call.fixed_end >= 0 or place.leave_in_window or (place.single_berth and place.first_silo < place.end_silo):
         lingering = decide(program, idle_price(data, call.ship) + data.terms[call.ship, call.port].berth_cost)
     outage_ahead = cursor.outage < data.calendars[ship_calendar(data, call.ship)].end_closure
     if outage_ahead and row == routes.voyages[call.voyage].last:
@@ -135,7 +170,7 @@ def write_end(program: Program, row: int) -> bool:
     add(program, lingering, 1.0)
     for product in range(program.quantities.shape[1]):
         add(program, program.quantities[row, product], unit_terms(data, call.ship, call.port, product)[0])
-    return max(lower, cursor.soonest) <= upper + MOMENT
+    return lower < np.inf and max(lower, cursor.soonest) <= upper + MOMENT
 
 
 @kernel

@@ -20,7 +20,7 @@ from ..evaluator.log import accept
 from ..evaluator.routes import clear, is_real, start_of
 from ..evaluator.solutions import solution_of, voyages_of
 from .program import QUANTITY, ROUNDING, Program, new_program
-from .ships import write_cargo, write_closures, write_end, write_least_quantity, write_start, write_turn
+from .ships import write_cargo, write_closures, write_end, write_least_quantity, write_lift, write_start, write_turn
 from .silos import close_silo, open_silo, write_delivery, write_stock
 
 
@@ -57,6 +57,8 @@ def _write_ship(program: Program, ship: int) -> None:
         measure_space(routes, number)
         for product in range(routes.lots.shape[1]):
             write_cargo(program, number, product)
+        if data.ships[ship].has_lift_limit:
+            write_lift(program, number)
         row = routes.calls[routes.voyages[number].last].next
 
 
@@ -101,8 +103,12 @@ def _take_present_values(program: Program) -> None:
             for term in range(variable.first, variable.end):
                 decision = variables[program.terms[term].variable]
                 if not decision.defined and decision.role != QUANTITY:
-                    decision.value += max(0.0, (due - total) / program.terms[term].coefficient)
-                    break
+                    wanted = max(0.0, (due - total) / program.terms[term].coefficient)
+                    if decision.value + wanted <= decision.upper:
+                        decision.value += wanted
+                        break
+                    total += (decision.upper - decision.value) * program.terms[term].coefficient
+                    decision.value = decision.upper
             variable.value = _sum_of_terms(variables, program.terms, variable)
     for number in range(count):
         if variables[number].defined:

@@ -12,6 +12,7 @@ from ...core.evaluator.editing import copy_plan, has_free_rows
 from ...core.evaluator.legs import price_legs
 from ...core.evaluator.log import accept, record, save_call, undo
 from ...core.evaluator.routes import TINY, Routes, start_of
+from ...core.evaluator.speeds import take_ease_from_times
 from ...core.evaluator.stocks import restart
 from ...core.evaluator.timing import retime_whatever_it_takes
 from .completion import apply_edits, complete
@@ -37,6 +38,7 @@ def _load(search: Search) -> None:
     copy_plan(routes, search.given)
     price_legs(routes)
     apply_edits(search)
+    take_ease_from_times(routes)
     retime_whatever_it_takes(routes)
     for ship in range(len(routes.data.ships)):
         save_call(routes, start_of(ship))

@@ -20,6 +20,7 @@ from mirp.runtime.rng import uniform
 from ...core.curves import flowed_by
 from ...core.evaluator.cargo import room_at
 from ...core.evaluator.legs import least_moved
+from ...core.evaluator.lift import spare_lift
 from ...core.evaluator.log import save_voyage
 from ...core.evaluator.routes import TINY, Routes, is_real
 from ...core.evaluator.stocks import price_of_loss, set_quantity, take_stock
@@ -148,6 +149,8 @@ def _augment(search: Search, product: int, gain: float) -> float:
             if row != step.call and most > state.least and goods.handled and not other.firm:
                 if sign < 0:
                     most = min(most, _spare_cargo(routes, row, product))
+                if data.ships[call.ship].has_lift_limit:
+                    most = min(most, spare_lift(routes, step.call, step.sign, row))
                 cost, bearable, worth = step.cost + sign * _unit_cost(routes, row, product), most, 0.0
                 if goods.silo != NONE and most > state.least:
                     room = room_at(routes, row, goods.silo, state.lag) if sign > 0 else np.inf

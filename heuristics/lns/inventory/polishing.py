@@ -22,6 +22,8 @@ HARD_WEIGHT = 1e3
 CALLS_A_PART = 250
 # Polishing takes about this long, and this much more for each call.
 LEAST_SECONDS, SECONDS_A_CALL = 0.003, 2.5e-4
+# The last round of moves may use up the little time that a small plan's program needs, so it has at least this.
+GRACE_SECONDS = 0.02
 
 
 def seconds_to_polish(calls: int) -> float:
@@ -80,8 +82,10 @@ class Polisher:
         program = new_program(data, solution_of(data, voyages), HARD_WEIGHT * self.problem.carrying.max(initial=1))
         if not write_program(program):
             return []
-        equations = Equations(program)
+        equations, grace = Equations(program), GRACE_SECONDS
         for owners in parts_of(data, voyages, CALLS_A_PART, backwards=len(self.seen) % 2 == 0):
             if not budget.halt[0]:
-                lower_cost(equations, owners, math.inf if budget.moves else budget.seconds_left, budget.halt)
+                seconds = math.inf if budget.moves else max(budget.seconds_left, grace)
+                lower_cost(equations, owners, seconds, budget.halt)
+                grace = 0.0
         return read_solution(program)

@@ -82,7 +82,8 @@ class Pressure(NamedTuple):
 class Replica:
     def __init__(self, problem: Problem, seed: tuple[int, ...]) -> None:
         self.problem, data, start = problem, problem.data, problem.start
-        self.wheel = wheel_without(problem.without if start.change_price else problem.without | {"revert"})
+        is_of_use = {"revert": start.change_price > 0, "change_speed": data.ships["can_slow"].any()}
+        self.wheel = wheel_without(problem.without | {name for name, useful in is_of_use.items() if not useful})
         self.spare = 2 * SPARE_ROWS + len(problem.former.calls)
         self.search = self._new_search(dummy_calls(data) + self.spare + int(calls_needed(data)), new_rng(*seed))
         self.settings.least_weight, self.settings.most_weight = 1.0, np.inf

@@ -48,7 +48,7 @@ def _best_product(search: Search, number: int, hold: int) -> int:
     for product in range(len(search.wants)):
         want = search.wants[product]
         if want.room > 0 and may_stow(routes, number, hold, product):
-            worth = want.bias * (min(max(want.left, 0.0), compartment.capacity) + TINY * want.room)
+            worth = want.bias * (min(max(want.left, 0.0), data.room[voyage.ship, hold, product]) + TINY * want.room)
             if data.washing and needs_wash(product, residue):
                 worth -= min(0.5 * worth, compartment.wash_cost / routes.prices[0].quantity)
                 worth *= want.left > TINY
@@ -75,11 +75,12 @@ def stow(search: Search, number: int) -> None:
         return
     _note_wants(search, number)
     for hold in range(vessel.holds):
-        if routes.stowage[number, hold].product != NONE:
-            search.wants[routes.stowage[number, hold].product].left -= data.holds[voyage.ship, hold].capacity
+        product = routes.stowage[number, hold].product
+        if product != NONE:
+            search.wants[product].left -= data.room[voyage.ship, hold, product]
     for turn in range(vessel.holds):
         hold = data.holds[voyage.ship, turn].turn
         if routes.stowage[number, hold].product == NONE:
             product = routes.stowage[number, hold].product = _best_product(search, number, hold)
             if product != NONE:
-                search.wants[product].left -= data.holds[voyage.ship, hold].capacity
+                search.wants[product].left -= data.room[voyage.ship, hold, product]

@@ -100,7 +100,7 @@ def stow(services: Services) -> bool:
         services.holds[hold].product = best
         if best != NONE:
             waiting -= products[best].space == 0
-            products[best].space += data.holds[ship, hold].capacity
+            products[best].space += data.room[ship, hold, best]
         elif data.full_loads:
             return False
     return True
@@ -177,3 +177,19 @@ def share_cargo(services: Services, stops: int) -> None:
             for place in range(stops - 1, -1, -1):
                 if services.asks[place, product].rate > 0:
                     left = _give(services.asks[place, product], np.inf, left)
+
+
+@kernel
+def lighten(services: Services, source: int, stops: int) -> None:
+    """Cut what is offered to the later stops, until the ship can lift its cargo at each port."""
+    terms, ship, aboard = services.data.terms, services.trial[0].ship, 0.0
+    for place in range(stops - 1, -1, -1):
+        for ask in services.asks[place]:
+            aboard += ask.offered
+        most = terms[ship, services.stops[place].port].most_aboard
+        most = min(most, terms[ship, source].most_aboard) if place == 0 else most
+        if aboard > most:
+            for later in range(place, stops):
+                for ask in services.asks[later]:
+                    ask.offered *= most / aboard
+            aboard = most

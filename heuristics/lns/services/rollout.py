@@ -13,10 +13,10 @@ from mirp.data.silos import PINNED_SLACK
 from mirp.data.tables import Record
 from mirp.runtime.jit import kernel
 
-from ...core.calendars import MOMENT, done_by, earliest_open, has_outages, is_always_open, ship_calendar
+from ...core.calendars import MOMENT, done_by, earliest_open, has_outages, is_always_open, ship_calendar, time_to_leave
 from ...core.curves import flowed_by, time_of_flow
 from ...core.sailing import ballast_leg, idle_price, laden_leg, needs_wash, unit_terms
-from .loading import come_sooner, room_in, share_cargo, stow, survey
+from .loading import come_sooner, lighten, room_in, share_cargo, stow, survey
 from .state import TINY, Services
 
 # Loss at a hard limit weighs this many times its price, against a shortfall at the end, which is easier to mend.
@@ -106,6 +106,8 @@ def _discharge(services: Services, place: int, source: int, ready: float) -> tup
         unit_cost = unit_terms(data, ship, source, silo.product)[1] + unit_terms(data, ship, stop.port, silo.product)[1]
         cost += ask.taken * unit_cost
         prevented += state.price * max(0.0, min(ask.taken, silo.total - level))
+    if stop.end < np.inf:
+        stop.end = time_to_leave(data, stop.port, stop.end)
     return cost + idle_price(data, ship) * (stop.end - pumping - ready), prevented
 
 
@@ -124,7 +126,7 @@ def _sail(services: Services, source: int, stops: int, departure: float) -> tupl
     while start <= data.horizon:
         if not is_always_open(data, source):
             start = earliest_open(data, source, start, loading)
-        clock, origin, cost, prevented = start + loading, source, approach, 0.0
+        clock, origin, cost, prevented = time_to_leave(data, source, start + loading), source, approach, 0.0
         for place in range(stops):
             stop = services.stops[place]
             if stop.made:
@@ -196,6 +198,8 @@ def _sail_tour(services: Services, number: int, latest: float) -> float:
     departure -= come_sooner(services, tour.stops, departure - soonest)
     for stops in range(tour.stops, 0, -1):
         share_cargo(services, stops)
+        if services.data.ships[trial.ship].has_lift_limit:
+            lighten(services, tour.source, stops)
         start, cost, prevented = _sail(services, tour.source, stops, departure)
         if cost == np.inf:
             start, cost, prevented = _sail(services, tour.source, stops, 0.0)

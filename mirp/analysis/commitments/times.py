@@ -117,6 +117,8 @@ class Timetable:
 
     def _check_limits(self, stop: Stop, earliest: Earliest) -> None:
         call, drift, (start, why) = stop.call, self.drift[stop.number], earliest
+        if stop.port.leave_in_window:
+            self._check_leaving(stop, start + stop.handling if call.end is None else call.end)
         end, given_end = start + stop.handling, call.end or 0.0
         pumping = f", and pumping takes until {self._at(end)}" if end > start else ""
         limits = (
@@ -129,6 +131,12 @@ class Timetable:
         for verb, time, by, limit, reason in limits:
             if limit is not None and beyond(time, limit, drift):
                 raise Conflict(stop, f"cannot {verb} {stop} {by} {self._at(limit)}: {reason}", MOVE_CALL)
+
+    def _check_leaving(self, stop: Stop, end: float) -> None:
+        drift = self.drift[stop.number]
+        opens = stop.port.calendar.next_window(end - leeway(end, drift))
+        if opens == math.inf or (stop.call.end is not None and beyond(opens, end, drift)):
+            raise Conflict(stop, f"cannot leave {stop}: the port has no window {self._until(end, opens)}", MOVE_CALL)
 
     def _at(self, time: float) -> str:
         return moment(self.instance, time)

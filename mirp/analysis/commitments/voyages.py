@@ -67,10 +67,11 @@ class _Cargo:
         self.instance, self.data, self.stop, self.ship = instance, data, first, first.ship
         self.holds = Holds(instance, instance.ship(self.ship.name), defaultdict(float), self._broken)
         self.calls = 0  # in this voyage
+        self.drops_known = True  # so far in this voyage
 
     def follow(self, voyages: Sequence[Sequence[Stop]]) -> None:
         for voyage in voyages:
-            self.calls = len(voyage)
+            self.calls, self.drops_known = len(voyage), True
             loads, drops = ([stop for stop in voyage if stop.port.loading == kind] for kind in (True, False))
             known = all(stop.call.transfers is not None for stop in loads)
             for stop in loads:
@@ -95,6 +96,7 @@ class _Cargo:
 
     def _load(self, stop: Stop) -> None:
         washed = self.holds.load(self.instance.port(stop.port.name), self._transfers(stop))
+        self.holds.check_draft(self.instance.port(stop.port.name))
         stop.washing = sum(self.ship.compartments[number - 1].wash_time for number in washed)
         if stop.call.transfers is None:
             # It may load anything into the other compartments, so no later wash of those is certain.
@@ -103,6 +105,9 @@ class _Cargo:
 
     def _discharge(self, stop: Stop, loads_known: bool) -> None:
         transfers = self._transfers(stop)
+        if self.drops_known:
+            self.holds.check_draft(self.instance.port(stop.port.name))
+        self.drops_known &= stop.call.transfers is not None
         if loads_known:
             self.holds.discharge(self.instance.port(stop.port.name), transfers)
             return

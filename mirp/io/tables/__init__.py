@@ -23,7 +23,18 @@ from .workbooks import Workbook
 
 _MOST_ROWS = {"ports": limits.PORTS, "ships": limits.SHIPS, "products": limits.PRODUCTS}
 # What is written beside a schedule for people to read, and the tables of an instance in the same workbook.
-_NO_PLANS = ("voyages", "arrivals", "stocks", "fleet", "costs", "guide", "examples", *TABLES)
+_NO_PLANS = (
+    "voyages",
+    "passages",
+    "arrivals",
+    "stocks",
+    "final_stocks",
+    "fleet",
+    "costs",
+    "guide",
+    "examples",
+    *TABLES,
+)
 
 
 def _files_in(folder: Path, encoding: str | None, account: Account) -> Iterator[tuple[str, Grid]]:

@@ -16,7 +16,7 @@ from .units import TIME_WORDS
 
 class Known(NamedTuple):
     kind: str
-    """One of the instance's four units."""
+    """One of the instance's units."""
     family: str
     """Only units of one family can be converted, so not tonnes and cubic metres."""
     size: float
@@ -41,7 +41,7 @@ _MULTIPLES = {"'?000s?|1,?000s?|thousands?|k(?= |$|usd|eur|gbp|[$€£])": 1e3, 
 _COUNTED = "call|ship|vessel|port|compartment|wash|unit"
 _REMARKS = re.compile(
     r"\b(optional|required|approx\.?|estimated?|forecast|planned|average|avg\.?|max\.?|total|each|laden|ballast|in|of"
-    rf"|{_COUNTED}|units|number|from (the )?start|or date)(?!\w)|,"
+    rf"|{_COUNTED}|units|number|co2|co₂|fuel|from (the )?start|or date)(?!\w)|,"
 )
 _PER_COUNTED = re.compile(rf"(?:/|\bper\b|\beach\b) ?({_COUNTED})\b")
 # What these columns are counted by. Any other column is for whatever its row is about.
@@ -50,8 +50,14 @@ _EACH |= dict.fromkeys(("wash_cost", "wash_time"), "wash compartment")
 _COST_FOR_EACH = {"call": "call_cost", "ship": "fixed_cost"}
 _OF_COLUMNS = POWERS | dict.fromkeys(("from", "to", "open", "close", "date"), Powers(time=1))
 _OF_COLUMNS |= dict.fromkeys(("cargo_quantity", "rate", "figures"), Powers(quantity=1))
-_ONE_UNIT = {"draft": "draft", "max_draft": "draft", "dwt": "deadweight", "max_dwt": "deadweight"}
-_SPELLINGS = {"metres": "m", "meters": "m", "feet": "ft", "dwt": "t"}
+_OF_COLUMNS["density"] = Powers(quantity=1, volume=-1)
+_ONE_UNIT = dict.fromkeys(("draft", "max_draft", "empty_draft"), "draft") | dict.fromkeys(
+    ("dwt", "max_dwt"), "deadweight"
+)
+# Immersion as stability books give it; and for each small unit, the unit of draft and how many make one.
+_IMMERSIONS = {"tpc": "t/cm", "tpi": "t/inch"}
+_PARTS_OF_DRAFT = {"cm": ("m", 100), "inch": ("ft", 12), "in": ("ft", 12)}
+_SPELLINGS = {"metre": "m", "metres": "m", "meter": "m", "meters": "m", "feet": "ft", "dwt": "t"}
 
 
 class Conversion:
@@ -59,12 +65,17 @@ class Conversion:
         self.declared = declared
         self.seen: dict[str, str] = {}
         """For what has no declared unit, the first that a heading has named."""
+        self.capacity_is_volume = False
 
     def factor(self, column: str, unit: str, own_period: bool = False) -> float:
         """The factor on a figure under this heading. With `own_period`, any unit of time is left to the caller."""
         if column in _ONE_UNIT:
             return self._undeclared(_ONE_UNIT[column], _SPELLINGS.get(unit.lower(), unit), unit)
+        if column == "immersion":
+            return self._immersion(unit)
         powers = _OF_COLUMNS.get(column.removeprefix("exact_"))
+        if column == "capacity" and self.capacity_is_volume:
+            powers = Powers(volume=1)
         if powers is None:
             return 1.0
         factor, named = 1.0, set()
@@ -78,6 +89,11 @@ class Conversion:
             factor *= (multiple * (self._size(word, kind, unit) if kind else 1.0)) ** power
         self._check_remarks(column, unit, powers, named)
         return factor
+
+    def _immersion(self, unit: str) -> float:
+        cargo, _, depth = _IMMERSIONS.get(unit.casefold(), unit).replace(" per ", "/").partition("/")
+        draft_unit, parts = _PARTS_OF_DRAFT.get(depth.strip().casefold(), (depth.strip(), 1))
+        return self.factor("max_cargo", cargo) * parts * (self.factor("draft", draft_unit) if depth else 1.0)
 
     def _check_remarks(self, column: str, unit: str, powers: Powers, named: set[str | None]) -> None:
         """Words that say nothing of a figure's size may still say that it belongs in another column."""
@@ -167,6 +183,12 @@ class Conversion:
         if fitting := [kind for kind in own if kind in placed]:
             return fitting[0]
         known = _known(word)
+        if (
+            known
+            and known.kind == "quantity"
+            and ("fuel" in placed or ("volume" in placed and known.family == "volume"))
+        ):
+            return "fuel" if "fuel" in placed else "volume"
         return known.kind if known else "money" if is_currency(word) else (own or placed or ["time"])[0]
 
     def _size(self, word: str, kind: str, unit: str) -> float:
@@ -181,7 +203,9 @@ class Conversion:
         if kind == "money" and may_be_the_same(word, own):
             return 1.0
         message = f"{said(unit)}, but the {kind}_unit is {own}, and {word} cannot be converted to that"
-        raise ValueError(f"{message}; convert the figures, and correct it")
+        is_tank = kind == "quantity" and given is not None and given.family == "volume"
+        other_fix = "; or, for compartments, give each product a density" if is_tank else ""
+        raise ValueError(f"{message}; convert the figures, and correct it{other_fix}")
 
     def _undeclared(self, kind: str, word: str, unit: str) -> float:
         first = self.seen.setdefault(kind, word)

@@ -65,7 +65,10 @@ class InstanceTables:
                         row.cell("name"),
                         f"the name {row.values['name']!r} is used twice, here and in {first}; rename one",
                     )
-                item = row.values["name"] if len(TABLES[table].columns) == 1 else row.values
+                item = row.values if table in ("ports", "ships") else row.values["name"]
+                if "density" in row.values:
+                    data.setdefault("densities", {})[item] = row.values["density"]
+                    self.origins["densities",] = self.origins["densities", row.values["name"]] = row.cell("density")
                 self.origins.append(data[table], (table,), row, item)
             reader.define(table[:-1], [name if isinstance(name, str) else name["name"] for name in data[table]])
             reader.stop_if_wrong()
@@ -104,7 +107,7 @@ class InstanceTables:
             if "compartments" not in ship:
                 message = f"has no row for {name} ({self.origins['ships', number]}); add one with its capacity"
                 self.reader.complain(self.table_place("compartments"), message)
-        timed = [table for table in ("silos", "orders", "closures", "outages", "committed") if self.raw[table]]
+        timed = [table for table in ("silos", "orders", "closures", "outages", "committed", "fuel") if self.raw[table]]
         if timed and "horizon" not in self.data:
             message = f"has no horizon, which {self.table_place(timed[0])} needs; add horizon, as a length or a date"
             self.reader.complain(self.table_place("settings"), message)
@@ -277,8 +280,18 @@ class InstanceTables:
         if since == until and (date := as_date(self.reader.calendar, since)) and date.time() == time():
             self.reader.warn(row.place, "ends as it begins, at 00:00. For the whole day, end it on the day after.")
 
-    def read_ship_details(self) -> None:
+    def read_compartments(self) -> None:
+        densities = self.data.get("densities", {})
+        if densities and (lacking := [name for name in self.data["products"] if name not in densities]):
+            message = f"{lacking[0]} has no density, so a unit of volume holds one unit of it. Type 1 to confirm."
+            self.reader.warn(self.table_place("products"), message)
+        self.reader.conversion.capacity_is_volume = bool(densities)
         self.read_list("compartments", _compartment)
+        self.reader.conversion.capacity_is_volume = False
+
+    def read_ship_details(self) -> None:
+        self.read_compartments()
+        self.read_list("fuel", lambda row, _: row.values)
         for at, place in list(self.origins.items()):
             if str(at[-1]).startswith("cargo_"):
                 self.origins[(*at[:-1], *str(at[-1]).split("_"))] = place

@@ -61,8 +61,10 @@ def _guide() -> Iterator[list[str | None]]:
 
 
 def _records(data: dict[str, Any]) -> Iterator[Record]:
-    for table in ("products", "waypoints"):
-        yield from ((table, {"name": name}) for name in data.get(table, ()))
+    yield from (
+        ("products", {"name": k, "density": data.get("densities", {}).get(k)}) for k in data.get("products", ())
+    )
+    yield from (("waypoints", {"name": name}) for name in data.get("waypoints", ()))
     yield from (("incompatible", {"product": a, "other_product": b}) for a, b in data.get("incompatible", ()))
     yield from (("legs", leg) for leg in data.get("legs", ()))
     unit = data.get("units", {}).get("time")
@@ -102,6 +104,7 @@ def _ship_records(ship: dict[str, Any]) -> Iterator[Record]:
         cargo = {f"cargo_{name}": value for name, value in hold.get("cargo", {}).items()}
         products = {"products": names_cell(hold["products"])} if "products" in hold else {}
         yield "compartments", hold | cargo | products
+    yield from (("fuel", row) for row in ship.get("fuel", ()))
     yield from _spans(ship, "outages")
     yield from (("committed", record) for record in committed_records(ship.get("committed", [])))
 

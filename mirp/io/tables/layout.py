@@ -5,7 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ...problem import Cargo, CommittedCall, Compartment, Instance, Order, Port, Rules, SeaLeg, Ship, Silo, Units
+from ...problem import (
+    Cargo,
+    CommittedCall,
+    Compartment,
+    FuelUse,
+    Instance,
+    Order,
+    Port,
+    Rules,
+    SeaLeg,
+    Ship,
+    Silo,
+    Units,
+)
 from ...problem.operations import TransferFields
 from ...problem.schema import Model
 
@@ -29,7 +42,7 @@ _KINDS = {
     **dict.fromkeys(("setup_time", "wash_time", "window_period"), DURATION),
     "lat": LATITUDE,
     "lon": LONGITUDE,
-    "arctic_open": FLAG,
+    **dict.fromkeys(("arctic_open", "leave_in_window"), FLAG),
     "products": PRODUCTS,
     "closed_passages": WORDS,
 }
@@ -87,6 +100,7 @@ SETTINGS = {
     **_of(
         Instance, only=("name", "source", "horizon", "calendar_start", "fill_legs", "closed_passages", "arctic_open")
     ),
+    **_of(Instance, only=("fuel_price", "co2_per_fuel", "carbon_price")),
     **{f"{name}_unit": Column(TEXT, column.note) for name, column in _of(Units).items()},
     **_of(Rules),
     "decimal_mark": Column(
@@ -98,14 +112,17 @@ SETTINGS = {
 }
 _WINDOW = "A time, a date, or a time of day such as 06:00, which repeats daily."
 _FLOW = "Quantity {} per time, or the word forecast to take it from that sheet. Give this or {}."
-_FOR_THE_EYE = ("voyage", "work", "arrival", "remarks")
+_DENSITY = "Quantity per unit of volume, such as t/m3. With densities, give the compartments' capacities as volumes."
+_FOR_THE_EYE = ("voyage", "work", "speed", "arrival", "draft", "remarks")
 
 TABLES = {
     "settings": Table(
         "The horizon, units and rules.",
         {"setting": Column(TEXT, "Which setting.", True), "value": Column(TEXT, "Empty for the default.")},
     ),
-    "products": Table("The products.", {"name": Column(TEXT, "The product's name.", True)}),
+    "products": Table(
+        "The products.", {"name": Column(TEXT, "The product's name.", True), "density": Column(NUMBER, _DENSITY)}
+    ),
     "ports": Table(
         "Every port. A port either loads or discharges.",
         _of(Port, but=("supplies", "silos", "demand", "orders", "windows", "closures")),
@@ -137,7 +154,12 @@ TABLES = {
         "A date alone means 00:00, so add 24:00 to include the latest day.",
         _key(PORT) | _of(Order),
     ),
-    "ships": Table("The fleet.", _of(Ship, but=("compartments", "barred_ports", "outages", "committed"))),
+    "ships": Table("The fleet.", _of(Ship, but=("compartments", "fuel", "barred_ports", "outages", "committed"))),
+    "fuel": Table(
+        "A row for each speed at which a ship can sail, in place of its speed on the ships sheet. "
+        "Headings such as speed (knots) and laden (t/day) are converted.",
+        _key(SHIP) | _of(FuelUse),
+    ),
     "compartments": Table(
         "A row for each compartment, in order.",
         _key(SHIP)

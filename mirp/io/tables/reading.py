@@ -71,7 +71,7 @@ class Reader:
         self.calendar: Calendar | None = None
         self.units: dict[str, str] = {}
         self.conversion = Conversion(self.units)
-        self._factors: dict[tuple[str, str, bool], float] = {}
+        self._factors: dict[tuple[str, str, str, bool], float] = {}
         self._currencies: dict[str, str] = {}
         """Where number formats first show each. They wait here until the settings are read."""
         self.used: set[tuple[str, str]] = set()
@@ -189,9 +189,9 @@ class Reader:
             self.account.leave_out(place, f"the remark {unit!r}", "Each value is taken as it stands.")
         if not unit or not isinstance(value, float):
             return value
-        if (key := (column, unit, own_period)) not in self._factors:
+        if (key := (table, column, unit, own_period)) not in self._factors:
             try:
-                self._factors[key] = self.conversion.factor(*key)
+                self._factors[key] = self.conversion.factor(*key[1:])
             except ValueError as error:
                 self._factors[key] = 1.0
                 self.complain(place, str(error))

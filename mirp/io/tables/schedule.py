@@ -16,7 +16,7 @@ from .cells import Habits
 from .grids import Grid, Sheet
 from .layout import SCHEDULE
 from .reading import Reader, Row
-from .times import dated, for_the_eye, sheet_of
+from .times import DIGITS_SHOWN, dated, for_the_eye, sheet_of
 
 
 def schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
@@ -26,12 +26,16 @@ def schedule_sheet(instance: Instance, verdict: Verdict) -> Sheet:
             record: dict[str, Any] = {"ship": voyage.ship, "voyage": voyage.number, "port": call.port}
             record |= {"work": "load" if call.loading else "discharge", "start": call.start, "end": call.end}
             record["remarks"] = next(said) or None
+            record["speed"] = call.passage.speed and round(call.passage.speed, DIGITS_SHOWN)
+            record["draft"] = round(call.draft, DIGITS_SHOWN)
             if call.passage.arrival is not None:
                 record["arrival"] = for_the_eye(calendar, call.passage.arrival)
             record = dated(SCHEDULE, record, None if instance.is_delivery else calendar)
             records += [record | transfer.to_dict() for transfer in call.transfers] or [record]
     times = [] if instance.is_delivery else ["arrival", "start", "end"]
-    last = ["remarks"] if any(record["remarks"] for record in records) else []
+    times = ["speed", *times] if instance.chooses_speeds else times
+    last = ["draft"] if instance.has_varying_drafts else []
+    last += ["remarks"] if any(record["remarks"] for record in records) else []
     return sheet_of(SCHEDULE, ["ship", "voyage", "port", "work", *times, *Transfer.model_fields, *last], records)
 
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...analysis.cover import arrivals
-from ...analysis.totals import Totals, by_ship, by_voyage, route_of
+from ...analysis.ending import Ending
+from ...analysis.totals import Totals, by_ship, by_voyage, passages_of, route_of, speed_heading
 from ...problem import Instance
 from ...problem.dates import Calendar, unit_length
 from ...verifier.verdict import Verdict
@@ -43,8 +44,9 @@ class _Summaries:
         self.instance, self.verdict, self.calendar = instance, verdict, Calendar.of(instance)
 
     def sheets(self) -> dict[str, Sheet]:
-        tables = {"orders": self.orders(), "voyages": self.voyages(), "arrivals": self.arrivals()}
-        tables |= self.stocks() | {"fleet": self.fleet(), "costs": self.costs()}
+        tables = {"orders": self.orders(), "voyages": self.voyages(), "passages": self.passages()}
+        tables |= {"arrivals": self.arrivals()} | self.stocks()
+        tables |= {"final stocks": self.final_stocks(), "fleet": self.fleet(), "costs": self.costs()}
         return {name: _sheet(rows, name in ("voyages", "arrivals", "fleet")) for name, rows in tables.items() if rows}
 
     def measured(self, kind: str, values: dict[str, Any]) -> dict[str, Any]:
@@ -64,6 +66,7 @@ class _Summaries:
             **self.measured("quantity", cargo | {"delivered": totals.delivered}),
             **self.measured("distance", {"distance": totals.distance}),
             **self.measured("time", {} if self.instance.is_delivery else times),
+            **(totals.burnt(self.instance.units) if self.instance.burns_fuel else {}),
             **self.measured("money", {"cost": totals.cost}),
         }
 
@@ -85,6 +88,28 @@ class _Summaries:
             for voyage, totals in voyages
         ]
         return rows and [*rows, {"route": "all voyages"} | self.totals(Totals.of([totals for _, totals in voyages]))]
+
+    def passages(self) -> list[dict[str, Any]]:
+        return [
+            {"ship": voyage.ship, "from": way.origin, "to": way.destination}
+            | self.moments(departure=way.departure, arrival=way.arrival)
+            | self.measured("distance", {"distance": way.distance})
+            | {speed_heading(self.instance.units): way.speed}
+            | self.measured("quantity", {"cargo": way.cargo})
+            | self.measured("fuel", {"fuel": way.fuel, "CO2": way.co2})
+            for voyage in self.verdict.voyages
+            for way in passages_of(voyage)
+            if way.distance and self.instance.chooses_speeds
+        ]
+
+    def final_stocks(self) -> list[dict[str, Any]]:
+        ending = Ending.of(self.instance, self.verdict)
+        return [
+            {"port": silo.port, "product": silo.product}
+            | self.measured("quantity", {"at the start": silo.initial, "at the horizon": silo.final})
+            | self.measured("time", {"cover": silo.cover, "a ship needs": silo.lead_time})
+            for silo in (ending.silos if ending else ())
+        ]
 
     def arrivals(self) -> list[dict[str, Any]]:
         """A row for each product of each call, port by port."""
@@ -127,9 +152,9 @@ class _Summaries:
         return sheets
 
     def fleet(self) -> list[dict[str, Any]]:
-        ships = by_ship(self.instance, self.verdict)
+        ships, capacity_unit = by_ship(self.instance, self.verdict), "volume" if self.instance.densities else "quantity"
         rows = [
-            {"ship": ship, **self.measured("quantity", {"capacity": self.instance.ship(ship).capacity})}
+            {"ship": ship, **self.measured(capacity_unit, {"capacity": self.instance.ship(ship).capacity})}
             | {"voyages": totals.voyages}
             | self.totals(totals)
             for ship, totals in ships.items()

@@ -65,7 +65,8 @@ class Carrier:
 
     def _price_sailing(self) -> None:
         data, sinks, sources = self.data, self.customers.numbers, self.reach.sources
-        self.laden, self.ballast = data.sailing(self.v), data.sailing(self.v, ballast=True)
+        self.laden, self.ballast = (data.ideal_sailing(self.v, kind, self.ship.charter) for kind in (False, True))
+        """For what is priced once. A voyage's speeds follow the price of the ship's time."""
         self.outward = data.distance[np.ix_(sources, sinks)]
         self.back = np.where(self.may_load, data.distance[np.ix_(sinks, sources)], math.inf)
         home = data.terms["home"][self.v, sinks]
@@ -91,9 +92,9 @@ class Carrier:
         out = reach.from_source[self.may_load][:, self.customers.numbers[self.admitted]].min(initial=math.inf)
         if not self.data.full_loads or not most or not self.supplied.any():
             return most
-        loading = self.ship.capacity * self.load_paces[self.supplied].min()
+        loading = self.ship.full_load * self.load_paces[self.supplied].min()
         time = self.data.best_sailing(self.v).time
-        discharge = self.ship.capacity * self.paces[self.handled].min(initial=math.inf)
+        discharge = self.ship.full_load * self.paces[self.handled].min(initial=math.inf)
         turn = loading + discharge + time(out + self.back.min())
         spare = self.customers.horizon + GRACE - self.ship.start_time - loading - time(out)
         return min(most, max(0, math.floor(spare / turn) + 1)) if 0 < turn < math.inf else most
@@ -119,7 +120,8 @@ class Carrier:
 
     def _sizes(self, space: np.ndarray, needed: np.ndarray) -> np.ndarray:
         """[port, product, 4]: a call's useful cargo without idling and by idling, and then likewise the rest."""
-        useful, whole = np.minimum(needed, space) * self.handled, space * self.handled
+        whole = np.minimum(space, self.data.terms["most_aboard"][self.v, self.customers.numbers, None]) * self.handled
+        useful = np.minimum(needed, whole)
         prompt, drains = np.minimum(useful, self.allowances), self.customers.rates > 0
         spare = np.minimum(whole, self.allowances) - prompt
         return np.stack([prompt, (useful - prompt) * drains, spare, (whole - prompt - spare) * drains], axis=2)
@@ -135,7 +137,7 @@ class Carrier:
             return holds, True
         loaded = direct[reach.sources] + data.ports["setup"][reach.sources]
         loaded = np.where(self.may_load, loaded, math.inf)[:, None] + time(reach.from_source[:, numbers])
-        loading = ship.capacity * self.load_paces[self.supplied].min() * data.full_loads
+        loading = ship.full_load * self.load_paces[self.supplied].min() * data.full_loads
         needed = self.customers.still_needed(loaded.min(axis=0) + loading + self.setups)
         offered, spaces = self.origins.members @ self.supplied, dict[tuple[float, ...], None]()
         for on_offer in np.unique(offered, axis=0):
@@ -169,11 +171,9 @@ class Carrier:
         used = program.variable(int(ship.first_committed < ship.end_committed), 1, ship.fixed)
         if not ship.laden:
             distances = self.data.distance[ship.start_port, self.reach.sources]
+            unhired = self.data.ideal_sailing(self.v, True, 0.0)
             for s in np.flatnonzero(self.may_load & np.isfinite(distances)).tolist():
-                starts[s] = (
-                    program.variable(most=1, cost=self.ballast.cost(distances[s])),
-                    self.ballast.time(distances[s]),
-                )
+                starts[s] = program.variable(most=1, cost=unhired.cost(distances[s])), unhired.time(distances[s])
         self.start_row = program.row({start: 1 for start, _ in starts.values()} | {used: -1}, most=0)
         self.end_row = program.row({used: -1}, most=0)
         self.time_row = program.row({start: time / self.time for start, time in starts.values()} | {used: -1}, most=0)

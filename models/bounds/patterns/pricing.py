@@ -37,14 +37,16 @@ class Pricing:
         self.carrier, self.duals = carrier, duals
         customers, origins = carrier.customers, carrier.origins
         self.hourly = hourly = -duals[carrier.time_row] / carrier.time
-        self.per_distance = carrier.sailing_cost(carrier.laden, 1.0, hourly)
+        time_price = carrier.ship.charter + hourly
+        self.laden, self.ballast = (carrier.data.cheapest_sailing(carrier.v, b, time_price) for b in (False, True))
+        self.per_distance = carrier.sailing_cost(self.laden, 1.0, hourly)
         self.gains = (
             duals[customers.need_rows][:, :, None] * (np.arange(len(IDLES)) < USEFUL)
             + (duals[customers.call_rows] / customers.remainders)[:, :, None] * COUNTS
             - (carrier.idle_costs + hourly * carrier.idling)[:, None, None] * IDLES
             - (carrier.unit_costs + hourly * carrier.paces)[:, :, None]
         )
-        returns = -duals[carrier.source_rows] - carrier.sailing_cost(carrier.ballast, carrier.back, hourly)
+        returns = -duals[carrier.source_rows] - carrier.sailing_cost(self.ballast, carrier.back, hourly)
         returns = np.where(np.isfinite(carrier.back), returns, FORBIDDEN)
         closings = np.column_stack([returns, duals[carrier.end_row] - carrier.end_costs])
         self.closings, self.next_source = closings.max(axis=1), closings.argmax(axis=1)
@@ -134,12 +136,12 @@ class Pricing:
                 for row in customers.lift_rows[source, k]:
                     rows[row] += loaded
         path = [start, *customers.numbers[ports]]
-        sailings = [(carrier.laden, carrier.data.distance[path[:-1], path[1:]].sum())]
+        sailings = [(self.laden, carrier.data.distance[path[:-1], path[1:]].sum())]
         if (source := self.next_source[ports[-1]]) == len(carrier.may_load):
             rows[carrier.end_row], cost = 1, cost + carrier.end_costs[ports[-1]]
         else:
             rows[carrier.source_rows[source]] -= 1
-            sailings.append((carrier.ballast, carrier.back[ports[-1], source]))
+            sailings.append((self.ballast, carrier.back[ports[-1], source]))
         for terms, distance in sailings:
             cost, time = cost + carrier.sailing_cost(terms, distance), time + terms.time(distance)
         rows[carrier.time_row] = time / carrier.time

@@ -87,7 +87,7 @@ class Graph:
         if not (self.is_loading(a) and self.named.data.full_loads) or self.named.data.max_loads > 1:
             return 0.0
         port = self.named.ports[a.port]
-        return self.ship.capacity * min(self.ship.pace_at(port, product) for product in port.products)
+        return self.ship.full_load * min(self.ship.pace_at(port, product) for product in port.products)
 
     def _start_after(self, a: Place, b: Place, start: float) -> float:
         """When a call at b can start, after one at a; infinite if that is too late."""

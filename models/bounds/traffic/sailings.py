@@ -101,8 +101,11 @@ class Sailings:
         carried = {(way, k): program.variable() for way in laden for k in products}
         for a, b in laden:
             full = self.named.data.full_loads and graph.is_loading(a) and not graph.is_loading(b)
-            spare = {self.sails[a, b]: ship.capacity} | each((carried[(a, b), k] for k in products), -1)
+            spare = {self.sails[a, b]: ship.volume} | {carried[(a, b), k]: -self.named.volume_of(k) for k in products}
             program.row(spare, 0, 0 if full else math.inf)
+            if ship.has_lift_limit:
+                most = self.named.most_aboard(ship, a.port, b.port)
+                program.row({self.sails[a, b]: most} | each((carried[(a, b), k] for k in products), -1), 0)
         for place, k in ((place, k) for place in graph.places for k in products):
             port = self.named.ports[place.port]
             gain = each(carried[way, k] for way in self.into[place] if (way, k) in carried)
@@ -142,6 +145,15 @@ class Sailings:
                         program.row({count: 1, ever: -self.most_calls(place)}, most=0)
                 program.row(washes, -(hold.last_product is None))
 
+    def _slowing(self, a: Place, b: Place) -> Terms:
+        """The time that slow steaming adds to the sailings of a way."""
+        ship, slowing = self.ship, {}
+        hire = ship.charter if a != START or ship.laden else 0.0
+        for step in ship.slowings[self.graph.is_loading(b) and not self.graph.is_laden(a, b)]:
+            slowing[time := self.program.variable(cost=self.named.data.fuel_price * step.burn + hire)] = 1.0
+            self.program.row({time: 1, self.sails[a, b]: -step.share * self.graph.ways[a, b].time}, most=0)
+        return slowing
+
     def _add_time(self, horizon: float, longest_stay: dict[str, float]) -> None:
         """Each way carries the times at which it is begun. That needs no big-M, and rules out detached cycles."""
         program, graph, ship = self.program, self.graph, self.ship
@@ -171,7 +183,8 @@ class Sailings:
             start, waiting = {program.variable(): 1.0}, {program.variable(cost=idling * (not port.loading)): 1.0}
             lingering = {program.variable(cost=idling + at_the_berth): 1.0}
             arrivals = [
-                total((1, departures[way]), (graph.passage(*way), self.count([way]))) for way in self.into[place]
+                total((1, departures[way]), (graph.passage(*way), self.count([way])), (1, self._slowing(*way)))
+                for way in self.into[place]
             ]
             program.row(total((-1, start), (1, waiting), *((1, arrival) for arrival in arrivals)), 0, 0)
             self.starts[place], self.stays[place] = start, total((1, pumping), (1, lingering))

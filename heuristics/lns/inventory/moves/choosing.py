@@ -18,7 +18,7 @@ from .calls import add_call, change_source, drop_calls, move_calls, reorder, rep
 from .cargo import restow, shift_cargo, split_call
 from .finding import partner_of
 from .serving import serve, split_voyage
-from .voyages import exchange_voyages, move_voyage, shift_time
+from .voyages import change_speed, exchange_voyages, move_voyage, shift_time
 
 WEIGHTS: dict[str, float] = {}
 # Rows are drawn this often at most, to find one that is a discharge call.
@@ -52,6 +52,7 @@ SHIFT_CARGO = _move("shift_cargo", 4)
 SPLIT_CALL = _move("split_call", 2)
 RESTOW = _move("restow", 4)
 SERVE = _move("serve", 8)
+CHANGE_SPEED = _move("change_speed", 14)
 REVERT = _move("revert", 8)
 
 
@@ -148,6 +149,8 @@ def _move_at(search: Search, move: int, row: int) -> bool:
         return exchange_voyages(search, row)
     if move == SHIFT_TIME:
         return shift_time(search, row)
+    if move == CHANGE_SPEED:
+        return change_speed(search, row)
     if move == SHIFT_CARGO:
         return shift_cargo(search, row)
     if move == SPLIT_CALL:

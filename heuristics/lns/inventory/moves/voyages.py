@@ -1,4 +1,4 @@
-"""Moves of whole voyages: among ships, and in time."""
+"""Moves of whole voyages: among ships, in time, and in speed."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from mirp.runtime.rng import below, chance, exponential, normal, uniform
 from ....core.evaluator.editing import (
     hand_over,
     join,
+    mark_relinked,
     may_begin_voyage,
     open_for_change,
 )
@@ -35,6 +36,8 @@ EXCHANGE_SPREAD, OWN_SPREAD, OTHER_SPREAD = 0.3, 1.5, 0.5
 JUST_PAST = 1e-3
 # How often a voyage that pays for waiting is held back.
 HOLD_BACK = 0.2
+# A change of speed is for one leg, or else for a run of this many on average. It is by this deviation of the ease.
+ONE_LEG, MORE_LEGS, EASE_SPREAD = 0.4, 4.0, 0.5
 
 
 @kernel
@@ -167,3 +170,21 @@ def shift_time(search: Search, row: int) -> bool:
     if shift > 0:
         call.wish = wish
     return True
+
+
+@kernel
+def change_speed(search: Search, row: int) -> bool:
+    """Plan a leg of a voyage to be faster or slower, and perhaps give those that follow the same ease."""
+    routes, number, changed = search.routes, search.routes.calls[row].voyage, False
+    row = any_call(search, number, 0, routes.voyages[number].loads + routes.voyages[number].drops)
+    ease = min(max(0.0, routes.calls[row].ease + EASE_SPREAD * normal(search.rng)), 1.0)
+    for _ in range(1 if chance(search.rng, ONE_LEG) else 2 + int(exponential(search.rng, MORE_LEGS))):
+        call = routes.calls[row]
+        if not call.live:
+            break
+        if call.ease != ease and call.sailing > 0:
+            open_for_change(routes, call.voyage)
+            mark_relinked(routes, row)
+            call.ease, changed = ease, True
+        row = call.next
+    return changed
