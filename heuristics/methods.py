@@ -138,4 +138,5 @@ LNS = Method(
     takes_change_price=True,
     spends_slack=True,
     honours=EVALUATOR,
+    takes_locks=True,
 )

@@ -18,8 +18,11 @@ from .methods import Method, Outcome, Parameters, Progress, Run
 from .methods.registry import method_names
 from .mirplib.problem import MirplibInstance, MirplibPlan
 from .planning.advancing import Advance, advance
+from .planning.retiming import retime
+from .planning.scenarios import Scenario, WhatIf
 from .planning.simulating import simulate
 from .planning.spread import Simulation
+from .planning.whatif import whatif
 from .problem import (
     Call,
     Cargo,
@@ -44,6 +47,7 @@ from .solving import solve
 from .solving.changes import Change
 from .solving.covering import Cover
 from .solving.result import Result, Status
+from .solving.rounding import Rounding
 from .study import compare
 from .verifier import verify
 from .verifier.verdict import Verdict, Violation
@@ -71,9 +75,11 @@ __all__ = [
     "Port",
     "Progress",
     "Result",
+    "Rounding",
     "Route",
     "Rules",
     "Run",
+    "Scenario",
     "SeaLeg",
     "Ship",
     "Silo",
@@ -84,6 +90,7 @@ __all__ = [
     "UnsupportedError",
     "Verdict",
     "Violation",
+    "WhatIf",
     "advance",
     "best_known",
     "check",
@@ -92,9 +99,11 @@ __all__ = [
     "method_names",
     "read",
     "read_plan",
+    "retime",
     "simulate",
     "solve",
     "verify",
+    "whatif",
     "write",
     "write_report",
 ]

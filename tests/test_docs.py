@@ -102,7 +102,7 @@ def fill_in(path, page):
 def test_commands(page, cli):
     for line in "".join(blocks(page, "console")).splitlines():
         program, command, *arguments = shlex.split(line, comments=True)
-        hurry = ["--time-limit", "1"] if command == "solve" and "milp" not in arguments else []
+        hurry = ["--time-limit", "1"] if command in ("solve", "whatif") and "milp" not in arguments else []
         code, _, errors = cli(command, *arguments, *hurry)
         assert (program, code) == ("mirp", 0), errors
         if command == "template":

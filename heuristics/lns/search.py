@@ -9,6 +9,7 @@ from mirp.data import ProblemData, problem_data
 from mirp.methods import Outcome, Run
 from mirp.methods.voyages import plan_of
 from mirp.problem import Instance
+from mirp.problem.locks import locks_in
 from mirp.runtime.budget import on_all_threads, until_stopped
 
 from .starting import read_start
@@ -28,14 +29,15 @@ def _seconds_to_finish(data: ProblemData) -> float:
 
 def search_whole_plan(instance: Instance, run: Run, without: frozenset[str] = frozenset()) -> Outcome:
     """`without` names parts of the inventory search to leave out, for measuring."""
-    data, lock = problem_data(instance), threading.Lock()
-    start = read_start(instance, data, run.initial, run.change_price)
+    locks, reporting = locks_in(instance, run.locks), threading.Lock()
+    data = problem_data(instance, locks)
+    start = read_start(instance, data, run, locks)
     run.report("starting", start.cost)
     if run.time_limit is not None:
         run = replace(run, time_limit=max(0.5 * run.time_limit, run.time_limit - _seconds_to_finish(data)))
 
     def report(stage: str, cost: float | None) -> None:
-        with lock:
+        with reporting:
             run.report(stage, None if start.change_price else cost)
 
     if instance.is_delivery:
@@ -57,7 +59,7 @@ def search_whole_plan(instance: Instance, run: Run, without: frozenset[str] = fr
         worth = "worth the price of its changes" if start.change_price else "cheaper than the starting plan"
         return Outcome(run.initial, start.cost, notes=(f"Nothing {worth} was found.",), details=details)
     return Outcome(
-        plan_of(instance, best.voyages),
+        plan_of(instance, best.voyages, locks),
         None if best.shortfall else best.cost - best.steering,
         notes=start.notes,
         details=details,

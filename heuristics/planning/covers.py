@@ -41,6 +41,12 @@ COST_LEEWAY = 1e-4
 PRIMAL_SIMPLEX = 4
 
 
+def peaks_of(data: ProblemData) -> Array:
+    """Each silo's highest rate over its mean. With steps, only a reserve for that rate is enough at any time."""
+    highest = [data.pieces["rate"][silo.first_piece : silo.end_piece].max() for silo in data.silos]
+    return np.array(highest) / data.silos["rate"]
+
+
 class Covers:
     """A written program, whose values are improved in place."""
 
@@ -49,9 +55,7 @@ class Covers:
         self.variables = self.equations.variables
         lasts = data.silos["span"] / data.silos["rate"]
         self.marks = min(data.horizon, float(np.median(lasts)) if len(lasts) else np.inf) * np.array(MARKS)
-        # With steps, only a reserve for the highest rate is enough at any time.
-        peaks = np.array([data.pieces["rate"][silo.first_piece : silo.end_piece].max() for silo in data.silos])
-        self.asked = asked * peaks / data.silos["rate"] if asked else None
+        self.asked = asked * peaks_of(data) if asked else None
         self.dearest_hour = _dearest_hour(self.variables, data) if asked else 0.0
 
     def raise_within(self, owners: Array, seconds: float, again: bool) -> None:

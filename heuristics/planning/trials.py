@@ -11,7 +11,7 @@ import numpy as np
 
 from mirp.data import NONE, ProblemData
 from mirp.data.silos import PINNED_SLACK
-from mirp.data.tables import Array, table
+from mirp.data.tables import Array, Record, table
 from mirp.runtime.jit import by_reference, entry, inlined, kernel
 from mirp.runtime.rng import normal
 
@@ -67,7 +67,7 @@ def new_trials(
         data.pieces.copy(),
         table(len(data.ships), call=int, ready=float, wished=float, turn=float),
         table(len(planned.calls), delay=float, lost=float, failures=int, too_late=bool),
-        table(len(data.silos), lost=float, dry=int),
+        table(len(data.silos), lost=float, dry=int, short=int),
     )
 
 
@@ -269,8 +269,8 @@ def _sail_fleet(trials: Trials) -> None:
 
 
 @kernel
-def _count_losses(trials: Trials, number: int) -> tuple[float, float]:
-    """A stock-out is put down to the call that ends it. Returns all that a silo loses, and how much at a hard limit."""
+def _count_losses(trials: Trials, number: int, outcome: Record) -> None:
+    """A stock-out is put down to the call that ends it."""
     routes, silo, tally = trials.routes, trials.routes.data.silos[number], trials.silos[number]
     row, lost, blamed, forbidden = routes.calls[head_of(routes, silo.port)].after, 0.0, 0.0, 0.0
     while True:
@@ -285,15 +285,18 @@ def _count_losses(trials: Trials, number: int) -> tuple[float, float]:
             trials.calls[row].too_late, blamed = True, lost
         row = routes.calls[row].after
     if lost + missed <= FORGIVEN_LOSS:
-        return 0.0, 0.0
-    dry = lost + max(0.0, flowed_by(routes.data, silo, routes.data.horizon) - lot.opening)
-    tally.lost, tally.dry = tally.lost + lost + missed, tally.dry + (silo.ordered or dry > FORGIVEN_LOSS)
-    return lost + missed, forbidden
+        return
+    unmet = max(0.0, flowed_by(routes.data, silo, routes.data.horizon) - lot.opening)
+    dry, short = silo.ordered or lost + unmet > FORGIVEN_LOSS, not silo.ordered and missed - unmet > FORGIVEN_LOSS
+    tally.lost, tally.dry, tally.short = tally.lost + lost + missed, tally.dry + dry, tally.short + short
+    outcome.lost += lost + missed
+    outcome.sound &= forbidden <= FORGIVEN_LOSS
+    outcome.dry, outcome.short = outcome.dry or dry, outcome.short or short
 
 
 @entry
 def sail_trials(trials: Trials, outcomes: Array) -> None:
-    """One trial for each row of `outcomes`, which gets its cost, its loss, and whether it keeps the hard limits."""
+    """One trial for each row of `outcomes`, which gets its cost, its loss, and the kinds of loss."""
     trials = by_reference(trials)
     routes = trials.routes
     for outcome in outcomes:
@@ -304,8 +307,6 @@ def sail_trials(trials: Trials, outcomes: Array) -> None:
         accept(routes)
         outcome.cost, outcome.sound = routes.totals[0].cost, True
         for silo in range(len(routes.silos)):
-            lost, forbidden = _count_losses(trials, silo)
-            outcome.lost += lost
-            outcome.sound &= forbidden <= FORGIVEN_LOSS
+            _count_losses(trials, silo, outcome)
         for call in trials.calls:
             call.failures, call.too_late = call.failures + call.too_late, False

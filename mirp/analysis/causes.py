@@ -150,6 +150,12 @@ def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
         if not takers.any() or beyond(arrival, limits[by]):
             by = by if takers.any() else ""
             yield f"{name} starts with {instance.products[k]} aboard, and can reach no port that takes it{by}"
+            continue
+        pumping = data.aboard[v, k] * data.paces(v)[takers, k].min() + data.ports["setup"][takers].min()
+        del limits[" by the horizon"]  # A call need only start by then.
+        if beyond(arrival + pumping, limits[by := min(limits, key=limits.__getitem__)]) and not data.is_delivery:
+            work = f"{instance.units.after(figure(pumping), 'time')} of pumping from {moment(instance, arrival)}"
+            yield f"{name} starts with {instance.products[k]} aboard, and {work} cannot end{by}"
 
 
 def _shortages(instance: Instance, reach: Reach, needs: list[Need]) -> Iterator[str]:

@@ -12,12 +12,14 @@ import typer
 from .. import __version__
 from ..problem.errors import InputError
 from ..solving.signals import termination_as_ctrl_c
-from . import advancing, comparing, compiling, data, listing, planning, simulating
+from . import advancing, comparing, compiling, data, listing, planning, scenarios, simulating
 from .terminal import say, say_json, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (planning.solve, planning.verify, data.check, planning.report, advancing.advance, simulating.simulate):
+for command in (planning.solve, planning.verify, data.check, planning.report, planning.retime):
     app.command()(command)
+for planner in (scenarios.whatif, advancing.advance, simulating.simulate):
+    app.command()(planner)
 for helper in (comparing.compare, data.generate, data.convert, data.template, data.export, data.schema):
     app.command()(helper)
 app.command("list")(listing.list_all)

@@ -41,7 +41,7 @@ def advance(
     sailed = read_fitting_plan(plan, instance, encoding)
     advanced = advancing.advance(instance, sailed, to, horizon=horizon)
     if output:
-        write(advanced.instance, output)
+        write(advanced, output, like=source)
     if rest:
         write(advanced.plan, rest, advanced.instance)
     if output:

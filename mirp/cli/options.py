@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..analysis.commitments import impossible_commitments
-from ..io import places_in, read
+from ..io import places_in, read, rows_of_calls
 from ..mirplib.io.records import MissingPeriodsError
 from ..mirplib.problem import MirplibInstance
-from ..problem import Instance
+from ..problem import Instance, Plan
 from ..problem.errors import InputError, Problem
 from ..problem.kinds import AnyInstance
+from ..problem.schema import describe
 
 InstanceName = Annotated[str, typer.Argument(metavar="INSTANCE", help="A file, or the name of a bundled instance.")]
 PlanName = Annotated[
@@ -35,6 +38,8 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object inst
 TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop after this many seconds.")]
 Iterations = Annotated[int | None, typer.Option(metavar="N", help="Stop after this many iterations.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Default: all cores.")]
+Report = Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report.")]
 
 _WORDS = {"true": True, "false": False, "null": None, "none": None}
 
@@ -92,3 +97,29 @@ def with_rows(lines: Sequence[str], instance: AnyInstance, source: str, encoding
     for problem in problems:
         lines = [line.replace(problem.place, place(problem.location)) for line in lines]
     return tuple(lines)
+
+
+@contextmanager
+def naming_rows(plan: str | None, instance: AnyInstance, encoding: str | None) -> Iterator[None]:
+    """An error about a plan's calls names its file and, in a schedule, the rows."""
+    try:
+        yield
+    except InputError as error:
+        if not (plan and isinstance(instance, Instance) and any(p.location[:1] == ("routes",) for p in error.problems)):
+            raise
+        rows = rows_of_calls(plan, instance, encoding)
+        problems = [
+            replace(p, place=rows.get(p.location[:4]) or rows.get(p.location[:2]) or p.place) for p in error.problems
+        ]
+        raise InputError(problems, plan) from None
+
+
+def with_plan_rows(
+    lines: Sequence[str], given: Plan, source: str, instance: Instance, encoding: str | None
+) -> list[str]:
+    """The same for notes, which name a locked call by its path in JSON."""
+    rows, said = rows_of_calls(source, instance, encoding), list(lines)
+    for location, _, call in given.located_calls():
+        if call.locked and location in rows:
+            said = [line.replace(describe(location, given), rows[location]) for line in said]
+    return said

@@ -10,9 +10,18 @@ from ..problem import Instance
 from ..problem.dates import show_time, time_heading
 from ..problem.kinds import AnyInstance
 from ..report.tables import capital, fuel_by_ship, shown
-from ..report.views import cargo_text, costs_shown, dips, losses, orders_short_first, outage_text, spans_text
+from ..report.views import (
+    cargo_text,
+    costs_shown,
+    dips,
+    losses,
+    orders_short_first,
+    outage_text,
+    running_dry,
+    spans_text,
+)
 from ..solving.changes import Change
-from ..verifier.measures import amount
+from ..verifier.measures import Measure, Timing, amount
 from ..verifier.verdict import Passage, StockTimeline, Verdict, VerifiedCall, Violation
 from .terminal import say, say_table
 
@@ -47,7 +56,7 @@ def _schedule_rows(instance: Instance, verdict: Verdict) -> Iterator[list[str]]:
         for call in voyage.stops:
             label = [voyage.ship, str(voyage.number)] if call is voyage.stops[0] else ["", ""]
             work = "load" if call.loading else "discharge"
-            cargo = "; ".join(filter(None, (cargo_text(call), next(said))))
+            cargo = "; ".join(filter(None, (cargo_text(call), "locked" if call.locked else "", next(said))))
             yield [*label, call.port, work, *numbers(call.passage, call), cargo]
         if home := voyage.homeward:
             yield ["", "", home.destination, "return", *numbers(home, None), ""]
@@ -59,12 +68,33 @@ def say_changes(instance: Instance, changes: Sequence[Change]) -> None:
         say_table(["Ship", "Change", "Before", "After"], (change.cells(instance) for change in changes), [])
 
 
+def say_moves(instance: Instance, changes: Sequence[Change]) -> None:
+    """Call by call, where the routes are the same. What was left blank has not moved."""
+    rows, timing, cargo = [], Timing.of(instance), Measure.of_cargo(instance)
+    for change in changes:
+        for old, new in zip(change.before, change.after, strict=True):
+            before, now = (sum(transfer.quantity for transfer in call.transfers) for call in (old, new))
+            shifted = old.start is not None and timing.differs(old.start, new.start or 0.0)
+            if shifted or (old.transfers and cargo.differs(before, now)):
+                starts = ("" if call.start is None else show_time(instance, call.start) for call in (old, new))
+                rows.append([change.ship, new.port, *starts, shown(before if old.transfers else None), shown(now)])
+    if rows:
+        numbers = [instance.units.titled("Quantity before", "quantity"), "Quantity now"]
+        say("", "Calls that moved")
+        say_table(["Ship", "Port", time_heading(instance, "Start before"), "Start now", *numbers], rows, numbers)
+
+
 def say_losses(instance: Instance, verdict: Verdict) -> None:
     """How well the customers are served: stock-outs and overflows, dips into safety stock, and orders."""
-    if lost := [(stock, stock.lost, stock.cost, outage_text(instance, stock)) for stock in losses(verdict)]:
-        _say_silos(instance, "Stock-outs and overflows", "Lost", lost)
-    elif verdict.stocks:
+    dry, lost = running_dry(verdict), losses(verdict)
+    if verdict.stocks and not dry:
         say("", "No silo runs dry or overflows.")
+    for title, stocks in (
+        ("Stock-outs and overflows", dry),
+        ("Under the final stock", [s for s in lost if s not in dry]),
+    ):
+        if stocks:
+            _say_silos(instance, title, "Lost", [(s, s.lost, s.cost, outage_text(instance, s)) for s in stocks])
     if low := [(s, s.safety_demand, s.safety_cost, spans_text(instance, s.safety_spans)) for s in dips(verdict)]:
         _say_silos(instance, "At or below the safety stock", "Demand meanwhile", low)
     if verdict.orders:

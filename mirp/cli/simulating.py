@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,7 +13,17 @@ from ..planning.spread import Simulation
 from ..problem.errors import InputError
 from ..report import write_report
 from ..report.risks import risk_tables
-from .options import AsJson, Encoding, InstanceName, PlanName, RefusedPeriods, RuleOverrides, Seed, load_instance
+from .options import (
+    AsJson,
+    Encoding,
+    InstanceName,
+    PlanName,
+    RefusedPeriods,
+    Report,
+    RuleOverrides,
+    Seed,
+    load_instance,
+)
 from .saving import Saving
 from .terminal import progress_display, say, say_json, say_table, warn
 
@@ -29,7 +38,7 @@ def simulate(
     demand: Annotated[str, typer.Option(metavar="SHARE", help="Noise in each silo's consumption.")] = "0",
     runs: Annotated[int, typer.Option(metavar="N", help="How often the plan is sailed.")] = 1000,
     seed: Seed = 0,
-    report_file: Annotated[Path | None, typer.Option("--report", metavar="FILE.html", help="Write a report.")] = None,
+    report_file: Report = None,
     rules: RuleOverrides = None,
     encoding: Encoding = None,
     periods: RefusedPeriods = None,
@@ -74,7 +83,7 @@ def _share(text: str, flag: str) -> float:
 
 
 def _say_simulation(found: Simulation) -> None:
-    say(str(found))
+    say(str(found), found.losses_in_words())
     for table in risk_tables(found):
         say("", table.title)
         say_table(table.header, table.rows[:MOST_LISTED], table.numbers)

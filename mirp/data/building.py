@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..problem import Compartment, Instance, Ship
+from ..problem.locks import Locks
 from .arrays import NO_LIMIT, ProblemData
 from .calendars import Calendar, calendars_of
 from .commitments import commitments_of
@@ -20,13 +21,13 @@ Numbers = Mapping[str, int]
 """Of the ports or the products, by name."""
 
 
-def problem_data(instance: Instance) -> ProblemData:
+def problem_data(instance: Instance, locks: Locks = ()) -> ProblemData:
     rules, products = instance.rules, {name: k for k, name in enumerate(instance.products)}
     port_numbers = {port.name: p for p, port in enumerate(instance.ports)}
     silos, pieces, orders = silos_of(instance, products)
     ports, distance = _ports(instance, silos), distance_matrix(instance)
     holds, room, aboard = _holds(instance, products)
-    commitments = commitments_of(instance, products, holds)
+    commitments = commitments_of(instance, products, holds, locks)
     committed = np.searchsorted(commitments.voyages["ship"], np.arange(len(instance.ships) + 1))
     ships = [_ship(instance, ship, port_numbers, *committed[v : v + 2]) for v, ship in enumerate(instance.ships)]
     fuel_price = instance.fuel_price + instance.co2_per_fuel * instance.carbon_price

@@ -13,6 +13,7 @@ from ..files import read_text, replacing
 from ..mirplib.io.group1 import is_group1, read_group1
 from ..mirplib.io.group2 import is_group2, read_group2
 from ..mirplib.problem import MirplibInstance, MirplibPlan
+from ..planning.advancing import Advance
 from ..problem import Instance, Plan
 from ..problem.errors import InputError, InputWarning, Location, nearest_name
 from ..problem.instance import doubts_about
@@ -89,6 +90,18 @@ def places_in(source: Source, instance: Instance, encoding: str | None = None) -
     return lambda at: (tables and tables[0].place(at)) or describe(at, instance)
 
 
+def rows_of_calls(source: Source, instance: Instance, encoding: str | None = None) -> dict[Location, str]:
+    """Where each route and call of a plan was typed; empty if it is not a table."""
+    path = plan_path(source)
+    if path.suffix.lower() not in (*_WORKBOOKS, ".csv"):
+        return {}
+    from .tables import read_plan_table
+
+    with blaming(path), warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)  # The first reading gave them.
+        return read_plan_table(path, instance, encoding, must_fit=False)[1]
+
+
 def account_of(source: Source, encoding: str | None = None) -> Account | None:
     """What became of everything on an instance's sheets; None if it is not in tables."""
     tables = _read_again(source, encoding)
@@ -163,7 +176,7 @@ def _read_plan(source: Source, instance: AnyInstance | None, encoding: str | Non
             return parse_sol(_required(instance), read_text(path, encoding))
         from .tables import read_plan_table
 
-        return read_plan_table(path, instance, encoding, must_fit)
+        return read_plan_table(path, instance, encoding, must_fit)[0]
 
 
 def _json_plan(data: Any, instance: AnyInstance | None) -> AnyPlan:
@@ -181,11 +194,22 @@ def _json_plan(data: Any, instance: AnyInstance | None) -> AnyPlan:
     return plan
 
 
-def write(content: Instance | AnyPlan, target: Source, instance: AnyInstance | None = None) -> None:
+def write(
+    content: Instance | Advance | AnyPlan,
+    target: Source,
+    instance: AnyInstance | None = None,
+    *,
+    like: Source | None = None,
+) -> None:
     """Write an instance (.json, .xlsx, or a folder of CSV files) or a plan (.json, .xlsx, .csv, .sol).
 
-    A plan needs its `instance` for all but .json. Each file is replaced whole or not at all.
+    A plan needs its `instance` for all but .json. Each file is replaced whole or not at all. An `Advance` is written as
+    its instance: as the workbook `like` moved on, if it came from that, with a warning for whatever is not kept.
     """
+    if isinstance(content, Advance):
+        return _write_advanced(content, Path(target), None if like is None else instance_path(like))
+    if like is not None:
+        raise TypeError("only an Advance is written like another workbook")
     if isinstance(content, MirplibInstance):
         raise InputError(f"{content.name} is a MIRPLib instance, whose rules no other format can hold; keep its files")
     if not isinstance(content, Instance | AnyPlan):
@@ -210,6 +234,16 @@ def write(content: Instance | AnyPlan, target: Source, instance: AnyInstance | N
             from .tables import write_plan_table
 
             write_plan_table(_required(instance), content, path)
+
+
+def _write_advanced(advanced: Advance, target: Path, like: Path | None) -> None:
+    if not (like and like.suffix.lower() in _WORKBOOKS and target.suffix.lower() == ".xlsx"):
+        return write(advanced.instance, target)
+    from .tables.moving_on import write_moved_on
+
+    with blaming(target):
+        for lost in write_moved_on(like, target, advanced.instance, advanced.time):
+            warnings.warn(f"{target} does not keep {lost}.", InputWarning, stacklevel=3)
 
 
 def copy_bundled_workbook(source: Source, target: Path) -> bool:

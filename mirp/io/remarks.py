@@ -36,6 +36,9 @@ def _on_route(
         when = "after" if following < len(calls) else "then"
         found[min(following, len(calls) - 1)].append(f"{when} off hire {show_span(instance, since, until)}")
     for call, words in zip(calls, found, strict=True):
+        early = [str(t.compartment) for t in call.transfers if not t.quantity and t.compartment in call.washed]
+        if early:
+            words.append(f"washes compartment {' and '.join(early)} for a later cargo")
         ready, start = call.ready or 0.0, call.start or 0.0
         if (closure := closures[call.port].clash(ready, start)) and not differs(closure[1], start):
             words.append("waits for the port to reopen")

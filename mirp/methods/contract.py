@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
-from ..problem import Instance
+from ..problem import Instance, Plan
 from ..problem.errors import UnsupportedError
 from ..problem.rules import RULES
 from ..problem.schema import Model
@@ -54,6 +54,10 @@ class Run:
     """For each voyage that differs from `initial`. It steers the search, and is no part of any reported cost."""
     money_unit: float = 1.0
     """What a cost of 1 is in the user's money, where the instance has been scaled."""
+    locks: Plan | None = None
+    """The plan whose locked calls must be kept, as the user gave it. Only a method with `takes_locks` gets one."""
+    keeps_routes: bool = False
+    """Each ship must call at the ports that it has in `initial`, in order. Only `lns` is asked that."""
 
     @property
     def elapsed(self) -> float:
@@ -127,6 +131,7 @@ class Method:
     """Its plan is retimed for the most cover at no higher cost, within the time limit."""
     honours: Honours | None = None
     """An instance that uses any other rule is refused. Without this, only the verifier stands in the way."""
+    takes_locks: bool = False
 
 
 def why_refused(honours: Honours, instance: Instance) -> str | None:

@@ -156,6 +156,7 @@ def _scaled(instance: GivenInstance, run: Run) -> tuple[Scale, GivenInstance, Ru
     own_run = replace(
         run,
         initial=run.initial and scale.plan(run.initial),
+        locks=run.locks and scale.plan(run.locks),
         change_price=run.change_price * scale.money,
         money_unit=run.money_unit / scale.money,
     )

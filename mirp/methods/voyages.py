@@ -5,12 +5,16 @@ Methods treat the compartments that hold one product as one. Here the cargo is s
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..data import NONE, ProblemData
+from ..data.tables import Array
 from ..problem import Call, Instance, Plan
+from ..problem.locks import Locks, committed_calls, find_locks
 from ..verifier.measures import Measure
 
 # A smaller quantity is a solver's rounding.
@@ -35,6 +39,8 @@ class Voyage:
     """[call][product]"""
     times: list[tuple[float, float]] = field(default_factory=list)
     loads: int = 1
+    locks: dict[int, int] = field(default_factory=dict)
+    """For each locked call that is not committed, the number of its lock."""
 
 
 def start_of_route(data: ProblemData, number: int) -> Voyage:
@@ -45,49 +51,89 @@ def start_of_route(data: ProblemData, number: int) -> Voyage:
     return Voyage(number, True, stowage, [int(ship.start_port)], [data.aboard[number].tolist()], times)
 
 
-def voyages_in(instance: Instance, data: ProblemData, plan: Plan) -> list[Voyage]:
-    """A plan's voyages, ship by ship, without the ships, ports and products that the instance does not have."""
+def voyages_in(
+    instance: Instance, data: ProblemData, plan: Plan, locks: Locks = (), whole: bool = False
+) -> list[Voyage]:
+    """A plan's voyages, ship by ship, without the ships, ports and products that the instance does not have.
+
+    Calls that no voyage may have are left out too, unless it is wanted `whole`. A locked call always gets a voyage.
+    """
     numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
     routes = {numbers[route.ship]: route.calls for route in plan.routes if route.ship in numbers}
-    return [voyage for ship, calls in routes.items() for voyage in _voyages(instance, data, ship, calls)]
+    return [voyage for ship, calls in routes.items() for voyage in _voyages(instance, data, ship, calls, locks, whole)]
 
 
-def _voyages(instance: Instance, data: ProblemData, number: int, calls: tuple[Call, ...]) -> list[Voyage]:
+def _voyages(
+    instance: Instance, data: ProblemData, number: int, calls: tuple[Call, ...], locks: Locks, whole: bool
+) -> list[Voyage]:
     ship, admitted = instance.ships[number], data.terms["admitted"][number]
-    limit, most_loads = data.max_calls, data.max_loads
+    holds = len(ship.compartments)
     ports = {port.name: p for p, port in enumerate(instance.ports)}
     products = {product: k for k, product in enumerate(instance.products)}
     voyages = [start_of_route(data, number)] if ship.starts_laden else []
-    for call in (call for call in calls if call.port in ports and admitted[ports[call.port]]):
-        loading = instance.port(call.port).is_loading
-        if loading and voyages and not voyages[-1].laden and len(voyages[-1].ports) == voyages[-1].loads < most_loads:
-            voyages[-1].loads += 1
-        elif loading:
-            voyages.append(Voyage(number, False, [NONE] * len(ship.compartments), [], [], []))
-        if not voyages or len(voyages[-1].ports) - voyages[-1].loads >= limit:
+    locked = {place: n for place, n in find_locks(locks, ship.name, calls).items() if locks[n].committed is None}
+    for place, (call, times) in enumerate(zip(calls, _times(data, number, calls), strict=True)):
+        if call.port not in ports or not (whole or admitted[ports[call.port]]):
             continue
-        voyage, cargo = voyages[-1], [0.0] * len(products)
-        for transfer in call.transfers:
-            if transfer.product in products and transfer.compartment <= len(ship.compartments):
-                cargo[products[transfer.product]] += transfer.quantity
-                if loading:
-                    voyage.stowage[transfer.compartment - 1] = products[transfer.product]
-        voyage.ports.append(ports[call.port])
+        port, cargo, last = ports[call.port], [0.0] * len(products), voyages[-1] if voyages else None
+        loading = data.ports[port].loading
+        moved = [t for t in call.transfers if t.product in products and t.compartment <= holds]
+        for transfer in moved:
+            cargo[products[transfer.product]] += transfer.quantity
+        if loading and last and not last.laden and len(last.ports) == last.loads < data.max_loads:
+            last.loads += 1
+        elif loading:
+            voyages.append(Voyage(number, False, [NONE] * holds, [], [], []))
+        elif not last or (len(last.ports) - last.loads >= data.max_calls and not whole):
+            if place not in locked:
+                continue
+            source = nearest_port(data, number, port, cargo, loading=True)
+            voyages.append(Voyage(number, False, [NONE] * holds, [source], [[0.0] * len(cargo)], [(0.0, 0.0)]))
+        voyage = voyages[-1]
+        for transfer in moved if loading else ():
+            voyage.stowage[transfer.compartment - 1] = products[transfer.product]
+        if place in locked:
+            voyage.locks[len(voyage.ports)] = locked[place]
+        voyage.ports.append(port)
         voyage.cargo.append(cargo)
-        voyage.times += [] if instance.is_delivery else [(call.start or 0.0, call.end or 0.0)]
+        voyage.times += [] if instance.is_delivery else [times]
+    for voyage in voyages:
+        if voyage.locks and len(voyage.ports) == voyage.loads:
+            voyage.ports.append(nearest_port(data, number, voyage.ports[-1], voyage.cargo[-1], loading=False))
+            voyage.cargo.append([0.0] * len(products))
+            voyage.times.append(voyage.times[-1])
     return [voyage for voyage in voyages if len(voyage.ports) > voyage.loads]
 
 
-def plan_of(instance: Instance, voyages: Iterable[Voyage]) -> Plan:
-    """Each ship's voyages must come in its order. What is committed is written exactly as it was given."""
+def _times(data: ProblemData, ship: int, calls: tuple[Call, ...]) -> Iterator[tuple[float, float]]:
+    """Calls that have no times are spread evenly between those that have."""
+    known = {-1: float(data.ships[ship].start_time), len(calls): data.horizon}
+    known |= {place: call.end for place, call in enumerate(calls) if call.end is not None}
+    known |= {place: call.start for place, call in enumerate(calls) if call.start is not None}
+    starts = np.interp(range(len(calls)), *zip(*sorted(known.items()), strict=True)).tolist()
+    return ((start, start if call.end is None else call.end) for start, call in zip(starts, calls, strict=True))
+
+
+def nearest_port(data: ProblemData, ship: int, port: int, cargo: Sequence[float] | Array, loading: bool) -> int:
+    """Of the ports that load, or discharge, most of a cargo, the nearest to another that admits the ship."""
+    handled, choices = data.goods["handled"] @ np.asarray(cargo), np.flatnonzero(data.ports["loading"] == loading)
+    distance = np.where(
+        data.terms["admitted"][ship], data.distance[:, port] if loading else data.distance[port], np.inf
+    )
+    return int(min(choices, key=lambda other: (np.isinf(distance[other]), -handled[other], distance[other])))
+
+
+def plan_of(instance: Instance, voyages: Iterable[Voyage], locks: Locks = ()) -> Plan:
+    """Each ship's voyages must come in its order. What is committed or locked is written exactly as it was given."""
     calls: dict[int, list[dict[str, Any]]] = {}
     for voyage in voyages:
         route, skipped = calls.setdefault(voyage.ship, []), int(voyage.laden)
-        committed = dict(enumerate(instance.ships[voyage.ship].committed[len(route) :], skipped))
+        given = dict(enumerate(_committed_fields(instance, voyage.ship, locks)[len(route) :], skipped))
+        given |= {call: locks[lock].stated for call, lock in voyage.locks.items()}
         firm = {
-            call: {transfer.compartment - 1: transfer.quantity for transfer in given.transfers}
-            for call, given in committed.items()
-            if given.transfers is not None and call < len(voyage.ports)
+            call: {transfer["compartment"] - 1: transfer["quantity"] for transfer in fields["transfers"]}
+            for call, fields in given.items()
+            if "transfers" in fields and call < len(voyage.ports)
         }
         for call, moves in list(enumerate(_moves(instance, voyage, firm)))[skipped:]:
             made: dict[str, Any] = {"port": instance.ports[voyage.ports[call]].name}
@@ -97,9 +143,16 @@ def plan_of(instance: Instance, voyages: Iterable[Voyage]) -> Plan:
             ]
             if voyage.times:
                 made["start"], made["end"] = (max(0.0, round(time, 9)) for time in voyage.times[call])
-            route.append(made | committed[call].model_dump(exclude_none=True) if call in committed else made)
+            route.append(made | given.get(call, {}))
     routes = [{"ship": instance.ships[ship].name, "calls": calls[ship]} for ship in sorted(calls) if calls[ship]]
     return Plan.from_dict({"instance": instance.name, "routes": routes})
+
+
+def _committed_fields(instance: Instance, ship: int, locks: Locks) -> list[dict[str, Any]]:
+    name = instance.ships[ship].name
+    locked = {lock.committed for lock in locks if lock.ship == name}
+    calls = enumerate(committed_calls(instance, name, locks))
+    return [call.model_dump(exclude_none=True) | {"locked": place in locked} for place, call in calls]
 
 
 def _moves(instance: Instance, voyage: Voyage, firm: dict[int, Moves]) -> list[Moves]:

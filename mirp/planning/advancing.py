@@ -30,6 +30,8 @@ class Advance:
     """The cost so far, by part. With that of `plan` on `instance`, it makes up the cost of the whole plan."""
     notes: tuple[str, ...]
     """What a planner must know before correcting the stocks."""
+    time: float = 0.0
+    """The old time that is the new time 0."""
 
 
 def advance(
@@ -66,7 +68,7 @@ def advance(
         Route(ship=route.ship, calls=[clock.call(call) for call in route.calls]) for route in history.routes_remaining()
     ]
     advanced = dated.replace(horizon=left, ports=ports, ships=ships)
-    return Advance(advanced, plan.replace(routes=routes), findings.costs, tuple(history.notes))
+    return Advance(advanced, plan.replace(routes=routes), findings.costs, tuple(history.notes), time)
 
 
 def _time_within(instance: Instance, to: float | str | date) -> float:

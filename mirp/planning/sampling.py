@@ -22,7 +22,8 @@ def run_trials(instance: Instance, plan: Plan, noise: Noise, runs: int, run: Run
     data = problem_data(instance)
     planned = solution_of(data, voyages_in(instance, data, plan))
     trials = new_trials(data, planned, new_rng(run.seed), noise.sailing, noise.handling, noise.demand)
-    outcomes, batch = table(runs, cost=float, lost=float, sound=bool), CALLS_A_BATCH // len(planned.calls) + 1
+    outcomes = table(runs, cost=float, lost=float, sound=bool, dry=bool, short=bool)
+    batch = CALLS_A_BATCH // len(planned.calls) + 1
     with compiling(run):
         sail_trials(trials, outcomes[:0])
     for first in range(0, runs, batch):
@@ -37,4 +38,4 @@ def run_trials(instance: Instance, plan: Plan, noise: Noise, runs: int, run: Run
         (instance.ports[silo.port].name, instance.products[silo.product]): SiloSums(*figures)
         for silo, figures in zip(data.silos, trials.silos.tolist(), strict=True)
     }
-    return Sums(outcomes["cost"], outcomes["lost"], outcomes["sound"], silos, calls)
+    return Sums(outcomes["cost"], outcomes["lost"], outcomes["sound"], outcomes["dry"], outcomes["short"], silos, calls)

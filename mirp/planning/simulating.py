@@ -59,7 +59,10 @@ def simulate(
     calm = run_trials(*scaled, Noise(), 1, run)
     sums = run_trials(*scaled, noise, repeats.runs, run)
     runs, lost = repeats.runs, math.fsum([*(s.lost for s in verdict.stocks), *(o.missing for o in verdict.orders)])
-    silos = [SiloRisk(*silo, own.dry / runs, back.quantity * own.lost / runs) for silo, own in sums.silos.items()]
+    silos = [
+        SiloRisk(*silo, own.dry / runs, back.quantity * own.lost / runs, own.short / runs)
+        for silo, own in sums.silos.items()
+    ]
     calls = [
         CallRisk(
             *(route.ship, number, call.port, call.start or 0.0),
@@ -82,4 +85,6 @@ def simulate(
         float(sums.sound.mean()),
         tuple(sorted(silos, key=lambda silo: (-silo.chance, -silo.mean_loss))),
         tuple(sorted(calls, key=lambda call: -call.added_loss)),
+        float(sums.dry.mean()),
+        float(sums.short.mean()),
     )

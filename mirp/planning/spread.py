@@ -29,6 +29,7 @@ class Noise(Model):
 class SiloSums(NamedTuple):
     lost: float
     dry: int
+    short: int
 
 
 class CallSums(NamedTuple):
@@ -43,6 +44,8 @@ class Sums(NamedTuple):
     costs: np.ndarray
     losses: np.ndarray
     sound: np.ndarray
+    dry: np.ndarray
+    short: np.ndarray
     silos: dict[tuple[str, str], SiloSums]
     calls: dict[str, list[CallSums]]
 
@@ -72,6 +75,8 @@ class SiloRisk:
     product: str
     chance: float
     mean_loss: float
+    chance_short: float = 0.0
+    """That of ending under the final stock."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,10 @@ class Simulation:
     """All of them, the likeliest to fail first."""
     calls: tuple[CallRisk, ...] = field(repr=False)
     """Those that add to the loss, the worst first."""
+    chance_dry: float = 0.0
+    """The share of the runs in which some silo runs dry or overflows, or some order falls short."""
+    chance_short: float = 0.0
+    """And in which some silo ends under its final stock."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `mirp simulate --json` prints."""
@@ -119,6 +128,8 @@ class Simulation:
             "cost": asdict(self.cost),
             "loss": asdict(self.loss),
             "chance_within_limits": self.chance_within_limits,
+            "chance_dry": self.chance_dry,
+            "chance_short": self.chance_short,
             "silos": [asdict(silo) for silo in self.silos],
             "calls": [asdict(call) for call in self.calls],
         }
@@ -126,3 +137,9 @@ class Simulation:
     def __str__(self) -> str:
         kept = f"{self.chance_within_limits:.1%} of them keep every hard limit"
         return f"{self.instance.name}: {self.runs:,} runs with {self.noise} (seed {self.seed}); {kept}"
+
+    def losses_in_words(self) -> str:
+        if not (self.chance_dry or self.chance_short):
+            return "In no run does a silo run dry, overflow or end under its final stock, and no order falls short."
+        dry = f"A silo runs dry or overflows, or an order falls short, in {self.chance_dry:.1%} of the runs."
+        return f"{dry} A silo ends under its final stock in {self.chance_short:.1%}."

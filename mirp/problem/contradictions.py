@@ -68,13 +68,19 @@ def _orders(instance: InstanceFields, port: Port, at: Location) -> Iterator[Prob
     stored, laycans = {silo.product for silo in port.silos}, defaultdict(list)
     for number, order in enumerate(port.orders):
         if order.product in stored:
-            yield Problem(f"{order.product} has a silo at {port.name}; keep the silo or the orders", (*at, number))
+            message = (
+                f"{order.product} has a silo at {port.name}; keep the silo, and add the order's {order.quantity:g}"
+            )
+            laycan = _between(instance, order.earliest, order.latest)
+            yield Problem(f"{message} to its forecast for the time {laycan}", (*at, number))
         laycans[order.product].append((order.earliest, order.latest, number))
     for product, spans in laycans.items():
-        for (opens, closes, _), (next_opens, _, number) in pairwise(sorted(spans)):
+        for (opens, closes, first), (next_opens, next_closes, number) in pairwise(sorted(spans)):
             if next_opens <= closes:
                 message = f"touches or overlaps the order of {product} {_between(instance, opens, closes)}"
-                yield Problem(f"{message}; join the two, or leave a gap between them", (*at, number))
+                both = port.orders[first].quantity + port.orders[number].quantity
+                joined = f"one order of {both:g} {_between(instance, opens, max(closes, next_closes))}"
+                yield Problem(f"{message}; join the two as {joined}, or leave a gap between them", (*at, number))
 
 
 def _speeds(ship: Ship, at: Location) -> Iterator[Problem]:

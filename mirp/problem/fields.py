@@ -137,7 +137,8 @@ class Silo(Model):
                 )
         if self.initial < self.minimum:
             faults.append(
-                "minimum is stock that cannot be drawn, and a level to stay above is safety_stock, with a safety_cost"
+                f"minimum is stock that cannot be drawn, so for this reading give a minimum of {self.initial:g}, "
+                f"and keep {self.minimum:g} or more as safety_stock, with a safety_cost"
             )
         if self.production is None and self.overflow_cost is not None:
             faults.append("overflow_cost is for production silos; use stockout_cost")

@@ -23,7 +23,7 @@ def _number_or_list(value: Any) -> str:
 
 def _as_stated(value: Any) -> Any:
     """A plan's call or transfer may stand for a committed one."""
-    return value.model_dump() if isinstance(value, Model) else value
+    return value.model_dump(exclude={"locked"}) if isinstance(value, Model) else value
 
 
 Span = Annotated[tuple[Amount, Amount], AfterValidator(_forwards)]

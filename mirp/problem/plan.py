@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, model_validator
+from pydantic import AfterValidator, ConfigDict, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from .consistency import MOST_PROBLEMS
 from .errors import InputError, Location, Problem, nearest_name, unknown
 from .instance import Instance
 from .operations import TransferFields
-from .schema import Model, Name, Signed, describe
+from .schema import Flag, Model, Name, Signed, describe
+
+_EASILY_MISSED = ("routes", "calls", "transfers", "operations")
 
 
 class Decision(Model):
@@ -25,8 +27,7 @@ class Decision(Model):
     @classmethod
     def _no_typos(cls, data: Any) -> Any:
         if isinstance(data, Mapping) and (extra := [key for key in data if key not in cls.model_fields]):
-            absent = [name for name in ("routes", "calls", "transfers", "operations") if name in cls.model_fields]
-            absent = [name for name in absent if name not in data]
+            absent = [name for name in _EASILY_MISSED if name in cls.model_fields and name not in data]
             for key in extra:
                 if nearest_name(key, absent):
                     raise ValueError(unknown("field", key, absent))
@@ -46,6 +47,21 @@ class Call(Decision):
     start: Signed | None = None
     end: Signed | None = None
     transfers: tuple[Transfer, ...] = ()
+    locked: Annotated[Flag | None, AfterValidator(lambda locked: locked or None)] = None
+    """A search that starts from the plan keeps the call's ship and port, and whichever other fields it states."""
+
+    @property
+    def states_transfers(self) -> bool:
+        """An empty list states that nothing is moved."""
+        return "transfers" in self.model_fields_set
+
+    @model_serializer(mode="wrap")
+    def _as_stated(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """A call that is not locked may stand for a committed one, which has no such field."""
+        data = dump(self)
+        if not (self.locked and self.states_transfers):
+            data.pop("transfers" if self.locked else "locked", None)
+        return data
 
 
 class Route(Decision):
@@ -63,14 +79,34 @@ class Plan(Decision):
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)
 
+    def located_calls(self) -> Iterator[tuple[Location, str, Call]]:
+        """Each call with its place in the plan, and its ship."""
+        for r, route in enumerate(self.routes):
+            yield from ((("routes", r, "calls", c), route.ship, call) for c, call in enumerate(route.calls))
+
+    @property
+    def has_locks(self) -> bool:
+        return any(call.locked for route in self.routes for call in route.calls)
+
+    @property
+    def has_all_times(self) -> bool:
+        return all(None not in (call.start, call.end) for route in self.routes for call in route.calls)
+
+
+NEEDS_TIMES = "needs a start and an end; `mirp retime` fills them in"
+
 
 def require_fit(instance: Instance, plan: Plan) -> None:
-    """Raise InputError unless the plan speaks of this instance's ships, ports and products."""
-    if problems := list(islice(_misfits(instance, plan), MOST_PROBLEMS)):
+    """Raise InputError unless the plan speaks of this instance's ships, ports and products, and has its times."""
+    refuse(plan, misfits(instance, plan, timed=not instance.is_delivery))
+
+
+def refuse(plan: Plan, faults: Iterable[tuple[Location, str]]) -> None:
+    if problems := list(islice(faults, MOST_PROBLEMS)):
         raise InputError([Problem(message, at, describe(at, plan)) for at, message in problems])
 
 
-def _misfits(instance: Instance, plan: Plan) -> Iterator[tuple[Location, str]]:
+def misfits(instance: Instance, plan: Plan, timed: bool) -> Iterator[tuple[Location, str]]:
     ships = {ship.name: ship for ship in instance.ships}
     ports = dict.fromkeys(port.name for port in instance.ports)
     products = dict.fromkeys(instance.products)
@@ -87,8 +123,8 @@ def _misfits(instance: Instance, plan: Plan) -> Iterator[tuple[Location, str]]:
             at = ("routes", r, "calls", c)
             if call.port not in ports:
                 yield (*at, "port"), unknown("port", call.port, ports)
-            if not instance.is_delivery and (call.start is None or call.end is None):
-                yield at, "needs a start and an end, because the instance has a horizon"
+            if timed and (call.start is None or call.end is None):
+                yield at, NEEDS_TIMES
             for t, transfer in enumerate(call.transfers):
                 if transfer.product not in products:
                     yield (*at, "transfers", t, "product"), unknown("product", transfer.product, products)

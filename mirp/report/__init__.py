@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..files import write_text
 from ..io import Source
+from ..planning.scenarios import WhatIf
 from ..planning.spread import Simulation
 from ..problem.kinds import AnyInstance, AnyPlan
 from ..solving.result import Result
@@ -13,12 +14,20 @@ from ..verifier import verify
 from ..verifier.verdict import Verdict
 
 
-def write_report(target: Source, subject: Result | Simulation | AnyInstance, plan: AnyPlan | None = None) -> None:
-    """Report on a result, a simulation, or on an instance and any plan for it, valid or not."""
+def write_report(
+    target: Source, subject: Result | Simulation | WhatIf | AnyInstance, plan: AnyPlan | None = None
+) -> None:
+    """Report on a result, a simulation, scenarios, or on an instance and any plan for it, valid or not."""
     if isinstance(subject, Result):
         write_page(target, subject.instance, subject.verdict, subject)
     elif isinstance(subject, Simulation):
         write_page(target, subject.instance, verify(subject.instance, subject.plan), simulation=subject)
+    elif isinstance(subject, WhatIf):
+        from .page import templates
+        from .scenarios import scenario_tables
+
+        page = templates().get_template("whatif.html").render(found=subject, tables=scenario_tables(subject))
+        write_text(Path(target), page)
     elif plan is None:
         raise TypeError("a report on an instance needs a plan")
     else:

@@ -12,7 +12,7 @@ from ..problem import Instance, Ship
 from ..verifier.spans import Stoppages
 from ..verifier.verdict import Passage, Verdict, VerifiedCall
 from .spans import Span, Spans, length
-from .views import cargo_text
+from .views import cargo_totals
 
 _USUAL = {
     "sailing": "#4a7fb5",
@@ -99,7 +99,7 @@ class _Lane:
             *(["a window"] if self.instance.port(call.port).leave_in_window else []),
         ]
         yield Bar(name, "waiting", pumped, end, f"for {' or '.join(reasons)} at the berth in {call.port}")
-        detail = f"{call.port}{(' (committed)' if committed else '')}: {cargo_text(call)}"
+        detail = f"{call.port}{(' (committed)' if committed else '')}: {cargo_totals(self.instance, call)}"
         yield Bar(name, "loading" if call.loading else "discharging", start, pumped, detail, call.port, committed)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..analysis.cover import tightest
 from ..analysis.ending import Ending
+from ..analysis.purposes import purposes
 from ..analysis.totals import by_ship, by_voyage, route_of
 from ..io.remarks import deliveries_text
 from ..mirplib import report as mirplib
@@ -29,14 +30,21 @@ from ..verifier.measures import amount, figure
 from ..verifier.verdict import Verdict, Violation
 from . import activities, views
 from .berths import berth_use
+from .calls import entries
 from .risks import risk_tables
 from .tables import ending_table, fuel_tables
 from .ticks import round_ticks, time_ticks
 
 # Past this many bars, only calls keep their details, so that the file stays small.
 MOST_DETAILED_BARS = 40_000
+# A smaller figure is a solver's rounding.
+NOISE = 1e-6
 # Browsers count time in milliseconds from this date.
 _EPOCH, _MILLISECOND = datetime(1970, 1, 1), timedelta(milliseconds=1)
+
+
+def _seen(value: float) -> float:
+    return value if abs(value) > NOISE else 0.0
 
 
 @cache
@@ -49,9 +57,9 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "money": amount,
-        "figure": figure,
-        "rough": lambda value: figure(round(value) if abs(value) >= 100 or abs(value) < 1e-9 else value),
+        "money": lambda value: amount(_seen(value)),
+        "figure": lambda value: figure(_seen(value)),
+        "rough": lambda value: figure(round(value) if abs(value) >= 100 else _seen(value)),
         "number_in": lambda name, numbers: numbers[name],
         "percent": "{:.0%}".format,
         "px": lambda x: f"{x:.1f}",
@@ -69,13 +77,18 @@ def _script() -> dict[str, str]:
 def report_page(
     instance: AnyInstance, verdict: Verdict | None, result: Result | None, simulation: Simulation | None
 ) -> str:
+    if verdict and isinstance(instance, Instance):
+        verdict = views.without_noise(instance, verdict)
     context: dict[str, Any] = _context(instance, verdict, result) | {"script": _script(), "simulation": simulation}
     if isinstance(instance, MirplibInstance):
         return templates().get_template("mirplib.html").render(context)
     if verdict is not None:
         context |= {
             "silos": views.silos_worst_first(instance, verdict),
-            "losses": views.losses(verdict),
+            "dry": views.running_dry(verdict),
+            "short": views.ending_short(verdict),
+            "entries": [] if instance.is_delivery else entries(instance, verdict),
+            "purposes": purposes(instance, verdict),
             "dips": views.dips(verdict),
             "orders": views.orders_short_first(verdict),
             "short_orders": sum(order.is_short for order in verdict.orders),

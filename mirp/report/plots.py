@@ -112,7 +112,7 @@ def _lane(ax: Axes, bars: list[activities.Bar], row: int, until: float, labels: 
 def stock(subject: Subject, port: str | None = None, product: str | None = None, ax: Axes | None = None) -> Axes:
     """One silo against its limits: the worst of those at `port` and with `product`, where these are given."""
     instance, verdict, ax = _begin(subject, ax, timed=True)
-    silos = views.silos_worst_first(instance, verdict)
+    silos = [(each.silo, each.stock) for each in views.silos_worst_first(instance, verdict)]
     if not silos:
         raise InputError("the instance has no silos, so there is no stock to draw")
     chosen = [(silo, line) for silo, line in silos if port in (None, line.port) and product in (None, line.product)]

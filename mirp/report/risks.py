@@ -14,7 +14,7 @@ def risk_tables(found: Simulation) -> list[Table]:
     instance, titled = found.instance, found.instance.units.titled
     spread = ["Planned", "Mean", "Deviation", "5%", "Median", "95%", "Worst"]
     figures = {titled("Cost", "money"): found.cost, titled("Loss", "quantity"): found.loss}
-    by_silo = ["Chance", titled("Mean loss", "quantity")]
+    by_silo = ["Runs dry", "Ends short", titled("Mean loss", "quantity")]
     by_call = ["Too late", titled("Added loss", "quantity"), titled("Mean delay", "time")]
     tables = [
         Table(
@@ -24,10 +24,14 @@ def risk_tables(found: Simulation) -> list[Table]:
             [[name, *(f"{value:,.2f}" for value in astuple(values))] for name, values in figures.items()],
         ),
         Table(
-            "Silos that may run dry or overflow, and orders that may fall short",
+            "Silos that may run dry, overflow or end under their final stock, and orders that may fall short",
             ["Port", "Product", *by_silo],
             by_silo,
-            [[s.port, s.product, f"{s.chance:.1%}", f"{s.mean_loss:,.2f}"] for s in found.silos if s.mean_loss],
+            [
+                [s.port, s.product, f"{s.chance:.1%}", f"{s.chance_short:.1%}", f"{s.mean_loss:,.2f}"]
+                for s in found.silos
+                if s.mean_loss
+            ],
         ),
         Table(
             "The calls that matter most",

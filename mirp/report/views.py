@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ..analysis.cover import tightest
 from ..analysis.totals import passages_of
 from ..data.building import distance_matrix
+from ..data.curves import DrainingSilo
 from ..io.remarks import show_span
 from ..problem import Instance, Silo
 from ..verifier.measures import Timing, figure
-from ..verifier.verdict import OrderOutcome, StockTimeline, Verdict, VerifiedCall, Voyage
+from ..verifier.verdict import OrderOutcome, SiloCall, StockTimeline, Verdict, VerifiedCall, Voyage
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7a00", "#555555")
@@ -43,6 +45,40 @@ def cargo_text(call: VerifiedCall) -> str:
         for t in call.transfers
     )
     return ", ".join(moves) or "nothing"
+
+
+def cargo_totals(instance: Instance, call: VerifiedCall) -> str:
+    """By product, with the unit."""
+    totals: dict[str, float] = {}
+    for transfer in call.transfers:
+        totals[transfer.product] = totals.get(transfer.product, 0.0) + transfer.quantity
+    parts = [
+        f"{instance.units.after(figure(moved), 'quantity')} {product}" for product, moved in totals.items() if moved
+    ]
+    return ", ".join(parts) or "nothing"
+
+
+def without_noise(instance: Instance, verdict: Verdict) -> Verdict:
+    """What the rules forgive as rounding is not shown as a loss."""
+    exceeds = Timing.of(instance).exceeds
+
+    def cleaned(stock: StockTimeline) -> StockTimeline:
+        def seen(quantity: float) -> float:
+            return quantity if abs(quantity) > stock.negligible else 0.0
+
+        def lasting(spans: tuple[tuple[float, float], ...], quantity: float) -> tuple[tuple[float, float], ...]:
+            return tuple(span for span in spans if seen(quantity) and exceeds(span[1] - span[0], 0))
+
+        return replace(
+            stock,
+            outages=lasting(stock.outages, stock.lost - stock.final_shortfall),
+            safety_spans=lasting(stock.safety_spans, stock.safety_demand),
+            final_shortfall=seen(stock.final_shortfall),
+            calls=tuple(call._replace(before=seen(call.before), after=seen(call.after)) for call in stock.calls),
+        )
+
+    orders = (order if order.is_short else replace(order, missing=0.0, cost=0.0) for order in verdict.orders)
+    return replace(verdict, stocks=tuple(map(cleaned, verdict.stocks)), orders=tuple(orders))
 
 
 class Stowed(NamedTuple):
@@ -79,22 +115,32 @@ def rate_steps(instance: Instance, silo: Silo) -> list[tuple[float, float, float
     return [(since, until, rate) for (since, rate), (until, _) in pairwise([*steps, (horizon, 0.0)])]
 
 
-def silos_worst_first(instance: Instance, verdict: Verdict) -> list[tuple[Silo, StockTimeline]]:
-    """Broken hard limits, then the dearest losses and dips, then those that come nearest to their limit."""
+class RankedSilo(NamedTuple):
+    silo: Silo
+    stock: StockTimeline
+    cover: float
+    """At its thinnest call or, if it has none, at the horizon."""
+    call: SiloCall | None
+
+
+def silos_worst_first(instance: Instance, verdict: Verdict) -> list[RankedSilo]:
+    """Broken hard limits, then the dearest losses and dips, then the thinnest cover."""
     silos = {(port.name, silo.product): silo for port in instance.ports for silo in port.silos}
     broken = {(violation.port, violation.product) for violation in verdict.violations}
+    thinnest = {(found.port, found.product): found for found in tightest(instance, verdict)}
 
-    def rank(stock: StockTimeline) -> tuple[bool, float, float, float]:
-        silo, levels = silos[stock.port, stock.product], [level for _, level in stock.points]
-        margin = min(levels) - silo.minimum if silo.consumption else silo.capacity - max(levels)
-        return (
-            (stock.port, stock.product) not in broken,
-            -round(stock.cost + stock.safety_cost, 2),
-            -round(stock.lost, 2),
-            margin / silo.peak_rate if silo.peak_rate else math.inf,
-        )
+    def ranked(stock: StockTimeline) -> RankedSilo:
+        silo, found = silos[stock.port, stock.product], thinnest.get((stock.port, stock.product))
+        if found:
+            return RankedSilo(silo, stock, found.cover, found.call)
+        return RankedSilo(silo, stock, max(0.0, DrainingSilo.of(silo).runs_out() - (instance.horizon or 0.0)), None)
 
-    return [(silos[stock.port, stock.product], stock) for stock in sorted(verdict.stocks, key=rank)]
+    def rank(each: RankedSilo) -> tuple[bool, float, float, float]:
+        stock = each.stock
+        is_sound = (stock.port, stock.product) not in broken
+        return is_sound, -round(stock.cost + stock.safety_cost, 2), -round(stock.lost, 2), each.cover
+
+    return sorted(map(ranked, without_noise(instance, verdict).stocks), key=rank)
 
 
 def positions(instance: Instance) -> tuple[np.ndarray, bool]:
@@ -163,6 +209,15 @@ def losses(verdict: Verdict) -> list[StockTimeline]:
         (stock for stock in verdict.stocks if stock.lost > stock.negligible),
         key=lambda stock: (-stock.cost, -stock.lost),
     )
+
+
+def running_dry(verdict: Verdict) -> list[StockTimeline]:
+    """Or overflowing, before the horizon."""
+    return [stock for stock in losses(verdict) if stock.lost - stock.final_shortfall > stock.negligible]
+
+
+def ending_short(verdict: Verdict) -> list[StockTimeline]:
+    return [stock for stock in losses(verdict) if stock.final_shortfall > stock.negligible]
 
 
 def dips(verdict: Verdict) -> list[StockTimeline]:

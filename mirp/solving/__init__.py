@@ -20,12 +20,13 @@ from ..methods.registry import PlainMethod, load_method, require_mirplib
 from ..mirplib.analysis import find_mirplib_causes
 from ..mirplib.problem import MirplibInstance, require_fit
 from ..problem import Instance, Plan
-from ..problem.errors import InputError, Problem, unknown
+from ..problem.errors import InputError, Problem, UnsupportedError, unknown
 from ..problem.kinds import AnyInstance, AnyPlan, require_same_problem
 from ..problem.rules import RULES
 from ..problem.schema import Model
 from .changes import changes_between
 from .judging import judge
+from .locking import require_possible_locks, with_locks_named
 from .pipeline import Pipeline
 from .relaxing import with_soft_limits
 from .result import Result
@@ -41,6 +42,7 @@ class Limits(Model):
     threads: Annotated[int, Field(ge=1, le=256)] | None = None
     change_price: Annotated[float, Field(ge=0, le=1e12)] = 0.0
     cover: Annotated[float, Field(ge=0, le=1e15)] = 0.0
+    round_to: Annotated[float, Field(gt=0, le=1e15)] | None = None
 
 
 def solve(
@@ -54,6 +56,7 @@ def solve(
     initial: AnyPlan | None = None,
     change_price: float = 0.0,
     cover: float = 0.0,
+    round_to: float | None = None,
     parameters: Mapping[str, Any] | None = None,
     relax: bool = False,
     progress: Callable[[Progress], None] | None = None,
@@ -65,12 +68,19 @@ def solve(
     With `relax`, the hard limits are priced instead, and `attempt` has the least shortfall found.
     `change_price` is charged in the search, but not in the cost, for each voyage that differs from `initial`.
     `cover` asks for that much time's stock to be left at each delivery, and as much room at each producer.
+    `round_to` is a step for the quantities, and puts the times on the minute. Locked calls in `initial` are kept.
     """
     if not isinstance(instance, AnyInstance):
         raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
     name, chosen = load_method(method)
     limits = Limits(
-        time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, change_price=change_price, cover=cover
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        change_price=change_price,
+        cover=cover,
+        round_to=round_to,
     )
     if initial is not None and not chosen.takes_initial:
         raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
@@ -85,31 +95,38 @@ def solve(
         initial=initial,
         listener=progress,
         change_price=limits.change_price,
+        locks=initial if isinstance(initial, Plan) and initial.has_locks else None,
     )
     if limits.cover:
         _require_cover_applies(instance, run, relax)
+    if limits.round_to:
+        _require_rounding_applies(instance, relax)
     if isinstance(instance, MirplibInstance):
         return _solve_mirplib(instance, name, chosen, run, relax)
-    return _solve(instance, name, chosen, run, relax, limits.cover)
-
-
-def _solve(instance: Instance, name: str, method: Method, run: Run, relax: bool, cover: float) -> Result:
     if run.change_price:
-        _require_pricing_of_changes(instance, name, method, run.initial)
+        _require_pricing_of_changes(instance, name, chosen, run.initial)
+    if run.locks:
+        _require_keeping_of_locks(instance, name, chosen, run.locks)
     causes = find_causes(instance, Reach(problem_data(instance)))
     # No relaxed limit lets a ship keep a commitment that cannot be sailed.
     if causes and (not relax or any(impossible_commitments(instance))):
         return judge(instance, name, run, _impossible(causes))
     if relax:
-        result = _solve_relaxed(instance, name, method, run, causes)
+        result = _solve_relaxed(instance, name, chosen, run, causes)
     else:
-        _prepare(name, method, instance, run)
-        pipeline = Pipeline(instance, name, method, run, cover)
-        with _running(run):
-            result = pipeline.follow()
+        result = follow_pipeline(instance, name, chosen, run, limits)
+    if run.locks:
+        result = with_locks_named(result, instance, run.locks)
     if isinstance(result.plan, Plan) and run.initial:
         return replace(result, changes=changes_between(instance, run.initial, result.plan))
     return result
+
+
+def follow_pipeline(instance: Instance, name: str, method: Method, run: Run, limits: Limits) -> Result:
+    _prepare(name, method, instance, run)
+    pipeline = Pipeline(instance, name, method, run, limits.cover, limits.round_to or 0.0)
+    with _running(run):
+        return pipeline.follow()
 
 
 def _solve_relaxed(instance: Instance, name: str, method: Method, run: Run, causes: tuple[str, ...]) -> Result:
@@ -166,6 +183,23 @@ def _require_pricing_of_changes(instance: Instance, name: str, method: Method, i
         raise InputError(
             f"a change price is for plans with times, and {instance.name} is a delivery problem; leave it out"
         )
+
+
+def _require_keeping_of_locks(instance: Instance, name: str, method: Method, plan: Plan) -> None:
+    if instance.is_delivery:
+        raise UnsupportedError(
+            f"locks are for plans with times, and {instance.name} is a delivery problem; unlock the calls"
+        )
+    if not method.takes_locks:
+        raise UnsupportedError(f"{name} cannot honour the locked calls of the starting plan; use lns or auto")
+    require_possible_locks(instance, plan)
+
+
+def _require_rounding_applies(instance: AnyInstance, relax: bool) -> None:
+    if not isinstance(instance, Instance) or instance.is_delivery:
+        raise InputError(f"rounding does not apply to {instance.name}, a delivery or MIRPLib problem; leave it out")
+    if relax:
+        raise InputError("rounding does not go with relaxing the hard limits; leave one out")
 
 
 def _require_cover_applies(instance: AnyInstance, run: Run, relax: bool) -> None:

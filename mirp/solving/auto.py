@@ -31,8 +31,9 @@ class _Auto(Stages):
 
     def solve(self) -> Outcome:
         instance, run = self.instance, self.run
-        # A proof would bring the cheapest plan, however much it changes.
-        small = len(instance.ports) <= MOST_PORTS and len(instance.ships) <= MOST_SHIPS and not run.change_price
+        # A proof would bring the cheapest plan, whatever it changes.
+        is_free = not (run.change_price or run.locks)
+        small = len(instance.ports) <= MOST_PORTS and len(instance.ships) <= MOST_SHIPS and is_free
         run.report("bounding")
         if run.threads > 1 and not small:
             with ThreadPoolExecutor(1) as pool:
@@ -76,5 +77,6 @@ AUTO = in_usual_units(
         takes_mirplib=True,
         spends_slack=True,
         honours=LNS.honours,
+        takes_locks=True,
     )
 )

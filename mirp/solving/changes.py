@@ -46,6 +46,17 @@ def changes_between(instance: Instance, earlier: Plan, plan: Plan) -> tuple[Chan
     )
 
 
+def changes_in_place(instance: Instance, earlier: Plan, plan: Plan) -> tuple[Change, ...]:
+    """Between two plans with the same routes, whose voyages are paired in order."""
+    before = {route.ship: _voyages(instance, route.calls) for route in earlier.routes}
+    return tuple(
+        Change(route.ship, "altered", differences, old, new)
+        for route in plan.routes
+        for old, new in zip(before[route.ship], _voyages(instance, route.calls), strict=True)
+        if (differences := tuple(_differences(old, new)))
+    )
+
+
 def _voyages(instance: Instance, calls: Calls) -> list[Calls]:
     """An earlier plan may name ports that are gone."""
     sources = {port.name for port in instance.ports if port.is_loading}

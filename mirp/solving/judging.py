@@ -12,7 +12,7 @@ from ..problem.kinds import AnyInstance
 from ..verifier import verify
 from ..verifier.measures import amount
 from .result import Result, Status
-from .tidying import without_idle_calls
+from .tidying import without_idle_moves
 
 
 def judge(instance: AnyInstance, name: str, run: Run, outcome: Outcome) -> Result:
@@ -32,9 +32,9 @@ def judge(instance: AnyInstance, name: str, run: Run, outcome: Outcome) -> Resul
     notes = with_faults(outcome.notes, instance, run.initial)
     status = Status.INFEASIBLE if outcome.proven and outcome.plan is None else Status.NO_PLAN
     if verdict is not None and valid:
-        if verdict.warnings and isinstance(instance, Instance) and isinstance(plan, Plan):
-            plan = without_idle_calls(instance, plan)
-            verdict = verify(instance, plan)
+        if isinstance(instance, Instance) and isinstance(plan, Plan):
+            given, plan = plan, without_idle_moves(instance, plan, run.keeps_routes)
+            verdict = verdict if plan is given else verify(instance, plan)
         # A proof is about the method's figure, so it carries over only if the verifier's is the same.
         agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack(verdict.cost)
         status = Status.OPTIMAL if outcome.proven and agreed else Status.FEASIBLE

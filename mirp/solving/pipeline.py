@@ -1,4 +1,4 @@
-"""The stages of a solve: the method, then the slack in its plan, and any further search for cover that is asked for."""
+"""The stages of a solve: the method, the slack in its plan, and any cover and rounding that are asked for."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from ..verifier.verdict import Verdict
 from .covering import Cover, cover_lacking, with_reserves
 from .judging import judge
 from .result import Result, Status
+from .rounding import SECONDS_A_CALL, Rounding, roundings
+from .tidying import without_idle_moves
 
-# The most of the time limit that is kept for a retiming: for free slack, and for cover that is asked for.
-MOST_FOR_SLACK, MOST_FOR_COVER = 0.1, 0.3
+# The most of the time limit that is kept for a retiming: for free slack, for cover, and for rounding.
+MOST_FOR_SLACK, MOST_FOR_COVER, MOST_FOR_ROUNDING = 0.12, 0.3, 0.3
 # The first search's share where cover is asked for. If a retiming takes more than the second share, there is no other
 # search: one whole retiming gains more than a short search and two unfinished ones.
 BEFORE_COVER, TOO_LONG_FOR_TWO = 0.55, 0.15
@@ -28,26 +30,28 @@ SAME_COST = 1e-9
 
 
 class Pipeline:
-    def __init__(self, instance: Instance, name: str, method: Method, run: Run, cover: float) -> None:
+    def __init__(self, instance: Instance, name: str, method: Method, run: Run, cover: float, step: float) -> None:
         """This compiles what is needed, so the clock starts after it."""
-        self.instance, self.name, self.method, self.run, self.cover = instance, name, method, run, cover
+        self.instance, self.name, self.method, self.run = instance, name, method, run
+        self.cover, self.step = cover, step
         # Retiming would count as changing each voyage.
-        spends = bool(cover) or (method.spends_slack and not instance.is_delivery and not run.change_price)
-        self.slack = None
-        if spends:
-            from .slack import Slack
+        self.spends = bool(cover) or (method.spends_slack and not instance.is_delivery and not run.change_price)
+        if self.spends or step:
+            from .programs import Programs
 
-            self.slack = Slack(instance, run)
+            self.programs = Programs(instance, run)
         self.reserved = with_reserves(instance, cover) if cover else instance
         if cover and method.prepare:
             method.prepare(self.reserved, run)
 
     @property
     def slack_seconds(self) -> float:
-        if self.slack is None or self.run.time_limit is None:
+        if not self.spends or self.run.time_limit is None:
             return 0.0
+        from .slack import seconds_for_slack
+
         factor, share = (ASKING, MOST_FOR_COVER) if self.cover else (1, MOST_FOR_SLACK)
-        return float(min(factor * self.slack.seconds, share * self.run.time_limit))
+        return float(min(factor * seconds_for_slack(self.programs), share * self.run.time_limit))
 
     @property
     def searches_twice(self) -> bool:
@@ -56,26 +60,68 @@ class Pipeline:
         return bool(self.cover and not hurried)
 
     def follow(self) -> Result:
+        whole = self.run
+        if not self.step:
+            return self.plan()
+        seconds = min(self.programs.expected_calls * SECONDS_A_CALL, MOST_FOR_ROUNDING * whole.remaining)
+        self.run = whole.within(whole.remaining - seconds)
+        return self.rounded(self.plan())
+
+    def plan(self) -> Result:
         run = self.run
         outcome = self.search(BEFORE_COVER if self.searches_twice else 1)
         result = self.judge(outcome)
         if self.searches_twice and result.status is Status.NO_PLAN and not (run.should_stop or run.iterations):
             result = self.judge(outcome := self.search(1, initial=self.start_from(result.attempt)))
-        if self.slack is None or not isinstance(result.plan, Plan):
+        if not self.spends or not isinstance(result.plan, Plan):
             return result
         if self.cover:
             return self.seek_cover(outcome, result, result.plan)
         if run.interrupt.is_set():
             return result
+        from .slack import spend_slack
+
         run.report("spending slack")
-        plan, cost = self.slack.spend(result.plan, run)
-        eased = self.judge(replace(outcome, plan=plan, cost=outcome.cost if cost is None else cost))
+        plan, cost = spend_slack(self.programs, result.plan, run)
+        eased = self.judge(replace(outcome, plan=self.tidied(plan, run), cost=outcome.cost if cost is None else cost))
         holds = eased.cost is not None and result.cost is not None and eased.cost <= result.cost * (1 + SAME_COST)
         return eased if holds else replace(result, seconds=run.elapsed)
 
+    def tidied(self, plan: Plan, run: Run) -> Plan:
+        from .slack import without_remnants
+
+        if run.should_stop or not (verdict := verify(self.instance, plan)).valid:
+            return plan
+        tidy = without_remnants(self.programs, plan, run, self.cover)
+        return tidy if verify(self.instance, tidy).cost <= verdict.cost * (1 + SAME_COST) else plan
+
+    def rounded(self, result: Result) -> Result:
+        """A proof and the history are about the plan as it was. The bound holds for any."""
+        instance, run, cost = self.instance, self.run, result.cost
+        if not isinstance(result.plan, Plan) or cost is None:
+            return result
+        run.report("rounding")
+        plans = roundings(instance, self.programs, result.plan, self.step, self.cover, bool(run.change_price))
+        if (plan := next((plan for plan in plans if verify(instance, plan).valid), None)) is None:
+            return replace(result, rounding=Rounding(self.step, cost, None), seconds=run.elapsed)
+        plan = without_idle_moves(instance, plan, run.keeps_routes)
+        verdict, proven = verify(instance, plan), result.status is Status.OPTIMAL
+        bound = cost if proven and result.bound is None else result.bound
+        return replace(
+            result,
+            plan=plan,
+            verdict=verdict,
+            status=Status.OPTIMAL if proven and verdict.cost <= cost * (1 + SAME_COST) else Status.FEASIBLE,
+            bound=bound and min(bound, verdict.cost),
+            method_cost=None,
+            seconds=run.elapsed,
+            cover=result.cover and Cover.of(instance, verdict, self.cover, result.cover.cost_without),
+            rounding=Rounding(self.step, cost, verdict.cost - cost),
+        )
+
     def search(self, share: float, **changes: Any) -> Outcome:
         run = self.run
-        stage = run.within(share * (run.remaining - self.slack_seconds), **changes) if self.slack else run
+        stage = run.within(share * (run.remaining - self.slack_seconds), **changes) if self.spends else run
         return self.method.solve(self.instance, stage)
 
     def start_from(self, plan: AnyPlan | None) -> AnyPlan | None:
@@ -108,9 +154,10 @@ class Pipeline:
         )
 
     def with_cover(self, plan: Plan, run: Run) -> Plan:
-        assert self.slack is not None
+        from .slack import spend_slack
+
         run.report("adding cover")
-        return self.slack.spend(plan, run, self.cover)[0]
+        return self.tidied(spend_slack(self.programs, plan, run, self.cover)[0], run)
 
     def rank(self, verdict: Verdict) -> tuple[float, float]:
         return cover_lacking(self.instance, verdict, self.cover) if verdict.valid else verdict.cost, verdict.cost

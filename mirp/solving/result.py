@@ -16,6 +16,7 @@ from ..verifier.measures import amount
 from ..verifier.verdict import Verdict, Violation
 from .changes import Change
 from .covering import Cover
+from .rounding import Rounding
 
 
 class Status(StrEnum):
@@ -57,6 +58,8 @@ class Result:
     """How `plan` differs from the initial plan, where there are both."""
     cover: Cover | None = None
     """What became of the cover that was asked for, where there is a plan."""
+    rounding: Rounding | None = None
+    """The same for rounding."""
 
     @property
     def cost(self) -> float | None:
@@ -109,6 +112,7 @@ class Result:
             "details": dict(self.details),
             "changes": None if self.changes is None else [change.to_dict() for change in self.changes],
             "cover": self.cover.to_dict() if self.cover else None,
+            "rounding": self.rounding.to_dict() if self.rounding else None,
             "fuel": self.verdict.fuel if self.plan and self.verdict else None,
             "co2": self.verdict.co2 if self.plan and self.verdict else None,
             "ending": self.ending.to_dict() if self.ending else None,
@@ -154,6 +158,8 @@ class Result:
             lines.append(f"Voyages changed from the starting plan: {said or 'none'}.")
         if self.cover and isinstance(self.instance, Instance):
             lines += self.cover.summary(self.instance)
+        if self.rounding and isinstance(self.instance, Instance):
+            lines.append(self.rounding.summary(self.instance))
         if self.ending and isinstance(self.instance, Instance):
             lines += self.ending.summary(self.instance)
         if self.interrupted:

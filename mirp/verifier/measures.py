@@ -82,10 +82,16 @@ class Timing(Measure):
             return seconds
         return self.dated.units.after(figure(time), "time") if self.dated else figure(time)
 
-    def narrowly(self, miss: float) -> str:
+    def narrowly(self, miss: float, by_cargo: bool = False) -> str:
         """Dates are shown to the minute, which would hide so small a miss."""
         seconds = self._seconds(miss)
-        return f" (it misses by {seconds}, perhaps because a time was rounded to the minute)" if seconds else ""
+        cause = "a quantity was rounded up" if by_cargo else "a time was rounded to the minute"
+        return f" (it misses by {seconds}, perhaps because {cause})" if seconds else ""
+
+    def is_on_the_minute(self, time: float) -> bool:
+        calendar = self.dated and Calendar.of(self.dated)
+        seconds = time * calendar.unit.total_seconds() + calendar.start.second if calendar else 0.0
+        return abs((seconds + 30) % 60 - 30) < 1e-3
 
     def _seconds(self, time: float) -> str | None:
         calendar = self.dated and Calendar.of(self.dated)

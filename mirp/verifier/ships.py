@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise, zip_longest
 
 from ..problem import Call, Instance, Port, Ship
@@ -82,7 +83,8 @@ class ShipLog:
             self.voyages.append([])
         self.costs["calls"] += port.call_cost_for(self.ship.name)
         washed, draft = self._move_cargo(port, call, first_loading, last_loading)
-        self.voyages[-1].append(self._keep_time(port, call, passage, washed, draft))
+        made = self._keep_time(port, call, passage, washed, draft)
+        self.voyages[-1].append(replace(made, locked=True) if call.locked else made)
 
     # Voyages
 
@@ -233,7 +235,7 @@ class ShipLog:
             self._broken(7, f"ends at {time.moment(end)}, before it starts", short)
         elif time.exceeds(handling, end - start):
             text = f"lasts {time.length(end - start)}, but handling takes {time.length(handling)}"
-            self._broken(7, text + time.narrowly(short), short)
+            self._broken(7, text + time.narrowly(short, by_cargo=not time.is_on_the_minute(end)), short)
         self._check_calendars(port, start, end, horizon)
         idle = max(0.0, end - start - handling) + (0.0 if passage.ballast else max(0.0, start - ready))
         self.costs["demurrage"] += ship.demurrage_cost * idle

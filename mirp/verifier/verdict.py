@@ -83,6 +83,7 @@ class VerifiedCall:
     fuel: float = 0.0
     """Burnt from its start to its end."""
     co2: float = 0.0
+    locked: bool = False
 
 
 @dataclass(frozen=True)

@@ -157,3 +157,11 @@ def test_a_silo_whose_demand_stops_lasts_always(cli):
     mirp.write(coast(D2={"silos": [silo(consumption=[[0, 5], [20, 0]])]}, **DATED), "a.json")
     assert "always" in cli("check", "a.json")[1]
     assert json.loads(cli("check", "a.json", "--json")[1])["covers"][-1]["lasts_until"] is None
+
+
+@pytest.mark.parametrize("dock, named", [(24, True), (30, False)])
+def test_cargo_aboard_must_be_pumped_before_an_outage(dock, named):
+    hold = {"capacity": 1000, "cargo": {"product": "A", "quantity": 1000}}
+    ship = {"start_port": "D1", "start_time": 20, "compartments": [hold], "outages": [[dock, 90]]}
+    causes = mirp.check(coast(V1=ship | {"committed": [{"port": "D1"}]}, units={"time": "h"})).causes
+    assert any("10 h of pumping from hour 20 cannot end before its outage" in cause for cause in causes) == named

@@ -8,7 +8,7 @@ const choose = (id, value) => { all(`#${id}`)[0].value = value; all("#controls")
     chart.dispatchEvent(new PointerEvent(type, { clientX, buttons, bubbles: true }));
   await pause(); seen.whole = views();
   all("[name=in]")[0].click(); await pause(); seen.zoomed = views(); seen.range = all("output")[0].textContent;
-  point("pointerdown", 500, 1); point("pointermove", 500 - (0.2 * chart.dataset.width * box.width) / 1100, 1);
+  point("pointerdown", 500, 1); point("pointermove", 500 - (0.2 * chart.dataset.width * box.width) / chart.viewBox.baseVal.width, 1);
   await pause(); seen.dragged = views();
   choose("port", "1"); await pause(); seen.byPort = [shown(".timed > g[data-ships]"), shown("figure")];
   choose("port", ""); choose("ship", "1"); await pause(); seen.byShip = [shown(".timed > g[data-ships]"), shown("figure")];

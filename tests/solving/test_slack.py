@@ -8,7 +8,8 @@ from random_plans import random_case
 import mirp
 from mirp.analysis.cover import arrivals
 from mirp.heuristics.planning.covers import _Part
-from mirp.solving.slack import Slack
+from mirp.solving.programs import Programs
+from mirp.solving.slack import spend_slack
 
 
 def covers(instance, sailed):
@@ -16,7 +17,7 @@ def covers(instance, sailed):
 
 
 def spent(instance, sailed, asked=0.0):
-    return Slack(instance, mirp.Run()).spend(sailed, mirp.Run(iterations=1), asked)
+    return spend_slack(Programs(instance, mirp.Run()), sailed, mirp.Run(iterations=1), asked)
 
 
 def lone_silo(**fields):
@@ -112,7 +113,7 @@ def test_weighing_buys_the_cover_asked_for_at_any_price_and_no_more(monkeypatch,
 
 @pytest.mark.parametrize("retiming, searches", [(0.01, 2), (10.0, 1)])
 def test_a_plan_that_is_slow_to_retime_gets_one_search_and_the_time_for_that(monkeypatch, retiming, searches):
-    monkeypatch.setattr(Slack, "seconds", retiming)
+    monkeypatch.setattr("mirp.solving.slack.seconds_for_slack", lambda _: retiming)
     late, limits = plan(V1=[call("L", 27, 30, (1, "A", 300)), call("D1", 40, 43, (1, "A", 300))]), []
     given = mirp.Method("", lambda _, run: limits.append(run.time_limit) or mirp.Outcome(late))
     result = mirp.solve(lone_silo(), given, cover=12, time_limit=80)

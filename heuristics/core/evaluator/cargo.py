@@ -19,11 +19,18 @@ from .stocks import set_quantity
 UNBALANCED = 20
 
 
-@inlined
+@kernel
 def bound_product(routes: Routes, number: int, hold: int) -> int:
     """The product that a compartment must hold, or NONE."""
-    committed = routes.voyages[number].committed
-    return NONE if committed == NONE else routes.data.commitments.stowage[committed, hold]
+    commitments, voyage = routes.data.commitments, routes.voyages[number]
+    product = NONE if voyage.committed == NONE else commitments.stowage[voyage.committed, hold]
+    if commitments.first_lock < len(commitments.calls) and voyage.loads > 0:
+        row = voyage.first
+        for _ in range(voyage.loads + voyage.drops):
+            if product == NONE and routes.calls[row].locked:
+                product = commitments.products[routes.calls[row].commitment, hold]
+            row = routes.calls[row].next
+    return product
 
 
 @kernel

@@ -8,7 +8,7 @@ from mirp.data import NONE
 from mirp.runtime.jit import inlined, kernel
 
 from .log import save_call, save_lot, save_voyage
-from .routes import FREE, Routes, Solution, is_real, reset_call, start_of
+from .routes import FREE, Routes, Solution, is_committed, is_real, reset_call, start_of
 
 # A ship's first leg is planned at the cheapest speed.
 FIRST_EASE = 1.0
@@ -52,6 +52,7 @@ def commit(routes: Routes, row: int, commitment: int) -> None:
     """Fix what a commitment states, and free the rest."""
     call = routes.calls[row]
     call.commitment, call.fixed_start, call.fixed_end, call.firm = commitment, FREE, FREE, False
+    call.locked = commitment >= routes.data.commitments.first_lock
     if commitment != NONE:
         given = routes.data.commitments.calls[commitment]
         call.fixed_start, call.fixed_end, call.firm = given.start, given.end, given.firm
@@ -198,7 +199,7 @@ def copy_plan(routes: Routes, source: Solution) -> None:
 @inlined
 def may_follow(routes: Routes, previous: int) -> bool:
     """Whether a call may be put after this one. A route begins with its committed calls."""
-    return routes.calls[routes.calls[previous].next].commitment == NONE
+    return not is_committed(routes, routes.calls[previous].next)
 
 
 @kernel

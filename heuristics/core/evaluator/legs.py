@@ -11,7 +11,7 @@ from mirp.runtime.jit import inlined, kernel
 from ..sailing import ballast_leg, laden_leg, needs_wash, unit_terms
 from .heap import enqueue
 from .log import save_call, save_voyage
-from .routes import Routes, charge, fine, is_real
+from .routes import Routes, charge, fine, is_committed, is_real
 from .speeds import plan_slowing
 
 
@@ -57,7 +57,7 @@ def refund(routes: Routes, row: int) -> None:
 @inlined
 def least_moved(routes: Routes, row: int) -> float:
     call = routes.calls[row]
-    return routes.data.terms[call.ship, call.port].least_moved if call.commitment == NONE else 0.0
+    return 0.0 if is_committed(routes, row) else routes.data.terms[call.ship, call.port].least_moved
 
 
 @kernel

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mirp.data import NONE, ProblemData
-from mirp.data.tables import Array, table
+from mirp.data.tables import Array, Record, table
 from mirp.runtime.jit import inlined, kernel
 
 from ..calendars import last_opening
@@ -71,8 +71,9 @@ CALL = {
     # speeds.py says what these mean.
     **dict.fromkeys(("sailing", "ease", "slowing", "slowing_cost"), float),
     **dict.fromkeys(("leg_fault", "cargo_fault", "time_fault"), float),
-    # It is `live` in a route, `booked` in a queue, and `firm` if its quantities are fixed.
-    **dict.fromkeys(("live", "loading", "booked", "firm"), bool),
+    # It is `live` in a route, `booked` in a queue, and `firm` if its quantities are fixed. Its commitment may be
+    # that it is `locked`.
+    **dict.fromkeys(("live", "loading", "booked", "firm", "locked"), bool),
 }
 LOT = {
     # stocks.py says what these mean.
@@ -165,6 +166,28 @@ def calls_in(routes: Routes, voyage: int) -> int:
     return routes.voyages[voyage].loads + routes.voyages[voyage].drops
 
 
+@inlined
+def is_committed(routes: Routes, row: int) -> bool:
+    return routes.calls[row].commitment != NONE and not routes.calls[row].locked
+
+
+@kernel
+def has_lock(routes: Routes, calls: Array, voyage: Record) -> bool:
+    """Of a voyage among the routes' own calls, or among those of a `Solution`."""
+    row = voyage.first
+    for _ in range(voyage.loads + voyage.drops):
+        if calls[row].commitment >= routes.data.commitments.first_lock:
+            return True
+        row = calls[row].next
+    return False
+
+
+@inlined
+def is_bound(routes: Routes, number: int) -> bool:
+    """Whether its ship must make a voyage."""
+    return routes.voyages[number].committed != NONE or has_lock(routes, routes.calls, routes.voyages[number])
+
+
 @kernel
 def clear(routes: Routes) -> None:
     """Every ship at its start, and no calls. The silos are yet to be followed."""
@@ -209,7 +232,7 @@ def clear(routes: Routes) -> None:
 def reset_call(routes: Routes, row: int, port: int) -> None:
     call = routes.calls[row]
     call.port, call.voyage, call.previous, call.next, call.commitment = port, NONE, NONE, NONE, NONE
-    call.live, call.booked, call.firm, call.loading = False, False, False, False
+    call.live, call.booked, call.firm, call.loading, call.locked = False, False, False, False, False
     call.start, call.end, call.wish, call.fixed_start, call.fixed_end = 0.0, 0.0, 0.0, FREE, FREE
     call.passage, call.washing, call.pumping, call.idle, call.moved = 0.0, 0.0, 0.0, 0.0, 0.0
     call.leg_cost, call.wash_cost, call.cargo_cost, call.idle_cost = 0.0, 0.0, 0.0, 0.0

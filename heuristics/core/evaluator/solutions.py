@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mirp.data import NONE, ProblemData
 from mirp.data.silos import PINNED_SLACK
-from mirp.methods.voyages import Voyage
+from mirp.data.tables import Array
+from mirp.methods.voyages import Voyage, nearest_port
 
 from .routes import Routes, Solution, dummy_calls, new_solution
 
@@ -20,7 +22,7 @@ def solution_in(routes: Routes) -> Solution:
 
 
 def voyages_of(data: ProblemData, solution: Solution) -> list[Voyage]:
-    found, calls = [], solution.calls[["port", "start", "end", "next", "voyage"]].tolist()
+    found, calls = [], solution.calls[["port", "start", "end", "next", "voyage", "commitment"]].tolist()
     quantities, counts = solution.quantities.tolist(), solution.voyages["loads"].tolist()
     for ship, vessel in enumerate(data.ships):
         row = calls[2 * ship][3]
@@ -32,6 +34,8 @@ def voyages_of(data: ProblemData, solution: Solution) -> list[Voyage]:
                 voyage.ports, voyage.cargo = [int(vessel.start_port)], [data.aboard[ship].tolist()]
                 voyage.times = [(float(vessel.start_time),) * 2]
             while calls[row][4] == number:
+                if (lock := calls[row][5] - data.commitments.first_lock) >= 0:
+                    voyage.locks[len(voyage.ports)] = lock
                 voyage.ports.append(calls[row][0])
                 voyage.times.append(calls[row][1:3])
                 voyage.cargo.append(quantities[row])
@@ -40,45 +44,60 @@ def voyages_of(data: ProblemData, solution: Solution) -> list[Voyage]:
     return found
 
 
-def solution_of(data: ProblemData, voyages: Sequence[Voyage], kept: bool = False) -> Solution:
+def solution_of(data: ProblemData, voyages: Sequence[Voyage], kept: bool = False, fresh: bool = False) -> Solution:
     """Each route begins with what its ship is bound to do, whether or not the voyages do.
 
-    Voyages that are `kept` have their times and quantities fixed until a search changes them.
+    Voyages that are `kept` have their times and quantities fixed until a search changes them. In a `fresh` plan, one
+    with no cargo is still to be stowed.
     """
-    row, number = dummy_calls(data), len(data.ships)
-    added = len(data.commitments.calls) + len(data.commitments.voyages)
-    solution = new_solution(data, row + sum(len(voyage.ports) for voyage in voyages) + added + 1)
     by_ship: list[list[Voyage]] = [[] for _ in data.ships]
     for voyage in voyages:
         by_ship[voyage.ship].append(voyage)
-    calls = solution.calls
+    # Writing whole columns at the end takes a fraction of the time.
+    calls: list[tuple[int, int, float, float, int]] = []
+    written, cargo, stowage = [], list[Any](), []
+    first, following = dummy_calls(data), {}
     for ship, route in enumerate(by_ship):
         previous = 2 * ship
         for voyage, committed, given, intact in _with_commitments(data, ship, route):
-            skipped = int(voyage.laden)
+            row, skipped, number = first + len(calls), int(voyage.laden), len(data.ships) + len(written)
             count, loads = len(voyage.ports) - skipped, voyage.loads - skipped
-            rows = slice(row, row + count)
-            calls["next"][previous], calls["next"][rows] = row, np.arange(row + 1, row + count + 1)
-            calls["port"][rows], calls["voyage"][rows] = voyage.ports[skipped:], number
-            calls["start"][rows], calls["end"][rows] = zip(*voyage.times[skipped:], strict=True)
-            calls["commitment"][rows], solution.quantities[rows] = NONE, voyage.cargo[skipped:]
+            bound = {place: data.commitments.first_lock + lock for place, lock in voyage.locks.items()}
             if committed != NONE:
-                first, end = data.commitments.voyages[["first", "end"]][committed].tolist()
-                calls["commitment"][row : row + end - first] = np.arange(first, end)
-            written = solution.voyages[number]
-            written.ship, written.first, written.last = ship, row, row + count - 1
-            written.loads, written.drops, written.committed = loads, count - loads, committed
-            written.kept, written.restow = kept and intact, not given
-            solution.stowage[number] = NONE
-            solution.stowage[number, : len(voyage.stowage)] = voyage.stowage
-            previous, row, number = row + count - 1, row + count, number + 1
-        calls["next"][previous] = 2 * ship + 1
+                bound |= dict(
+                    enumerate(range(*data.commitments.voyages[["first", "end"]][committed].tolist()), skipped)
+                )
+            for place in range(skipped, len(voyage.ports)):
+                calls.append((voyage.ports[place], number, *voyage.times[place], bound.get(place, NONE)))
+                firm = place in voyage.locks and data.commitments.calls[bound[place]].firm
+                cargo.append(data.commitments.cargo[bound[place]] if firm else voyage.cargo[place])
+            unstowed = fresh and set(voyage.stowage) == {NONE}
+            flags = kept and intact and not unstowed, unstowed or not given
+            written.append((ship, row, row + count - 1, loads, count - loads, committed, *flags))
+            stowage.append([*voyage.stowage, *[NONE] * (data.holds.shape[1] - len(voyage.stowage))])
+            following[previous], previous = row, row + count - 1
+        following[previous] = 2 * ship + 1
+    solution = new_solution(data, first + len(calls) + len(written) + 1)
+    rows, numbers = slice(first, first + len(calls)), slice(len(data.ships), len(data.ships) + len(written))
+    if calls:
+        _write_columns(solution.calls[rows], ("port", "voyage", "start", "end", "commitment"), calls)
+        columns = "ship", "first", "last", "loads", "drops", "committed", "kept", "restow"
+        _write_columns(solution.voyages[numbers], columns, written)
+        solution.quantities[rows], solution.stowage[numbers] = cargo, stowage
+    solution.calls["next"][rows] = np.arange(rows.start, rows.stop) + 1
+    solution.calls["next"][list(following)] = list(following.values())
     return solution
+
+
+def _write_columns(table: Array, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    plain = table.view(np.ndarray)
+    for column, values in zip(columns, zip(*rows, strict=True), strict=True):
+        plain[column] = values
 
 
 def _with_commitments(data: ProblemData, ship: int, route: list[Voyage]) -> Iterator[tuple[Voyage, int, bool, bool]]:
     """Each voyage; the committed voyage that it is, or NONE; whether it was given; and whether it stands as given."""
-    for committed in range(data.ships[ship].first_committed, data.ships[ship].end_committed):
+    for committed in range(data.ships["first_committed"][ship], data.ships["end_committed"][ship]):
         made = _voyage_for(data, committed)
         bound = data.commitments.voyages[committed]
         calls = data.commitments.calls[bound.first : bound.end]
@@ -107,9 +126,7 @@ def _voyage_for(data: ProblemData, committed: int) -> Voyage:
     ].tolist()
     if bound.first_drop == bound.end:
         carried = data.commitments.least[committed] if loads else data.aboard[bound.ship]
-        taken, sinks = data.goods["handled"] @ carried, np.flatnonzero(~data.ports["loading"])
-        distance = np.where(data.terms["admitted"][bound.ship], data.distance[ports[-1]], np.inf)
-        ports.append(int(min(sinks, key=lambda port: (np.isinf(distance[port]), -taken[port], distance[port]))))
+        ports.append(nearest_port(data, int(bound.ship), ports[-1], carried, loading=False))
     cargo = [[0.0] * len(data.clashes) for _ in ports]
     stowage = data.commitments.stowage[committed].tolist()
     return Voyage(int(bound.ship), not loads, stowage, ports, cargo, [(0.0, 0.0)] * len(ports), max(loads, 1))

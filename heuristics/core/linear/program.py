@@ -21,9 +21,10 @@ from ..evaluator.routes import Routes, Solution, new_routes
 ROUNDING = 1e-8
 # The most variables written for a call, and for each product at it; and the most terms for each variable, on average.
 BY_CALL, BY_PRODUCT, BY_VARIABLE = 10, 16, 5
-# What a variable stands for, where that matters to cover: a quantity moved, a silo's loss, its cover as a call starts
-# and at the horizon, and the time from the end of a laycan to the start of a call.
-PLAIN, QUANTITY, LOSS, COVER, FINAL_COVER, LATENESS = range(6)
+# What a variable stands for. For cover: a quantity moved, a silo's loss, its cover as a call starts and at the horizon,
+# and the time from the end of a laycan to the start of a call. For rounding: the time by which a call comes after what
+# it must follow, and by which its silo is overfull.
+PLAIN, QUANTITY, LOSS, COVER, FINAL_COVER, LATENESS, AFTER, EXCESS = range(8)
 
 
 class Program(NamedTuple):
@@ -46,7 +47,7 @@ def new_program(data: ProblemData, given: Solution, hard_price: float = 0.0) -> 
     variables = calls * (BY_CALL + BY_PRODUCT * int(data.goods["handled"].sum(axis=1).max()) + products)
     variables += calls * (data.slowings.shape[2] + int(data.ships["has_lift_limit"].any()))
     variables += BY_PRODUCT * len(data.silos) + 2 * len(data.orders)
-    outline = table(1, variables=int, terms=int, fixed=float, owner=int, hard_price=float)
+    outline = table(1, variables=int, terms=int, fixed=float, owner=int, call=int, hard_price=float)
     outline["hard_price"] = hard_price
     return Program(
         new_routes(data, calls),
@@ -61,6 +62,7 @@ def new_program(data: ProblemData, given: Solution, hard_price: float = 0.0) -> 
             first=int,
             end=int,
             owner=np.int32,
+            call=np.int32,
             silo=np.int32,
             role=np.int8,
             defined=bool,
@@ -92,7 +94,7 @@ def define(program: Program, constant: float, lower: float, upper: float) -> int
     variable = program.variables[outline.variables]
     variable.lower, variable.upper, variable.constant, variable.cost = lower, upper, constant, 0.0
     variable.first, variable.end, variable.defined, variable.hard = outline.terms, outline.terms, True, False
-    variable.owner, variable.role = outline.owner, PLAIN
+    variable.owner, variable.call, variable.role = outline.owner, outline.call, PLAIN
     outline.variables += 1
     return outline.variables - 1
 
@@ -123,5 +125,5 @@ def at_most(program: Program, variable: int, mark: float) -> int:
 
 @kernel
 def at_least(program: Program, variable: int, mark: float) -> None:
-    define(program, -mark, 0.0, np.inf)
+    cast(program, define(program, -mark, 0.0, np.inf), AFTER, NONE)
     add(program, variable, 1.0)

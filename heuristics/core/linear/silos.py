@@ -9,7 +9,7 @@ from mirp.data.silos import PINNED_SLACK
 from mirp.runtime.jit import kernel
 
 from ..curves import flowed_by, order_at, piece_at
-from .program import COVER, FINAL_COVER, LATENESS, LOSS, Program, add, at_least, at_most, cast, decide, define
+from .program import COVER, EXCESS, FINAL_COVER, LATENESS, LOSS, Program, add, at_least, at_most, cast, decide, define
 
 
 @kernel
@@ -87,7 +87,7 @@ def write_stock(program: Program, row: int, number: int) -> None:
     add(program, flow, 1.0)
     if data.ports[call.port].single_berth:
         flow = _write_flow(program, number, times.end, max(call.end, soonest))
-    at_most(program, cover.variable, silo.span / silo.rate)
+    cast(program, at_most(program, cover.variable, silo.span / silo.rate), EXCESS, number)
     add(program, flow, -1.0)
 
 

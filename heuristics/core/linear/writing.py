@@ -27,7 +27,7 @@ from .silos import close_silo, open_silo, write_delivery, write_stock
 @kernel
 def _write_call(program: Program, row: int) -> bool:
     data, call = program.routes.data, program.routes.calls[row]
-    program.outline[0].owner = call.ship
+    program.outline[0].owner, program.outline[0].call = call.ship, row
     write_least_quantity(program, row)
     if not (write_start(program, row) and write_end(program, row)):
         return False

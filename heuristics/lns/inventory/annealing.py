@@ -16,6 +16,7 @@ from ...core.evaluator.speeds import take_ease_from_times
 from ...core.evaluator.stocks import restart
 from ...core.evaluator.timing import retime_whatever_it_takes
 from .completion import apply_edits, complete
+from .flows import mend_flows
 from .moves.choosing import SHIFT_TIME, make_move, note_faulty_calls
 from .moves.serving import serve
 from .state import Search
@@ -39,6 +40,10 @@ def _load(search: Search) -> None:
     price_legs(routes)
     apply_edits(search)
     take_ease_from_times(routes)
+    if search.settings[0].keeps_routes:
+        # Such a plan may come with no cargo.
+        search.flow[0].barred, search.flow[0].lag, search.flow[0].guard = NONE, 1.0, True
+        mend_flows(search, False)
     retime_whatever_it_takes(routes)
     for ship in range(len(routes.data.ships)):
         save_call(routes, start_of(ship))

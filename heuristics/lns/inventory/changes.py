@@ -11,7 +11,7 @@ from mirp.runtime.jit import inlined, kernel
 from mirp.runtime.rng import below
 
 from ...core.evaluator.editing import copy_voyage, may_begin_voyage, remove_voyage
-from ...core.evaluator.routes import charge, is_real, start_of
+from ...core.evaluator.routes import charge, has_lock, is_real, start_of
 from .state import Search
 
 
@@ -53,7 +53,11 @@ def revert(search: Search) -> bool:
     routes, former = search.routes, search.former
     row = below(search.rng, len(former.calls))
     original = former.calls[row].voyage
-    if not is_real(routes, row) or not former.voyages[original].kept:
+    if (
+        not is_real(routes, row)
+        or not former.voyages[original].kept
+        or has_lock(routes, former.calls, former.voyages[original])
+    ):
         return False
     (start, end), committed = _span(search, original), former.voyages[original].committed
     previous = start_of(former.voyages[original].ship)
@@ -68,7 +72,7 @@ def revert(search: Search) -> bool:
             break
         elif voyage.committed == NONE and routes.calls[voyage.last].end <= start:
             previous = voyage.last
-        elif voyage.kept and routes.calls[voyage.first].start == start:
+        elif (voyage.kept and routes.calls[voyage.first].start == start) or has_lock(routes, routes.calls, voyage):
             return False
         else:
             remove_voyage(routes, number)

@@ -10,7 +10,7 @@ from ...core.evaluator.cargo import balance
 from ...core.evaluator.editing import mark_edited, remove, remove_voyage
 from ...core.evaluator.legs import price_cargo, price_legs, price_washes, refund
 from ...core.evaluator.log import forget_edits, save_lot
-from ...core.evaluator.routes import TINY, Routes, fine, is_real
+from ...core.evaluator.routes import TINY, Routes, fine, is_bound, is_real
 from ...core.evaluator.stocks import take_stock, unbook
 from ...core.evaluator.timing import retime, sketch
 from .changes import price_changes
@@ -111,7 +111,7 @@ def _drop_idle_calls(routes: Routes) -> bool:
         voyage = routes.voyages[call.voyage]
         if (voyage.loads if call.loading else voyage.drops) > 1:
             remove(routes, row)
-        elif voyage.committed == NONE:
+        elif not is_bound(routes, call.voyage):
             remove_voyage(routes, call.voyage)
         else:
             continue
@@ -132,7 +132,7 @@ def complete(search: Search, threshold: float, cut: bool) -> bool:
     flow.lag, flow.guard = 1.0 * (not cut and chance(search.rng, FIRST_LAG)), chance(search.rng, GUARD)
     for turn in range(TURNS):
         mend_flows(search, cut)
-        if _drop_idle_calls(routes):
+        if not search.settings[0].keeps_routes and _drop_idle_calls(routes):
             price_legs(routes)
             apply_edits(search)
         if turn > 0 and routes.counts[0].queued == 0:

@@ -78,8 +78,7 @@ class FirstPlan:
         self.replica = self._repaired(start.voyages, 0, kept=bool(start.change_price))
         if self.incumbent.is_valid:
             self._try(self.replica)
-        # Services would change every voyage.
-        designs = not start.change_price and "services" not in problem.without and len(problem.data.silos) > 0
+        designs = start.may_be_replaced and "services" not in problem.without and len(problem.data.silos) > 0
         if designs and self.budget.spent < DESIGNS_END:
             self._try_services()
         if not self.pace:
@@ -115,7 +114,7 @@ class FirstPlan:
 
     def _repaired(self, voyages: list[Voyage], number: int, kept: bool = False) -> Replica:
         replica = Replica(self.problem, (*self.seed, number))
-        replica.load(voyages, kept)
+        replica.load(voyages, kept, fresh=True)
         replica.set_weights(REPAIR.least_weight)
         patience, until = PATIENCE + PATIENCE_A_CALL * replica.calls, min(self.budget.spent + REPAIR_SHARE, 1.0)
         self._repair(replica, patience, until)

@@ -20,7 +20,7 @@ from ...core.prices import calls_needed, carrying_costs, typical_voyage_cost, ty
 from ..neighbours import Neighbours, neighbours_of
 from ..starting import Start
 from .annealing import SPARE_ROWS, anneal
-from .moves.choosing import wheel_without
+from .moves.choosing import ON_FIXED_ROUTES, WEIGHTS, wheel_without
 from .state import Search, new_search
 
 # A leg that is not allowed weighs as much as this many voyages.
@@ -59,7 +59,7 @@ class Problem:
 
     @cached_property
     def former(self) -> Solution:
-        return solution_of(self.data, self.start.voyages if self.start.change_price else [], kept=True)
+        return solution_of(self.data, self.start.voyages if self.start.change_price else [], kept=True, fresh=True)
 
 
 class Pressure(NamedTuple):
@@ -83,10 +83,14 @@ class Replica:
     def __init__(self, problem: Problem, seed: tuple[int, ...]) -> None:
         self.problem, data, start = problem, problem.data, problem.start
         is_of_use = {"revert": start.change_price > 0, "change_speed": data.ships["can_slow"].any()}
-        self.wheel = wheel_without(problem.without | {name for name, useful in is_of_use.items() if not useful})
+        useless = {name for name, useful in is_of_use.items() if not useful}
+        self.wheel = wheel_without(
+            problem.without | useless | (WEIGHTS.keys() - ON_FIXED_ROUTES if start.keeps_routes else set())
+        )
         self.spare = 2 * SPARE_ROWS + len(problem.former.calls)
         self.search = self._new_search(dummy_calls(data) + self.spare + int(calls_needed(data)), new_rng(*seed))
         self.settings.least_weight, self.settings.most_weight = 1.0, np.inf
+        self.settings.keeps_routes = start.keeps_routes
         prices, unit = self.search.routes.prices[0], problem.unit + start.change_price
         self.settings.unit, self.settings.change_price = unit, start.change_price
         time_price = unit / typical_voyage_time(data)
@@ -131,8 +135,8 @@ class Replica:
         settings.focus, settings.stirring = pressure.focus, pressure.stirring
         self.search.routes.prices[0].breach = pressure.fine * settings.unit
 
-    def load(self, voyages: Sequence[Voyage], kept: bool = False) -> None:
-        given = solution_of(self.problem.data, voyages, kept)
+    def load(self, voyages: Sequence[Voyage], kept: bool = False, fresh: bool = False) -> None:
+        given = solution_of(self.problem.data, voyages, kept, fresh)
         while len(self.search.routes.calls) < len(given.calls) + self.spare:
             self._grow()
         anneal(self.search._replace(given=given), 0, True)

@@ -66,7 +66,7 @@ def new_search(
         wheel,
         rng,
         halt,
-        table(1, **dict.fromkeys(settings, float), until_valid=bool),
+        table(1, **dict.fromkeys(settings, float), until_valid=bool, keeps_routes=bool),
         table(
             1,
             best_breach=float,

@@ -57,6 +57,11 @@ def _sheets_in(book: Workbook, account: Account) -> Iterator[tuple[str, Grid]]:
 
 
 def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Origins, Account]:
+    tables = open_tables(path, encoding)
+    return tables.instance(), tables.origins, tables.reader.account
+
+
+def open_tables(path: Path, encoding: str | None) -> InstanceTables:
     account = Account()
     named = _files_in(path, encoding, account) if path.is_dir() else _sheets_in(Workbook(path, account), account)
     grids: dict[str, Grid] = {}
@@ -65,8 +70,7 @@ def read_instance_tables(path: Path, encoding: str | None) -> tuple[Instance, Or
             raise InputError(f"{grids[name].name} and {grid.name} are the same table; keep one")
         if name in _MOST_ROWS and len(grid.rows) > _MOST_ROWS[name] + HEADER_WITHIN:
             raise InputError(f"{grid.name} has more than the limit of {_MOST_ROWS[name]:,} {name}")
-    tables = InstanceTables(grids, path.resolve().stem, account)
-    return tables.instance(), tables.origins, account
+    return InstanceTables(grids, path.resolve().stem, account)
 
 
 def write_instance_tables(instance: Instance | None, path: Path) -> None:
@@ -96,11 +100,13 @@ def _schedule_in(book: Workbook) -> Grid:
     return book.grid(schedules[0])
 
 
-def read_plan_table(path: Path, instance: Instance | None, encoding: str | None, must_fit: bool) -> Plan:
+def read_plan_table(
+    path: Path, instance: Instance | None, encoding: str | None, must_fit: bool
+) -> tuple[Plan, Origins]:
     account = Account()
     grid = read_csv(path, encoding, account) if path.suffix.lower() == ".csv" else _schedule_in(Workbook(path, account))
-    plan = plan_from(grid, instance, must_fit, account)
-    return with_seconds_restored(instance, plan) if instance else plan
+    plan, origins = plan_from(grid, instance, must_fit, account)
+    return with_seconds_restored(instance, plan) if instance else plan, origins
 
 
 def write_plan_table(instance: Instance, plan: Plan, path: Path) -> None:

@@ -37,7 +37,8 @@ def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
     """Unread rows with one date each, whichever way the table is laid out."""
     for row in rows:
         word = heading(row.values.get("figures"))
-        if not row.across:
+        # Among rows with the dates across the top, one may have a date of its own and nothing under those.
+        if not row.across or ("date" in row.values and all(figure is None for _, (figure, _) in row.across)):
             if word and _FIGURE_WORDS.get(word) not in row.values:
                 reader.complain(row.cell("figures"), "is for dates across the top; clear it")
             if "date" in row.values:

@@ -223,6 +223,7 @@ SCHEDULE = Table(
         "compartment": Column(NUMBER, "Counted from 1. Empty if the call moves nothing."),
         "product": Column(PRODUCT, "The product moved."),
         "quantity": Column(NUMBER, "Loaded at a loading port, and discharged at any other."),
+        "locked": Column(FLAG, "A mark, such as x, makes retime and solve --initial keep the call as it is stated."),
     },
     ignored=_FOR_THE_EYE,
 )

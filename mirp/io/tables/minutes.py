@@ -11,6 +11,7 @@ from ...problem import Instance, Plan
 from ...problem.dates import Calendar
 from ...problem.errors import InputError, InputWarning
 from ...verifier import verify
+from ...verifier.measures import Timing
 from ...verifier.verdict import Verdict, Violation
 from ..remarks import calls_by_ship
 
@@ -29,7 +30,8 @@ def with_seconds_restored(instance: Instance, plan: Plan) -> Plan:
         return plan
     minute = timedelta(minutes=1) / calendar.unit
     typed = _times(plan)
-    rounded = {edge for edge, time in typed.items() if _is_on_the_minute(calendar, time)}
+    timing = Timing.of(instance)
+    rounded = {edge for edge, time in typed.items() if timing.is_on_the_minute(time)}
     with suppress(InputError):  # A starting plan may name what the instance lacks.
         verdict = verify(instance, plan) if len(rounded) > len(typed) / 2 else None
         if verdict is None or verdict.valid:
@@ -43,11 +45,6 @@ def with_seconds_restored(instance: Instance, plan: Plan) -> Plan:
                 warnings.warn(f"the plan's times are to the minute, and {moved}.", InputWarning, stacklevel=2)
                 return found
     return plan
-
-
-def _is_on_the_minute(calendar: Calendar, time: float) -> bool:
-    seconds = time * calendar.unit.total_seconds() + calendar.start.second
-    return abs((seconds + 30) % 60 - 30) < 1e-3
 
 
 def _times(plan: Plan) -> dict[Edge, float]:

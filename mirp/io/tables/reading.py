@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...problem import limits
 from ...problem.consistency import MOST_PROBLEMS
@@ -58,6 +58,13 @@ class Row:
         return f"{self.places.get(name, self.place)} ({name})"
 
 
+class Header(NamedTuple):
+    row: int
+    columns: dict[str, int]
+    """From 0."""
+    units: dict[str, str]
+
+
 class Reader:
     """Reads the tables of one file or folder, and gathers what is wrong with them."""
 
@@ -67,6 +74,7 @@ class Reader:
         self.declared = Habits()
         self.titles: dict[str, list[Cell]] = {}
         """The cells above each table's header."""
+        self.headers: dict[str, Header] = {}
         self._usual: dict[bool, Habits] = {}
         self.calendar: Calendar | None = None
         self.units: dict[str, str] = {}
@@ -279,6 +287,7 @@ class Reader:
         if len(self.problems) > before:
             return []
         rows, units, top_row = [], {name: bracketed(header[c]) for c, name in columns.items() if name}, number
+        self.headers[grid.name] = Header(top_row, {name: c for c, name in columns.items() if name}, units)
         for number, line in grid.rows[at + 1 :]:
             shown = {
                 name: self.unit_of(grid, number, c, name, units[name])

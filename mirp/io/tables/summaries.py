@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from datetime import timedelta
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from ...analysis.cover import arrivals
 from ...analysis.ending import Ending
+from ...analysis.purposes import Purpose, purposes
 from ...analysis.totals import Totals, by_ship, by_voyage, passages_of, route_of, speed_heading
 from ...problem import Instance
 from ...problem.dates import Calendar, unit_length
@@ -25,12 +27,13 @@ _NOTES = {
     "route": "A voyage's distance and cost run on to the next loading. A ship's first has its way there too.",
     "cover": "How long the stock, or a producer's room, would have lasted without this call.",
     "stock after": "Cargo counts from the start of its call, so this may pass a limit while the ship is still pumping.",
+    "latest start": "Before a silo runs dry or a limit is missed, on this or a later voyage, if no berth is taken.",
     "idle": "The time on which demurrage is due.",
 }
 # Stocks are listed this many times where the length of a day is not known.
 STOCK_TIMES = 30
 # A longer table of stocks skips days, and no sheet is wider than Excel allows.
-MOST_STOCKS, MOST_COLUMNS = 200_000, 16_000
+MOST_STOCKS, MOST_COLUMNS, LONGEST_TEXT = 200_000, 16_000, 30_000
 
 
 def summary_sheets(instance: Instance, verdict: Verdict) -> dict[str, Sheet]:
@@ -85,9 +88,14 @@ class _Summaries:
             {"ship": voyage.ship, "voyage": voyage.number, "route": route_of(voyage)}
             | self.moments(start=voyage.stops[0].start, end=voyage.stops[-1].end)
             | self.totals(totals)
-            for voyage, totals in voyages
+            | (self.purpose(purpose) if purpose else {})
+            for (voyage, totals), purpose in zip_longest(voyages, purposes(self.instance, self.verdict))
         ]
         return rows and [*rows, {"route": "all voyages"} | self.totals(Totals.of([totals for _, totals in voyages]))]
+
+    def purpose(self, purpose: Purpose) -> dict[str, Any]:
+        why = purpose.in_words(self.instance)[:LONGEST_TEXT]
+        return self.moments(**{"latest start": purpose.latest_start}) | {"without it": why}
 
     def passages(self) -> list[dict[str, Any]]:
         return [

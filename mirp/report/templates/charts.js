@@ -3,10 +3,20 @@
 // viewBox. Ships and ports are known by number. Their names are read from the page as text, and written as text.
 (() => {
   "use strict";
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+  // On a phone, a table of many columns shows each row as a few lines, with the headings beside the cells.
+  for (const table of all("table").filter((each) => each.tHead?.rows[0].cells.length > 3)) {
+    const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.trim());
+    table.classList.add("stacked");
+    for (const cell of all("td", table)) if (cell.textContent.trim()) cell.dataset.label = headings[cell.cellIndex];
+  }
+
   const bar = document.getElementById("controls");
   if (!bar) return;
-  const WHOLE = 1000, NARROWEST = 0.5, STEP = 2, MOST_LABELS = 14, LETTER = 7, DAY = 864e5;
-  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const WHOLE = 1000, NARROWEST = 0.5, STEP = 2, MOST_LABELS = 14, LETTER = 6.5, DAY = 864e5;
+  // A wide chart is drawn for this width. In less it is drawn narrower, so that its text keeps its size.
+  const WIDE = 1100, MARGIN = 15, TICK_ROOM = 70, SHORTEST_NAME = 3;
   const { until, horizon, start, unit } = Object.fromEntries(Object.entries(bar.dataset).map(([key, text]) => [key, +text]));
   const choosers = { ship: bar.querySelector("#ship"), port: bar.querySelector("#port") };
   const charts = all("svg.timed"), tip = document.getElementById("tip");
@@ -43,10 +53,19 @@
 
   // Drawing
 
+  function fit(chart) {
+    const wide = Math.min(WIDE, document.querySelector("section").clientWidth), width = wide - MARGIN - chart.dataset.left;
+    Object.assign(chart.dataset, { width, most: Math.max(2, Math.floor(width / TICK_ROOM)) });
+    chart.setAttribute("viewBox", `0 0 ${wide} ${+chart.dataset.bottom + 22}`);
+    for (const plot of all(".plot", chart)) plot.setAttribute("width", width);
+    for (const mark of all(".beyond", chart)) mark.setAttribute("x", wide - MARGIN + 2);
+  }
+
   function redraw() {
     drawing = false;
     const marks = new Map();
     for (const chart of charts) {
+      if (chart.dataset.lane) fit(chart);
       const { left, width, most, bottom } = chart.dataset;
       const x = (at) => +left + ((at - from) / span) * width, seen = (at) => at >= from - 1e-6 && at <= from + span + 1e-6;
       for (const plot of all(".plot", chart)) plot.setAttribute("viewBox", `${from} 0 ${span} ${plot.getAttribute("height")}`);
@@ -67,20 +86,36 @@
       for (const labels of all(".labels", chart)) nameCalls(labels, x, seen);
     }
     const shown = (at) => (unit ? asDate(start + (at / WHOLE) * until * unit, { ...DATE, ...CLOCK }) : asNumber(+((at / WHOLE) * until).toPrecision(5)));
-    bar.querySelector("output").textContent = `${shown(from)} to ${shown(from + span)}`;
+    const range = (bar.querySelector("output").textContent = `${shown(from)} to ${shown(from + span)}`);
+    const named = Object.entries(choosers).filter(([, chooser]) => chooser.value).map(([kind, chooser]) => `${kind} ${chooser.selectedOptions[0].textContent.trim()}`);
+    const isWhole = !named.length && span === WHOLE;
+    document.getElementById("filtered").textContent = isWhole ? "" : `The schedules, calls and stocks show only ${[...named, range].join(", ")}.`;
+    for (const row of all("[data-times]")) {
+      const [start, end] = row.dataset.times.split(" ").map(Number);
+      row.hidden = span < WHOLE && (end < from || start > from + span);
+    }
+    const nothing = document.getElementById("nothing");
+    if (nothing) nothing.hidden = all("#calls [data-times]:not([data-absent])").some((row) => !row.hidden && !row.style.display);
+  }
+
+  // A name stops short of the next call. It may be cut, so long as no other port's begins the same.
+  const names = all("option", choosers.port).slice(1).map((option) => option.textContent.trim());
+  function nameWithin(port, room) {
+    const name = names[port], letters = Math.floor(room / LETTER), cut = name.slice(0, letters - 1);
+    if (name.length <= letters) return name;
+    return cut.length >= SHORTEST_NAME && !names.some((other) => other !== name && other.startsWith(cut)) ? `${cut}.` : "";
   }
 
   function nameCalls(labels, x, seen) {
-    labels.calls ??= all("[data-port]:not([data-unnamed])", labels.parentNode).map((call) => [+call.getAttribute("x"), +call.dataset.port]);
+    labels.calls ??= all("[data-port]", labels.parentNode).map((call) => [+call.getAttribute("x"), call]);
     const calls = labels.calls.filter(([at]) => seen(at));
-    let free = 0;
+    const wanted = ([, call]) => !("unnamed" in call.dataset || call.classList.contains("faint"));
     labels.replaceChildren();
-    for (const [at, port] of calls.length <= (labels.dataset.thin ? MOST_LABELS : Infinity) ? calls : []) {
-      const name = choosers.port.options[port + 1].textContent.slice(0, 14);
-      if (x(at) < free) continue;
-      draw(labels, "text", { x: x(at), y: 13 }, name);
-      free = x(at) + LETTER * name.length + 3;
-    }
+    if (labels.dataset.thin && calls.filter(wanted).length > MOST_LABELS) return;
+    calls.forEach(([at, call], place) => {
+      const name = wanted([at, call]) && nameWithin(call.dataset.port, x(calls[place + 1]?.[0] ?? from + span) - x(at));
+      if (name) draw(labels, "text", { x: x(at), y: 13 }, name);
+    });
   }
 
   function show(newFrom, newSpan) {
@@ -111,7 +146,7 @@
       const lanes = all("[data-ships]", chart).filter((lane) => !lane.style.display);
       lanes.forEach((lane, place) => lane.setAttribute("transform", `translate(0 ${24 + place * chart.dataset.lane})`));
       chart.dataset.bottom = 24 + lanes.length * chart.dataset.lane;
-      chart.setAttribute("viewBox", `0 0 1100 ${+chart.dataset.bottom + 22}`);
+      chart.style.display = lanes.length ? "" : "none";
     }
     show(from, span);
   }
@@ -148,7 +183,7 @@
     }
     tip.textContent = (mark.ownerSVGElement && mark.getAttribute("aria-label")) || "";
     tip.hidden = !tip.textContent;
-    tip.style.left = `${Math.max(0, Math.min(event.clientX + 12, innerWidth - tip.offsetWidth - 20))}px`;
+    tip.style.left = `${Math.max(0, Math.min(event.clientX + 12, document.documentElement.clientWidth - tip.offsetWidth - 8))}px`;
     tip.style.top = `${Math.min(event.clientY + 16, innerHeight - tip.offsetHeight - 4)}px`;
   });
 
@@ -161,6 +196,11 @@
   };
   for (const button of all("button", bar)) button.addEventListener("click", actions[button.name]);
   bar.addEventListener("change", filter);
+  addEventListener("scroll", () => (tip.hidden = true), true);
+  addEventListener("resize", () => show(from, span));
+  addEventListener("beforeprint", redraw);
+  // On Back, a browser restores the selects after the script has run.
+  addEventListener("pageshow", () => setTimeout(filter));
   bar.hidden = false;
   filter();
 })();

@@ -14,6 +14,7 @@ from ....core.evaluator.editing import (
     remove,
     remove_voyage,
 )
+from ....core.evaluator.routes import is_bound
 from ...neighbours import near
 from ..state import Search
 from .finding import (
@@ -50,11 +51,13 @@ def place_call(search: Search, row: int, number: int) -> bool:
 def tidy(search: Search, number: int) -> bool:
     """Remove a voyage that has no discharge call left. False if its ship is bound to it."""
     routes, voyage = search.routes, search.routes.voyages[number]
-    if voyage.drops == 0 and voyage.committed == NONE:
+    if voyage.drops == 0 and is_bound(routes, number):
+        return False
+    if voyage.drops == 0:
         remove_voyage(routes, number)
     elif len(search.wants) > 1 and chance(search.rng, RESTOW):
         voyage.restow = True
-    return voyage.drops > 0 or voyage.committed == NONE
+    return True
 
 
 @kernel
@@ -63,7 +66,7 @@ def _string_length(search: Search, row: int) -> int:
     routes, length = search.routes, 1
     last = routes.voyages[routes.calls[row].voyage].last
     wanted = 1 if chance(search.rng, ONE_CALL) else 2 + int(exponential(search.rng, MORE_CALLS))
-    while row != last and length < wanted:
+    while row != last and length < wanted and not routes.calls[routes.calls[row].next].locked:
         row, length = routes.calls[row].next, length + 1
     return length
 

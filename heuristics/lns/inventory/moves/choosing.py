@@ -10,7 +10,7 @@ from mirp.runtime.jit import kernel
 from mirp.runtime.rng import below, chance
 
 from ....core.evaluator.editing import remove_voyage
-from ....core.evaluator.routes import TINY, head_of, is_real
+from ....core.evaluator.routes import TINY, head_of, is_bound, is_real
 from ...neighbours import near
 from ..changes import revert
 from ..state import Search
@@ -54,6 +54,8 @@ RESTOW = _move("restow", 4)
 SERVE = _move("serve", 8)
 CHANGE_SPEED = _move("change_speed", 14)
 REVERT = _move("revert", 8)
+# Those that leave each ship's ports as they are.
+ON_FIXED_ROUTES = frozenset({"shift_time", "shift_cargo", "restow", "serve", "change_speed"})
 
 
 def wheel_without(names: frozenset[str]) -> Array:
@@ -158,7 +160,7 @@ def _move_at(search: Search, move: int, row: int) -> bool:
     if move == RESTOW:
         return restow(search, call.voyage, below(search.rng, len(search.wants) + 1) - 1)
     if move == DROP_VOYAGE:
-        if routes.voyages[call.voyage].committed != NONE:
+        if is_bound(routes, call.voyage):
             return False
         remove_voyage(routes, call.voyage)
         return True

@@ -66,13 +66,16 @@ def partner_of(search: Search, row: int) -> int:
 
 
 @kernel
-def is_admitted(routes: Routes, ship: int, first: int, last: int) -> bool:
+def may_take(routes: Routes, ship: int, first: int, last: int) -> bool:
+    """Whether a ship may make the calls from one to another."""
     row = first
-    while routes.data.terms[ship, routes.calls[row].port].admitted:
+    while True:
+        call = routes.calls[row]
+        if not routes.data.terms[ship, call.port].admitted or (call.locked and call.ship != ship):
+            return False
         if row == last:
             return True
-        row = routes.calls[row].next
-    return False
+        row = call.next
 
 
 @kernel

@@ -178,10 +178,13 @@ def serve(search: Search, row: int, number: int) -> bool:
     if is_real(routes, earlier) and routes.voyages[routes.calls[earlier].voyage].kept and chance(search.rng, BY_CHANGE):
         open_for_change(routes, routes.calls[earlier].voyage)
         return True
-    if is_real(routes, earlier) and len(search.wants) > 1 and chance(search.rng, BY_COMPARTMENT):
+    fixed = search.settings[0].keeps_routes
+    if is_real(routes, earlier) and (fixed or (len(search.wants) > 1 and chance(search.rng, BY_COMPARTMENT))):
         if is_real(routes, routes.calls[earlier].before) and chance(search.rng, ONE_CALL_SOONER):
             earlier = routes.calls[earlier].before
         return restow(search, routes.calls[earlier].voyage, silo.product)
+    if fixed:
+        return False
     if data.ports[silo.port].loading:
         return _lift(search, number, time)
     voyage = _passing_voyage(search, silo.port, silo.product, time)

@@ -20,7 +20,7 @@ from .finding import (
     any_call,
     duration_of,
     gap_nearest,
-    is_admitted,
+    may_take,
     partner_of,
 )
 
@@ -70,9 +70,9 @@ def _exchange(search: Search, before: int, count: int, other_before: int, other_
     after, other_after = routes.calls[last].next, routes.calls[other_last].next
     if last == before and other_last == other_before:
         return False
-    if last != before and not is_admitted(routes, routes.calls[other_before].ship, first, last):
+    if last != before and not may_take(routes, routes.calls[other_before].ship, first, last):
         return False
-    if other_last != other_before and not is_admitted(routes, routes.calls[before].ship, other_first, other_last):
+    if other_last != other_before and not may_take(routes, routes.calls[before].ship, other_first, other_last):
         return False
     if last != before and other_last != other_before and chance(search.rng, OWN_TURN):
         save_call(routes, first)
@@ -132,7 +132,7 @@ def move_voyage(search: Search, row: int) -> bool:
     previous = gap_nearest(routes, ship, time)
     if voyage.committed != NONE or previous == before or previous == voyage.last:
         return False
-    if not is_admitted(routes, ship, voyage.first, voyage.last):
+    if not may_take(routes, ship, voyage.first, voyage.last):
         return False
     following = routes.calls[previous].next
     join(routes, before, after)
