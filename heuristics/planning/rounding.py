@@ -79,7 +79,10 @@ def _add_margins(part: Part, owners: Array, tick: float, peaks: Array) -> None:
     previous = calls[calls["previous"][moving_starts]]
     fixed_end = np.where(previous["live"] & (previous["fixed_end"] >= 0), previous["fixed_end"], 0.0)
     added = np.zeros(len(variables))
-    added[starts], added[ends] = _to_next_tick(variables["constant"][starts] + fixed_end, tick), tick
+    added[starts] = _to_next_tick(variables["constant"][starts] + fixed_end, tick)
+    data, ending = part.transfers.data, calls[moving_ends]
+    pumps = (data.ships["pace"][ending["ship"]] > 0) | data.goods["pace"][ending["port"]].any(axis=1)
+    added[ends] = np.where(pumps, tick, _to_next_tick(ending["fixed_start"].clip(0), tick))
     rows = np.flatnonzero(added[part.free & variables["defined"]])
     margins = -added[part.free & variables["defined"]][rows]
     for row, margin in zip(rows.tolist(), margins.tolist(), strict=True):
@@ -92,7 +95,7 @@ def _add_margins(part: Part, owners: Array, tick: float, peaks: Array) -> None:
     after = after[np.isin(program.terms["variable"][variables["first"][after]], times)]
     marks = values[program.terms["variable"][variables["first"][after]]] - values[after]
     variables["lower"][after] = np.where(_to_next_tick(marks, tick) > 0, tick, 0.0)
-    by_end = part.transfers.data.ports["single_berth"][calls["port"]]
+    by_end = data.ports["single_berth"][calls["port"]]
     moving = np.where(by_end, moving_ends, moving_starts)
     excess = np.flatnonzero((variables["role"] == EXCESS) & moving[variables["call"]])
     variables["upper"][excess] = -tick * peaks[variables["silo"][excess]]

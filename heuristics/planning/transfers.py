@@ -122,8 +122,8 @@ class Part:
             loads = [move for move in moves if move.loading]
             most = sum(move.quantity for move in loads) + max(0.0, tank.room - tank.carried)
             self.row({self.columns[move]: 1.0 for move in loads}, -np.inf, most)
-        for row in np.flatnonzero(transfers.calls["live"] & owners[transfers.calls["ship"]]):
-            for product in np.flatnonzero(program.quantities[row] != NONE):
+        for row in np.flatnonzero(transfers.calls["live"] & owners[transfers.calls["ship"]]).tolist():
+            for product in np.flatnonzero(program.quantities[row] != NONE).tolist():
                 total = int(self.column_of[program.quantities[row, product]])
                 self._keep_sum(dict.fromkeys(lots[row, product], 1.0), {total: -1.0})
 

@@ -139,23 +139,28 @@ def _can_deliver(reach: Reach, p: int, k: int) -> bool:
 
 def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
     data = reach.data
-    for v, k in np.argwhere(data.aboard > 1e-3).tolist():
-        ship, name = data.ships[v], instance.ships[v].name
-        takers = reach.admitted[v] & reach.handled[:, k] & ~reach.loading & np.isfinite(reach.from_start[v])
-        arrival = ship.start_time + data.sailing(v).time(reach.from_start[v, takers].min(initial=math.inf))
-        limits = {" by the horizon": math.inf if data.is_delivery else data.horizon, " by its end_time": ship.end_time}
+    for v in np.flatnonzero((data.aboard > 1e-3).any(axis=1)).tolist():
+        ship, name, products = data.ships[v], instance.ships[v].name, np.flatnonzero(data.aboard[v] > 1e-3).tolist()
         docks = [since for since, until in data.ship_calendar(v).outages if beyond(until, ship.start_time)]
-        limits |= {f" before its outage at {moment(instance, since)}": since for since in docks[:1]}
-        by = min(limits, key=limits.__getitem__)
-        if not takers.any() or beyond(arrival, limits[by]):
-            by = by if takers.any() else ""
-            yield f"{name} starts with {instance.products[k]} aboard, and can reach no port that takes it{by}"
-            continue
-        pumping = data.aboard[v, k] * data.paces(v)[takers, k].min() + data.ports["setup"][takers].min()
-        del limits[" by the horizon"]  # A call need only start by then.
-        if beyond(arrival + pumping, limits[by := min(limits, key=limits.__getitem__)]) and not data.is_delivery:
-            work = f"{instance.units.after(figure(pumping), 'time')} of pumping from {moment(instance, arrival)}"
-            yield f"{name} starts with {instance.products[k]} aboard, and {work} cannot end{by}"
+        ends = {" by its end_time": ship.end_time} | {
+            f" before its outage at {moment(instance, t)}": t for t in docks[:1]
+        }
+        starts = {" by the horizon": math.inf if data.is_delivery else data.horizon} | ends
+        first_start, pumping, stranded = math.inf, 0.0, False
+        for k in products:
+            takers = reach.admitted[v] & reach.handled[:, k] & ~reach.loading & np.isfinite(reach.from_start[v])
+            arrival = ship.start_time + data.sailing(v).time(reach.from_start[v, takers].min(initial=math.inf))
+            by = min(starts, key=starts.__getitem__)
+            if not takers.any() or beyond(arrival, starts[by]):
+                by, stranded = by if takers.any() else "", True
+                yield f"{name} starts with {instance.products[k]} aboard, and can reach no port that takes it{by}"
+            else:
+                first_start = min(first_start, arrival + data.ports["setup"][takers].min())
+                pumping += data.aboard[v, k] * data.paces(v)[takers, k].min()
+        by = min(ends, key=ends.__getitem__)
+        if not (stranded or data.is_delivery) and beyond(first_start + pumping, ends[by]):
+            work = f"pumping it out takes {instance.units.after(figure(pumping), 'time')} from {moment(instance, first_start)}"
+            yield f"{name} starts with cargo aboard that cannot be discharged{by}: {work}"
 
 
 def _shortages(instance: Instance, reach: Reach, needs: list[Need]) -> Iterator[str]:

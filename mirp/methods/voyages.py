@@ -110,7 +110,8 @@ def _times(data: ProblemData, ship: int, calls: tuple[Call, ...]) -> Iterator[tu
     known = {-1: float(data.ships[ship].start_time), len(calls): data.horizon}
     known |= {place: call.end for place, call in enumerate(calls) if call.end is not None}
     known |= {place: call.start for place, call in enumerate(calls) if call.start is not None}
-    starts = np.interp(range(len(calls)), *zip(*sorted(known.items()), strict=True)).tolist()
+    places = sorted(known)
+    starts = np.interp(range(len(calls)), places, [known[place] for place in places]).tolist()
     return ((start, start if call.end is None else call.end) for start, call in zip(starts, calls, strict=True))
 
 

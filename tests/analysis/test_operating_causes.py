@@ -164,4 +164,4 @@ def test_cargo_aboard_must_be_pumped_before_an_outage(dock, named):
     hold = {"capacity": 1000, "cargo": {"product": "A", "quantity": 1000}}
     ship = {"start_port": "D1", "start_time": 20, "compartments": [hold], "outages": [[dock, 90]]}
     causes = mirp.check(coast(V1=ship | {"committed": [{"port": "D1"}]}, units={"time": "h"})).causes
-    assert any("10 h of pumping from hour 20 cannot end before its outage" in cause for cause in causes) == named
+    assert any("pumping it out takes 10 h from hour 20" in cause for cause in causes) == named

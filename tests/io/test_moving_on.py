@@ -6,6 +6,7 @@ from datetime import datetime
 
 import openpyxl
 import pytest
+from builders import coast, silo
 from openpyxl.comments import Comment
 from openpyxl.styles import PatternFill
 from random_plans import VOYAGES, committed_to, random_case
@@ -60,6 +61,17 @@ def test_units_layout_notes_formulas_and_extra_sheets_are_kept(cli, tmp_path):
     assert mirp.verify(mirp.read("next.xlsx"), mirp.read_plan("rest.json")).cost == pytest.approx(expected)
 
 
+def test_a_pause_stops_a_silos_flow_until_its_time(tmp_path):
+    mirp.write(coast(D1={"silos": [silo(consumption=[[0, 5], [4, 6], [20, 7]])]}), tmp_path / "i.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "i.xlsx")
+    for row, value in enumerate(("paused_until", 10, 3), 1):
+        book["silos"].cell(row, 30, value)
+    book.save(tmp_path / "i.xlsx")
+    stepped, constant = (port.silos[0].steps for port in mirp.read(tmp_path / "i.xlsx").ports[1:])
+    assert list(stepped) == [(0, 0), (10, 6), (20, 7)] and list(constant)[:1] == [(0, 0)] and constant[1][0] == 3
+
+
+@pytest.mark.filterwarnings("ignore:.*its rate holds throughout")
 @pytest.mark.parametrize("name", ["coastal", "coastal-eco"])
 def test_a_workbook_can_be_moved_on_again_and_again(name, tmp_path, cli):
     cli("convert", name, "0.xlsx")
@@ -67,6 +79,7 @@ def test_a_workbook_can_be_moved_on_again_and_again(name, tmp_path, cli):
     for turn in range(1, 7):
         advanced = mirp.advance(mirp.read(f"{turn - 1}.xlsx"), sailed, 101.3)
         assert "could not state" not in not_kept(advanced, f"{turn}.xlsx", f"{turn - 1}.xlsx")
+        assert cells(f"{turn}.xlsx", "forecast") == cells("0.xlsx", "forecast")
         sailed = advanced.plan
     assert "demurrage_cost (EUR/day)" in cells("6.xlsx", "ships")[0]
 

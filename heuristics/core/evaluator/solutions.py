@@ -55,7 +55,8 @@ def solution_of(data: ProblemData, voyages: Sequence[Voyage], kept: bool = False
         by_ship[voyage.ship].append(voyage)
     # Writing whole columns at the end takes a fraction of the time.
     calls: list[tuple[int, int, float, float, int]] = []
-    written, cargo, stowage = [], list[Any](), []
+    written: list[tuple[int, ...]] = []
+    cargo, stowage = list[Any](), []
     first, following = dummy_calls(data), {}
     for ship, route in enumerate(by_ship):
         previous = 2 * ship

@@ -12,7 +12,7 @@ from mirp.methods.voyages import Voyage
 from mirp.runtime.jit import by_reference, entry, kernel
 from mirp.runtime.warm_up import toy_like
 
-from ..calendars import ship_calendar
+from ..calendars import MOMENT, ship_calendar
 from ..evaluator.cargo import measure_space
 from ..evaluator.editing import copy_plan
 from ..evaluator.legs import price_legs, price_washes
@@ -64,11 +64,11 @@ def _write_ship(program: Program, ship: int) -> None:
 
 @kernel
 def _next_call(program: Program) -> int:
-    """The earliest that is not yet written, or NONE."""
+    """The earliest that is not yet written, or NONE. Of two that start together, the one that ends first."""
     routes, found, start, end = program.routes, NONE, np.inf, np.inf
     for cursor in program.ships:
         call = routes.calls[cursor.call]
-        if call.live and (call.start < start or (call.start == start and call.end < end)):
+        if call.live and (call.start < start - MOMENT or (call.start <= start + MOMENT and call.end < end)):
             found, start, end = cursor.call, call.start, call.end
     return found
 

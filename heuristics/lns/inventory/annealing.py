@@ -17,7 +17,7 @@ from ...core.evaluator.stocks import restart
 from ...core.evaluator.timing import retime_whatever_it_takes
 from .completion import apply_edits, complete
 from .flows import mend_flows
-from .moves.choosing import SHIFT_TIME, make_move, note_faulty_calls
+from .moves.choosing import SHIFT_RUN, SHIFT_TIME, make_move, note_faulty_calls
 from .moves.serving import serve
 from .state import Search
 
@@ -103,11 +103,8 @@ def _new_lack(routes: Routes) -> tuple[int, int, float]:
 @kernel
 def _try_move(search: Search, move: int, focused: bool, threshold: float) -> bool:
     """Whether it brings the objective under a threshold."""
-    routes, totals, cut = (
-        search.routes,
-        search.routes.totals[0],
-        chance(search.rng, CUT_ON_SHIFT if move == SHIFT_TIME else CUT),
-    )
+    routes, totals = search.routes, search.routes.totals[0]
+    cut = chance(search.rng, CUT_ON_SHIFT if move == SHIFT_TIME or move == SHIFT_RUN else CUT)
     search.flow[0].barred = NONE
     edited, follow_ups = make_move(search, move, focused), 0
     while edited and complete(search, threshold, cut):

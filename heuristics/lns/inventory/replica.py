@@ -82,7 +82,11 @@ class Pressure(NamedTuple):
 class Replica:
     def __init__(self, problem: Problem, seed: tuple[int, ...]) -> None:
         self.problem, data, start = problem, problem.data, problem.start
-        is_of_use = {"revert": start.change_price > 0, "change_speed": data.ships["can_slow"].any()}
+        is_of_use = {
+            "revert": start.change_price > 0,
+            "change_speed": data.ships["can_slow"].any(),
+            "shift_run": start.keeps_routes,
+        }
         useless = {name for name, useful in is_of_use.items() if not useful}
         self.wheel = wheel_without(
             problem.without | useless | (WEIGHTS.keys() - ON_FIXED_ROUTES if start.keeps_routes else set())

@@ -12,7 +12,7 @@ from ..candidate import Candidate
 from .first_plan import FirstPlan
 from .incumbent import Report
 from .polishing import Polisher
-from .population import anneal_population, count_replicas, first_heat
+from .population import FIXED_ROUTES, FREE_ROUTES, anneal_population, count_replicas, first_heat
 from .replica import Problem, Replica
 
 # So many take about as long as an iteration of the other searches.
@@ -34,14 +34,16 @@ def search_inventory(problem: Problem, run: Run, report: Report) -> tuple[Candid
     budget, incumbent = start.budget, min((each.incumbent for each in starts), key=lambda each: each.rank)
 
     moves_a_call = start.pace * (1 - budget.spent) / max(1, start.replica.calls)
-    count = run.threads if "population" in problem.without else count_replicas(moves_a_call, run.threads)
+    cooling = FIXED_ROUTES if problem.start.keeps_routes else FREE_ROUTES
+    count = run.threads if "population" in problem.without else count_replicas(cooling, moves_a_call, run.threads)
     replicas = [start.replica, *(Replica(problem, (run.seed, run.threads, number)) for number in range(1, count))]
     for replica in replicas[1:]:
         replica.become(start.replica)
-    polisher, heat = Polisher(problem, budget, incumbent), first_heat(moves_a_call, start.is_worth_keeping)
+    polisher, heat = Polisher(problem, budget, incumbent), first_heat(cooling, moves_a_call, start.is_worth_keeping)
     reserve = LAST_PROGRAMS * polisher.share_for(start.replica)
     polishes = reserve <= MOST_FOR_PROGRAM
-    anneal_population(replicas, heat, budget, incumbent, 1 - reserve if polishes else 1.0, polisher, run.threads)
+    until = 1 - reserve if polishes else 1.0
+    anneal_population(replicas, heat, budget, incumbent, until, polisher, run.threads, cooling)
 
     if polishes and not problem.halt[0]:
         last = replicas[0].search.routes

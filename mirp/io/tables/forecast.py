@@ -10,7 +10,7 @@ from typing import Any
 
 from ...problem.errors import Location
 from .cells import month_as_date
-from .layout import FLOWS, FORECAST
+from .layout import FLOWS, FORECAST, PAUSE
 from .origins import Origins
 from .reading import Reader, Row
 from .titles import heading
@@ -37,8 +37,7 @@ def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
     """Unread rows with one date each, whichever way the table is laid out."""
     for row in rows:
         word = heading(row.values.get("figures"))
-        # Among rows with the dates across the top, one may have a date of its own and nothing under those.
-        if not row.across or ("date" in row.values and all(figure is None for _, (figure, _) in row.across)):
+        if not row.across:
             if word and _FIGURE_WORDS.get(word) not in row.values:
                 reader.complain(row.cell("figures"), "is for dates across the top; clear it")
             if "date" in row.values:
@@ -66,6 +65,14 @@ def by_date(reader: Reader, rows: list[Row]) -> Iterator[Row]:
                 )
 
 
+def _pause(silo: dict[str, Any], until: float) -> None:
+    for flow in (flow for flow in FLOWS if until > 0 and silo.get(flow, FORECAST) != FORECAST):
+        steps = silo[flow] if isinstance(silo[flow], list) else [(0.0, silo[flow])]
+        # Steps that are out of order stay as they are, for the instance's own checks to name.
+        if steps and steps[0][0] == 0 and all(one[0] < other[0] for one, other in pairwise(steps)):
+            silo[flow] = [(0.0, 0.0), *{max(since, until): rate for since, rate in steps}.items()]
+
+
 class Forecasts:
     """Gives each silo that asks for it its steps."""
 
@@ -82,6 +89,7 @@ class Forecasts:
             for s, silo in enumerate(port.get("silos", ())):
                 unused.pop((port["name"], silo["product"]), None)
                 self._fill(silo, self.rows.get((port["name"], silo["product"]), []), ("ports", p, "silos", s))
+                _pause(silo, silo.pop(PAUSE, 0.0))
         for (name, product), rows in unused.items():
             message = f"{name} has no silo for {product}; add one to silos, or correct the port or the product"
             self.reader.complain(rows[0].cell("product"), message)

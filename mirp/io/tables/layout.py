@@ -28,7 +28,7 @@ TIMES = TIME, ANY_TIME, WINDOW = "time", "time, perhaps before the plan begins",
 # A name that another table defines.
 PORT, SHIP, PRODUCT, PLACE, PRODUCTS = "port", "ship", "product", "port or waypoint", "products"
 WORDS = "words, with commas between them"
-FORECAST, FLOWS = "forecast", ("consumption", "production")
+FORECAST, PAUSE, FLOWS = "forecast", "paused_until", ("consumption", "production")
 COSTS_BY_SHIP = ("call_cost", "freight_cost", "berth_cost")
 BY_PRODUCT = ("handling_rate", "loading_cost")
 _KINDS = {
@@ -133,7 +133,8 @@ TABLES = {
         _key(PORT)
         | _of(Silo)
         | {"consumption": Column(RATE, _FLOW.format("drawn", "production"))}
-        | {"production": Column(RATE, _FLOW.format("made", "consumption"))},
+        | {"production": Column(RATE, _FLOW.format("made", "consumption"))}
+        | {PAUSE: Column(ANY_TIME, "Nothing flows before this. `advance` sets it while a ship is still pumping.")},
     ),
     FORECAST: Table(
         "Consumption or production that changes, for silos with the word forecast in place of a rate. Give a row for "

@@ -20,11 +20,11 @@ from ...problem.errors import InputError
 from . import open_tables, write_instance_tables
 from .committed import committed_records
 from .editing import Editor
-from .layout import FORECAST, TABLES, TIMES, exact_column
+from .layout import FORECAST, PAUSE, TABLES, TIMES, exact_column
 from .reading import Header, Row
 from .times import as_date
 from .titles import heading
-from .units import bracketed, time_in, to_period
+from .units import bracketed
 
 Record = dict[str, Any]
 # A date keeps milliseconds, which is this much of a minute.
@@ -143,31 +143,12 @@ class _MovingOn:
                 self.editor.put(self.titles["settings"], rows[name].number, self.column("settings", "value"), value)
 
     def silo(self, port: str, row: Row, silo: Silo) -> None:
-        flow, owner = "consumption" if silo.consumption else "production", {"port": port, "product": silo.product}
         fields = {field: getattr(silo, field) for field in ("initial", "loss_cost", "stockout_cost", "overflow_cost")}
-        self.update("silos", row, fields)
         before = next(each for each in self.old.port(port).silos if each.product == silo.product).steps
         shifted = list({max(0.0, since - self.now): rate for since, rate in before}.items())
-        if _is_same(shifted, silo.steps):
-            return
-        # A ship is still pumping, so the flow pauses. That takes rows with dates of their own.
-        rows = self.rows_of(FORECAST, owner)
-        per, length = self.period_of(rows[0] if rows else None)
-        for number in {each.number for each in rows}:
-            self.clear(FORECAST, number)
-        self.update("silos", row, {flow: FORECAST})
-        for since, rate in silo.steps:
-            self.append(FORECAST, owner | {"date": since, "rate": float(f"{rate * length:.12g}"), "per": per})
-        self.editor.lost.append(
-            f"the layout of the demand for {silo.product} at {port}, which pauses while a ship pumps"
-        )
-
-    def period_of(self, row: Row | None) -> tuple[str | None, float]:
-        """The planner's own, if it has one length."""
-        unit = self.new.units.time if unit_length(self.new.units.time) else None
-        per = time_in(self.header(FORECAST).units.get("rate", "")) or (row and row.values.get("per"))
-        period = to_period(per, self.new.units.time, self.calendar) if per else None
-        return (per, period.length) if period and not period.months else (unit, 1.0)
+        # While a ship is still pumping, the flow pauses.
+        pauses = silo.steps[0][1] == 0 and (PAUSE in row.values or not _is_same(shifted, silo.steps))
+        self.update("silos", row, fields | {PAUSE: silo.steps[1][0] if pauses and silo.steps[1:] else None})
 
     def shift_forecasts(self) -> None:
         """Dates stay, and the reader passes over the periods that are past. Numbers count from the new start."""
@@ -254,5 +235,5 @@ class _MovingOn:
             return value
         if dated and (date := as_date(self.calendar, value)):
             return date
-        factor = self.reader.conversion.factor(name, unit, own_period=name == "rate") if unit else 1.0
+        factor = self.reader.conversion.factor(name, unit) if unit else 1.0
         return float(f"{value / factor:.12g}")

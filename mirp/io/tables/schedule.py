@@ -57,7 +57,7 @@ def plan_from(grid: Grid, instance: Instance | None, must_fit: bool, account: Ac
     routes: dict[str, list[dict[str, Any]]] = {}
     for row in reader.rows(grid, SCHEDULE, reader.raw_rows(grid, SCHEDULE), strict=must_fit):
         calls = routes.setdefault(row.values["ship"], [])
-        times = {edge: row.values[edge] for edge in ("start", "end") if edge in row.values}
+        times: dict[str, Any] = {edge: row.values[edge] for edge in ("start", "end") if edge in row.values}
         if not (calls and _continues(calls[-1], row.values["port"], times)):
             calls.append({"port": row.values["port"], "rows": []} | times)
             if must_fit and instance and not instance.is_delivery and len(times) < 2:

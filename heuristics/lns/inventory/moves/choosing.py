@@ -18,7 +18,7 @@ from .calls import add_call, change_source, drop_calls, move_calls, reorder, rep
 from .cargo import restow, shift_cargo, split_call
 from .finding import partner_of
 from .serving import serve, split_voyage
-from .voyages import change_speed, exchange_voyages, move_voyage, shift_time
+from .voyages import change_speed, exchange_voyages, move_voyage, shift_run, shift_time
 
 WEIGHTS: dict[str, float] = {}
 # Rows are drawn this often at most, to find one that is a discharge call.
@@ -54,8 +54,9 @@ RESTOW = _move("restow", 4)
 SERVE = _move("serve", 8)
 CHANGE_SPEED = _move("change_speed", 14)
 REVERT = _move("revert", 8)
+SHIFT_RUN = _move("shift_run", 5)
 # Those that leave each ship's ports as they are.
-ON_FIXED_ROUTES = frozenset({"shift_time", "shift_cargo", "restow", "serve", "change_speed"})
+ON_FIXED_ROUTES = frozenset({"shift_time", "shift_run", "shift_cargo", "restow", "serve", "change_speed"})
 
 
 def wheel_without(names: frozenset[str]) -> Array:
@@ -151,6 +152,8 @@ def _move_at(search: Search, move: int, row: int) -> bool:
         return exchange_voyages(search, row)
     if move == SHIFT_TIME:
         return shift_time(search, row)
+    if move == SHIFT_RUN:
+        return shift_run(search, row)
     if move == CHANGE_SPEED:
         return change_speed(search, row)
     if move == SHIFT_CARGO:

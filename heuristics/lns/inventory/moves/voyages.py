@@ -36,6 +36,9 @@ EXCHANGE_SPREAD, OWN_SPREAD, OTHER_SPREAD = 0.3, 1.5, 0.5
 JUST_PAST = 1e-3
 # How often a voyage that pays for waiting is held back.
 HOLD_BACK = 0.2
+# A run that shifts has this many voyages on average on each side of the one chosen. It shifts by this deviation, in
+# that voyage's durations, or else leaves as soon as it can; and a voyage in it may be stowed afresh.
+RUN_SIDE, RUN_SPREAD, AT_ONCE, RESTOW_RUN = 1.2, 1.5, 0.3, 0.2
 # A change of speed is for one leg, or else for a run of this many on average. It is by this deviation of the ease.
 ONE_LEG, MORE_LEGS, EASE_SPREAD = 0.4, 4.0, 0.5
 
@@ -169,6 +172,26 @@ def shift_time(search: Search, row: int) -> bool:
     wish_for(routes, call.voyage, routes.calls[voyage.first].start + wish - call.start)
     if shift > 0:
         call.wish = wish
+    return True
+
+
+@kernel
+def shift_run(search: Search, row: int) -> bool:
+    """Shift several voyages of a ship together. A delay passes on to later voyages by itself, but no advance does."""
+    routes, number = search.routes, search.routes.calls[row].voyage
+    shift = -routes.data.horizon
+    if not chance(search.rng, AT_ONCE):
+        shift = RUN_SPREAD * normal(search.rng) * duration_of(routes, number)
+    first = routes.voyages[number].first
+    for _ in range(int(exponential(search.rng, RUN_SIDE))):
+        if is_real(routes, routes.calls[first].previous):
+            first = routes.voyages[routes.calls[routes.calls[first].previous].voyage].first
+    after = routes.calls[_end_of_run(routes, routes.voyages[number].last, int(exponential(search.rng, RUN_SIDE)))].next
+    while first != after:
+        voyage = routes.voyages[routes.calls[first].voyage]
+        wish_for(routes, routes.calls[first].voyage, max(0.0, routes.calls[first].start + shift))
+        voyage.restow = len(search.wants) > 1 and chance(search.rng, RESTOW_RUN)
+        first = routes.calls[voyage.last].next
     return True
 
 
