@@ -1,10 +1,16 @@
-"""Lesson 1: describe a problem, solve it, verify the plan and look at it."""
+# %% [markdown]
+# # Lesson 1: a first plan
+#
+# A plant feeds two islands. Silo $i$ starts with $I^0_i$ and is drawn at the rate $R_i$, and ships have brought it
+# $Q_i(t)$ by time $t$. With no `stockout_cost`, its stock must stay within its capacity $S_i$:
+#
+# $$0 \le I^0_i + Q_i(t) - R_i t \le S_i \qquad \forall t \in [0, H]$$
 
+# %%
 import matplotlib.pyplot as plt
 
 import mirp
 
-# A plant feeds two islands. With no stockout_cost, their silos must never run dry.
 instance = mirp.Instance(
     name="two islands",
     units={"time": "h", "quantity": "t"},
@@ -34,9 +40,13 @@ instance = mirp.Instance(
 result = mirp.solve(instance, time_limit=3)
 print(result)
 
+# %% [markdown]
 # The verifier judges any plan, wherever it came from. Here is one in which the ship stays at home.
+
+# %%
 print("Staying at home:", *mirp.verify(instance, mirp.Plan()).violations, sep="\n  ")
 
+# %%
 figure, axes = plt.subplots(3, figsize=(9, 7), layout="constrained")
 mirp.plots.gantt(result, ax=axes[0])
 mirp.plots.stock(result, "East", ax=axes[1])

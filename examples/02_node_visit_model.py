@@ -47,11 +47,19 @@ model.start = pyo.Var(nodes, bounds=(0, HORIZON), initialize=0)
 model.cost = pyo.Objective(expr=LEG_COST * (sum(model.sails.values()) + sum(model.ends.values())))
 
 
+def is_one(binary: pyo.Var) -> bool:
+    """A model that is infeasible has no values."""
+    return binary.value is not None and binary.value > 0.5
+
+
 def judge(step: str) -> None:
     """Solve the model as it stands, follow the ship from its first call, and ask the verifier."""
     cost = mirp.models.solve(model).cost
-    following = {arc[:2]: arc[2:] for arc in arcs if model.sails[arc].value > 0.5}
-    calls, node = [], ("L", 1) if model.used["L", 1].value > 0.5 else None
+    if cost is None:
+        print(f"\n{step}: infeasible with {VISITS} visits at each port")
+        return
+    following = {arc[:2]: arc[2:] for arc in arcs if is_one(model.sails[arc])}
+    calls, node = [], ("L", 1) if is_one(model.used["L", 1]) else None
     while node:
         start, quantity = model.start[node].value, max(0, model.moved[node].value)
         transfer = mirp.Transfer(compartment=1, product="A", quantity=quantity)
@@ -67,7 +75,12 @@ def judge(step: str) -> None:
 # ## Step 1: routing
 #
 # The ship begins at the first visit of L. It enters and leaves each visit that is used, or ends there and sails home.
-# Visits are used in order. Nothing asks for cargo yet, so the cheapest route is none at all.
+# Visits are used in order. With $x$ for `sails`, $y$ for `used` and $z$ for `ends`:
+#
+# $$\sum_{n'} x_{n'n} = y_n \quad \forall n \ne (L, 1) \qquad z_n + \sum_{n'} x_{nn'} = y_n \quad \forall n
+# \qquad y_{(i,m)} \le y_{(i,m-1)} \quad \forall i, m > 1$$
+#
+# Nothing asks for cargo yet, so the cheapest route is none at all.
 
 
 # %%
@@ -95,6 +108,11 @@ judge("Routing")
 #
 # What is loaded at one end of an arc is discharged at the other. That must hold only if the arc is sailed, which a
 # *big-M* arranges: with `sails` at 0, the constraint is too loose to matter. We also ask for enough cargo in all.
+# With $q$ for `moved`, and a ship of capacity $C$:
+#
+# $$\lvert q_n - q_{n'} \rvert \le C (1 - x_{nn'}) \quad \forall n \text{ at L}, n' \text{ at D}
+# \qquad q_n \le C y_n \quad \forall n$$
+#
 # Now the ship sails, but everything happens at time 0.
 
 # %%
@@ -112,7 +130,11 @@ judge("Cargo")
 # ## Step 3: time
 #
 # A call starts after the previous one has ended and the ship has sailed. This also rules out detached loops, since
-# time cannot rise all the way round one. The plan can now be sailed, but it ignores the silo.
+# time cannot rise all the way round one. With $t$ for `start`, $P$ to pump a unit and $T$ to sail:
+#
+# $$t_{n'} \ge t_n + P q_n + T - M (1 - x_{nn'}) \quad \forall (n, n')$$
+#
+# The plan can now be sailed, but it ignores the silo.
 
 # %%
 model.time = pyo.ConstraintList()
@@ -128,7 +150,11 @@ judge("Time")
 #
 # This is why the visits are numbered. The calls before visit m are known to be 1 to m - 1, so the stock is linear in
 # their cargoes and in the time. It is lowest just before a call and highest just after, so those are the only moments
-# to check. The silo is smaller than the ship, and that costs a third voyage.
+# to check. For a silo of capacity $S$ that starts with $I^0$ and is drawn at the rate $R$:
+#
+# $$0 \le I^0 + \sum_{m' < m} q_{(D,m')} - R t_{(D,m)} \le S - q_{(D,m)} \quad \forall m$$
+#
+# The silo is smaller than the ship, and that costs a third voyage.
 
 # %%
 model.stock = pyo.ConstraintList()
@@ -138,6 +164,18 @@ for m, node in enumerate(at_d):
     model.stock.add(before + model.moved[node] <= CAPACITY)
 judge("Stock")
 print("\nmirp's own model:", mirp.solve(instance, "milp", parameters={"visits": VISITS}))
+
+# %%
+graph = nx.DiGraph((arc[:2], arc[2:]) for arc in arcs)
+places = {(port, m): (m, port == "L") for port, m in nodes}
+labels = {node: f"{node[0]}, {node[1]}" for node in nodes}
+labels |= {node: f"{labels[node]}\nt = {model.start[node].value:.0f}" for node in nodes if is_one(model.used[node])}
+figure, ax = plt.subplots(figsize=(8, 4))
+nx.draw(graph, places, ax, labels=labels, node_size=2400, node_color="#dce6f1", edge_color="#d0d0d0", font_size=9)
+sailed = [(arc[:2], arc[2:]) for arc in arcs if is_one(model.sails[arc])]
+nx.draw_networkx_edges(graph, places, sailed, ax=ax, node_size=2400, width=2.5, edge_color="#0072b2")
+ax.margins(0.15)
+figure.savefig("node_visit_graph.png")
 
 # %% [markdown]
 # ## Exercises
@@ -149,17 +187,3 @@ print("\nmirp's own model:", mirp.solve(instance, "milp", parameters={"visits": 
 # 3. Let the silo run dry at a price. You need one more variable a visit. See `models/node_visit/stock.py`.
 # 4. Make the port not `concurrent`, so that the ship may linger while the silo drains. Are two voyages enough?
 # 5. Add a second ship. Which variables need its index, and which do not?
-
-# %%
-graph = nx.DiGraph((arc[:2], arc[2:]) for arc in arcs)
-places = {(port, m): (m, port == "L") for port, m in nodes}
-labels = {
-    node: f"{node[0]}, {node[1]}" + f"\nt = {model.start[node].value:.0f}" * (model.used[node].value > 0.5)
-    for node in nodes
-}
-figure, ax = plt.subplots(figsize=(8, 4))
-nx.draw(graph, places, ax, labels=labels, node_size=2400, node_color="#dce6f1", edge_color="#d0d0d0", font_size=9)
-sailed = [(arc[:2], arc[2:]) for arc in arcs if model.sails[arc].value > 0.5]
-nx.draw_networkx_edges(graph, places, sailed, ax=ax, node_size=2400, width=2.5, edge_color="#0072b2")
-ax.margins(0.15)
-figure.savefig("node_visit_graph.png")

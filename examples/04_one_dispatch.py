@@ -1,40 +1,66 @@
-"""Lesson 4: one dispatch of MHPSO, with the example of paper 1's Table 5.
+# %% [markdown]
+# # Lesson 4: inside MHPSO
+#
+# The method of Adhi, Siswanto and Santosa is a simulation. Whenever a ship comes free, a search picks a sequence of
+# ports for it. We first give the sequence ourselves, as in their Table 5: V1 comes free at hour 120, and only the first
+# three cities count.
 
-This lesson looks inside the method, so it imports parts that are not in the public interface.
-"""
-
-import numpy as np
-
+# %%
 import mirp
-from mirp.heuristics.papers.dispatch.simulation import Simulation
+from mirp.toolkit import Dispatch, dispatch
 
 cement = mirp.read("cement")
+SEQUENCE = ["C8", "C2", "C10", "C3", "C7", "C4", "C6", "C9", "C5"]
+fitnesses = []
 
-# The first event is V1 coming free at hour 120. Take the paper's sequence of cities; only the first three count.
-simulation = Simulation(cement, net=False)
-dispatch = next(simulation.dispatches())
-sequence = np.array([8, 2, 10, 3, 7, 4, 6, 9, 5]) - 2
+
+def as_in_table_5(free: Dispatch) -> list[str] | None:
+    if fitnesses:
+        return None  # Every later ship stays in port.
+    fitnesses.append(free.fitness(SEQUENCE))
+    return SEQUENCE
+
+
+verdict = mirp.verify(cement, dispatch(cement, as_in_table_5, fitness="paper"))
+
+# %% [markdown]
+# V1 has one compartment. It takes the product that those three cities need most, and is empty before it reaches C10.
+
+# %%
 for product in cement.products:
-    silos = [silo for city in ("C8", "C2", "C10") for silo in cement.port(city).silos if silo.product == product]
-    print(
-        f"Need for {product}, by the last recorded stock: {sum(silo.capacity - silo.initial for silo in silos):,.0f} t"
-    )
+    silos = [silo for city in SEQUENCE[:3] for silo in cement.port(city).silos if silo.product == product]
+    print(f"Need for {product}: {sum(silo.capacity - silo.initial for silo in silos):,.0f} t")
 
-# V1 has one compartment, so it takes OPC, and is empty before it reaches C10.
-fitness = simulation.fitness(dispatch, sequence)
-simulation.send(dispatch, sequence)
-verdict = mirp.verify(cement, simulation.plan_so_far())
 [voyage] = verdict.voyages
 print(f"\n{'port':6}{'in':>8}{'out':>8}  cargo")
 for stop in voyage.stops:
     [cargo] = stop.transfers
     print(f"{stop.port:6}{stop.start:8.2f}{stop.end:8.2f}  {cargo.quantity:,.0f} t {cargo.product}")
 print(f"{'C1':6}{voyage.homeward.arrival:8.2f}")
-travel = verdict.costs["travel"]
+travel, [fitness] = verdict.costs["travel"], fitnesses
 print(f"Travel {travel:,.0f} + stock-out {int(fitness - travel):,} = fitness {int(fitness):,}")
 
-# The search itself finds a better sequence for this dispatch. These are its stages.
-first = mirp.solve(cement, "mhpso", parameters={"fitness": "paper"}).details["dispatches"][0]
-print(f"\nMHPSO sends V1 to {', '.join(first['ports'])}\n{'stage':8}{'iteration':>10}{'fitness':>10}")
-for stage, iteration, value in first["convergence"]:
-    print(f"{stage:8}{iteration:10}{value:10,.0f}")
+# %% [markdown]
+# ## The search
+#
+# MHPSO builds sequences by insertion (NEH), improves them by 3-Opt, flies a swarm, and ends with 3-Opt again. A
+# particle has a key $x$ for each port, and its sequence is the ports sorted by key. With its own best $p$, the swarm's
+# best $g$, and random $r_1, r_2 \in [0, 1]$:
+#
+# $$v \leftarrow w v + c_1 r_1 (p - x) + c_2 r_2 (g - x) \qquad x \leftarrow x + v$$
+#
+# Each stage has a switch. With only nine ports, which of them does the plan need?
+
+# %%
+STAGES = ("neh", "first_3opt", "search", "last_3opt")
+print(f"{'all stages':22}{mirp.solve(cement, 'mhpso').cost:9,.0f}")
+for stage in STAGES:
+    alone = {other: other == stage for other in STAGES}
+    print(f"{stage + ' alone':22}{mirp.solve(cement, 'mhpso', parameters=alone).cost:9,.0f}")
+
+# %% [markdown]
+# The stages show better where one sequence has many ports. This is the delivery problem of Adhi, Santosa and Siswanto.
+
+# %%
+result = mirp.solve(mirp.read("cement-delivery-v1"), "mhpso", iterations=200)
+mirp.plots.stages(result).figure.savefig("stages.png")

@@ -1,36 +1,53 @@
-"""Lesson 6: a heuristic of your own, verified and compared like ours."""
+# %% [markdown]
+# # Lesson 6: a heuristic of your own
+#
+# You choose each ship's ports. A `Scorer` works out the cargoes and times under every rule, and says what the plan
+# costs and by how much it falls short of the hard limits.
+#
+# This local search edits a few routes at random. It takes any plan with less shortfall. With the same shortfall, it
+# takes one whose cost is $z' \le z (1 + \epsilon)$, for the present cost $z$ and an exponential $\epsilon$.
+
+# %%
+import random
 
 import mirp
+from mirp.toolkit import Scorer
 
 
-def shuttle(instance: mirp.Instance) -> mirp.Plan:
-    """Send the first free ship to the silo that runs dry first. For one loading port and priced stock-outs."""
-    source = instance.ports[0].name
-    silos = {(port.name, silo.product): silo for port in instance.ports for silo in port.silos}
-    dry_at = {key: silo.initial / silo.consumption for key, silo in silos.items()}
-    ship_free = {ship.name: ship.start_time for ship in instance.ships}
-    berth_free = dict.fromkeys((port.name for port in instance.ports), 0.0)
-    calls: dict[str, list[mirp.Call]] = {name: [] for name in ship_free}
-    while True:
-        ship = instance.ship(min(ship_free, key=ship_free.__getitem__))
-        port, product = key = min(dry_at, key=dry_at.__getitem__)
-        silo, leaves, sailing = silos[key], ship_free[ship.name], instance.distance(source, port) / ship.speed
-        # Loads must be full, so the ship takes this product in every compartment.
-        cargo = [
-            mirp.Transfer(compartment=c, product=product, quantity=hold.capacity)
-            for c, hold in enumerate(ship.compartments, 1)
-        ]
-        pumping = ship.capacity / ship.handling_rate
-        start = max(leaves + pumping + sailing, berth_free[port])
-        if max(start, dry_at[key]) >= instance.horizon:
-            return mirp.Plan(routes=[mirp.Route(ship=name, calls=own) for name, own in calls.items()])
-        dry_at[key] = max(dry_at[key], start) + ship.capacity / silo.consumption
-        # The ship lingers until its cargo fits.
-        end = berth_free[port] = max(start + pumping, dry_at[key] - silo.capacity / silo.consumption)
-        calls[ship.name].append(mirp.Call(port=source, start=leaves, end=leaves + pumping, transfers=cargo))
-        calls[ship.name].append(mirp.Call(port=port, start=start, end=end, transfers=cargo))
-        ship_free[ship.name] = end + sailing
+def local_search(instance: mirp.Instance, run: mirp.Run) -> mirp.Outcome:
+    score, rng = Scorer(instance), random.Random(run.seed)
+    sources = [port.name for port in instance.ports if port.is_loading]
+    sinks = [port.name for port in instance.ports if not port.is_loading]
+    routes: dict[str, list[str]] = {ship.name: [] for ship in instance.ships}
+    best = present = score(routes)
+    while not run.should_stop:
+        trial = {ship: list(ports) for ship, ports in routes.items()}
+        for ports in rng.choices(list(trial.values()), k=rng.randint(1, 3)):
+            at, voyage = rng.randint(0, len(ports)), [rng.choice(sources), rng.choice(sinks)]
+            ports[at : at + rng.randint(0, 2)] = voyage[rng.randint(0, 2) :]
+        new = score(trial)
+        if (new.shortfall, new.cost) <= (present.shortfall, present.cost * (1 + rng.expovariate(30))):
+            routes, present, best = trial, new, min(best, new)
+            run.report("searching", None if best.shortfall else best.cost)
+    return mirp.Outcome(best.plan)
 
 
-instances = [mirp.generate("stockout", ports=3, seed=seed) for seed in range(3)]
-print(mirp.compare(instances, [shuttle, "mhpso", "lns"], runs=2, time_limit=0.2))
+mine = mirp.Method("A local search over routes", local_search, default_time_limit=1)
+
+# %% [markdown]
+# `tanker-11` has hard limits, two products and ships with several compartments. The verifier has the last word.
+
+# %%
+print(mirp.solve(mirp.read("tanker-11"), mine))
+
+# %% [markdown]
+# ## Gaps to the optima
+#
+# `proven` stands for the 43 bundled cases with a proven optimum. The folder `study` gets these tables in LaTeX too.
+
+# %%
+print("Running two methods on 43 cases, for 0.25 s each.", flush=True)
+study = mirp.compare(["proven"], {"mine": mine, "mhpso": "mhpso"}, runs=1, time_limit=0.25, output="study")
+for row in study.overall:
+    print(f"{row.method}: {row.valid:.0%} valid, {row.reached} optimal, mean gap {row.mean_gap:.1%} where valid")
+study.plot("profile").figure.savefig("profile.png")

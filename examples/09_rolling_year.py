@@ -1,5 +1,10 @@
-"""Lesson 9: plan three weeks, sail one, measure the stocks and plan again, for a year of uncertain demand."""
+# %% [markdown]
+# # Lesson 9: a rolling year
+#
+# We plan three weeks, sail one, measure the stocks and plan again, for a year. A week's demand is its forecast times
+# $1 + \epsilon$, where $\epsilon$ is normal with a deviation of 0.15.
 
+# %%
 import math
 import random
 
@@ -53,7 +58,9 @@ def sail_a_year(look_ahead=3 * WEEK, safety_cost=20):
     instance, rng = trade(look_ahead, safety_cost), random.Random(1)
     rest, weekly_costs, lost = None, [], 0
     stocks = {port.name: [] for port in instance.ports if port.silos}
+    print("Sailing", end="")
     for _ in range(WEEKS):
+        print(".", end="", flush=True)
         # What is left of last week's plan may no longer fit the stocks. solve repairs it, and goes on from there.
         result = mirp.solve(instance, "lns", iterations=300, threads=1, initial=rest)
         advanced = mirp.advance(instance, result.plan, WEEK, horizon=look_ahead)
@@ -71,7 +78,7 @@ def sail_a_year(look_ahead=3 * WEEK, safety_cost=20):
         instance, rest = advanced.instance.replace(ports=ports), advanced.plan
 
     print(
-        f"Look-ahead {look_ahead / 24:g} days, safety cost {safety_cost}: by {instance.calendar_start:%Y-%m-%d} "
+        f"\nLook-ahead {look_ahead / 24:g} days, safety cost {safety_cost}: by {instance.calendar_start:%Y-%m-%d} "
         f"the year has cost {sum(weekly_costs):,.0f} and lost {lost:,.0f} t."
     )
     return stocks, weekly_costs
@@ -79,12 +86,18 @@ def sail_a_year(look_ahead=3 * WEEK, safety_cost=20):
 
 stocks, weekly_costs = sail_a_year()
 
-# Exercise: what are the look-ahead and the safety stock each worth? The same noise falls on all three years.
-# A plan of one week lets every silo end empty, with no ship on its way. Without a safety stock, ships come just in time
-# for the forecast, so any week above it is a loss.
+# %% [markdown]
+# ## Exercise
+#
+# What are the look-ahead and the safety stock each worth? The same noise falls on all three years. A plan of one week
+# lets every silo end empty, with no ship on its way. Without a safety stock, ships come just in time for the forecast,
+# so any week above it is a loss.
+
+# %%
 sail_a_year(look_ahead=WEEK)
 sail_a_year(safety_cost=0)
 
+# %%
 figure, (top, bottom) = plt.subplots(2, figsize=(9, 6), sharex=True, layout="constrained")
 weeks = range(1, WEEKS + 1)
 for name, levels in stocks.items():

@@ -34,6 +34,12 @@ def _sequence_search(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
     return simulate(recipe, instance, run)
 
 
+def _hybrid_search(main: str, instance: Instance, run: Run) -> Outcome:
+    stages: parameters.Stages = run.parameters
+    recipe = Recipe(main if stages.search else None, stages.neh, stages.first_3opt, stages.last_3opt)
+    return _sequence_search(recipe, instance, run)
+
+
 def _assignment_ga(instance: Instance, run: Run) -> Outcome:
     from .papers.assignments.assignment_ga import evolve_assignments
 
@@ -90,11 +96,13 @@ def _recipe(summary: str, given: type[Parameters], main: str | None = None, **st
     return _method(summary, partial(_sequence_search, Recipe(main, **stages)), given, PAPERS_1_AND_2)
 
 
-_HYBRID = {"neh": True, "early_three_opt": True, "final_three_opt": True}
+def _hybrid(search: str, given: type[Parameters], main: str) -> Method:
+    return _method(f"Paper 1: M-NEH, 3-Opt, {search}, 3-Opt", partial(_hybrid_search, main), given, PAPERS_1_AND_2)
 
-MHPSO = _recipe("Paper 1: M-NEH, 3-Opt, particle swarm, 3-Opt", parameters.Swarm, "pso", **_HYBRID)
-HGA = _recipe("Paper 1: M-NEH, 3-Opt, genetic algorithm, 3-Opt", parameters.Genetic, "ga", **_HYBRID)
-HTS = _recipe("Paper 1: M-NEH, 3-Opt, tabu search, 3-Opt", parameters.Tabu, "ts", **_HYBRID)
+
+MHPSO = _hybrid("particle swarm", parameters.HybridSwarm, "pso")
+HGA = _hybrid("genetic algorithm", parameters.HybridGenetic, "ga")
+HTS = _hybrid("tabu search", parameters.HybridTabu, "ts")
 PSO = _recipe("Papers 1 and 2: particle swarm on random keys", parameters.Swarm, "pso")
 GA = _recipe("Papers 1 and 2: genetic algorithm", parameters.Genetic, "ga")
 TS = _recipe("Papers 1 and 2: tabu search", parameters.Tabu, "ts")

@@ -110,7 +110,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # These work after a plain `import mirp`, without Pyomo and Matplotlib being imported for everyone.
-    if name in ("models", "plots"):
+    # These work after a plain `import mirp`, without Pyomo, Matplotlib and numba being imported for everyone.
+    if name in ("models", "plots", "toolkit"):
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -8,18 +8,19 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from builders import case
 
 import mirp
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOKS = runpy.run_path(str(ROOT / "examples" / "make_notebooks.py"))
 LESSONS = {
     "01_first_plan": "runs out of cement",
     "02_node_visit_model": "Stock: cost 3000, 6 calls, valid",
-    "03_plain_and_strong": "6,230",
+    "03_plain_and_strong": "8,462",
     "04_one_dispatch": "Travel 3,520 + stock-out 4,822 = fitness 8,342",
     "05_validate_heuristics": "3,645.91",
-    "06_own_heuristic": "shuttle | 2 | 100%",
     "07_own_constraint": "6,230.01",
     "08_replanning": "repairing",
 }
@@ -45,6 +46,31 @@ def test_lesson(lesson, output_of):
     assert LESSONS[lesson] in output_of(lesson)
 
 
+@pytest.mark.slow
+def test_the_lessons_heuristic_keeps_hard_limits():
+    """By iterations, which the lesson leaves to the clock."""
+    cells = NOTEBOOKS["cells_of"](ROOT / "examples" / "06_own_heuristic.py")
+    exec(cells[1]["source"], lesson := {"__name__": "__main__"})
+    for name in ("tanker-11", "direct-7", "producer-111", "week-1"):
+        assert mirp.solve(case(name), lesson["mine"], iterations=1500).status == "feasible"
+
+
+@pytest.mark.slow
+def test_the_lessons_study_has_a_gap_for_each_proven_case(output_of, tmp_path):
+    assert "mine: " in output_of("06_own_heuristic")
+    assert (tmp_path / "study" / "summary.tex").read_text().count("bundled optimum &") > 43
+
+
+@pytest.mark.parametrize("visits, said", [(2, "Stock: infeasible"), (3, "Stock: cost 3000, 6 calls, valid")])
+def test_the_first_two_exercises_run_as_they_are_worded(visits, said, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    script = (ROOT / "examples" / "02_node_visit_model.py").read_text("utf-8")
+    [second] = re.findall(r"2\. Solve with `(.*?)`", script)
+    exec(script.replace("\nVISITS = 4", f"\nVISITS = {visits}"), lesson := {"__name__": "__main__"})
+    assert said in capsys.readouterr().out
+    assert eval(second, lesson).cost == (None if visits == 2 else pytest.approx(13000 / 7))
+
+
 def test_each_exercise_has_its_answer(output_of):
     """In round trips: 3; 1,300 / 700; 2 and a loss of 100; 2; one by the large ship and three by the small."""
     answers = re.findall(r"(?m)^(\d)\. .*?: (\w+)(?: \(mirp: \2\))?$", output_of("02_answers"))
@@ -62,7 +88,7 @@ def test_a_year_needs_both_its_look_ahead_and_its_safety_stock(output_of):
 
 @pytest.mark.slow
 def test_dearer_carbon_buys_less_co2_at_a_higher_cost(output_of):
-    _, *rows = output_of("10_cost_against_co2").splitlines()
+    rows = output_of("10_cost_against_co2").splitlines()[-5:]
     co2, costs = ([float(row.split()[column].replace(",", "")) for row in rows] for column in (1, 2))
     assert co2 == sorted(co2, reverse=True) and costs == sorted(costs) and co2[-1] < 0.95 * co2[0]
 
@@ -78,9 +104,21 @@ def test_the_mathematics_has_every_family_and_no_other(package, page):
     assert len(families) > 10 and linked == families
 
 
-def test_the_notebook_has_its_scripts_cells():
-    made = runpy.run_path(str(ROOT / "examples" / "make_notebook.py"))["notebook"]()
-    assert json.loads((ROOT / "examples" / "02_node_visit_model.ipynb").read_text("utf-8")) == made
+@pytest.mark.parametrize("script", NOTEBOOKS["LESSONS"], ids=lambda script: script.stem)
+def test_a_notebook_has_its_scripts_cells_with_mathematics_and_a_picture(script):
+    saved, made = json.loads(script.with_suffix(".ipynb").read_text("utf-8"))["cells"], NOTEBOOKS["cells_of"](script)
+    assert [(cell["cell_type"], cell["source"]) for cell in saved] == [(c["cell_type"], c["source"]) for c in made]
+    assert any("$" in cell["source"] for cell in saved if cell["cell_type"] == "markdown")
+    assert {output["output_type"] for cell in saved for output in cell.get("outputs", ())} == {"stream", "display_data"}
+
+
+def test_the_lessons_are_copied_out_and_a_students_changes_are_kept(cli, tmp_path):
+    assert cli("lessons", "class")[0] == 0
+    assert {path.name for path in (tmp_path / "class").glob("*.ipynb")} == {
+        f"{script.stem}.ipynb" for script in NOTEBOOKS["LESSONS"]
+    }
+    (mine := tmp_path / "class" / "01_first_plan.py").write_text("mine")
+    assert "01_first_plan.py differs" in cli("lessons", "class")[2] and mine.read_text() == "mine"
 
 
 def fill_in(path, page):
@@ -125,10 +163,14 @@ def test_the_example_files_agree():
 
 def test_the_public_interface_is_documented():
     text = (ROOT / "docs" / "python.md").read_text("utf-8")
-    assert [name for module in (mirp, mirp.models, mirp.plots) for name in module.__all__ if name not in text] == []
+    assert [
+        name for module in (mirp, mirp.models, mirp.plots, mirp.toolkit) for name in module.__all__ if name not in text
+    ] == []
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))]
+    folders = ("benchmarks", "examples", "heuristics", "models")
+    pages = [*PAGES, *(page for folder in folders for page in (ROOT / folder).rglob("README.md"))]
+    links = [(page, link) for page in pages for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))]
     assert links
     assert [link for page, link in links if not (page.parent / link).exists()] == []

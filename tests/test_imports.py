@@ -16,7 +16,7 @@ PACKAGES = {"mirp": "mirp", "models": "mirp.models", "heuristics": "mirp.heurist
 LAYERS = {
     "mirp": [
         *("problem", "files verifier", "data", "analysis", "methods", "runtime highs", "models heuristics"),
-        *("solving", "planning", "io", "report", "generator", "study", "__init__ plots", "cli", "__main__"),
+        *("solving", "planning", "io", "report", "generator", "study", "__init__ plots toolkit", "cli", "__main__"),
     ],
     "models": ["solvers", "node_visit delivery mirplib", "bounds", "__init__"],
     "heuristics": ["core", "lns mirplib papers planning", "compiling dispatch", "methods", "__init__"],
@@ -112,7 +112,7 @@ def test_highs_is_started_in_one_place():
 
 
 def test_the_core_imports_nothing_by_a_computed_name():
-    """Except for the attributes `mirp.models` and `mirp.plots`, which load when first used."""
+    """Except for the attributes `mirp.models`, `mirp.plots` and `mirp.toolkit`, which load when first used."""
     texts = {name: module.path.read_text("utf-8") for name, module in MODULES.items() if module.package == "mirp"}
     assert [name for name, text in texts.items() if "import_module" in text or "__import__" in text] == ["mirp"]
 

@@ -61,6 +61,29 @@ class Tabu(_Tabu, Sequence):
     pass
 
 
+class Stages(Parameters):
+    neh: bool = True
+    """Start from M-NEH's sequences. Otherwise they are random."""
+    first_3opt: bool = True
+    """Improve those by 3-Opt."""
+    search: bool = True
+    """Run the main search: the swarm, the genetic algorithm or the tabu search."""
+    last_3opt: bool = True
+    """Improve the best sequence by 3-Opt."""
+
+
+class HybridSwarm(Stages, Swarm):
+    pass
+
+
+class HybridGenetic(Stages, Genetic):
+    pass
+
+
+class HybridTabu(Stages, Tabu):
+    pass
+
+
 class AssignmentGa(Parameters):
     population: Annotated[int, Field(ge=6, le=100_000)] = 300
     """Chromosomes in a generation."""

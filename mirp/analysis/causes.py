@@ -142,9 +142,8 @@ def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
     for v in np.flatnonzero((data.aboard > 1e-3).any(axis=1)).tolist():
         ship, name, products = data.ships[v], instance.ships[v].name, np.flatnonzero(data.aboard[v] > 1e-3).tolist()
         docks = [since for since, until in data.ship_calendar(v).outages if beyond(until, ship.start_time)]
-        ends = {" by its end_time": ship.end_time} | {
-            f" before its outage at {moment(instance, t)}": t for t in docks[:1]
-        }
+        ends = {" by its end_time": ship.end_time}
+        ends |= {f" before its outage at {moment(instance, since)}": since for since in docks[:1]}
         starts = {" by the horizon": math.inf if data.is_delivery else data.horizon} | ends
         first_start, pumping, stranded = math.inf, 0.0, False
         for k in products:
@@ -159,8 +158,8 @@ def _stranded_cargo(instance: Instance, reach: Reach) -> Iterator[str]:
                 pumping += data.aboard[v, k] * data.paces(v)[takers, k].min()
         by = min(ends, key=ends.__getitem__)
         if not (stranded or data.is_delivery) and beyond(first_start + pumping, ends[by]):
-            work = f"pumping it out takes {instance.units.after(figure(pumping), 'time')} from {moment(instance, first_start)}"
-            yield f"{name} starts with cargo aboard that cannot be discharged{by}: {work}"
+            work = f"{instance.units.after(figure(pumping), 'time')} from {moment(instance, first_start)}"
+            yield f"{name} starts with cargo aboard that cannot be discharged{by}: pumping it out takes {work}"
 
 
 def _shortages(instance: Instance, reach: Reach, needs: list[Need]) -> Iterator[str]:

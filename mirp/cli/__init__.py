@@ -12,7 +12,7 @@ import typer
 from .. import __version__
 from ..problem.errors import InputError
 from ..solving.signals import termination_as_ctrl_c
-from . import advancing, comparing, compiling, data, listing, planning, scenarios, simulating
+from . import advancing, comparing, compiling, data, lessons, listing, planning, scenarios, simulating
 from .terminal import say, say_json, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -23,6 +23,7 @@ for planner in (scenarios.whatif, advancing.advance, simulating.simulate):
 for helper in (comparing.compare, data.generate, data.convert, data.template, data.export, data.schema):
     app.command()(helper)
 app.command("list")(listing.list_all)
+app.command()(lessons.lessons)
 app.command("compile")(compiling.compile_all)
 
 

@@ -13,6 +13,7 @@ from ..io import instance_path
 from ..io.outputs import check_outputs
 from ..methods.registry import load_method
 from ..problem.errors import InputError
+from ..study.references import with_sets_listed
 from .options import (
     Encoding,
     Iterations,
@@ -29,7 +30,10 @@ from .terminal import say, say_table, status_line, warn
 
 
 def compare(
-    sources: Annotated[list[str], typer.Argument(metavar="INSTANCE...", help="Files, or names of bundled instances.")],
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="INSTANCE...", help="Files, bundled names, or proven for all with a proven optimum."),
+    ],
     methods: Annotated[
         str, typer.Option(metavar="A,B", help="Each may have parameters: mhpso:fitness=paper.")
     ] = "mhpso,lns",
@@ -51,10 +55,14 @@ def compare(
     unrounded: Unrounded = False,
     encoding: Encoding = None,
     periods: Periods = None,
+    references: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Costs to measure against, in columns instance and cost.")
+    ] = None,
 ) -> None:
     """Compare methods over instances and seeds."""
+    sources = list(map(str, with_sets_listed(sources)))
     instances = [load_any_instance(source, rules, unrounded, encoding, periods) for source in sources]
-    check_outputs([], [instance_path(source) for source in sources], folders=[output])
+    check_outputs([], [*map(instance_path, sources), references], folders=[output])
     with status_line("starting the workers") as show:
         found = study.compare(
             instances,
@@ -69,6 +77,7 @@ def compare(
             ships=_numbers(ships, int, "--ships"),
             horizons=_numbers(horizons, float, "--horizons"),
             retry_failed=retry_failed,
+            references=references,
             progress=lambda finished, total: show(f"{finished} of {total} runs"),
         )
     for table in found.tables():

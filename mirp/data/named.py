@@ -23,6 +23,7 @@ class Leg(NamedTuple):
     cost: float
     """With that of its fuel."""
     fuel: float = 0.0
+    distance: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -154,4 +155,4 @@ class NamedData:
 
 def _leg(sailing: Sailing, distance: float) -> Leg | None:
     time = sailing.time(distance)
-    return None if distance == math.inf else Leg(time, sailing.cost(distance), sailing.burn * time)
+    return None if distance == math.inf else Leg(time, sailing.cost(distance), sailing.burn * time, distance)

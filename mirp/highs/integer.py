@@ -6,6 +6,8 @@ import math
 import re
 import threading
 import warnings
+from array import array
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +51,8 @@ class Solution:
     """Optimal or, without a cost, infeasible."""
     nodes: int = 0
     simplex_iterations: int = 0
+    unbounded: bool = False
+    """There are solutions, and no best one."""
 
 
 def solve_program(
@@ -85,6 +89,10 @@ def solve_program(
         )
     status, info = highs.getModelStatus(), highs.getInfo()
     work = max(0, info.mip_node_count), max(0, info.simplex_iteration_count)
+    if status == _Status.kUnbounded:
+        return Solution(None, None, False, *work, unbounded=True), none
+    if status == _Status.kUnboundedOrInfeasible and any(program.costs):
+        return _infeasible_or_unbounded(program, run), none
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         return Solution(None, None, True, *work), none
     proven = status == _Status.kOptimal
@@ -93,6 +101,14 @@ def solve_program(
     if info.primal_solution_status != highspy.kSolutionStatusFeasible or info.objective_function_value >= cutoff:
         return Solution(None, None if proven else bound, proven, *work), none
     return Solution(info.objective_function_value, bound, proven, *work), np.array(highs.getSolution().col_value)
+
+
+def _infeasible_or_unbounded(program: Program, run: Run) -> Solution:
+    """With no costs, a model cannot be unbounded."""
+    free = copy(program)
+    free.costs = array("d", [0.0] * len(program.costs))
+    found, _ = solve_program(free, run.quietly())
+    return Solution(proven=found.proven) if found.cost is None else Solution(unbounded=True)
 
 
 def _listen_for_complaints(highs: Solver) -> list[str]:

@@ -70,7 +70,7 @@ class Run:
 
     @property
     def should_stop(self) -> bool:
-        """True once time is up or the user has pressed Ctrl-C."""
+        """True once time is up or the user has pressed Ctrl-C. See also counting.py."""
         return self.interrupt.is_set() or self.remaining <= 0
 
     def within(self, seconds: float, **changes: Any) -> Run:

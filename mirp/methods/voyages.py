@@ -58,56 +58,63 @@ def voyages_in(
 
     Calls that no voyage may have are left out too, unless it is wanted `whole`. A locked call always gets a voyage.
     """
-    numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
-    routes = {numbers[route.ship]: route.calls for route in plan.routes if route.ship in numbers}
-    return [voyage for ship, calls in routes.items() for voyage in _voyages(instance, data, ship, calls, locks, whole)]
+    reader = VoyageReader(instance, data)
+    routes = {reader.ships[route.ship]: route.calls for route in plan.routes if route.ship in reader.ships}
+    return [voyage for ship, calls in routes.items() for voyage in reader.read(ship, calls, locks, whole)]
 
 
-def _voyages(
-    instance: Instance, data: ProblemData, number: int, calls: tuple[Call, ...], locks: Locks, whole: bool
-) -> list[Voyage]:
-    ship, admitted = instance.ships[number], data.terms["admitted"][number]
-    holds = len(ship.compartments)
-    ports = {port.name: p for p, port in enumerate(instance.ports)}
-    products = {product: k for k, product in enumerate(instance.products)}
-    voyages = [start_of_route(data, number)] if ship.starts_laden else []
-    locked = {place: n for place, n in find_locks(locks, ship.name, calls).items() if locks[n].committed is None}
-    for place, (call, times) in enumerate(zip(calls, _times(data, number, calls), strict=True)):
-        if call.port not in ports or not (whole or admitted[ports[call.port]]):
-            continue
-        port, cargo, last = ports[call.port], [0.0] * len(products), voyages[-1] if voyages else None
-        loading = data.ports[port].loading
-        moved = [t for t in call.transfers if t.product in products and t.compartment <= holds]
-        for transfer in moved:
-            cargo[products[transfer.product]] += transfer.quantity
-        if loading and last and not last.laden and len(last.ports) == last.loads < data.max_loads:
-            last.loads += 1
-        elif loading:
-            voyages.append(Voyage(number, False, [NONE] * holds, [], [], []))
-        elif not last or (len(last.ports) - last.loads >= data.max_calls and not whole):
-            if place not in locked:
+class VoyageReader:
+    """Divides a ship's calls into voyages. It is kept where many routes are read."""
+
+    def __init__(self, instance: Instance, data: ProblemData) -> None:
+        self.instance, self.data = instance, data
+        self.ships = {ship.name: v for v, ship in enumerate(instance.ships)}
+        self.ports = {port.name: p for p, port in enumerate(instance.ports)}
+        self.products = {product: k for k, product in enumerate(instance.products)}
+        self.admitted, self.loading = data.terms["admitted"].tolist(), data.ports["loading"].tolist()
+        self.start_times, self.laden = data.ships["start_time"].tolist(), data.ships["laden"].tolist()
+
+    def read(self, number: int, calls: Sequence[Call], locks: Locks = (), whole: bool = False) -> list[Voyage]:
+        data, ship, ports, products = self.data, self.instance.ships[number], self.ports, self.products
+        holds, all_times = len(ship.compartments), _times(calls, self.start_times[number], data.horizon)
+        voyages = [start_of_route(data, number)] if self.laden[number] else []
+        locked = {place: n for place, n in find_locks(locks, ship.name, calls).items() if locks[n].committed is None}
+        for place, (call, times) in enumerate(zip(calls, all_times, strict=True)):
+            if call.port not in ports or not (whole or self.admitted[number][ports[call.port]]):
                 continue
-            source = nearest_port(data, number, port, cargo, loading=True)
-            voyages.append(Voyage(number, False, [NONE] * holds, [source], [[0.0] * len(cargo)], [(0.0, 0.0)]))
-        voyage = voyages[-1]
-        for transfer in moved if loading else ():
-            voyage.stowage[transfer.compartment - 1] = products[transfer.product]
-        if place in locked:
-            voyage.locks[len(voyage.ports)] = locked[place]
-        voyage.ports.append(port)
-        voyage.cargo.append(cargo)
-        voyage.times += [] if instance.is_delivery else [times]
-    for voyage in voyages:
-        if voyage.locks and len(voyage.ports) == voyage.loads:
-            voyage.ports.append(nearest_port(data, number, voyage.ports[-1], voyage.cargo[-1], loading=False))
-            voyage.cargo.append([0.0] * len(products))
-            voyage.times.append(voyage.times[-1])
-    return [voyage for voyage in voyages if len(voyage.ports) > voyage.loads]
+            port, cargo, last = ports[call.port], [0.0] * len(products), voyages[-1] if voyages else None
+            loading = self.loading[port]
+            moved = [t for t in call.transfers if t.product in products and t.compartment <= holds]
+            for transfer in moved:
+                cargo[products[transfer.product]] += transfer.quantity
+            if loading and last and not last.laden and len(last.ports) == last.loads < data.max_loads:
+                last.loads += 1
+            elif loading:
+                voyages.append(Voyage(number, False, [NONE] * holds, [], [], []))
+            elif not last or (len(last.ports) - last.loads >= data.max_calls and not whole):
+                if place not in locked:
+                    continue
+                source = nearest_port(data, number, port, cargo, loading=True)
+                voyages.append(Voyage(number, False, [NONE] * holds, [source], [[0.0] * len(cargo)], [(0.0, 0.0)]))
+            voyage = voyages[-1]
+            for transfer in moved if loading else ():
+                voyage.stowage[transfer.compartment - 1] = products[transfer.product]
+            if place in locked:
+                voyage.locks[len(voyage.ports)] = locked[place]
+            voyage.ports.append(port)
+            voyage.cargo.append(cargo)
+            voyage.times += [] if data.is_delivery else [times]
+        for voyage in voyages:
+            if voyage.locks and len(voyage.ports) == voyage.loads:
+                voyage.ports.append(nearest_port(data, number, voyage.ports[-1], voyage.cargo[-1], loading=False))
+                voyage.cargo.append([0.0] * len(products))
+                voyage.times.append(voyage.times[-1])
+        return [voyage for voyage in voyages if len(voyage.ports) > voyage.loads]
 
 
-def _times(data: ProblemData, ship: int, calls: tuple[Call, ...]) -> Iterator[tuple[float, float]]:
+def _times(calls: Sequence[Call], first: float, last: float) -> Iterator[tuple[float, float]]:
     """Calls that have no times are spread evenly between those that have."""
-    known = {-1: float(data.ships[ship].start_time), len(calls): data.horizon}
+    known = {-1: first, len(calls): last}
     known |= {place: call.end for place, call in enumerate(calls) if call.end is not None}
     known |= {place: call.start for place, call in enumerate(calls) if call.start is not None}
     places = sorted(known)

@@ -5,6 +5,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from itertools import cycle, groupby
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -12,7 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..problem import Instance, Silo
 from ..problem.dates import Calendar
@@ -27,6 +29,7 @@ from .views import literal
 Subject = Result | tuple[AnyInstance, AnyPlan]
 RATES_HEIGHT = 0.2
 """The share of a stock chart's height that its highest rate takes."""
+STAGE_TITLES, STAGE_WIDTH = {"random": "random", "neh": "NEH", "3-opt": "3-Opt"}, 0.15
 
 
 def _judged(subject: Subject) -> tuple[AnyInstance, Verdict]:
@@ -206,13 +209,52 @@ def fleet_use(subject: Subject, ax: Axes | None = None) -> Axes:
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The best cost by running time, and any bound."""
+    """The best cost by running time, and any bound. A paper's method that has no cost until its end shows `stages`."""
     instance, _ = _judged(result)
+    if len(result.history) < 2 and _searches(result):
+        return stages(result, ax=ax)
     ax = _axes(ax)
     points = [*result.history, *((result.seconds, cost) for _, cost in result.history[-1:])]
-    ax.step([second for second, _ in points], [cost for _, cost in points], where="post", label=literal(result.method))
+    seconds, costs = [second for second, _ in points], [cost for _, cost in points]
+    ax.step(seconds, costs, where="post", marker=".", label=literal(result.method))
     if result.bound is not None:
         ax.axhline(result.bound, color="black", linestyle="--", linewidth=1, label="bound")
     ax.set(xlabel="seconds", ylabel=literal(instance.units.titled("best cost", "money")))
     ax.legend(frameon=False)
+    return ax
+
+
+def _searches(result: Result) -> list[Mapping[str, Any]]:
+    """The searches over sequences that a paper's method made: one for each voyage, or one in all."""
+    return [search for search in result.details.get("dispatches", [result.details]) if search.get("convergence")]
+
+
+def stages(result: Result, dispatch: int = 1, ax: Axes | None = None) -> Axes:
+    """The best fitness by iteration, with a band for each stage. `dispatch` is the voyage's turn, from 1."""
+    searches = _searches(result)
+    if not searches:
+        raise InputError(f"{result.method} made no search over sequences here; draw convergence, or use mhpso")
+    if not 1 <= dispatch <= len(searches):
+        raise InputError(f"dispatch must be from 1 to {len(searches)}, not {dispatch}")
+    search, ax = searches[dispatch - 1], _axes(ax)
+    iterations = search["iterations"]
+    # A stage that has no iterations is drawn this wide, before iteration 0 or after the last.
+    width, trace = STAGE_WIDTH * max(iterations, 1), search["convergence"]
+    main = next((stage for stage, _, _ in trace if stage not in STAGE_TITLES), None)
+    groups = [list(group) for _, group in groupby(trace, lambda point: point[0] if point[0] in STAGE_TITLES else main)]
+    left = -width * next((n for n, group in enumerate(groups) if group[0][0] == main), len(groups))
+    points = []
+    for group, colour in zip(groups, cycle(views.PALETTE)):
+        stage = group[0][0]
+        right = left + (max(iterations, width) if stage == main else width)
+        points += [(iteration if stage == main else (left + right) / 2, fitness) for _, iteration, fitness in group]
+        ax.axvspan(left, right, color=colour, alpha=0.15, linewidth=0)
+        title = STAGE_TITLES.get(stage, stage.upper())
+        ax.text((left + right) / 2, 0.98, title, ha="center", va="top", transform=ax.get_xaxis_transform())
+        left = right
+    ax.step(*zip(*points, (left, points[-1][1]), strict=True), where="post", marker="o", markevery=slice(len(points)))
+    ax.set_xticks([tick for tick in MaxNLocator(integer=True).tick_values(0, iterations) if 0 <= tick <= iterations])
+    ax.margins(x=0, y=0.15)
+    whose = f": {search['ship']} at time {search['time']:,.0f}" if "ship" in search else ""
+    ax.set(xlabel="iteration", ylabel="best fitness", title=literal(result.method + whose))
     return ax

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import gc
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from numba.core import event
@@ -26,6 +28,11 @@ def _kernels_below(kernel: Any, found: set[Any]) -> set[Any]:
     return found
 
 
+@cache
+def _say_that_it_compiles() -> None:
+    print("mirp is compiling a method, which takes up to a minute. It does so only once.", file=sys.stderr)
+
+
 class _Announcer(event.Listener):
     def __init__(self, run: Run, on_first: Callable[[], None]) -> None:
         self.run, self.on_first = run, on_first
@@ -35,6 +42,8 @@ class _Announcer(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.known:
             self.run.report("compiling")
+            if self.run.listener is None:
+                _say_that_it_compiles()
             self.on_first()
         if started.data["dispatcher"].py_func.__module__.startswith("mirp."):
             _kernels_below(started.data["dispatcher"], self.known)

@@ -16,6 +16,7 @@ from ..analysis.reach import Reach
 from ..data import problem_data
 from ..methods import Method, Outcome, Parameters, Progress, Run
 from ..methods.contract import available_cores, require_honoured
+from ..methods.counting import with_iterations_counted
 from ..methods.registry import PlainMethod, load_method, require_mirplib
 from ..mirplib.analysis import find_mirplib_causes
 from ..mirplib.problem import MirplibInstance, require_fit
@@ -73,6 +74,7 @@ def solve(
     if not isinstance(instance, AnyInstance):
         raise TypeError(f"solve needs an Instance, not {type(instance).__name__}; mirp.read reads one")
     name, chosen = load_method(method)
+    chosen = with_iterations_counted(chosen)
     limits = Limits(
         time_limit=time_limit,
         iterations=iterations,

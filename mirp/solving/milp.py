@@ -50,7 +50,7 @@ class MilpParameters(Parameters):
 
     @property
     def using(self) -> set[str]:
-        return strengthenings(self.formulation, [name.strip() for name in (self.without or "").split(",") if name])
+        return strengthenings(self.formulation, self.without)
 
     def refuse_for_arc_flow(self) -> None:
         arc_flow.refuse_node_visit_parameters(self.visits, self.formulation, self.without)

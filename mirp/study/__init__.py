@@ -15,8 +15,9 @@ from ..methods.contract import available_cores
 from ..problem.kinds import AnyInstance
 from ..solving import Limits
 from .design import MethodChoice, entrants, require_applicable, variants
+from .references import BOUND, Reference, known_references, with_sets_listed
 from .results import Study
-from .statistics import reference
+from .statistics import references_of
 from .tasks import Task, digest, fingerprint, versions
 from .workers import run_locally, run_on_cluster
 
@@ -42,22 +43,25 @@ def compare(
     retry_failed: bool = False,
     progress: Callable[[int, int], None] | None = None,
     periods: int | None = None,
+    references: Mapping[str, float] | Source | None = None,
 ) -> Study:
     """Run each method `runs` times on each instance, with seeds from `seed` on, each run on one thread.
 
     A method is a name, a function from instance to plan, or either with its parameters as a pair. A mapping
     gives them labels. With an `output` folder, runs found there are not made again. Ctrl-C returns the runs
     finished so far. `progress` is told how many are finished, and of how many. `periods` is the horizon of the
-    MIRPLib instances that are given as paths.
+    MIRPLib instances that are given as paths. The name `proven` stands for all the bundled cases with a proven optimum.
+    `references` are costs to measure the gaps against, by instance, or a CSV file with those two columns.
     """
     from .store import Store
 
     _Size(runs=runs, jobs=jobs, time_limit=time_limit, iterations=iterations, seed=seed)
     given = [instances] if isinstance(instances, AnyInstance | str | Path) else instances
-    bases = [i if isinstance(i, AnyInstance) else read(i, periods=periods) for i in given]
+    bases = [i if isinstance(i, AnyInstance) else read(i, periods=periods) for i in with_sets_listed(given)]
     chosen = entrants([methods] if isinstance(methods, str) else methods)
     require_applicable(bases, chosen, periods)
     cases, series = variants(bases, ships, horizons)
+    known = known_references(cases, references)
     field = [(entrant, fingerprint(entrant.method)) for entrant in chosen]
     tasks = []
     for instance in cases:
@@ -85,9 +89,11 @@ def compare(
         store.write_table()
     made = [store.records[task.key] for task in tasks if task.key in store.records]
     complete = len(made) == len(tasks)
-    unproven = [i for i in cases if reference([r for r in made if r["instance"] == i.name], None)[0] is None]
-    bounds = {instance.name: _quick_bound(instance) for instance in unproven} if complete else {}
-    study = Study(made, complete, bounds, series)
+    if complete:
+        measured = references_of(made, known)
+        bounds = {instance.name: _quick_bound(instance) for instance in cases if instance.name not in measured}
+        known |= {name: Reference(bound, BOUND) for name, bound in bounds.items() if bound is not None}
+    study = Study(made, complete, known, series)
     if output is not None:
         study.save(Path(output))
     return study

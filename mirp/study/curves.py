@@ -11,8 +11,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..report.views import PALETTE, literal
+from .references import Reference
 from .statistics import Summary, best_cost, grouped
 from .tasks import Record
+
+References = Mapping[str, Reference]
 
 
 def _styles(labels: Sequence[str]) -> dict[str, dict[str, Any]]:
@@ -24,18 +27,25 @@ def _legend(ax: Axes, labels: Sequence[str]) -> None:
     ax.legend(ax.get_lines(), map(literal, labels), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)
 
 
-def _with_best(records: Sequence[Record]) -> dict[str, list[tuple[Record, float]]]:
-    """Each method's runs, each with the best cost that any method found on its instance."""
+def _with_reference(records: Sequence[Record], references: References) -> dict[str, list[tuple[Record, float]]]:
+    """Each method's runs, each with its instance's reference or, if there is none, the best cost found."""
     runs: dict[str, list[tuple[Record, float]]] = {}
-    for methods in grouped(records).values():
+    for instance, methods in grouped(records).items():
+        cost = references[instance].cost if instance in references else best_cost(methods)
         for label, own in methods.items():
-            runs.setdefault(label, []).extend((record, best_cost(methods) or 1e-12) for record in own)
+            runs.setdefault(label, []).extend((record, cost or 1e-12) for record in own)
     return runs
 
 
-def convergence(records: Sequence[Record], ax: Axes) -> None:
+def _title(records: Sequence[Record], references: References) -> str:
+    names = {references[name].name if name in references else "best found" for name in grouped(records)}
+    return literal(f"gap to {names.pop() if len(names) == 1 else 'the reference'} (%)")
+
+
+def convergence(records: Sequence[Record], references: References, ax: Axes) -> None:
     """A line begins when half of the method's runs have a valid plan."""
-    runs, longest = _with_best(records), max((record.get("seconds") or 0 for record in records), default=0)
+    runs = _with_reference(records, references)
+    longest = max((record.get("seconds") or 0 for record in records), default=0)
     times = np.geomspace(1e-3, max(longest, 2e-3) * 1.01, 150)
     for label, style in _styles(list(runs)).items():
         curves = []
@@ -45,13 +55,14 @@ def convergence(records: Sequence[Record], ax: Axes) -> None:
         median = np.sort(curves, axis=0)[(len(curves) - 1) // 2]
         ax.step(times, np.where(np.isfinite(median), median, np.nan), where="post", **style)
     ax.set_yscale("symlog", linthresh=1)
-    ax.set(xscale="log", xlabel="seconds", ylabel="median cost above the best found (%)", ylim=(-0.1, None))
+    ax.set(xscale="log", xlabel="seconds", ylabel=f"median {_title(records, references)}")
+    ax.set_ylim(min(0.0, ax.dataLim.ymin) - 0.1, None)
     _legend(ax, list(runs))
 
 
-def profile(records: Sequence[Record], ax: Axes) -> None:
+def profile(records: Sequence[Record], references: References, ax: Axes) -> None:
     """Dolan and Moré's performance profile, of cost."""
-    runs = _with_best(records)
+    runs = _with_reference(records, references)
     excess = {
         label: sorted(100 * (r["cost"] - best) / abs(best) for r, best in own if r.get("cost") is not None)
         for label, own in runs.items()
@@ -61,7 +72,7 @@ def profile(records: Sequence[Record], ax: Axes) -> None:
         shares = 100 * np.arange(len(excess[label]) + 1) / len(runs[label])
         ax.step([0, *np.clip(excess[label], 0, None), widest], [*shares, shares[-1]], where="post", **style)
     ax.set_xscale("symlog", linthresh=1)
-    ax.set(xlabel="cost above the best found (%)", ylabel="runs within that (%)", xlim=(0, widest), ylim=(-2, 102))
+    ax.set(xlabel=_title(records, references), ylabel="runs within that (%)", xlim=(0, widest), ylim=(-2, 102))
     _legend(ax, list(runs))
 
 

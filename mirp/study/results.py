@@ -12,8 +12,9 @@ from typing import Any
 
 from ..files import replacing
 from ..problem.errors import InputError
-from .statistics import Comparison, Summary, compare_methods, summarise
-from .tables import TextTable, comparison_table, summary_table
+from .references import Reference
+from .statistics import Comparison, Overall, Summary, compare_methods, overall, references_of, summarise
+from .tables import TextTable, comparison_table, overall_table, summary_table
 from .tasks import Record
 
 
@@ -23,19 +24,30 @@ class Study:
     """A dictionary for each finished run, with the columns of runs.csv."""
     complete: bool = True
     """False if Ctrl-C left some runs unmade."""
-    _bounds: dict[str, float | None] = field(default_factory=dict)
+    _known: dict[str, Reference] = field(default_factory=dict)
     _variants: dict[str, tuple[str, str, float]] = field(default_factory=dict)
 
     @cached_property
     def summary(self) -> list[Summary]:
-        return summarise(self.runs, self._bounds)
+        return summarise(self.runs, self._known)
+
+    @cached_property
+    def _references(self) -> dict[str, Reference]:
+        return references_of(self.runs, self._known)
+
+    @cached_property
+    def overall(self) -> list[Overall]:
+        return overall(self.runs, self._references)
 
     @cached_property
     def comparisons(self) -> list[Comparison]:
         return compare_methods(self.runs)
 
     def tables(self) -> list[TextTable]:
-        return [summary_table(self.summary), *([comparison_table(self.comparisons)] if self.comparisons else [])]
+        tables = [summary_table(self.summary)]
+        if len({run["instance"] for run in self.runs}) > 1:
+            tables.append(overall_table(self.overall, [reference.name for reference in self._references.values()]))
+        return tables + ([comparison_table(self.comparisons)] if self.comparisons else [])
 
     def __str__(self) -> str:
         return "\n\n".join(f"## {table.title}\n\n{table.markdown()}\n\n{table.note}" for table in self.tables()) + "\n"
@@ -46,8 +58,8 @@ class Study:
         from . import curves
 
         charts: dict[str, Callable[[Any], None]] = {
-            "convergence": partial(curves.convergence, self.runs),
-            "profile": partial(curves.profile, self.runs),
+            "convergence": partial(curves.convergence, self.runs, self._references),
+            "profile": partial(curves.profile, self.runs, self._references),
         }
         if self._variants:
             charts["fleet-cost"] = partial(curves.fleet, self.summary, self._variants, "mean")
@@ -65,7 +77,7 @@ class Study:
         return ax
 
     def save(self, folder: Path) -> None:
-        """Write summary.csv, .md, .tex and .html, comparisons.csv and the charts."""
+        """Write summary.csv, .md, .tex and .html, overall.csv, comparisons.csv and the charts."""
         from matplotlib.figure import Figure
 
         from ..io.tables.grids import csv_text
@@ -74,7 +86,11 @@ class Study:
 
         texts = {
             f"{name}.csv": csv_text([[f.name for f in fields(kind)], *map(astuple, rows)])
-            for name, kind, rows in (("summary", Summary, self.summary), ("comparisons", Comparison, self.comparisons))
+            for name, kind, rows in (
+                ("summary", Summary, self.summary),
+                ("overall", Overall, self.overall),
+                ("comparisons", Comparison, self.comparisons),
+            )
         }
         texts |= {"summary.md": str(self), "summary.tex": "\n\n".join(table.latex() for table in self.tables()) + "\n"}
         pictures = {}

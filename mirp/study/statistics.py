@@ -11,8 +11,11 @@ from statistics import fmean, stdev
 
 import numpy as np
 
+from .references import Reference, reference_for
 from .tasks import Record
 
+REACHED = 1e-5
+"""A cost within this share of a reference reaches it."""
 LEAST_INSTANCES = 6
 """With fewer, no signed-rank test over instances could reach 5%."""
 MOST_COUNTING = 5e8
@@ -38,6 +41,21 @@ class Summary:
     effectiveness: float | None
     """Paper 1's Eq. 9: (best other mean - mean) / |best other mean|."""
     fleet_use: float | None
+    reference: float | None = None
+
+
+@dataclass(frozen=True)
+class Overall:
+    """One method on all the instances. Gaps are those of its valid runs, on the instances that have a reference."""
+
+    method: str
+    runs: int
+    valid: float
+    mean_gap: float | None
+    worst_gap: float | None
+    reached: int
+    """The runs that cost no more than their reference."""
+    seconds: float | None
 
 
 @dataclass(frozen=True)
@@ -71,19 +89,18 @@ def best_cost(methods: Mapping[str, list[Record]]) -> float:
     return min((cost for runs in methods.values() for cost in _values(runs, "cost")), default=math.inf)
 
 
-def reference(records: Sequence[Record], bound: float | None) -> tuple[float | None, str | None]:
-    """An outright optimum; else one within caps, if no run has beaten it; else the best bound for any plan."""
-    optima = sorted((bool(r["visit_limits"]), r["cost"]) for r in records if r["status"] == "optimal")
-    if optima and (not optima[0][0] or optima[0][1] <= min(_values(records, "cost")) + 1e-6 * abs(optima[0][1])):
-        return optima[0][1], "optimum within visit limits" if optima[0][0] else "optimum"
-    bounds = _values([r for r in records if not r.get("visit_limits")], "bound") + ([] if bound is None else [bound])
-    return (max(bounds), "bound") if bounds else (None, None)
+def references_of(records: Sequence[Record], known: Mapping[str, Reference]) -> dict[str, Reference]:
+    found = {
+        instance: reference_for([record for runs in methods.values() for record in runs], known.get(instance))
+        for instance, methods in grouped(records).items()
+    }
+    return {instance: reference for instance, reference in found.items() if reference}
 
 
-def summarise(records: Sequence[Record], bounds: Mapping[str, float | None]) -> list[Summary]:
-    rows = []
+def summarise(records: Sequence[Record], known: Mapping[str, Reference]) -> list[Summary]:
+    rows, references = [], references_of(records, known)
     for instance, methods in grouped(records).items():
-        target, kind = reference([r for runs in methods.values() for r in runs], bounds.get(instance))
+        target, kind = references.get(instance, (None, None))
         means = {label: fmean(costs) for label, runs in methods.items() if (costs := _values(runs, "cost"))}
         for label, runs in methods.items():
             costs, seconds, uses = (_values(runs, field) for field in ("cost", "seconds", "fleet_use"))
@@ -100,8 +117,22 @@ def summarise(records: Sequence[Record], bounds: Mapping[str, float | None]) -> 
                     gap_to=None if gap is None else kind,
                     effectiveness=(rival - mean) / abs(rival) if rival and mean is not None else None,
                     fleet_use=fmean(uses) if uses else None,
+                    reference=target,
                 )
             )
+    return rows
+
+
+def overall(records: Sequence[Record], references: Mapping[str, Reference]) -> list[Overall]:
+    rows = []
+    for label in dict.fromkeys(record["label"] for record in records):
+        runs = [record for record in records if record["label"] == label]
+        pairs = [(run.get("cost"), references[run["instance"]].cost) for run in runs if run["instance"] in references]
+        gaps = [(cost - target) / abs(target) for cost, target in pairs if cost is not None and target]
+        reached = sum(cost is not None and cost <= target + REACHED * abs(target) for cost, target in pairs)
+        valid, seconds = len(_values(runs, "cost")) / len(runs), _values(runs, "seconds")
+        mean_gap, mean_seconds = fmean(gaps) if gaps else None, fmean(seconds) if seconds else None
+        rows.append(Overall(label, len(runs), valid, mean_gap, max(gaps, default=None), reached, mean_seconds))
     return rows
 
 

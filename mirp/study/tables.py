@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .statistics import Comparison, Summary
+from .statistics import Comparison, Overall, Summary
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -70,6 +71,25 @@ def summary_table(rows: Sequence[Summary]) -> TextTable:
     ]
     note = "Costs are over the valid runs. Gap is the mean's. Ef is the saving on the best other method's mean."
     return TextTable("Results", header, cells, [*header[2:9], "Ef"], note)
+
+
+def overall_table(rows: Sequence[Overall], references: Sequence[str]) -> TextTable:
+    header = ["Method", "Runs", "Valid", "Mean gap", "Worst gap", "Reached", "Seconds"]
+    cells = [
+        [
+            *(row.method, str(row.runs), f"{row.valid:.0%}"),
+            *(
+                _shown(row.mean_gap, "z.2%"),
+                _shown(row.worst_gap, "z.2%"),
+                str(row.reached),
+                _shown(row.seconds, ",.2f"),
+            ),
+        ]
+        for row in rows
+    ]
+    named = ", ".join(f"{name} ({count})" for name, count in Counter(references).items()) or "none"
+    note = f"Gaps are over the valid runs. Reached counts the runs at or below the reference. References: {named}."
+    return TextTable("By method", header, cells, header[1:], note)
 
 
 def comparison_table(rows: Sequence[Comparison]) -> TextTable:

@@ -31,7 +31,7 @@ CARGO_BY_GROUP: dict[int, tuple[Family, ...]] = {
 STOCK: tuple[Family, ...] = (stock.stock_variables, stock.stock_balance, stock.total_spot)
 
 
-def refuse_node_visit_parameters(visits: object, formulation: str, without: str | None = None) -> None:
+def refuse_node_visit_parameters(visits: object, formulation: str, without: object = None) -> None:
     given = {"visits": visits is not None, "formulation": formulation != "strong", "without": bool(without)}
     if names := [name for name in given if given[name]]:
         raise InputError(

@@ -28,6 +28,7 @@ from . import (
     stock,
     tightening,
     timing,
+    usage,
 )
 from .network import Network
 
@@ -104,11 +105,12 @@ STRENGTHENINGS = ("windows", "cargo_flows", "own_calls", *INEQUALITIES, "sister_
 RETIRED = ("first_call", "working_time", "shared_timing", "time_flows", "voyage_lengths")
 
 
-def strengthenings(formulation: str, without: Collection[str] = ()) -> set[str]:
-    """The plain formulation is the strong one with none of them."""
+def strengthenings(formulation: str, without: Collection[str] | None = None) -> set[str]:
+    """The plain formulation is the strong one with none of them. A text has commas between its names."""
     if formulation not in ("strong", "plain"):
         raise InputError(unknown("formulation", formulation, ("strong", "plain")))
-    without = [name for name in without if name not in RETIRED]
+    names = [name.strip() for name in without.split(",") if name] if isinstance(without, str) else without or ()
+    without = [name for name in names if name not in RETIRED]
     if strangers := [name for name in without if name not in STRENGTHENINGS]:
         raise InputError(f"without: {unknown('strengthening', strangers[0], STRENGTHENINGS)}")
     return set(STRENGTHENINGS) - set(without) if formulation == "strong" else set()
@@ -162,6 +164,7 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
         cargo.least_quantity,
         *(family for name, family in INEQUALITIES.items() if name in using),
         objective.total_cost,
+        usage.distance_and_time,
     ):
         if net.several_loadings or family not in SEVERAL_LOADINGS:
             family(model, net)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import mirp
+from mirp.heuristics.papers.sequences.hybrid import Found
 from mirp.heuristics.papers.strategies.sequencing import loading_of, outcome_of
 
 CEMENT = [f"cement-delivery-v{n}" for n in range(1, 5)]
@@ -9,7 +10,7 @@ CEMENT = [f"cement-delivery-v{n}" for n in range(1, 5)]
 
 def of_sequence(*cities):
     bulk10 = mirp.read("bulk10")
-    outcome = outcome_of(bulk10, loading_of(bulk10), np.array(cities) - 2, [])
+    outcome = outcome_of(bulk10, loading_of(bulk10), Found(np.array(cities) - 2, 0.0))
     return outcome, mirp.verify(bulk10, outcome.plan)
 
 

@@ -64,8 +64,8 @@ def test_units_layout_notes_formulas_and_extra_sheets_are_kept(cli, tmp_path):
 def test_a_pause_stops_a_silos_flow_until_its_time(tmp_path):
     mirp.write(coast(D1={"silos": [silo(consumption=[[0, 5], [4, 6], [20, 7]])]}), tmp_path / "i.xlsx")
     book = openpyxl.load_workbook(tmp_path / "i.xlsx")
-    for row, value in enumerate(("paused_until", 10, 3), 1):
-        book["silos"].cell(row, 30, value)
+    column = [cell.value for cell in book["silos"][1]].index("paused_until")
+    book["silos"][2][column].value, book["silos"][3][column].value = 10, 3
     book.save(tmp_path / "i.xlsx")
     stepped, constant = (port.silos[0].steps for port in mirp.read(tmp_path / "i.xlsx").ports[1:])
     assert list(stepped) == [(0, 0), (10, 6), (20, 7)] and list(constant)[:1] == [(0, 0)] and constant[1][0] == 3

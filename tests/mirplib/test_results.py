@@ -8,6 +8,7 @@ from mirplib_cases import ROUND_TRIP, harbours, plan_of, vessel, write_instance
 
 import mirp
 from mirp.study import curves
+from mirp.study.references import Reference
 from mirp.study.statistics import compare_methods, summarise
 from mirp.study.tasks import perform
 
@@ -90,11 +91,11 @@ def test_a_study_of_negative_costs_by_hand():
         for seed in range(8)
         for label, cost in (("good", -100), ("poor", -80))
     ]
-    good, poor = summarise(runs, {"i": -125})
+    good, poor = summarise(runs, {"i": Reference(-125, "bound")})
     assert (good.gap, poor.gap, good.effectiveness, poor.effectiveness) == (0.2, 0.36, 0.25, -0.2)
     (test,) = compare_methods([*runs, runs[0] | {"seed": 8, "cost": -80}, runs[1] | {"seed": 8, "cost": None}])
     assert (test.better, test.difference) == ("good", pytest.approx(-(8 * 0.2 + 1) / 9))
-    curves.profile(runs, ax := Figure().subplots())
+    curves.profile(runs, {}, ax := Figure().subplots())
     assert [line.get_xdata()[1] for line in ax.get_lines()] == [0, 20]
 
 

@@ -165,7 +165,7 @@ def test_a_lock_is_kept_or_refused_by_name(seed, shift):
     for retimes in (True, False):
         try:
             search = mirp.retime if retimes else lambda i, p, **limits: mirp.solve(i, "lns", initial=p, **limits)
-            result = search(instance, given, **QUICK, round_to=10 if seed % 2 else None)
+            result = search(instance, given, iterations=1000, threads=1, round_to=10 if seed % 2 else None)
         except mirp.InputError as error:
             assert shift and all(p.location[2] == "calls" and "cannot be kept" in p.message for p in error.problems)
             continue

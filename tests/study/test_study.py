@@ -15,6 +15,7 @@ from scipy.stats import rankdata
 
 import mirp
 from mirp.study.design import entrants, variants
+from mirp.study.references import Reference
 from mirp.study.statistics import compare_methods, holm, signed_rank_test, summarise
 from mirp.study.store import Store
 from mirp.study.tasks import Task, perform, versions
@@ -37,7 +38,7 @@ def record(label, seed, cost, **more):
 
 def test_the_table_by_hand():
     runs = [record("a", 0, 90), record("a", 1, 110), record("a", 2, None), record("b", 0, 125)]
-    a, b = summarise(runs, {"i": 80})
+    a, b = summarise(runs, {"i": Reference(80, "bound")})
     assert (a.best, a.mean, a.valid, a.gap, a.gap_to, a.effectiveness) == (90, 100, 2 / 3, 0.25, "bound", 0.2)
     assert (a.spread, b.spread, b.effectiveness) == (pytest.approx(200**0.5), None, -0.25)
     proven = record("milp", 0, 90, status="optimal", visit_limits={"L": 1})

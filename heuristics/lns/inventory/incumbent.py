@@ -27,8 +27,7 @@ class Incumbent:
 
     def offer(self, replica: Replica, stage: str = "searching") -> None:
         if replica.rank < self.rank:
-            rows = replica.search.routes.counts[0].top
-            self.rank, self.solution = replica.rank, Solution(*(table[:rows].copy() for table in replica.search.best))
+            self.rank, self.solution = replica.rank, replica.best()
         self.report(stage, self.rank[1] if self.is_valid else None)
 
     def candidate(self) -> Candidate:

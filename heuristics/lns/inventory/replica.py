@@ -132,6 +132,17 @@ class Replica:
         routes = self.search.routes
         routes.prices[0].weight, routes.silos["weight"] = weight, weight * self.problem.carrying
 
+    def restart(self, rng: Array, weight: float) -> None:
+        """Put back all that a plan loaded next would inherit."""
+        self.search.rng[:] = rng
+        self.status.since_adapting, self.status.faulty = 0, 0
+        self.set_weights(weight)
+
+    def best(self) -> Solution:
+        """A copy of its best plan."""
+        rows = self.search.routes.counts[0].top
+        return Solution(*(table[:rows].copy() for table in self.search.best))
+
     def press(self, pressure: Pressure) -> None:
         settings = self.settings
         settings.least_weight, settings.most_weight = pressure.least_weight, pressure.most_weight
@@ -139,11 +150,16 @@ class Replica:
         settings.focus, settings.stirring = pressure.focus, pressure.stirring
         self.search.routes.prices[0].breach = pressure.fine * settings.unit
 
-    def load(self, voyages: Sequence[Voyage], kept: bool = False, fresh: bool = False) -> None:
+    def load(
+        self, voyages: Sequence[Voyage], kept: bool = False, fresh: bool = False, moves: int = 0, heat: float = 0.0
+    ) -> None:
+        """Go on from a plan, and make so many moves at once."""
+        if moves:
+            self.settings.temperature = heat * self.problem.unit
         given = solution_of(self.problem.data, voyages, kept, fresh)
         while len(self.search.routes.calls) < len(given.calls) + self.spare:
             self._grow()
-        anneal(self.search._replace(given=given), 0, True)
+        anneal(self.search._replace(given=given), moves, True)
 
     def run(self, moves: int, heat: float, until_valid: bool = False) -> None:
         """`heat` is the temperature, in units of a typical voyage's cost."""

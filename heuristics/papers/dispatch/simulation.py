@@ -111,7 +111,7 @@ class Simulation:
             "time": dispatch.now,
             "ports": [self.instance.ports[port].name for port in self._drops()["port"]],
             "fitness": found.fitness,
-            "convergence": [list(point) for point in found.convergence],
+            **found.trace,
         }
 
     @property

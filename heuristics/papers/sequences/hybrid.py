@@ -30,6 +30,13 @@ class Found:
     fitness: float
     convergence: list[tuple[str, int, float]] = field(default_factory=list)
     """(stage, iteration, fitness) at the end of each stage and at each improvement of the main search."""
+    iterations: int = 0
+    """Those that the main search made."""
+
+    @property
+    def trace(self) -> dict[str, Any]:
+        """For a result's details."""
+        return {"convergence": [list(point) for point in self.convergence], "iterations": self.iterations}
 
 
 @entry
@@ -46,6 +53,11 @@ def _scatter(problem: Any, search: Search, first: int) -> None:
             search.scores[member] = fitness(problem, sequence, min(size, search.depth))
 
 
+def _put_best_first(search: Search) -> None:
+    best = search.scores.argmin()
+    search.members[0], search.scores[0] = search.members[best], search.scores[best]
+
+
 @dataclass
 class Searcher:
     """Runs one recipe with one set of parameters, on any number of problems."""
@@ -60,7 +72,7 @@ class Searcher:
     def search(self, problem: Any, worst_first: Array, depth: int) -> Found:
         """The best order found of the items 0 to n-1, which NEH takes in the order `worst_first`."""
         recipe, size = self.recipe, len(worst_first)
-        count = self.parameters.population if recipe.main else 1
+        count = getattr(self.parameters, "population", 1)
         members = np.empty((count, size), np.int64)
         search = Search(depth, self.rng, self.halt, members, np.full(count, np.inf), np.empty(size, np.int64))
         found, seeded = Found(members[0], np.inf), 0
@@ -68,15 +80,21 @@ class Searcher:
             seeded = insert_all(problem, search, worst_first, members, search.scores)
             search.scores[seeded:] = np.inf
             self._note(found, "neh", 0, search.scores.min())
+        elif recipe.early_three_opt or not recipe.main:
+            _scatter(problem, search, 0)
+            seeded = count
+            self._note(found, "random", 0, search.scores.min())
         if recipe.early_three_opt:
             # Branches that differ only past the depth are the same solution, and one of them is enough.
             for member in {members[n, :depth].tobytes(): n for n in range(seeded)}.values():
                 three_opt(problem, search, member)
             self._note(found, "3-opt", 0, search.scores.min())
-        _scatter(problem, search, seeded)
         if recipe.main:
+            _scatter(problem, search, seeded)
             self._note(found, recipe.main, 0, search.scores.min())
             self._main_search(problem, search, found)
+        else:
+            _put_best_first(search)
         if recipe.final_three_opt:
             three_opt(problem, search, 0)
             self._note(found, "3-opt", 0, search.scores[0])
@@ -113,8 +131,8 @@ class Searcher:
         if swarm:
             land(search, swarm)
         else:
-            best = search.scores.argmin()
-            search.members[0], search.scores[0] = search.members[best], search.scores[best]
+            _put_best_first(search)
+        found.iterations = done
 
     def _quantum_step(self, problem: Any, search: Search, swarm: Swarm) -> None:
         """Rebuild each particle by NEH from its present order, and move it there if that beats its pBest."""

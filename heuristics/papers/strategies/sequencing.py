@@ -40,15 +40,14 @@ def search_sequences(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
     def work(halt: Array) -> Outcome:
         searcher = Searcher(recipe, run.parameters, run.iterations or PAPER_ITERATIONS, new_rng(run.seed), halt, report)
         found = searcher.search(loading, np.argsort(-reach, kind="stable"), len(reach))
-        return outcome_of(instance, loading, found.sequence, found.convergence)
+        return outcome_of(instance, loading, found)
 
-    return until_stopped(run, work) if len(reach) else outcome_of(instance, loading, loading.ports, [])
+    return until_stopped(run, work) if len(reach) else outcome_of(instance, loading, Found(loading.ports, 0.0))
 
 
-def outcome_of(
-    instance: Instance, loading: Loading, sequence: Array, convergence: list[tuple[str, int, float]]
-) -> Outcome:
+def outcome_of(instance: Instance, loading: Loading, found: Found) -> Outcome:
     """The plan of a sequence under its best strategy. As in the paper's example, S2 wins a tie."""
+    sequence = found.sequence
     strategy = int(min(loading.strategies, key=partial(cost_by, loading, sequence)))
     cost = cost_by(loading, sequence, strategy)
     logged = loading._replace(log=new_log(int(loading.log[0].port)))
@@ -56,7 +55,7 @@ def outcome_of(
     details = {
         "strategy": f"S{strategy + 1}",
         "sequence": [instance.ports[port].name for port in loading.ports[sequence]],
-        "convergence": [list(point) for point in convergence],
+        **found.trace,
     }
     plan = plan_of(instance, _voyages(logged.data, logged.log[1:].tolist()))
     notes = (f"Loading strategy S{strategy + 1} gave the best plan.",)

@@ -31,7 +31,6 @@ def search_visit_orders(main: str, instance: Instance, run: Run) -> Outcome:
             Recipe(main), run.parameters, run.iterations or ITERATIONS[main], new_rng(run.seed), halt, report
         )
         found = searcher.search(visits, np.arange(size), size)
-        details: dict[str, object] = {"convergence": [list(point) for point in found.convergence]}
-        return decoded_outcome(instance, visits.decoder, decode(visits, found.sequence), details)
+        return decoded_outcome(instance, visits.decoder, decode(visits, found.sequence), found.trace)
 
     return until_stopped(run, work)
