@@ -81,7 +81,7 @@ def parts(_: Namespace) -> Lines:
 
 def moves(_: Namespace) -> Lines:
     """Without services, so that the moves have all the work."""
-    names = ["nothing", *(name for name in WEIGHTS if name not in ("revert", "change_speed"))]
+    names = ["nothing", *(name for name in WEIGHTS if name not in ("revert", "change_speed", "shift_run"))]
     costs = costs_without(SHARED + SMALL, 0.7, [f"services {name}" for name in names])
     return [table(["Left out", "Change"], zip(names, map(change, costs / np.median(costs, axis=0)), strict=True))]
 

@@ -1,14 +1,17 @@
 """What the benchmarks share: the cases with known costs, a pool of workers, and tables for the docs.
 
 A benchmark runs the parts named on its command line, or all of them. With --update, each part's table
-replaces its block in the docs. Targets are only printed, and the exit code is 1 if one is missed.
+replaces its block in docs/ or README.md, and a long one goes to results/ as CSV.
+Targets are only printed, and the exit code is 1 if one is missed.
 """
 
 from __future__ import annotations
 
 import argparse
 import csv
+import io
 import math
+import os
 import re
 import subprocess
 import sys
@@ -28,7 +31,12 @@ from mirp.study.tables import TextTable
 
 ROOT = Path(__file__).parent.parent
 CASES, BUNDLED = ROOT / "tests" / "cases", ROOT / "instances"
+RESULTS = ROOT / "benchmarks" / "results"
 SEEDS = (0, 1, 2)
+# The seconds for the largest cases. The others have 10.
+LONGER = {"islands-300": 40, "season-100": 60}
+# A table with more rows is kept as a CSV file.
+MOST_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ class Target:
     met: bool
 
 
-Lines = list[str | Target]
+Lines = list[str | TextTable | Target]
 
 
 @dataclass(frozen=True)
@@ -124,8 +132,33 @@ def money(cost: float | None) -> str:
     return "no plan" if cost is None else f"{cost:,.2f}"
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> str:
-    return TextTable("", header, [list(map(str, row)) for row in rows], header[text_columns:]).markdown() + "\n"
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> TextTable:
+    return TextTable("", header, [list(map(str, row)) for row in rows], header[text_columns:])
+
+
+def _markdown(line: str | TextTable) -> str:
+    return line if isinstance(line, str) else line.markdown() + "\n"
+
+
+def _as_csv(long: TextTable, name: str, page: Path) -> str:
+    """Returns a link to the file."""
+    path, figure = RESULTS / f"{name}.csv", re.compile(r"[-+]?[\d,.]+")
+    rows = [[cell.replace(",", "") if figure.fullmatch(cell) else cell for cell in row] for row in long.rows]
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows([long.header, *rows])
+    write_text(path, text.getvalue())
+    return f"[{path.name}]({Path(os.path.relpath(path, page.parent)).as_posix()}) has the {len(rows)} rows.\n"
+
+
+def update(name: str, lines: Sequence[str | TextTable]) -> None:
+    mark = f"<!-- {name} -->"
+    for page in (*(ROOT / "docs").glob("*.md"), ROOT / "benchmarks" / "README.md"):
+        if mark in page.read_text("utf-8"):
+            shown = [
+                _as_csv(line, name, page) if len(getattr(line, "rows", ())) > MOST_ROWS else _markdown(line)
+                for line in lines
+            ]
+            before, after = re.split(rf"{mark}.*?<!-- end -->", page.read_text("utf-8"), flags=re.DOTALL)
+            write_text(page, before + "\n".join([mark, "\n".join(shown).strip(), "<!-- end -->"]) + after)
 
 
 def main(*parts: Callable[[argparse.Namespace], Lines]) -> None:
@@ -144,16 +177,14 @@ def main(*parts: Callable[[argparse.Namespace], Lines]) -> None:
     missed = False
     for part in (part for part in parts if part.__name__ in options.parts or not options.parts):
         lines = part(options)
-        text = "\n".join(line for line in lines if isinstance(line, str)).strip()
+        shown = [line for line in lines if not isinstance(line, Target)]
+        text = "\n".join(map(_markdown, shown)).strip()
         print(f"\n## {part.__name__}\n\n{text}\n", flush=True)
         for target in (line for line in lines if isinstance(line, Target)):
             print(f"{'Met' if target.met else 'MISSED'}: {target.text}", flush=True)
             missed |= not target.met
         if options.update:
-            mark = f"<!-- {part.__name__} -->"
-            for path in (page for page in (ROOT / "docs").glob("*.md") if mark in page.read_text("utf-8")):
-                before, after = re.split(rf"{mark}.*?<!-- end -->", path.read_text("utf-8"), flags=re.DOTALL)
-                write_text(path, f"{before}{mark}\n{text}\n<!-- end -->{after}")
+            update(part.__name__, shown)
     sys.exit(int(missed))
 
 

@@ -8,15 +8,16 @@ import csv
 import json
 import sys
 import tempfile
+import zipfile
 from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-from harness import Lines, Target, by_seed, in_parallel, main, measured, money, table
+from harness import RESULTS, Lines, Target, by_seed, in_parallel, main, measured, money, table
 
 import mirp
-from mirp.files import write_text
+from mirp.files import replacing, write_text
 
 SECONDS, SEEDS = 60, (0, 1)
 # Every third name of each group. The search was tuned on these alone.
@@ -28,6 +29,7 @@ TUNED_ON = {
 SOURCES = {"Papageorgiou": "P", "Sanghikian": "S", "MIRPLib": "W", "MIPLIB": "M"}
 # Most published values are rounded to a whole number.
 ROUNDING = 0.5
+PLANS = RESULTS / "mirplib-plans.zip"
 
 
 @dataclass(frozen=True)
@@ -99,10 +101,22 @@ def _over_seeds(runs: list[dict[str, float]]) -> dict[str, float]:
     return highest | {"mean cost": mean(costs), "lowest cost": min(costs), "mean bound": mean(bounds)}
 
 
+def _save_best_plans(records: list[Record], runs: list[list[dict[str, float]]], kept: Path) -> None:
+    with replacing(PLANS) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for record, own in zip(records, runs, strict=True):
+            cost, seed = min(zip((run["cost"] for run in own), SEEDS, strict=True))
+            if cost < float("inf"):
+                plan = json.loads((kept / f"{record.name}-{record.periods}-{SECONDS}s-{seed}.plan.json").read_bytes())
+                entry = zipfile.ZipInfo(f"{record.name}-{record.periods}.json")
+                archive.writestr(entry, json.dumps(plan, separators=(",", ":")), zipfile.ZIP_DEFLATED, 9)
+
+
 def _runs(options: Namespace, records: list[Record], seconds: float) -> dict[Record, dict[str, float]]:
     with tempfile.TemporaryDirectory() as scratch:
         (kept := options.keep or Path(scratch)).mkdir(parents=True, exist_ok=True)
         runs = in_parallel(_run, [(_folder(options), r, seconds, seed, kept) for r in records for seed in SEEDS])
+        if options.update and seconds == SECONDS:
+            _save_best_plans(records, by_seed(runs, SEEDS), kept)
     return {record: _over_seeds(own) for record, own in zip(records, by_seed(runs, SEEDS), strict=True)}
 
 
@@ -120,6 +134,17 @@ def mirplib_checks(options: Namespace) -> Lines:
         Target(f"the {len(errors)} reference plans are valid, and priced as listed part by part", max(errors) < 1e-4),
         Target(f"5 s reach the {len(runs)} proven optima of Group 2", excess < 1e-4),
     ]
+
+
+def saved_plans(options: Namespace) -> Lines:
+    """Price the plans that come with the results."""
+    wrong, rows = [], _rows(RESULTS / "mirplib.csv")
+    with zipfile.ZipFile(PLANS) as archive:
+        for row in rows:
+            instance = mirp.read(_path(_folder(options), row["Instance"]), periods=int(row["Periods"]))
+            plan = mirp.MirplibPlan(**json.loads(archive.read(name := f"{row['Instance']}-{row['Periods']}.json")))
+            wrong += [name] * (abs(mirp.verify(instance, plan).cost - float(row["Our best"])) > 0.01)
+    return [Target(f"the {len(rows)} plans are valid, and cost what is listed {' '.join(wrong)}".strip(), not wrong)]
 
 
 def _summary(title: str, runs: dict[Record, dict[str, float]]) -> list[object]:
@@ -145,8 +170,8 @@ def mirplib(options: Namespace) -> Lines:
     ]
     rows = [
         (
-            record.name + " †" * (record.name in TUNED_ON),
-            *(record.periods, money(run["mean cost"]), money(record.best).removesuffix(".00")),
+            *(record.name, record.periods, "yes" if record.name in TUNED_ON else "no"),
+            *(money(run["lowest cost"]), money(run["mean cost"]), money(record.best).removesuffix(".00")),
             *(f"{record.gap(run[cost]):+.2%}" for cost in ("mean cost", "cost")),
             *(record.source, record.hours),
         )
@@ -155,11 +180,12 @@ def mirplib(options: Namespace) -> Lines:
     gaps = {group: mean(r.gap(run["mean cost"]) for r, run in runs.items() if r.group == group) for group in (1, 2)}
     most = {figure: max(run[figure] for run in runs.values()) for figure in ("cost", "seconds", "first", "memory")}
     header = ["Instances", "Cases", "Below", "Equal", "Above", "Mean gap", "Worst gap", "Our bound", "Published bound"]
+    figures = ["Our best", "Our mean", "Best known", "Gap", "Worse seed"]
     return [
         table(header, summaries),
         f"The longest run took {most['seconds']:.1f} s, the latest first valid plan came after {most['first']:.1f} s, "
         f"and the largest process had {most['memory']:.0f} MB.\n",
-        table(["Instance", "Periods", "Our mean", "Best known", "Gap", "Worse seed", "Source", "Its hours"], rows),
+        table(["Instance", "Periods", "Tuned on", *figures, "Source", "Its hours"], rows),
         Target("every plan is valid, in under 500 MB", most["cost"] < float("inf") and most["memory"] < 500),
         Target("a mean gap of at most 0.5% in Group 1, and 1.5% in Group 2", gaps[1] <= 0.005 and gaps[2] <= 0.015),
         Target("below the best known cost on ten", sum(summary[2] for summary in summaries) >= 10),
@@ -171,4 +197,4 @@ def mirplib(options: Namespace) -> Lines:
 
 
 if __name__ == "__main__":
-    main(mirplib_checks, mirplib)
+    main(mirplib_checks, mirplib, saved_plans)

@@ -8,12 +8,11 @@ from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from harness import Lines, Target, cases, main, measured, table
+from harness import LONGER, Lines, Target, cases, main, measured, table
 
 SEEDS = (1, 2, 3)
 # A difference of fewer seconds is within the noise of the clock.
 NOTICED = 0.02
-LONGER = {"islands-300": 40, "season-100": 60}
 
 
 def pythons(options: Namespace) -> tuple[str, str]:
@@ -64,26 +63,23 @@ def against_release(options: Namespace) -> Lines:
 
 
 def first_solve(options: Namespace) -> Lines:
-    """One after the other, since a first solve may use both cores."""
+    """One after the other, since a first solve may use both cores. The release is left out unless it is given."""
     code = (
         "import time; began = time.perf_counter()\n"
         "r = mirp.solve(mirp.read('coastal'), iterations=1, threads=1)\n"
         "print(time.perf_counter() - began - r.seconds)"
     )
     figures = []
-    for python in pythons(options):
+    for python in filter(None, (sys.executable, options.release)):
         with tempfile.TemporaryDirectory() as cache:
             first, later = (measured(code, os.environ | {"NUMBA_CACHE_DIR": cache}, python) for _ in range(2))
         figures.append((*first, later[0]))
-    rows = [
-        (name, f"{wait:.0f}", f"{peak:.0f}", f"{later:.1f}")
-        for name, (wait, peak, later) in zip(("Release", "Now"), figures, strict=True)
-    ]
-    share = figures[1][0] / figures[0][0]
+    (wait, peak, later), *released = figures
+    shares = [wait / other[0] for other in released]
     return [
-        table(["", "First solve (s)", "Peak MB of its process", "Later solves (s)"], rows),
-        f"The first solve waits {share:.0%} as long.\n",
-        Target("a first solve waits at most half as long, in under 500 MB", share <= 0.5 and figures[1][1] < 500),
+        f"A first solve waits {wait:.0f} s, in a process of {peak:.0f} MB. Later ones wait {later:.1f} s.\n",
+        Target("under 500 MB", peak < 500),
+        *(Target(f"at most half the release's wait: {share:.0%}", share <= 0.5) for share in shares),
     ]
 
 

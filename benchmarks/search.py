@@ -10,6 +10,7 @@ from statistics import fmean
 import numpy as np
 from harness import (
     CASES,
+    LONGER,
     SEEDS,
     Lines,
     Target,
@@ -156,6 +157,30 @@ def large(options: Namespace) -> Lines:
     ]
 
 
+def _timed(source: str, limit: float, seed: int) -> list[float]:
+    return measured(
+        f"r = mirp.solve(mirp.read({source!r}), 'lns', time_limit={limit}, threads=1, seed={seed})\n"
+        f"print(r.cost or 'inf', r.history[0][0] if r.plan else {limit})"
+    )
+
+
+def large_cases(_: Namespace) -> Lines:
+    chosen = [(case, LONGER.get(case.name, 10)) for case in cases("planted", prefix=("islands", "tramp", "season"))]
+    runs = np.array(by_seed(in_parallel(_timed, [(c.source, limit, seed) for c, limit in chosen for seed in SEEDS])))
+    rows = [
+        (case.name, limit, f"{case.cost:,.0f}", f"{own[:, 0].mean():,.0f}", f"{own[:, 1].max():.1f}")
+        for (case, limit), own in zip(chosen, runs, strict=True)
+    ]
+    slowest = chosen[runs[..., 1].max(axis=1).argmax()][0].name
+    return [
+        table(["Instance", "Limit (s)", "Planted", "Mean cost", "Longest wait for a valid plan (s)"], rows),
+        f"{np.isfinite(runs[..., 0]).sum()} of {runs[..., 0].size} runs have a valid plan. The median wait for one is "
+        f"{np.median(runs[..., 1]):.1f} s, and the longest {runs[..., 1].max():.1f} s, on {slowest}. "
+        f"No run took more than {runs[..., 2].max():.0f} MB.\n",
+        Target("every run has a valid plan within 5 s", runs[..., 1].max() <= 5),
+    ]
+
+
 def rivals(options: Namespace) -> Lines:
     instances = [mirp.read(name) for name in ("cement", "islands-28-soft", "islands-100-soft")]
     results = with_seeds(instances, "lns", 10)
@@ -219,4 +244,4 @@ def families(_: Namespace) -> Lines:
 
 
 if __name__ == "__main__":
-    main(small, optima, seeds, threads, small_rivals, large, rivals, direct, families)
+    main(small, optima, seeds, threads, small_rivals, large, large_cases, rivals, direct, families)

@@ -62,7 +62,7 @@ def sail_a_year(look_ahead=3 * WEEK, safety_cost=20):
     for _ in range(WEEKS):
         print(".", end="", flush=True)
         # What is left of last week's plan may no longer fit the stocks. solve repairs it, and goes on from there.
-        result = mirp.solve(instance, "lns", iterations=300, threads=1, initial=rest)
+        result = mirp.solve(instance, "lns", iterations=1000, threads=1, initial=rest)
         advanced = mirp.advance(instance, result.plan, WEEK, horizon=look_ahead)
 
         # advance gives the stocks as forecast. A planner would type the measured ones into the workbook.

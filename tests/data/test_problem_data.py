@@ -22,8 +22,8 @@ def test_a_leg_is_in_ballast_only_from_a_discharge_to_a_loading_and_home():
         coast(V1={"speed": 10, "cost_per_distance": 2, "ballast_speed": 20, "ballast_cost_per_distance": 1})
     )
     ship, (source, sink, _) = named.ships["V1"], named.ports.values()
-    assert named.onward_leg(ship, source, sink) == (10, 200, 0)
-    assert named.onward_leg(ship, sink, source) == named.last_leg(ship, sink) == (5, 100, 0)
+    assert named.onward_leg(ship, source, sink) == (10, 200, 0, 100)
+    assert named.onward_leg(ship, sink, source) == named.last_leg(ship, sink) == (5, 100, 0, 100)
     assert named.first_leg(ship, sink) is named.last_leg(ship, source) is named.onward_leg(ship, sink, sink) is None
 
 

@@ -153,7 +153,7 @@ ORDERS = "port,product,quantity,earliest,latest\n"
         ("silos", SILOS.replace("tion", "tion (t/month)"), "column consumption", "but the time_unit is h"),
         ("forecast", "port,product,figures (bbl),per,0\nD2,A,rate,h,1", "column rate", "but the quantity_unit is t"),
         ("orders", ORDERS + "D2,B,1,30,40\nD2,B,1,10,30", "row 2", "leave a gap between them"),
-        ("orders", ORDERS + "D2,A,1,30,40", "row 2", "keep the silo or the orders"),
+        ("orders", ORDERS + "D2,A,1,30,40", "row 2", "keep the silo, and add the order's"),
         ("orders", ORDERS + "D2,C,1,30,40", "cell B2 (product)", "unknown product 'C'"),
         ("closures", "port,from,to\nL,2027-02-27,2027-03-02", "cell B2 (from)", "type 2027-03-01 00:00 or later"),
         ("closures", "port,start,end\nL,1,2\nL,9,8", "row 3", "swap the two times"),

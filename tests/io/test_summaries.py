@@ -93,8 +93,8 @@ def test_the_report_answers_the_manager_first(tmp_path):
     page = (tmp_path / "r.html").read_text("utf-8")
     headings = [re.sub(r" \(.*", "", text) for text in re.findall(r"<h2[^>]*>([^<]*)", page)]
     assert headings[:4] == [
-        *("Stock-outs and overflows", "Cost by part", "Where it is tight"),
-        "What sails in the first week, until 168.00",
+        *("Stock-outs and overflows", "Cost by part"),
+        *("What sails in the first week, until 168.00", "Where it is tight"),
     ]
     assert headings[-1] == "How the plan was found"
     assert page.index("Silos that run dry") < page.index('id="total"') < page.index('id="cover">0<')

@@ -161,7 +161,7 @@ def test_a_time_zone_in_a_heading_is_not_dropped_in_silence(tmp_path):
             {"silos": SILOS.format("consumption", 1).replace("D2", "D1") + "D2,A,1,1,1"},
             "silos.csv, row 3: D1 lists A twice",
         ),
-        ({"silos": SILOS.format("consumption,minimum", "1,600")}, "a level to stay above is safety_stock"),
+        ({"silos": SILOS.format("consumption,minimum", "1,600")}, "keep 600 or more as safety_stock"),
         ({"ships": "name,start_port\nV1,L\nV1,L"}, r"cell A3 \(name\): the name 'V1' is used twice"),
         ({"compartments": "ship,capacity\nV1,5"}, "compartments.csv: has no row for V2"),
         ({"compartments": "ship,capacity,cargo_product,cargo_quantity\nV1,5,A,6\nV2,5"}, r"cell D2 \(cargo_quantity\)"),

@@ -30,7 +30,7 @@ def committed(*calls):
         (stepped([0, 5], stockout_cost=1), "(D2).silos[0] (A)", "give loss_cost"),
         ({"D2": {"silos": [silo(stockout_cost=1, loss_cost=1)]}}, "(D2).silos[0] (A)", "not both"),
         ({"D2": {"silos": [silo(safety_stock=1)]}}, "(D2).silos[0] (A)", "give both"),
-        ({"D2": {"orders": [order(0, 9, "A")]}}, "orders[0] (A)", "keep the silo or the orders"),
+        ({"D2": {"orders": [order(0, 9, "A")]}}, "orders[0] (A)", "keep the silo, and add the order's"),
         ({"D2": {"orders": [order(9, 20), order(0, 9)]}}, "orders[0] (B)", "leave a gap"),
         ({"D2": {"orders": [order(9, 8)]}}, "orders[0] (B)", "swap the two times"),
         ({"V1": {"outages": [[8, 20], [0, 9]]}}, "(V1).outages[0]", "join the two"),

@@ -152,7 +152,10 @@ def test_each_chart_draws_on_the_axes_given(chart):
     instance = coast(V1={"name": MARKUP}, D1={"name": MARKUP + "1"}, units={"money": "$", "time": "$h$"})
     calls = [call | {"port": call["port"].replace("D1", MARKUP + "1")} for call in shuttle()]
     figure, ax = plt.subplots()
-    assert getattr(mirp.plots, chart)(mirp.solve(instance, lambda _: plan(**{MARKUP: calls})), ax=ax) is ax
+    result = mirp.solve(instance, lambda _: plan(**{MARKUP: calls}))
+    if chart == "stages":
+        result = mirp.solve(coast(V1={"name": MARKUP}, D1={"silos": [silo(initial=100)]}), "mhpso")
+    assert getattr(mirp.plots, chart)(result, ax=ax) is ax
     figure.canvas.draw()
     assert ax.has_data()
     plt.close(figure)

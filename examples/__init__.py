@@ -1,0 +1,1 @@
+"""The lessons, which `mirp lessons` copies out."""
