@@ -15,8 +15,8 @@ from ..verifier.measures import figure
 if TYPE_CHECKING:
     from .programs import Programs
 
-# Each try lets a quantity move by so many steps, in parts of about so many calls.
-TRIES = ((1.5, 40), (6.0, 120), (100.0, 400))
+# Each try has parts of about so many calls. In each part a quantity may move by so many steps, the fewest that do.
+SIZES, REACHES = (40, 120, 400), (1.5, 6.0, 25.0, 100.0)
 SECONDS_A_CALL = 5e-3
 # Without a unit of time there is no minute. Times then go to hundredths, where the horizon is of a usual size.
 TICK = 0.01
@@ -66,11 +66,11 @@ def roundings(
             for product, quantity in enumerate(cargo)
         )
 
-    for reach, size in TRIES:
+    for size in SIZES:
         if not (written := programs.write(scaled, is_round if steady else None)):
             yield from [] if any(route.calls for route in plan.routes) else [plan]
             return
         transfers = Transfers(programs.instance, scaled, written[1])
         parts = parts_of(programs.data, written[0], size)
-        if all(round_part(transfers, owners, step, tick, reach, cover, peaks) for owners in parts):
+        if all(any(round_part(transfers, part, step, tick, far, cover, peaks) for far in REACHES) for part in parts):
             yield scale.inverse.plan(transfers.read_plan(on_grid(transfers.times(), tick)))
