@@ -16,6 +16,10 @@ def _instance(name: str) -> mirp.Instance:
     return next((case.instance for case in cases("planted") if case.name == name), None) or mirp.read(name)
 
 
+def _share(extra: float) -> str:
+    return f"{extra:+z.2%}" if extra < float("inf") else "none found"
+
+
 def _retimed(name: str, seed: int) -> float:
     instance = _instance(name)
     searched = solve(instance, "lns", 10, seed=seed)
@@ -26,7 +30,7 @@ def _retimed(name: str, seed: int) -> float:
 
 def retiming(_: Namespace) -> Lines:
     gaps = {name: in_parallel(_retimed, [(name, seed) for seed in SEEDS]) for name in SECONDS}
-    rows = [(name, SECONDS[name], ", ".join(f"{gap:+.2%}" for gap in own)) for name, own in gaps.items()]
+    rows = [(name, SECONDS[name], ", ".join(map(_share, own))) for name, own in gaps.items()]
     return [
         table(["Case", "Seconds", "Against the searched plan, by seed"], rows),
         Target("within 0.5%", max(map(max, gaps.values())) <= 0.005),
@@ -46,7 +50,7 @@ def _rounded(name: str) -> tuple[float, float]:
 
 def rounding(_: Namespace) -> Lines:
     found = in_parallel(_rounded, [(name,) for name in FLEETS])
-    rows = [(name, f"{extra:+.2%}", f"{seconds:.1f}") for name, (extra, seconds) in zip(FLEETS, found, strict=True)]
+    rows = [(name, _share(extra), f"{seconds:.1f}") for name, (extra, seconds) in zip(FLEETS, found, strict=True)]
     return [table(["Case", "Cost", "Seconds"], rows), Target("under 0.5%", max(extra for extra, _ in found) < 0.005)]
 
 

@@ -77,7 +77,8 @@ def _against_the_given(instance: Instance, plan: Plan, result: Result) -> tuple[
     before = None if verdict is None else sum(verdict.costs.values())
     details = {**result.details, "cost_before": before, "valid_before": verdict is not None and verdict.valid}
     if result.cost is None:
-        return ("No valid plan with these routes was found. `solve --initial` may change them.",), details
+        advice = "A longer time limit may find one, and `solve --initial` may change them."
+        return (f"No valid plan with these routes was found. {advice}",), details
     if verdict is None or before is None:
         return (), details
     given, extra = (instance.units.after(amount(abs(round(c, 2))), "money") for c in (before, result.cost - before))
