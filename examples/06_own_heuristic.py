@@ -32,7 +32,8 @@ def local_search(instance: mirp.Instance, run: mirp.Run) -> mirp.Outcome:
     return mirp.Outcome(best.plan)
 
 
-mine = mirp.Method("A local search over routes", local_search, default_time_limit=1)
+# `prepare` loads the scorer before the clock starts.
+mine = mirp.Method("A local search", local_search, prepare=lambda instance, run: Scorer(instance), default_time_limit=1)
 
 # %% [markdown]
 # `tanker-11` has hard limits, two products and ships with several compartments. The verifier has the last word.

@@ -51,6 +51,9 @@ def dispatch(
 ) -> Plan:
     """The simulation inside `mhpso`. Whenever a ship comes free, `search` gives it a sequence of ports, or None.
 
+    With the net fitness, an empty ship stays in port unless its sequence is below 0. It is asked again later, but a
+    ship with cargo aboard is asked only once.
+
     `fitness` and `max_ports` are as for `mhpso`. The plan need not be valid, so pass it to `verify` or `solve`.
     """
     _require_honoured("the dispatch simulation", PAPERS_1_AND_2, instance)

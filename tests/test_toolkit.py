@@ -80,6 +80,8 @@ def test_each_stage_of_mhpso_has_a_switch_and_a_band_on_the_chart(name, off):
 def test_a_method_with_no_cost_until_its_end_still_has_a_curve():
     ax = mirp.plots.convergence(mirp.solve(mirp.read("cement"), "mhpso", parameters={"fitness": "paper"}))
     assert ax.get_xlabel() == "iteration" and max(ax.lines[0].get_xdata()) >= 100
+    own = mirp.Method("mine", lambda *_: mirp.Outcome(mirp.Plan(), details={"convergence": [3, 2]}))
+    assert mirp.plots.convergence(mirp.solve(coast(), own)).get_xlabel() == "seconds"
 
 
 def test_a_plug_in_stops_at_its_iteration_limit():
@@ -87,7 +89,7 @@ def test_a_plug_in_stops_at_its_iteration_limit():
 
     def asks(instance, run):
         while not run.should_stop:
-            loops.append(0)
+            loops.append(repr(run))
         return mirp.Outcome(mirp.Plan())
 
     def counts(instance, run):

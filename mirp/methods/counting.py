@@ -21,6 +21,10 @@ class _CountingRun(Run):
     def iterations(self, limit: int | None) -> None:
         self._limit = limit
 
+    def __repr__(self) -> str:
+        """Printing it must not count as reading `iterations`."""
+        return f"Run(iterations={self._limit}, seed={self.seed}, threads={self.threads})"
+
     @property
     def should_stop(self) -> bool:
         self._looks += 1
@@ -28,11 +32,12 @@ class _CountingRun(Run):
 
 
 def with_iterations_counted(method: Method) -> Method:
-    """Ours count for themselves."""
+    """Ours count for themselves, and a method with a time limit stops by that."""
     if getattr(method.solve, "__module__", "").startswith("mirp."):
         return method
 
     def solve(instance: GivenInstance, run: Run) -> Outcome:
-        return method.solve(instance, _CountingRun(**vars(run)) if run.iterations else run)
+        is_endless = run.iterations and run.time_limit is None
+        return method.solve(instance, _CountingRun(**vars(run)) if is_endless else run)
 
     return replace(method, solve=solve)

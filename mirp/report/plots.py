@@ -16,6 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..methods.scaling import Scale
 from ..problem import Instance, Silo
 from ..problem.dates import Calendar
 from ..problem.errors import InputError, unknown
@@ -209,10 +210,13 @@ def fleet_use(subject: Subject, ax: Axes | None = None) -> Axes:
 
 
 def convergence(result: Result, ax: Axes | None = None) -> Axes:
-    """The best cost by running time, and any bound. A paper's method that has no cost until its end shows `stages`."""
+    """The best cost by running time, and any bound.
+
+    A paper's method that has no cost until its end shows `stages` instead, unless `ax` may hold other runs' costs.
+    """
     instance, _ = _judged(result)
-    if len(result.history) < 2 and _searches(result):
-        return stages(result, ax=ax)
+    if ax is None and len(result.history) < 2 and _searches(result):
+        return stages(result)
     ax = _axes(ax)
     points = [*result.history, *((result.seconds, cost) for _, cost in result.history[-1:])]
     seconds, costs = [second for second, _ in points], [cost for _, cost in points]
@@ -226,7 +230,8 @@ def convergence(result: Result, ax: Axes | None = None) -> Axes:
 
 def _searches(result: Result) -> list[Mapping[str, Any]]:
     """The searches over sequences that a paper's method made: one for each voyage, or one in all."""
-    return [search for search in result.details.get("dispatches", [result.details]) if search.get("convergence")]
+    searches = result.details.get("dispatches", [result.details])
+    return [each for each in searches if isinstance(each, Mapping) and each.get("convergence") and "iterations" in each]
 
 
 def stages(result: Result, dispatch: int = 1, ax: Axes | None = None) -> Axes:
@@ -237,9 +242,9 @@ def stages(result: Result, dispatch: int = 1, ax: Axes | None = None) -> Axes:
     if not 1 <= dispatch <= len(searches):
         raise InputError(f"dispatch must be from 1 to {len(searches)}, not {dispatch}")
     search, ax = searches[dispatch - 1], _axes(ax)
-    iterations = search["iterations"]
+    iterations, scale = search["iterations"], Scale(**result.details.get("scale", {}))
     # A stage that has no iterations is drawn this wide, before iteration 0 or after the last.
-    width, trace = STAGE_WIDTH * max(iterations, 1), search["convergence"]
+    width, trace = STAGE_WIDTH * max(iterations, 1), [(s, n, v / scale.money) for s, n, v in search["convergence"]]
     main = next((stage for stage, _, _ in trace if stage not in STAGE_TITLES), None)
     groups = [list(group) for _, group in groupby(trace, lambda point: point[0] if point[0] in STAGE_TITLES else main)]
     left = -width * next((n for n, group in enumerate(groups) if group[0][0] == main), len(groups))
@@ -255,6 +260,6 @@ def stages(result: Result, dispatch: int = 1, ax: Axes | None = None) -> Axes:
     ax.step(*zip(*points, (left, points[-1][1]), strict=True), where="post", marker="o", markevery=slice(len(points)))
     ax.set_xticks([tick for tick in MaxNLocator(integer=True).tick_values(0, iterations) if 0 <= tick <= iterations])
     ax.margins(x=0, y=0.15)
-    whose = f": {search['ship']} at time {search['time']:,.0f}" if "ship" in search else ""
+    whose = f": {search['ship']} at time {search['time'] / scale.time:,.6g}" if "ship" in search else ""
     ax.set(xlabel="iteration", ylabel="best fitness", title=literal(result.method + whose))
     return ax

@@ -28,10 +28,10 @@ def _legend(ax: Axes, labels: Sequence[str]) -> None:
 
 
 def _with_reference(records: Sequence[Record], references: References) -> dict[str, list[tuple[Record, float]]]:
-    """Each method's runs, each with its instance's reference or, if there is none, the best cost found."""
+    """Each method's runs, each with its instance's reference or, if that is missing or 0, the best cost found."""
     runs: dict[str, list[tuple[Record, float]]] = {}
     for instance, methods in grouped(records).items():
-        cost = references[instance].cost if instance in references else best_cost(methods)
+        cost = (references[instance].cost if instance in references else 0) or best_cost(methods)
         for label, own in methods.items():
             runs.setdefault(label, []).extend((record, cost or 1e-12) for record in own)
     return runs

@@ -6,6 +6,8 @@ import math
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from numbers import Real
+from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,9 +56,11 @@ def known_references(
             found[instance.name] = Reference(best.cost, BUNDLED_OPTIMUM if is_optimum else BEST_KNOWN)
     if given is None:
         return found
-    name, costs = ("given", given) if isinstance(given, Mapping) else (Path(given).name, _read_costs(Path(given)))
+    name, costs = (
+        (Path(given).name, _read_costs(Path(given))) if isinstance(given, str | PathLike) else ("given", dict(given))
+    )
     for instance_name, cost in costs.items():
-        if not isinstance(cost, int | float) or not math.isfinite(cost):
+        if not isinstance(cost, Real) or not math.isfinite(cost):
             raise InputError(f"the reference for {instance_name} must be a finite number, not {cost!r}")
     if missing := [instance.name for instance in instances if instance.name not in costs]:
         warnings.warn(f"the references have no cost for {', '.join(missing)}; check the names", InputWarning, 3)
@@ -81,6 +85,9 @@ def _read_costs(path: Path) -> dict[str, float]:
         is_doubtful = not grid.comma_separated and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cost)
         if cost and (is_doubtful or not _NUMBER.fullmatch(cost)):
             raise InputError(f"{grid.place(number, at_cost)}: {cost!r} is not a plain number; write it like 1234.5")
+        if grid.comma_separated and re.fullmatch(r"-?\d{1,3},\d{3}(\.\d+)?", ",".join(cells[at_cost : at_cost + 2])):
+            message = f"is read as {cost}. If its comma parts the thousands, remove that."
+            warnings.warn(f"{grid.place(number, at_cost)} {message}", InputWarning, 4)
         seen.add(name)
         costs |= {name: float(cost)} if cost else {}
     return costs

@@ -61,6 +61,16 @@ def test_units_layout_notes_formulas_and_extra_sheets_are_kept(cli, tmp_path):
     assert mirp.verify(mirp.read("next.xlsx"), mirp.read_plan("rest.json")).cost == pytest.approx(expected)
 
 
+def test_an_empty_week_that_comes_within_the_horizon_repeats_the_last(tmp_path, cli):
+    cli("convert", "coastal", "own.xlsx")
+    book = openpyxl.load_workbook("own.xlsx")
+    book["forecast"].cell(1, book["forecast"].max_column + 1, datetime(2027, 3, 29))
+    book.save("own.xlsx")
+    advanced = mirp.advance(mirp.read("own.xlsx"), mirp.read_plan("coastal"), "2027-03-08", horizon="2027-04-05")
+    lost = not_kept(advanced, "next.xlsx", "own.xlsx")
+    assert "repeat the last figure" in lost and all(row[-1] == row[-2] for row in cells("next.xlsx", "forecast")[1:])
+
+
 def test_a_pause_stops_a_silos_flow_until_its_time(tmp_path):
     mirp.write(coast(D1={"silos": [silo(consumption=[[0, 5], [4, 6], [20, 7]])]}), tmp_path / "i.xlsx")
     book = openpyxl.load_workbook(tmp_path / "i.xlsx")

@@ -63,6 +63,12 @@ def test_a_doubtful_file_is_refused(text, message, tmp_path):
         known_references([], tmp_path / "mine.csv")
 
 
+def test_a_cost_that_a_comma_may_have_split_is_warned_of(tmp_path):
+    (tmp_path / "mine.csv").write_text("instance,cost,source\ncement,100,573.95\n")
+    with pytest.warns(mirp.InputWarning, match="cell B2 is read as 100"):
+        known_references([], tmp_path / "mine.csv")
+
+
 @pytest.mark.slow
 def test_the_command_names_its_references(cli, tmp_path):
     (tmp_path / "mine.csv").write_text("Instance,Cost,source\nstockout-105,2000,my thesis\nstockout-101,,\n")

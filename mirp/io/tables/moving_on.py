@@ -8,6 +8,7 @@ import tempfile
 import warnings
 from collections.abc import Sequence
 from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,8 @@ def _comparable(instance: Instance) -> Record:
     for port, given in zip(data["ports"], instance.ports, strict=True):
         port["orders"] = sorted(port["orders"], key=lambda order: (order["product"], order["latest"]))
         for silo, own in zip(port["silos"], given.silos, strict=True):
-            silo["consumption" if own.consumption else "production"] = own.steps
+            changes = [step for before, step in pairwise(own.steps) if not math.isclose(before[1], step[1])]
+            silo["consumption" if own.consumption else "production"] = [own.steps[0], *changes]
     return data
 
 
@@ -96,6 +98,7 @@ class _MovingOn:
     def saved(self) -> bytes:
         self.settings()
         self.shift_forecasts()
+        self.extend_forecasts()
         for port in self.new.ports:
             owner = {"port": port.name}
             for row, silo in zip(self.rows_of("silos", owner), port.silos, strict=True):
@@ -156,6 +159,18 @@ class _MovingOn:
             if _is_number(raw.values["date"]):
                 time = self.as_cell("date", row.values["date"] - self.now, row.units.get("date", ""), False)
                 self.editor.put(self.titles[FORECAST], *_cell_of(row.places["date"]), time)
+
+    def extend_forecasts(self) -> None:
+        """A figure that was left empty beyond the old horizon is needed within the new one."""
+        last: dict[tuple[str, str], tuple[str, Any]] = {}
+        for row, raw in zip(self.rows[FORECAST], self.tables.raw[FORECAST], strict=True):
+            silo, time = (row.values["port"], row.values["product"]), row.values["date"]
+            if figures := [(name, raw.values[name]) for name in ("rate", "quantity") if name in raw.values]:
+                last[silo] = figures[0]
+            elif silo in last and 0 < time < self.now + (self.new.horizon or 0.0):
+                name, figure = last[silo]
+                self.editor.put(self.titles[FORECAST], *_cell_of(row.places[name]), figure)
+                self.editor.lost.append("the empty forecast cells within the new horizon, which repeat the last figure")
 
     # Rows
 
