@@ -142,8 +142,11 @@ def saved_plans(options: Namespace) -> Lines:
     with zipfile.ZipFile(PLANS) as archive:
         for row in rows:
             instance = mirp.read(_path(_folder(options), row["Instance"]), periods=int(row["Periods"]))
-            plan = mirp.MirplibPlan(**json.loads(archive.read(name := f"{row['Instance']}-{row['Periods']}.json")))
-            wrong += [name] * (abs(mirp.verify(instance, plan).cost - float(row["Our best"])) > 0.01)
+            if (name := f"{row['Instance']}-{row['Periods']}.json") not in archive.namelist():
+                wrong.append(name)
+                continue
+            cost = mirp.verify(instance, mirp.MirplibPlan(**json.loads(archive.read(name)))).cost
+            wrong += [name] * (abs(cost - float(row["Our best"])) > 0.01)
     return [Target(f"the {len(rows)} plans are valid, and cost what is listed {' '.join(wrong)}".strip(), not wrong)]
 
 
