@@ -24,6 +24,8 @@ BOUND = 0.15
 MOST_CALLS, MOST_PORTS, MOST_SHIPS = 16, 11, 5
 # The share of the time limit for which a bound may work beside the search, if that has several threads.
 BESIDE = 0.9
+# Up to so many ports the bound is done in seconds. A slower one needs a core, so the search gives up a thread.
+QUICK_BOUND_PORTS = 150
 
 
 class _Auto(Stages):
@@ -38,7 +40,8 @@ class _Auto(Stages):
         if run.threads > 1 and not small:
             with ThreadPoolExecutor(1) as pool:
                 floor = pool.submit(lower_bound, instance, self.exact_part(BESIDE).quietly())
-                self.search(1)
+                is_slow = len(instance.ports) > QUICK_BOUND_PORTS
+                self.search(1, threads=run.threads - 1 if is_slow else run.threads)
                 self.floor = floor.result()
         else:
             self.floor = lower_bound(instance, self.exact_part(BOUND, 5 if small else math.inf))

@@ -34,11 +34,12 @@ class Stages:
         nodes = self.run.iterations and max(1, self.run.iterations // 200)
         return self.part(share, at_most, iterations=nodes, threads=1, **changes)
 
-    def search(self, share: float) -> None:
+    def search(self, share: float, **changes: Any) -> None:
         before = self.best
         start = before.plan if before.cost is not None else self.run.initial
         seed = self.run.seed + (before.plan is not None)
-        found = LNS.solve(self.instance, self.part(share, parameters=LNS.parameters(), initial=start, seed=seed))
+        stage = self.part(share, parameters=LNS.parameters(), initial=start, seed=seed, **changes)
+        found = LNS.solve(self.instance, stage)
         if before.cost is None or (found.cost is not None and found.cost < before.cost - 1e-9 * abs(before.cost)):
             self.best = replace(found, notes=before.notes or found.notes)
 

@@ -53,6 +53,16 @@ def test_the_same_seed_iterations_and_threads_give_the_same_plan(name, method):
     assert plans[0] == plans[1] is not None
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("quick_up_to, searching", [(150, 2), (10, 1)])
+def test_a_slow_bound_takes_one_of_the_searchs_threads(quick_up_to, searching, monkeypatch):
+    monkeypatch.setattr("mirp.solving.auto.QUICK_BOUND_PORTS", quick_up_to)
+    instance = mirp.generate("tramp", ports=12, seed=1)
+    alone = {threads: mirp.solve(instance, "lns", iterations=1000, threads=threads).plan for threads in (1, 2)}
+    assert alone[1] != alone[2]
+    assert mirp.solve(instance, "auto", iterations=1000, threads=2).plan == alone[searching]
+
+
 def test_a_valid_start_is_never_made_worse():
     instance, planted = generate_with_plan("islands", 20, None, None, 1)
     found = mirp.solve(instance, "lns", iterations=1, initial=planted)
