@@ -21,6 +21,7 @@ from .mirplib.readback import read_routes
 from .mirplib.time_space import TimeSpace
 from .node_visit import readback
 from .node_visit.formulation import build_in_steps, strengthenings
+from .node_visit.usage import distance_and_time
 from .node_visit.visit_limits import Visits, visit_limits
 from .solvers.export import write_model as write
 from .solvers.notation import Model
@@ -46,6 +47,7 @@ def build(
     *_, model = build_in_steps(
         instance, visit_limits(NamedData(instance), visits), strengthenings(formulation, without)
     )
+    distance_and_time(model, model.network)
     return model
 
 

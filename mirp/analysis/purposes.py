@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from ..data import problem_data
+from ..data.calendars import Calendar
 from ..data.curves import DrainingSilo
 from ..problem import Instance, Port, Silo
 from ..problem.dates import show_time
@@ -90,6 +91,7 @@ def _latest_starts(instance: Instance, verdict: Verdict) -> dict[tuple[str, int]
     for name, start, limit in limits:
         due[name, start] = min(due.get((name, start), horizon), limit)
     numbers = {ship.name: number for number, ship in enumerate(instance.ships)}
+    calendars = {port.name: data.port_calendar(number) for number, port in enumerate(instance.ports)}
     for name, group in groupby(verdict.voyages, lambda voyage: voyage.ship):
         ship, voyages, leave_by = instance.ship(name), list(group), math.inf
         committed = iter(ship.committed)
@@ -101,18 +103,19 @@ def _latest_starts(instance: Instance, verdict: Verdict) -> dict[tuple[str, int]
                 planned, way, given = call.start or 0.0, call.passage, bound[id(call)]
                 last = planned if given and given.start is not None else due.get((name, planned), horizon)
                 leave_by = min(leave_by, given.end) if given and given.end is not None else leave_by
-                start = max(planned, _last_start(instance.port(call.port), call, min(last, horizon), leave_by))
+                port, calendar = instance.port(call.port), calendars[call.port]
+                start = max(planned, _last_start(port, calendar, call, min(last, horizon), leave_by))
                 sailing = data.sailing(numbers[name], way.ballast).time(way.distance) + way.off_hire
                 leave_by = start - sailing - ((call.ready or 0.0) - (way.arrival or 0.0))
             latest[name, voyage.number] = start
     return latest
 
 
-def _last_start(port: Port, call: VerifiedCall, time: float, leave_by: float) -> float:
+def _last_start(port: Port, calendar: Calendar, call: VerifiedCall, time: float, leave_by: float) -> float:
     while time > (call.start or 0.0):
         end = min(leave_by, time + call.handling_time)
-        end = _last_opening(port.windows, port.window_period, end) if port.leave_in_window else end
-        start = _last_opening(port.windows, port.window_period, min(time, end - call.handling_time))
+        end = calendar.last_window(end) if port.leave_in_window else end
+        start = calendar.last_window(min(time, end - call.handling_time))
         closed = [
             since for since, until in port.closures if since < start + call.handling_time - 1e-9 and until > start
         ]
@@ -120,9 +123,3 @@ def _last_start(port: Port, call: VerifiedCall, time: float, leave_by: float) ->
             break
         time = min(closed) - call.handling_time if closed else start
     return time
-
-
-def _last_opening(windows: Sequence[tuple[float, float]] | None, period: float | None, time: float) -> float:
-    shifts = ((opens, closes, (time - opens) // period * period if period else 0.0) for opens, closes in windows or ())
-    found = (min(time, closes + shift) for opens, closes, shift in shifts if opens + shift <= time)
-    return max(found, default=-math.inf) if windows else time

@@ -16,12 +16,23 @@ from . import advancing, comparing, compiling, data, lessons, listing, planning,
 from .terminal import say, say_json, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (planning.solve, planning.verify, data.check, planning.report, planning.retime):
+for command in (
+    planning.solve,
+    planning.verify,
+    data.check,
+    planning.report,
+    planning.retime,
+    scenarios.whatif,
+    advancing.advance,
+    simulating.simulate,
+    comparing.compare,
+    data.generate,
+    data.convert,
+    data.template,
+    data.export,
+    data.schema,
+):
     app.command()(command)
-for planner in (scenarios.whatif, advancing.advance, simulating.simulate):
-    app.command()(planner)
-for helper in (comparing.compare, data.generate, data.convert, data.template, data.export, data.schema):
-    app.command()(helper)
 app.command("list")(listing.list_all)
 app.command()(lessons.lessons)
 app.command("compile")(compiling.compile_all)

@@ -21,6 +21,11 @@ Numbers = Mapping[str, int]
 """Of the ports or the products, by name."""
 
 
+def max_loads_of(instance: Instance) -> int:
+    """Calls in a row are at different ports, so a second loading needs a second loading port."""
+    return instance.rules.max_loads_per_voyage if sum(port.is_loading for port in instance.ports) > 1 else 1
+
+
 def problem_data(instance: Instance, locks: Locks = ()) -> ProblemData:
     rules, products = instance.rules, {name: k for k, name in enumerate(instance.products)}
     port_numbers = {port.name: p for p, port in enumerate(instance.ports)}
@@ -40,7 +45,7 @@ def problem_data(instance: Instance, locks: Locks = ()) -> ProblemData:
         horizon=float(instance.horizon or 0),
         is_delivery=instance.is_delivery,
         max_calls=rules.max_calls_per_voyage or NO_LIMIT,
-        max_loads=rules.max_loads_per_voyage if ports["loading"].sum() > 1 else 1,
+        max_loads=max_loads_of(instance),
         max_voyages=rules.max_voyages_per_ship or NO_LIMIT,
         full_loads=rules.full_loads,
         return_to_load=rules.return_to_load,

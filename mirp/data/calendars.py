@@ -52,8 +52,19 @@ class Calendar(NamedTuple):
         spans = ((opens + shift, closes + shift) for opens, closes in self.windows for shift in shifts)
         return min((max(opens, time) for opens, closes in spans if closes >= time - ROUNDING), default=math.inf)
 
+    def last_window(self, time: float) -> float:
+        """The last moment up to `time` that lies in a window; minus infinity if there is none."""
+        if not self.windows:
+            return time
+        ends = []
+        for opens, closes in self.windows:
+            shift = (time - opens) // self.period * self.period if self.period else 0.0
+            if opens + shift <= time:
+                ends.append(min(time, closes + shift))
+        return max(ends, default=-math.inf)
+
     def next_opening(self, time: float) -> float:
-        """The same, outside the closures."""
+        """The first moment from `time` on that lies in a window and outside the closures."""
         time = self.next_window(time)
         for closes, reopens in self.closures:
             if closes + ROUNDING < time < reopens:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -134,9 +135,10 @@ def nearest_port(data: ProblemData, ship: int, port: int, cargo: Sequence[float]
 def plan_of(instance: Instance, voyages: Iterable[Voyage], locks: Locks = ()) -> Plan:
     """Each ship's voyages must come in its order. What is committed or locked is written exactly as it was given."""
     calls: dict[int, list[dict[str, Any]]] = {}
+    committed = cache(lambda ship: _committed_fields(instance, ship, locks))
     for voyage in voyages:
         route, skipped = calls.setdefault(voyage.ship, []), int(voyage.laden)
-        given = dict(enumerate(_committed_fields(instance, voyage.ship, locks)[len(route) :], skipped))
+        given = dict(enumerate(committed(voyage.ship)[len(route) :], skipped))
         given |= {call: locks[lock].stated for call, lock in voyage.locks.items()}
         firm = {
             call: {transfer["compartment"] - 1: transfer["quantity"] for transfer in fields["transfers"]}

@@ -36,11 +36,11 @@ def _methods(*names: str, delivery: bool = False) -> None:
 _SEQUENCES = ("mhpso", "hga", "hts", "hpso")
 # The longest first. What is in one part shares most of its kernels.
 PARTS: dict[str, Part] = {
-    "papers 3 to 5": partial(_methods, "assignment-ga", "hyper-ga", "cega", "cega-ts"),
-    "paper 1": partial(_methods, *_SEQUENCES),
+    "assignment-ga, hyper-ga and cega": partial(_methods, "assignment-ga", "hyper-ga", "cega", "cega-ts"),
+    "mhpso and its relatives": partial(_methods, *_SEQUENCES),
     "search": compile_moves,
     "MIRPLib": compile_whole_search,
-    "paper 2": partial(_methods, *_SEQUENCES, delivery=True),
+    "hpso and its relatives": partial(_methods, *_SEQUENCES, delivery=True),
     "delivery search": partial(_methods, "lns", delivery=True),
     "services": compile_services,
     "linear program": compile_linear_program,

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..methods import Progress, Run
-from ..methods.contract import available_cores
+from ..data.building import max_loads_of
+from ..methods import Progress
 from ..methods.registry import load_method
 from ..methods.starting import judge_start
 from ..problem import Instance, Plan, Route
@@ -52,17 +52,7 @@ def retime(
     require_possible_locks(instance, plan)
     seconds = min(max(SECONDS_A_CALL * sum(len(route.calls) for route in plan.routes), LEAST_SECONDS), MOST_SECONDS)
     method = load_method("lns")[1]
-    run = Run(
-        parameters=method.parameters(),
-        time_limit=limits.time_limit or (None if limits.iterations else seconds),
-        iterations=limits.iterations,
-        seed=limits.seed,
-        threads=limits.threads or available_cores(),
-        initial=plan,
-        listener=progress,
-        locks=plan if plan.has_locks else None,
-        keeps_routes=True,
-    )
+    run = limits.run(method.parameters(), seconds, plan, listener=progress, keeps_routes=True)
     result = follow_pipeline(instance, "retime", method, run, limits)
     found = result.plan or result.attempt
     assert isinstance(found, Plan)
@@ -89,6 +79,7 @@ def _against_the_given(instance: Instance, plan: Plan, result: Result) -> tuple[
 def _faults_in_routes(instance: Instance, plan: Plan) -> Iterator[tuple[Location, str]]:
     """Where the calls do not make whole voyages, there is nothing to time."""
     numbers = {route.ship: number for number, route in enumerate(plan.routes)}
+    most = max_loads_of(instance)
     for ship in instance.ships:
         route = plan.routes[numbers[ship.name]] if ship.name in numbers else Route(ship=ship.name)
         ports = [call.port for call in route.calls]
@@ -101,7 +92,7 @@ def _faults_in_routes(instance: Instance, plan: Plan) -> Iterator[tuple[Location
             yield first, f"{ship.name} starts with cargo aboard; begin its route with a discharge call"
         elif not ship.starts_laden and loading[:1] == [False]:
             yield first, f"{ship.name} starts empty; put a loading call before this one"
-        in_a_row, most = 0, instance.rules.max_loads_per_voyage if sum(p.is_loading for p in instance.ports) > 1 else 1
+        in_a_row = 0
         for place, loads in enumerate(loading):
             in_a_row = in_a_row + 1 if loads else 0
             if loads and (place + 1 == len(ports) or (in_a_row == most and loading[place + 1])):

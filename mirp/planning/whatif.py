@@ -10,6 +10,7 @@ from ..methods import Progress
 from ..methods.starting import judge_start
 from ..problem import Instance, Plan, Port, Silo
 from ..problem.errors import InputError, InputWarning, unknown
+from ..problem.fields import COSTS_BY_SHIP
 from ..solving import Limits, solve
 from ..solving.result import Result, Status
 from .scenarios import Scenario, WhatIf
@@ -63,7 +64,7 @@ def without_ship(instance: Instance, name: str) -> Instance:
         raise InputError(unknown("ship", name, names))
 
     def forgetting(port: Port) -> Port:
-        by_ship = {field: getattr(port, field) for field in ("call_cost", "berth_cost", "freight_cost")}
+        by_ship = {field: getattr(port, field) for field in COSTS_BY_SHIP}
         maps = {field: costs for field, costs in by_ship.items() if isinstance(costs, Mapping)}
         return port.replace(**{field: {k: v for k, v in costs.items() if k != name} for field, costs in maps.items()})
 

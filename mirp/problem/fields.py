@@ -184,6 +184,10 @@ class Silo(Model):
         return self.time_cost is None and self.loss_cost is None
 
 
+# The fields of a port that may differ by ship.
+COSTS_BY_SHIP = ("call_cost", "freight_cost", "berth_cost")
+
+
 class Port(Model):
     name: Name
     """The port's name."""

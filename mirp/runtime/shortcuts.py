@@ -1,4 +1,4 @@
-"""Which of our five uses of numba's internals are on. Each has a measured gain, and the kernels work without it.
+"""Which of our five uses of numba's internals are on. benchmarks/ measures each, and the kernels work without it.
 
 With a numba release that we have not tested, they are tried once in another process, and any that fails is left
 off. `MIRP_NUMBA_SHORTCUTS` names those to use instead, with commas between them, or `none`.

@@ -45,6 +45,20 @@ class Limits(Model):
     cover: Annotated[float, Field(ge=0, le=1e15)] = 0.0
     round_to: Annotated[float, Field(gt=0, le=1e15)] | None = None
 
+    def run(self, parameters: Parameters, default_seconds: float | None, initial: AnyPlan | None, **rest: Any) -> Run:
+        """`default_seconds` applies if there is no limit of either kind."""
+        return Run(
+            parameters=parameters,
+            time_limit=self.time_limit or (None if self.iterations else default_seconds),
+            iterations=self.iterations,
+            seed=self.seed,
+            threads=self.threads or available_cores(),
+            initial=initial,
+            change_price=self.change_price,
+            locks=initial if isinstance(initial, Plan) and initial.has_locks else None,
+            **rest,
+        )
+
 
 def solve(
     instance: AnyInstance,
@@ -88,16 +102,8 @@ def solve(
         raise InputError(f"{name} cannot start from a plan; leave the initial plan out, or use lns")
     if isinstance(initial, AnyPlan):
         require_same_problem(instance, initial)
-    run = Run(
-        parameters=check_parameters(name, chosen, parameters or {}),
-        time_limit=limits.time_limit or (None if limits.iterations else chosen.default_time_limit),
-        iterations=limits.iterations,
-        seed=limits.seed,
-        threads=limits.threads or available_cores(),
-        initial=initial,
-        listener=progress,
-        change_price=limits.change_price,
-        locks=initial if isinstance(initial, Plan) and initial.has_locks else None,
+    run = limits.run(
+        check_parameters(name, chosen, parameters or {}), chosen.default_time_limit, initial, listener=progress
     )
     if limits.cover:
         _require_cover_applies(instance, run, relax)

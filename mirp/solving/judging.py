@@ -11,6 +11,7 @@ from ..problem import Instance, Plan
 from ..problem.kinds import AnyInstance
 from ..verifier import verify
 from ..verifier.measures import amount
+from ..verifier.verdict import Verdict
 from .result import Result, Status
 from .tidying import without_idle_moves
 
@@ -33,8 +34,7 @@ def judge(instance: AnyInstance, name: str, run: Run, outcome: Outcome) -> Resul
     status = Status.INFEASIBLE if outcome.proven and outcome.plan is None else Status.NO_PLAN
     if verdict is not None and valid:
         if isinstance(instance, Instance) and isinstance(plan, Plan):
-            given, plan = plan, without_idle_moves(instance, plan, run.keeps_routes)
-            verdict = verdict if plan is given else verify(instance, plan)
+            plan, verdict = trimmed(instance, plan, verdict, run)
         # A proof is about the method's figure, so it carries over only if the verifier's is the same.
         agreed = outcome.cost is None or abs(outcome.cost - verdict.cost) <= slack(verdict.cost)
         status = Status.OPTIMAL if outcome.proven and agreed else Status.FEASIBLE
@@ -64,3 +64,9 @@ def judge(instance: AnyInstance, name: str, run: Run, outcome: Outcome) -> Resul
         notes=notes,
         interrupted=run.interrupt.is_set(),
     )
+
+
+def trimmed(instance: Instance, plan: Plan, verdict: Verdict, run: Run) -> tuple[Plan, Verdict]:
+    """A valid plan without its idle moves. It is verified again only if it had any."""
+    shorter = without_idle_moves(instance, plan, run.keeps_routes)
+    return shorter, verdict if shorter is plan else verify(instance, shorter)

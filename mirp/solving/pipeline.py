@@ -11,10 +11,9 @@ from ..problem.kinds import AnyPlan
 from ..verifier import verify
 from ..verifier.verdict import Verdict
 from .covering import Cover, cover_lacking, with_reserves
-from .judging import judge
+from .judging import judge, trimmed
 from .result import Result, Status
 from .rounding import SECONDS_A_CALL, Rounding, roundings
-from .tidying import without_idle_moves
 
 # The most of the time limit that is kept for a retiming: for free slack, for cover, and for rounding.
 MOST_FOR_SLACK, MOST_FOR_COVER, MOST_FOR_ROUNDING = 0.12, 0.3, 0.3
@@ -102,10 +101,13 @@ class Pipeline:
             return result
         run.report("rounding")
         plans = roundings(instance, self.programs, result.plan, self.step, self.cover, bool(run.change_price))
-        if (plan := next((plan for plan in plans if verify(instance, plan).valid), None)) is None:
+        for plan in plans:
+            if (verdict := verify(instance, plan)).valid:
+                break
+        else:
             return replace(result, rounding=Rounding(self.step, cost, None), seconds=run.elapsed)
-        plan = without_idle_moves(instance, plan, run.keeps_routes)
-        verdict, proven = verify(instance, plan), result.status is Status.OPTIMAL
+        plan, verdict = trimmed(instance, plan, verdict, run)
+        proven = result.status is Status.OPTIMAL
         bound = cost if proven and result.bound is None else result.bound
         return replace(
             result,

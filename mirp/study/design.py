@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle, islice, product
 from typing import Any
 
-from ..io.tables.layout import COSTS_BY_SHIP
 from ..methods import Method
 from ..methods.registry import PlainMethod, load_method, require_mirplib
 from ..mirplib.problem import MirplibInstance
 from ..problem import Instance
 from ..problem.errors import InputError, UnsupportedError
+from ..problem.fields import COSTS_BY_SHIP
 from ..problem.kinds import AnyInstance
 from ..solving import check_parameters
 from .tasks import Entrant

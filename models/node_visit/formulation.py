@@ -28,7 +28,6 @@ from . import (
     stock,
     tightening,
     timing,
-    usage,
 )
 from .network import Network
 
@@ -164,7 +163,6 @@ def build_in_steps(instance: Instance, limits: dict[str, int], using: set[str]) 
         cargo.least_quantity,
         *(family for name, family in INEQUALITIES.items() if name in using),
         objective.total_cost,
-        usage.distance_and_time,
     ):
         if net.several_loadings or family not in SEVERAL_LOADINGS:
             family(model, net)

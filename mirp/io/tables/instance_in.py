@@ -11,6 +11,7 @@ from typing import Any
 from ...problem import Instance, Rules
 from ...problem.dates import NEEDS_UNIT, Calendar
 from ...problem.errors import InputError, unknown
+from ...problem.fields import COSTS_BY_SHIP
 from . import layout
 from .account import Account
 from .cells import Habits
@@ -213,7 +214,7 @@ class InstanceTables:
             for field in layout.BY_PRODUCT:
                 self.set_entry(row, field, "product", field, self.data["products"])
         for row in self.rows("port_costs"):
-            for field in layout.COSTS_BY_SHIP:
+            for field in COSTS_BY_SHIP:
                 self.set_entry(row, field, "ship", field, self.ships)
 
     def set_entry(self, row: Row, field: str, key: str, column: str, all_keys: Any) -> None:

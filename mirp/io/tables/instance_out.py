@@ -7,11 +7,12 @@ from typing import Any
 
 from ...problem import Instance
 from ...problem.dates import Calendar, unit_length
+from ...problem.fields import COSTS_BY_SHIP
 from .cells import names_cell
 from .committed import committed_records
 from .examples import examples_sheet
 from .grids import Sheet
-from .layout import BY_PRODUCT, COSTS_BY_SHIP, FLOWS, FORECAST, SETTINGS, TABLES
+from .layout import BY_PRODUCT, FLOWS, FORECAST, SETTINGS, TABLES
 from .matrix import NO_LEG
 from .times import as_date, dated, sheet_of
 

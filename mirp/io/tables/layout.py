@@ -19,6 +19,7 @@ from ...problem import (
     Silo,
     Units,
 )
+from ...problem.fields import COSTS_BY_SHIP
 from ...problem.operations import TransferFields
 from ...problem.schema import Model
 
@@ -29,7 +30,6 @@ TIMES = TIME, ANY_TIME, WINDOW = "time", "time, perhaps before the plan begins",
 PORT, SHIP, PRODUCT, PLACE, PRODUCTS = "port", "ship", "product", "port or waypoint", "products"
 WORDS = "words, with commas between them"
 FORECAST, PAUSE, FLOWS = "forecast", "paused_until", ("consumption", "production")
-COSTS_BY_SHIP = ("call_cost", "freight_cost", "berth_cost")
 BY_PRODUCT = ("handling_rate", "loading_cost")
 _KINDS = {
     **dict.fromkeys(("name", "source"), TEXT),

@@ -96,6 +96,21 @@ def test_the_earliest_start_at_two_berths(time, duration, booked, expected):
     assert start(Calendar(), time, duration, booked, berths=2) == expected
 
 
+@pytest.mark.parametrize(
+    "opening, time, expected",
+    [
+        (Calendar(), 5, 5),
+        (Calendar([(6, 18)], 24), 31, 31),
+        (Calendar([(6, 18)], 24), 29, 18),
+        (Calendar([(22, 30)], 24), 3, 3),  # the night that began before hour 0
+        (Calendar([(6, 8), (12, 14)]), 11, 8),
+        (Calendar([(6, 18)]), 5, -math.inf),
+    ],
+)
+def test_the_last_moment_in_a_window(opening, time, expected):
+    assert opening.last_window(time) == expected
+
+
 def test_the_latest_start_steps_back_over_windows_and_closures():
     data = problem_data(coast(D1={"windows": [[6, 18]], "window_period": 24, "closures": [[20, 50]]}))
     assert [calendars.latest_open(data, 1, time, 4) for time in (70, 53, 16)] == [66, 16, 16]
