@@ -127,7 +127,8 @@ def small_rivals(_: Namespace) -> Lines:
     ]
     return [
         Target(
-            f"never worse than paper 1's best method or milp in the same 2 s {', '.join(beaten)}".strip(), not beaten
+            f"never worse than the MHPSO paper's best method or milp in the same 2 s {', '.join(beaten)}".strip(),
+            not beaten,
         ),
     ]
 
@@ -194,7 +195,7 @@ def rivals(options: Namespace) -> Lines:
         for instance, a, b, c in zip(instances, ours, papers, exact, strict=True)
     ]
     return [
-        table(["Instance", "lns", "Best of paper 1", "Margin", "milp"], rows),
+        table(["Instance", "lns", "Best of mhpso's family", "Margin", "milp"], rows),
         Target("never worse at equal time", all(a <= min(b, c) for a, b, c in zip(ours, papers, exact, strict=True))),
         Target("cement at or below 109,716.48", ours[0] <= 109_716.48),
     ]

@@ -1,4 +1,4 @@
-"""Paper 1's Table 7 protocol on generated data, and the throughput of two workers."""
+"""The MHPSO paper's Table 7 protocol on generated data, and the throughput of two workers."""
 
 import time
 from argparse import Namespace

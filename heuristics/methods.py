@@ -20,8 +20,8 @@ Solver = Callable[[Instance, Run], Outcome]
 
 EVALUATOR: Honours = {"inventory": rules_up_to(27), "delivery": rules_up_to(27)}
 # The papers' methods choose each call by their own rules, which know no laycans, commitments or lift.
-PAPERS_3_TO_5: Honours = {"inventory": rules_up_to(27) - {"orders", "commitments", "small calls", "densities", "lift"}}
-PAPERS_1_AND_2: Honours = {**PAPERS_3_TO_5, "delivery": rules_up_to(27) - {"full loads"}}
+PAPERS: Honours = {"inventory": rules_up_to(27) - {"orders", "commitments", "small calls", "densities", "lift"}}
+SEQUENCE_METHODS: Honours = {**PAPERS, "delivery": rules_up_to(27) - {"full loads"}}
 
 
 def _sequence_search(recipe: Recipe, instance: Instance, run: Run) -> Outcome:
@@ -68,7 +68,7 @@ def _can_trade(instance: Instance) -> bool:
     return bool(instance.ships) and not all(port.is_loading for port in instance.ports)
 
 
-def _method(summary: str, solve: Solver, given: type[Parameters], honours: Honours = PAPERS_3_TO_5) -> Method:
+def _method(summary: str, solve: Solver, given: type[Parameters], honours: Honours = PAPERS) -> Method:
     warm: set[bool] = set()
 
     def prepare(instance: Instance, run: Run) -> None:
@@ -93,27 +93,35 @@ def _method(summary: str, solve: Solver, given: type[Parameters], honours: Honou
 
 
 def _recipe(summary: str, given: type[Parameters], main: str | None = None, **stages: bool) -> Method:
-    return _method(summary, partial(_sequence_search, Recipe(main, **stages)), given, PAPERS_1_AND_2)
+    return _method(summary, partial(_sequence_search, Recipe(main, **stages)), given, SEQUENCE_METHODS)
 
 
 def _hybrid(search: str, given: type[Parameters], main: str) -> Method:
-    return _method(f"Paper 1: M-NEH, 3-Opt, {search}, 3-Opt", partial(_hybrid_search, main), given, PAPERS_1_AND_2)
+    return _method(
+        f"Adhi et al.: M-NEH, 3-Opt, {search}, 3-Opt", partial(_hybrid_search, main), given, SEQUENCE_METHODS
+    )
 
 
 MHPSO = _hybrid("particle swarm", parameters.HybridSwarm, "pso")
 HGA = _hybrid("genetic algorithm", parameters.HybridGenetic, "ga")
 HTS = _hybrid("tabu search", parameters.HybridTabu, "ts")
-PSO = _recipe("Papers 1 and 2: particle swarm on random keys", parameters.Swarm, "pso")
-GA = _recipe("Papers 1 and 2: genetic algorithm", parameters.Genetic, "ga")
-TS = _recipe("Papers 1 and 2: tabu search", parameters.Tabu, "ts")
-NEH = _recipe("Paper 2: NEH insertion", parameters.Sequence, neh=True)
-THREE_OPT = _recipe("Paper 2: 3-Opt", parameters.ThreeOpt, final_three_opt=True)
-NEH_PSO = _recipe("Paper 2: M-NEH, then particle swarm with the quantum step", parameters.QuantumSwarm, "pso", neh=True)
-HPSO = _recipe("Paper 2: neh-pso, then 3-Opt", parameters.QuantumSwarm, "pso", neh=True, final_three_opt=True)
-ASSIGNMENT_GA = _method("Paper 3: genetic algorithm on ports and quantities", _assignment_ga, parameters.AssignmentGa)
-HYPER_GA = _method("Paper 4: genetic algorithm on rules", _hyper_ga, parameters.HyperGa)
-CEGA = _method("Paper 5: cross entropy and mutation", partial(_visit_orders, "cega"), parameters.Cega)
-CEGA_TS = _method("Paper 5: tabu search on cega's encoding", partial(_visit_orders, "ts"), parameters.CegaTabu)
+PSO = _recipe("Adhi et al.: particle swarm on random keys", parameters.Swarm, "pso")
+GA = _recipe("Adhi et al.: genetic algorithm", parameters.Genetic, "ga")
+TS = _recipe("Adhi et al.: tabu search", parameters.Tabu, "ts")
+NEH = _recipe("Adhi et al. (2021): NEH insertion", parameters.Sequence, neh=True)
+THREE_OPT = _recipe("Adhi et al. (2021): 3-Opt", parameters.ThreeOpt, final_three_opt=True)
+NEH_PSO = _recipe(
+    "Adhi et al. (2021): M-NEH, then particle swarm with the quantum step", parameters.QuantumSwarm, "pso", neh=True
+)
+HPSO = _recipe(
+    "Adhi et al. (2021): neh-pso, then 3-Opt", parameters.QuantumSwarm, "pso", neh=True, final_three_opt=True
+)
+ASSIGNMENT_GA = _method(
+    "Rizkiani et al.: genetic algorithm on ports and quantities", _assignment_ga, parameters.AssignmentGa
+)
+HYPER_GA = _method("Siswanto: genetic algorithm on rules", _hyper_ga, parameters.HyperGa)
+CEGA = _method("Santosa et al.: cross entropy and mutation", partial(_visit_orders, "cega"), parameters.Cega)
+CEGA_TS = _method("Santosa et al.: tabu search on cega's encoding", partial(_visit_orders, "ts"), parameters.CegaTabu)
 _OWN_LNS = _method(
     "Searches the whole plan; near optimal, and scales to hundreds of ports", _lns, Parameters, EVALUATOR
 )

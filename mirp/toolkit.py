@@ -7,7 +7,7 @@ from typing import Literal
 
 from mirp.heuristics.compiling import compile_moves
 from mirp.heuristics.lns.scoring import RouteScorer, Score
-from mirp.heuristics.methods import EVALUATOR, PAPERS_1_AND_2
+from mirp.heuristics.methods import EVALUATOR, SEQUENCE_METHODS
 from mirp.heuristics.papers.dispatch.custom import Dispatch, SequenceSearch, simulate_with
 from mirp.heuristics.papers.parameters import Sequence as DispatchParameters
 
@@ -56,7 +56,7 @@ def dispatch(
 
     `fitness` and `max_ports` are as for `mhpso`. The plan need not be valid, so pass it to `verify` or `solve`.
     """
-    _require_honoured("the dispatch simulation", PAPERS_1_AND_2, instance)
+    _require_honoured("the dispatch simulation", SEQUENCE_METHODS, instance)
     given = DispatchParameters(fitness=fitness, max_ports=max_ports)
     with compiling(Run()):
         return simulate_with(search, instance, given.fitness, given.max_ports)

@@ -30,7 +30,7 @@ class Score:
     """Of two scores, the less is the one with less shortfall, and then the cheaper."""
 
     shortfall: float
-    """0 for a valid plan. Otherwise the quantity by which it misses the hard limits, with lateness counted as such."""
+    """0 for a valid plan. Otherwise how far it misses the hard limits, as a quantity. Lateness adds to it."""
     cost: float
     _make_plan: Callable[[], Plan] = field(compare=False, repr=False)
 

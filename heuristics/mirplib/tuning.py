@@ -1,4 +1,4 @@
-"""The values by which the MIRPLib search divides its effort. docs/mirplib.md names the instances they were set on.
+"""The values by which the MIRPLib search divides its effort. benchmarks/mirplib.py names the cases they were set on.
 
 A *share* is of the run's budget. A *heat* is a temperature, and a *blur* the width of a rounded minimum, both in units
 of a typical leg between regions.

@@ -44,7 +44,7 @@ FULL_DISCOUNT = 0.5
 IN_ORDER, EVENLY, URGENT_FIRST, LAST_FIRST = range(4)
 # Cargo that must be loaded and finds no room counts against its product, at this share of its price.
 LINGERING = 0.2
-# By paper 1's rule a product gets a second compartment only when each has one.
+# By the MHPSO paper's rule a product gets a second compartment only when each has one.
 SECOND_HOLD = 1e9
 # How much a silo is given: what it needs and has room for, all that it has room for, all that it needs, or all that
 # the ship holds, which then waits for room.
@@ -455,7 +455,7 @@ def _worth_in(builder: Builder, hold: int, product: int, by_rank: bool) -> float
 def choose_products(builder: Builder, by_rank: bool) -> bool:
     """Give each compartment the product that is worth most in it.
 
-    `by_rank` is paper 1's rule instead: the products in falling order of quantity wanted, one each.
+    `by_rank` is the MHPSO paper's rule instead: the products in falling order of quantity wanted, one each.
     """
     routes, data, candidate = builder.routes, builder.routes.data, builder.candidate[0]
     if is_laden(builder):

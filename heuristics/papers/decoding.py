@@ -1,4 +1,4 @@
-"""What the decoders of papers 3, 4 and 5 share: an empty plan to fill, and penalties."""
+"""What the decoders of assignment-ga, hyper-ga and cega share: an empty plan to fill, and penalties."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Instances in the manner of papers 1 and 2, whose own series are not published."""
+"""Instances in the manner of Adhi et al.'s two papers, whose own series are not published."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from .planting import Fields
 
 
 def cement_instance(ports: int, ships: int | None, horizon: float | None, rng: random.Random) -> Fields:
-    """Paper 1's fleet and rules on drawn cities. With one seed, a larger instance extends a smaller one."""
+    """The MHPSO paper's fleet and rules on drawn cities. With one seed, a larger instance extends a smaller one."""
     fields = read("cement").to_dict()
     cities: list[Fields] = [{"name": "C1", "x": 400, "y": 350, "supplies": fields["products"]}]
     for number in range(2, ports + 2):
@@ -31,7 +31,7 @@ def cement_instance(ports: int, ships: int | None, horizon: float | None, rng: r
 
 
 def delivery_instance(ports: int, ships: int | None, rng: random.Random) -> Fields:
-    """Paper 2's four products and three compartments, with some products in more demand than others."""
+    """The HPSO paper's four products and three compartments, with some products in more demand than others."""
     chances = {"A": 0.8, "B": 0.7, "C": 0.7, "D": 0.4}
     cities: list[Fields] = [{"name": "L1", "x": 100, "y": 100, "supplies": list(chances)}]
     for number in range(1, ports + 1):

@@ -39,7 +39,7 @@ class Summary:
     """(mean - reference) / |reference|"""
     gap_to: str | None
     effectiveness: float | None
-    """Paper 1's Eq. 9: (best other mean - mean) / |best other mean|."""
+    """The MHPSO paper's Eq. 9: (best other mean - mean) / |best other mean|."""
     fleet_use: float | None
     reference: float | None = None
 

@@ -1,1 +1,1 @@
-"""Paper 3: a chromosome of ports and quantities for a series of ship assignments."""
+"""Rizkiani et al.: a chromosome of ports and quantities for a series of ship assignments."""

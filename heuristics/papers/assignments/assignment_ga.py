@@ -1,4 +1,4 @@
-"""`assignment-ga`: paper 3's genetic algorithm."""
+"""`assignment-ga`: Rizkiani et al.'s genetic algorithm."""
 
 from __future__ import annotations
 

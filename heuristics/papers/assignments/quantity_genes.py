@@ -1,4 +1,4 @@
-"""Paper 3's chromosome and its operators.
+"""Rizkiani et al.'s chromosome and its operators.
 
 A chromosome has a row for each assignment. A row has a port for each ship, and then a quantity for each
 ship, compartment and product. Every voyage is a direct delivery.

@@ -1,1 +1,1 @@
-"""Paper 1: ships are dispatched one voyage at a time, each chosen by a sequence search."""
+"""MHPSO: ships are dispatched one voyage at a time, each chosen by a sequence search."""

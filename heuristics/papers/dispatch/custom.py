@@ -1,4 +1,4 @@
-"""Paper 1's dispatch simulation, with a search that the user supplies."""
+"""The MHPSO paper's dispatch simulation, with a search that the user supplies."""
 
 from __future__ import annotations
 

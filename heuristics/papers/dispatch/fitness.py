@@ -1,4 +1,4 @@
-"""Paper 1's Algorithm 3: the voyage that a sequence of ports stands for, and its fitness."""
+"""The MHPSO paper's Algorithm 3: the voyage that a sequence of ports stands for, and its fitness."""
 
 from __future__ import annotations
 

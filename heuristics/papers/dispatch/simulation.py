@@ -1,4 +1,4 @@
-"""Paper 1's Algorithm 2: take the ships in the order in which they come free, and give each a voyage."""
+"""The MHPSO paper's Algorithm 2: take the ships in the order in which they come free, and give each a voyage."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Paper 4: a chromosome of rules for a series of ship assignments."""
+"""Siswanto: a chromosome of rules for a series of ship assignments."""

@@ -1,4 +1,4 @@
-"""`hyper-ga`: paper 4's hyper-heuristic, whose chromosome grows a step at a time until the horizon is covered."""
+"""`hyper-ga`: Siswanto's hyper-heuristic, whose chromosome grows a step at a time until the horizon is covered."""
 
 from __future__ import annotations
 

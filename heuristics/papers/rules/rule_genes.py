@@ -1,4 +1,4 @@
-"""Paper 4's genes: each assignment is a ship rule, a route rule, a loading rule and an unloading rule.
+"""Siswanto's genes: each assignment is a ship rule, a route rule, a loading rule and an unloading rule.
 
 Rule 0 of each family is the paper's. The paper does not print the others, so they are ours.
 """

@@ -1,1 +1,1 @@
-"""Paper 2: sequences of ports in a delivery problem, priced by three loading strategies."""
+"""HPSO: sequences of ports in a delivery problem, priced by three loading strategies."""

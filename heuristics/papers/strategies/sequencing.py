@@ -1,4 +1,4 @@
-"""Paper 2's methods: a sequence search over the ports, with the loading strategies as its fitness."""
+"""The HPSO paper's methods: a sequence search over the ports, with the loading strategies as its fitness."""
 
 from __future__ import annotations
 

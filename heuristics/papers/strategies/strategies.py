@@ -1,4 +1,4 @@
-"""Paper 2's fitness: a sequence of ports, cut into voyages by one of three loading strategies."""
+"""The HPSO paper's fitness: a sequence of ports, cut into voyages by one of three loading strategies."""
 
 from __future__ import annotations
 

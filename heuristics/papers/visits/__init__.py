@@ -1,1 +1,1 @@
-"""Paper 5: a sample of the order of visits and of ships."""
+"""Santosa et al.: a sample of the order of visits and of ships."""

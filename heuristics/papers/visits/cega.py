@@ -1,4 +1,4 @@
-"""`cega` and `cega-ts`: a sequence search on paper 5's sample."""
+"""`cega` and `cega-ts`: a sequence search on Santosa et al.'s sample."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Paper 5's sample: the order in which silos are visited, and the order in which ships sail.
+"""Santosa et al.'s sample: the order in which silos are visited, and the order in which ships sail.
 
 Both are one sequence here. Each ship's item begins a voyage, which serves the silos that follow it. A
 ship or silo that may be needed several times has several items.
