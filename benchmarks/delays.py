@@ -13,6 +13,7 @@ from mirp.analysis.cover import arrivals
 from mirp.methods.registry import load_method
 
 COVER, NOISE, RUNS = 12, 0.1, 300
+PLANS = ("search", "default", "cover")
 
 
 class Exposure(NamedTuple):
@@ -24,8 +25,9 @@ class Exposure(NamedTuple):
     loss: float
 
 
-def _exposure(instance: mirp.Instance, plan: mirp.Plan) -> Exposure:
-    verdict = mirp.verify(instance, plan)
+def _exposure(instance: mirp.Instance, plan: mirp.Plan | None) -> Exposure:
+    if plan is None or not (verdict := mirp.verify(instance, plan)).valid:
+        return Exposure(np.nan, np.nan, np.nan, np.nan)
     calls = list(arrivals(instance, verdict))
     thin = np.mean([call.cover < 1 for call in calls if not instance.port(call.port).is_loading])
     covered = np.mean([round(call.cover, 2) >= COVER for call in calls])
@@ -49,8 +51,11 @@ def _three_plans(case: Case, seed: int) -> list[Exposure]:
 def slack(_: Namespace) -> Lines:
     hard = [case for case in cases("planted") if "soft" not in case.name]
     runs = np.array(by_seed(in_parallel(_three_plans, [(case, seed) for case in hard for seed in SEEDS])))
+    lacking = np.isnan(runs[..., 0])
+    failed = [f"{hard[n].name}, seed {SEEDS[seed]}, {PLANS[plan]}" for n, seed, plan in np.argwhere(lacking)]
+    runs = np.ma.masked_array(runs, np.broadcast_to(lacking.any(axis=2)[..., None, None], runs.shape))
     # Each is [case, seed, plan].
-    cost, thin, covered, loss = np.moveaxis(runs, -1, 0)
+    cost, thin, covered, loss = (runs[..., field] for field in range(len(Exposure._fields)))
     extra, losses = cost[..., 2] / cost[..., 1] - 1, loss.mean(axis=1)
     rows = [
         (
@@ -64,6 +69,8 @@ def slack(_: Namespace) -> Lines:
     header = ["Instance", "Thin: search", "Default", "Covered", "Extra cost", "Worst seed"]
     return [
         table([*header, "Loss: search", "Default", "Cover"], rows),
+        *([f"Seeds with no valid plan are left out: {'; '.join(failed)}.\n"] if failed else []),
+        Target("a valid plan in every run", not failed),
         Target("by default at most a quarter of deliveries are thin", thin[..., 1].max() <= 0.25),
         Target("at no higher cost", (cost[..., 1] <= cost[..., 0] * (1 + 1e-9)).all()),
         Target("cover costs at most 5% more", extra.mean(axis=1).max() <= 0.05),

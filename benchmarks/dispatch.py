@@ -65,11 +65,16 @@ def anatomy(_: Namespace) -> Lines:
         columns += [_improvements(whole), [changes(whole, run(chosen, stage)) for stage in STAGES]]
     optimum = dict(zip((instance.name for instance in instances), optima, strict=True))
     gaps = [result.cost / optimum[result.instance.name] - 1 for result in wholes[0] if result.plan]
+    valid = [result for result in wholes[0] if result.plan]
+    optimal = {i.name: mirp.verify(i, mirp.read_plan(i.name)) for i in instances}
+    voyages = sum(len(result.verdict.voyages) for result in valid)
+    at_best = sum(len(optimal[result.instance.name].voyages) for result in valid)
     header = ["Stage", "Proven: dispatches improved", "Without it: dearer / cheaper"]
     return [
         table([*header, "27 ports: improved", "Dearer / cheaper"], zip(STAGES.values(), *columns, strict=True)),
         f"There are {len(wholes[0])} and {len(wholes[1])} runs. On the proven cases, {len(gaps)} have a valid plan, "
-        f"{sum(gap <= 0 for gap in gaps)} reach the optimum, and the median gap is {median(gaps):.0%}.\n",
+        f"{sum(gap <= 0 for gap in gaps)} reach the optimum, and the median gap is {median(gaps):.0%}. "
+        f"Those plans make {voyages} voyages, where the optima make {at_best}.\n",
     ]
 
 

@@ -169,7 +169,7 @@ def test_the_public_interface_is_documented():
 
 
 def test_links_lead_somewhere():
-    folders = ("benchmarks", "examples", "heuristics", "models")
+    folders = ("benchmarks", "examples", "heuristics", "mirp", "models")
     pages = [*PAGES, *(page for folder in folders for page in (ROOT / folder).rglob("README.md"))]
     links = [
         (page.parent / path if path else page, anchor)
