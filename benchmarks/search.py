@@ -231,7 +231,7 @@ def first_valid(family: str, ports: int, seed: int) -> float:
 
 
 def families(_: Namespace) -> Lines:
-    names, sizes, seeds = [name for name in FAMILIES if name != "delivery"], (30, 100), (1, 2, 3)
+    names, sizes, seeds = [name for name in FAMILIES if name != "delivery"], (30, 100, 300), (1, 2, 3)
     times = in_parallel(first_valid, product(names, sizes, seeds))
     slowest = np.reshape(times, (len(names), len(sizes), -1)).max(axis=2)
     rows = [
@@ -239,7 +239,7 @@ def families(_: Namespace) -> Lines:
         for name, own in zip(names, slowest, strict=True)
     ]
     return [
-        table(["Family", "30 ports (s)", "100 ports (s)"], rows),
+        table(["Family", *(f"{size} ports (s)" for size in sizes)], rows),
         Target("a valid plan within 60 s on every family", slowest.max() <= 60),
     ]
 

@@ -27,10 +27,11 @@ REPAIR_SHARE, TRIAL_SHARE, TRIAL_HEAT = 0.4, 0.03, 0.015
 # In a design: the weight of loss at a hard limit, and the rounds of column generation for the first and the last.
 DESIGN_WEIGHT, FIRST_ROUNDS, LAST_ROUNDS = 1.6, 6, 25
 # If there is no valid plan yet: the weight, the fine in voyages for each silo with any loss, and the further rounds.
-SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 5
-# Such a design is improved for at most this many tries, until it loses no more than this share of the need.
-SAFE_TRIES, REPAIRABLE = 12, 0.003
-# With fewer moves than this for each call, the last design stays safe, since the search could not mend its losses.
+SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 12
+# Such a design gets up to one try for each ship, until it loses no more than this share of the need.
+REPAIRABLE = 0.002
+# With fewer moves than this for each call, or no valid plan yet, the last design stays safe and is repaired at once,
+# since the search could not mend its losses.
 MOVES_TO_MEND = 2000
 # Services hold if, after their trial, this share of the calls are still by a ship whose service has the port.
 HOLDING = 0.75
@@ -97,17 +98,21 @@ class FirstPlan:
         if self.replica.rank <= regular.rank:
             return
         self.replica, self.has_pattern = regular, _share_in_service(regular, services) >= HOLDING
-        if self.is_worth_keeping and self.budget.spent + LEAST_DESIGN < DESIGNS_END:
-            if self.pace >= MOVES_TO_MEND * regular.calls:
-                designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
+        if not self.has_pattern or self.budget.spent + LEAST_DESIGN >= DESIGNS_END:
+            return
+        if self.pace >= MOVES_TO_MEND * regular.calls:
+            designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
             self._improve(designer)
             regular.load(designer.voyages())
+        else:
+            self._improve(designer)
+            self.replica = self._repaired(designer.voyages(), 2)
 
     def _make_safe(self, designer: Designer) -> None:
         problem = self.problem
         designer.set_weights(SAFE_WEIGHT * problem.carrying, SAFE_FINE * problem.unit)
         designer.design_all(SAFE_ROUNDS, DESIGNS_END)
-        for _ in range(SAFE_TRIES):
+        for _ in range(len(problem.data.ships)):
             if designer.hard_losses().sum() <= REPAIRABLE * needs_of(problem.data.silos).sum():
                 break
             designer.improve(DESIGNS_END)
