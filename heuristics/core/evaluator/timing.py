@@ -207,7 +207,7 @@ def sketch(routes: Routes, row: int) -> None:
 
     These times heed neither berths nor silos. They are the estimate at which quantities are chosen.
     """
-    data = routes.data
+    data, follows_moved = routes.data, False
     while routes.calls[row].live:
         call = routes.calls[row]
         voyage, edited = routes.voyages[call.voyage], routes.marks[call.voyage].edited
@@ -229,7 +229,10 @@ def sketch(routes: Routes, row: int) -> None:
         elif not is_always_open(routes.data, call.port):
             start = earliest_open(data, call.port, start, call.pumping)
         start = min(start, routes.ports[call.port].last_start, voyage.deadline)
-        if start != call.start or call.wish != call.start or routes.marks[row].relinked:
+        moved = start != call.start or call.wish != call.start or routes.marks[row].relinked
+        if moved:
             set_times(routes, row, start, time_to_leave(data, call.port, start + call.pumping), True)
+        # A call that keeps its start is late, or waits longer, if the one before has moved.
+        if moved or follows_moved:
             enqueue(routes, row)
-        row = call.next
+        row, follows_moved = call.next, moved

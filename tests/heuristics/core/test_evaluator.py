@@ -148,11 +148,12 @@ def test_a_plan_that_breaks_a_commitment_is_made_to_keep_it(committed):
     assert verdict.valid == (replica.rank[0] == 0)
 
 
-@pytest.mark.parametrize("seed", range(64))
+@pytest.mark.parametrize("seed", range(80))
 def test_changes_and_their_undoing_leave_what_a_fresh_start_gives(seed):
     instance = random_instance(seed, ports=5) if seed % 4 else mirp.generate("tramp", ports=8, seed=seed)
     if seed >= 40:
-        instance = mirp.generate(("tramp", "producer", "tanker")[seed % 3], ports=8, seed=seed, operations=True)
+        family = ("tramp", "producer", "tanker")[seed % 3]
+        instance = mirp.generate(family, ports=8, seed=seed, operations=seed < 72, voyages=seed >= 64)
     replica = evaluated(instance)
     replica.set_weights(3)
     replica.press(Pressure(1, 100, 1.05, 0.99, 0.03, 0.3))
@@ -176,3 +177,17 @@ def test_changes_and_their_undoing_leave_what_a_fresh_start_gives(seed):
         cost = float(totals.cost)
         replica.load(voyages, kept=True)
         assert replica.rank[1] == pytest.approx(cost, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_call_that_keeps_its_start_is_timed_again_when_the_one_before_moves(seed):
+    # The horizon holds a late call at its start, so nothing in the call itself shows the change.
+    replica = evaluated(mirp.generate("islands", ports=8, seed=seed, voyages=True))
+    replica.press(Pressure(10, 300, 1.05, 0.9, 0.1, 0.5))
+    for _ in range(100):
+        replica.run(50, 0.1)
+        calls = replica.search.routes.calls
+        drops = calls[calls["live"] & ~calls["loading"]]
+        ready = calls["end"][drops["previous"]] + drops["passage"]
+        assert (drops["time_fault"][ready > drops["start"] + 1e-3] > 0).all()
+        assert drops["idle"] == pytest.approx(np.maximum(drops["end"] - drops["pumping"] - ready, 0), abs=1e-4)
