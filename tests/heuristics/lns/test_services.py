@@ -68,3 +68,14 @@ def test_a_port_that_needs_several_ships_still_gets_a_valid_plan():
     instance = coast(horizon=1200, ships=ships, D1={"silos": [silo(initial=2500, capacity=4000, consumption=50)]})
     result = mirp.solve(instance, "lns", iterations=30_000, threads=1)
     assert len([route for route in result.plan.routes if any(call.port == "D1" for call in route.calls)]) >= 2
+
+
+@pytest.mark.slow
+def test_services_whose_repair_stalls_are_designed_again(monkeypatch):
+    for name, hasty in {"FIRST_ROUNDS": 1, "SAFE_ROUNDS": 1, "REPAIRABLE": 1}.items():
+        monkeypatch.setattr(f"mirp.heuristics.lns.inventory.first_plan.{name}", hasty)
+    reports = []
+    instance = mirp.generate("islands", ports=60, seed=1)
+    result = mirp.solve(instance, "lns", iterations=30_000, threads=1, progress=reports.append)
+    assert next(report for report in reports if report.stage == "designing services").cost is None
+    assert result.verdict.valid
