@@ -30,8 +30,8 @@ DESIGN_WEIGHT, FIRST_ROUNDS, LAST_ROUNDS = 1.6, 6, 25
 SAFE_WEIGHT, SAFE_FINE, SAFE_ROUNDS = 3.0, 0.3, 12
 # Such a design gets up to one try for each ship, until it loses no more than this share of the need.
 REPAIRABLE = 0.002
-# With fewer moves than this for each call, the search could not mend the last design's losses. So that design stays
-# safe, and is repaired at once.
+# With fewer moves than this for each call, or no valid plan yet, the search could not mend the last design's losses.
+# So that design stays safe, and is repaired at once.
 MOVES_TO_MEND = 2000
 # Services hold if, after their trial, this share of the calls are still by a ship whose service has the port.
 HOLDING = 0.75
@@ -91,28 +91,22 @@ class FirstPlan:
         designer.design_all(FIRST_ROUNDS, DESIGNS_END, dive=self.incumbent.is_valid)
         if not self.incumbent.is_valid:
             self._make_safe(designer)
-        if not self._adopts(designer.voyages(), 1) or self.budget.spent + LEAST_DESIGN >= DESIGNS_END:
-            return
-        if not self.incumbent.is_valid:
-            # Some ships may have more to do than they have time for, which only a better design mends.
-            self._improve(designer)
-            self._adopts(designer.voyages(), 2)
-        elif self.has_pattern and self.pace < MOVES_TO_MEND * self.replica.calls:
-            self._improve(designer)
-            self.replica = self._repaired(designer.voyages(), 2)
-        elif self.has_pattern:
-            designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
-            self._improve(designer)
-            self.replica.load(designer.voyages())
-
-    def _adopts(self, services: list[Voyage], number: int) -> bool:
-        """Go on from the services if, repaired and tried, they beat the present plan."""
-        regular = self._repaired(services, number)
+        services = designer.voyages()
+        regular = self._repaired(services, 1)
         if self.incumbent.is_valid:
             self._try(regular)
-        if is_better := regular.rank < self.replica.rank:
-            self.replica, self.has_pattern = regular, _share_in_service(regular, services) >= HOLDING
-        return is_better
+        if self.replica.rank <= regular.rank:
+            return
+        self.replica, self.has_pattern = regular, _share_in_service(regular, services) >= HOLDING
+        if not self.has_pattern or self.budget.spent + LEAST_DESIGN >= DESIGNS_END:
+            return
+        if self.pace >= MOVES_TO_MEND * regular.calls:
+            designer.set_weights(DESIGN_WEIGHT * self.problem.carrying)
+            self._improve(designer)
+            regular.load(designer.voyages())
+        else:
+            self._improve(designer)
+            self.replica = self._repaired(designer.voyages(), 2)
 
     def _make_safe(self, designer: Designer) -> None:
         problem = self.problem
