@@ -39,7 +39,7 @@ PAPER_1 = ("mhpso", "pso", "ga", "ts", "hga", "hts")
 STEADY = {
     "coastal": ("coastal", 224_030, 0.005),
     "tramp-12": (str(CASES / "tramp-12.json"), 420_374, 0.01),
-    "season-10": (str(CASES / "season-10.json"), 381_022, 0.01),
+    "season-10": (str(CASES / "season-10.json"), 379_551, 0.01),
 }
 
 
