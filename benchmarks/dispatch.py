@@ -64,8 +64,8 @@ def anatomy(_: Namespace) -> Lines:
     for chosen, whole in zip((list(instances), larger), wholes, strict=True):
         columns += [_improvements(whole), [changes(whole, run(chosen, stage)) for stage in STAGES]]
     optimum = dict(zip((instance.name for instance in instances), optima, strict=True))
-    gaps = [result.cost / optimum[result.instance.name] - 1 for result in wholes[0] if result.plan]
     valid = [result for result in wholes[0] if result.plan]
+    gaps = [result.cost / optimum[result.instance.name] - 1 for result in valid]
     optimal = {i.name: mirp.verify(i, mirp.read_plan(i.name)) for i in instances}
     voyages = sum(len(result.verdict.voyages) for result in valid)
     at_best = sum(len(optimal[result.instance.name].voyages) for result in valid)
